@@ -1,0 +1,182 @@
+"""The assignment of models to tasks in one category, and its three solvers."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, linear_sum_assignment, milp
+
+from iwsd_core.arrays import Bools, Floats
+from iwsd_core.decision.limits import Limits
+from iwsd_core.errors import StudyError, listing
+
+MOST_LISTED = 5000  # assignments; past this one matrix product costs more than solving each problem
+_SLACK = 1e-9
+_NUDGE = 1e-9
+
+
+class Assignment:
+    """A `Problem` over 0/1 vectors `w[task * len(models) + model]`.
+
+    `present[task, model]` says which pairs have outputs. A task with none is left out.
+    """
+
+    def __init__(self, tasks: Sequence[str], models: Sequence[str], present: Bools, limits: Limits) -> None:
+        self.tasks, self.models, self.limits = list(tasks), list(models), limits
+        self.present = present
+        self.allowed = present.copy()
+        for task, model in limits.ruled_out:
+            self.allowed[self.tasks.index(task), self.models.index(model)] = False
+        wanted = np.array([int(limits.demand.get(task, 1)) for task in tasks])
+        # A task's demand cannot outrun the table: one with a single model simply gets it.
+        self.demand = np.where(present.sum(axis=1) <= 1, present.sum(axis=1), wanted)
+        self.capacity = np.array([min(int(limits.capacities.get(m, len(tasks))), len(tasks)) for m in models])
+        self.prices = np.array([float(limits.prices.get(model, 0)) for model in models])
+        # Side limits: `rows @ (tasks per model) <= caps`.
+        sides = [(np.isin(self.models, list(members)) * 1.0, float(cap)) for members, cap in limits.groups]
+        if limits.budget is not None:
+            unit = self.prices.max() or 1.0  # keeps tiny prices clear of the solvers' tolerances
+            sides.append((self.prices / unit, limits.budget / unit))
+        self._side_rows = np.array([row for row, _ in sides]).reshape(len(sides), len(models))
+        self._side_caps = np.array([cap for _, cap in sides])
+        # Far below any real difference, yet above rounding: it settles ties alike in every solver.
+        self._tie_break = _NUDGE * np.random.default_rng(0).random(present.size)
+
+    def check(self, where: str = "") -> None:
+        """Refuse limits that nothing can meet, naming the one that fails."""
+        for task, options, demand in zip(self.tasks, self.allowed.sum(axis=1), self.demand, strict=True):
+            if options < demand:
+                raise StudyError(
+                    f"The task '{task}' needs {demand} model(s){where}, but only {options} can do it. "
+                    "Lower its demand, rule out fewer pairs, or add outputs of another model."
+                )
+        anything = np.zeros(self.allowed.size)
+        if (self.demand <= 1).all() and not len(self._side_caps):
+            enough = self._match(anything[None]) is not None
+        else:
+            enough = self._program(anything, sides=0) is not None
+        if not enough:
+            named = ", ".join(f"{model}={count}" for model, count in self.limits.capacities.items())
+            raise StudyError(
+                f"The capacities ({named}) are too small to cover the tasks{where} "
+                f"({listing(np.array(self.tasks)[self.demand > 0])}). "
+                "Raise a capacity (--capacity MODEL=N), or leave one model without a limit."
+            )
+        for count, (members, cap) in enumerate(self.limits.groups, start=1):
+            if self._program(anything, sides=count) is None:
+                raise StudyError(
+                    f"The cap of {cap} on the group {listing(members)} leaves too few models for the "
+                    f"tasks{where}. Raise that cap, or another model's capacity."
+                )
+        if self.limits.budget is not None and self._program(anything, len(self._side_caps)) is None:
+            raise StudyError(
+                f"The budget of {self.limits.budget:g} is too small{where}: the cheapest assignment "
+                f"costs {self.least_price():g}. Raise the budget (--budget)."
+            )
+
+    def least_price(self) -> float:
+        """The price of the cheapest assignment within every limit but the budget."""
+        prices = np.tile(self.prices, len(self.tasks))
+        cheapest = self._program(prices / (prices.max() or 1.0), sides=len(self.limits.groups))
+        assert cheapest is not None
+        return float(cheapest @ prices)
+
+    @cached_property
+    def vertices(self) -> Floats | None:
+        tasks, models = self.allowed.shape
+        partial = np.zeros((1, tasks, models), dtype=np.int8)
+        for task in np.flatnonzero(self.demand):
+            options = np.flatnonzero(self.allowed[task])
+            grown, total = [], 0
+            for chosen in combinations(options, self.demand[task]):
+                more = partial.copy()
+                more[:, task, chosen] = 1
+                load = more.sum(axis=1)
+                fits = (load <= self.capacity).all(axis=1)
+                fits &= (load @ self._side_rows.T <= self._side_caps + _SLACK).all(axis=1)
+                grown.append(more[fits])
+                total += len(grown[-1])
+                if total > 4 * MOST_LISTED:
+                    return None
+            partial = np.concatenate(grown)
+        return partial.reshape(len(partial), -1).astype(float) if len(partial) <= MOST_LISTED else None
+
+    def solve(self, costs: Floats) -> Floats:
+        flat = np.asarray(costs, dtype=float).reshape(-1, self.allowed.size)
+        size = np.abs(flat).max(axis=1, keepdims=True)
+        flat = flat / np.where(size > 0, size, 1) + self._tie_break
+        if self.vertices is not None:
+            best = self.vertices[(flat @ self.vertices.T).argmin(axis=1)]
+        else:
+            best = self._search(flat)
+        return best.reshape(np.shape(costs))
+
+    def _search(self, costs: Floats) -> Floats:
+        """Match where that is enough; only answers that break a side limit need the integer program."""
+        matched = self._match(costs) if (self.demand <= 1).all() else None
+        if matched is None:
+            best, unsolved = np.zeros_like(costs), np.ones(len(costs), dtype=bool)
+        else:
+            load = matched.reshape(-1, *self.allowed.shape).sum(axis=1)
+            best, unsolved = matched, (load @ self._side_rows.T > self._side_caps + _SLACK).any(axis=1)
+        for row in np.flatnonzero(unsolved):
+            best[row] = self._program(costs[row], len(self._side_caps))
+        return best
+
+    def _match(self, costs: Floats) -> Floats | None:
+        """Solve for a demand of one under capacities alone: each model is as many columns as it has room."""
+        tasks = np.flatnonzero(self.demand)
+        slots = np.repeat(np.arange(len(self.models)), self.capacity)
+        if len(slots) < len(tasks):
+            return None
+        tables = np.where(self.allowed, costs.reshape(-1, *self.allowed.shape), np.inf)
+        try:
+            columns = [linear_sum_assignment(table)[1] for table in tables[:, tasks][:, :, slots]]
+        except ValueError:  # scipy's word for "no matching exists"
+            return None
+        best = np.zeros(tables.shape)
+        best[np.arange(len(best))[:, None], tasks, slots[np.array(columns)]] = 1
+        return best.reshape(len(best), -1)
+
+    def _program(self, cost: Floats, sides: int) -> Floats | None:
+        tasks, models = self.allowed.shape
+        load = np.tile(np.eye(models), tasks)
+        constraints = [
+            LinearConstraint(np.repeat(np.eye(tasks), models, axis=1), self.demand, self.demand),
+            LinearConstraint(load, ub=self.capacity),
+        ]
+        if sides:
+            constraints.append(LinearConstraint(self._side_rows[:sides] @ load, ub=self._side_caps[:sides]))
+        result = milp(
+            cost,
+            constraints=constraints,
+            integrality=np.ones(cost.size, dtype=int),
+            bounds=Bounds(0, self.allowed.ravel() * 1.0),
+            options={"mip_rel_gap": 0},
+        )
+        return None if result.x is None else np.abs(np.rint(result.x))
+
+
+def assignments(
+    categories: Sequence[str], tasks: Sequence[str], models: Sequence[str], present: Bools, limits: Limits
+) -> list[Assignment]:
+    """One checked problem a category, from `present[category, task, model]`. Alike categories share one."""
+    limits.check(tasks, models)
+    ragged = not (present == present[0]).all()
+    made: dict[bytes, Assignment] = {}
+    for category, pairs in zip(categories, present, strict=True):
+        if pairs.tobytes() not in made:
+            made[pairs.tobytes()] = Assignment(tasks, models, pairs, limits)
+            made[pairs.tobytes()].check(f" in the category '{category}'" if ragged else "")
+    return [made[pairs.tobytes()] for pairs in present]
+
+
+def best_assignments(problems: Sequence[Assignment], means: Floats) -> Bools:
+    """The best `w[..., category, task, model]` were `means`, of the same shape, the mean scores."""
+    best = np.zeros(means.shape, dtype=bool)
+    for problem in dict.fromkeys(problems):
+        alike = [k for k, other in enumerate(problems) if other is problem]
+        part = means[..., alike, :, :]
+        best[..., alike, :, :] = problem.solve(-part.reshape(*part.shape[:-2], -1)).reshape(part.shape) > 0.5
+    return best

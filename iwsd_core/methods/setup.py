@@ -1,0 +1,77 @@
+"""What a method is given: the outputs, the question, and the events of a study in order."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from iwsd_core.arrays import Bools, Floats, Ints
+from iwsd_core.decision.assignment import Assignment
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """Every output, by number. An item lies in one category and has at most one output a task and model."""
+
+    shape: tuple[int, int, int]  # categories, tasks, models
+    category: Ints
+    item: Ints
+    task: Ints
+    model: Ints
+    source_length: Ints  # characters in the output's source text
+    output_length: Ints
+
+    @cached_property
+    def cell(self) -> Ints:
+        """Each output's place in a flat array of `shape`."""
+        return (self.category * self.shape[1] + self.task) * self.shape[2] + self.model
+
+    @cached_property
+    def present(self) -> Bools:
+        """Which cells have outputs."""
+        return (np.bincount(self.cell, minlength=int(np.prod(self.shape))) > 0).reshape(self.shape)
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """Fixed for a method's life: after any change, make a new method and give it the same events."""
+
+    pool: Pool
+    problems: Sequence[Assignment]  # one a category
+    weights: Floats  # of the categories; they sum to 1
+    tolerance: float = 0.1  # 0: never finished by the bound
+    confidence: float = 0.95
+    seed: int = 0
+    # The rest is read by the paper's methods only.
+    hypotheses: Floats | None = None  # scores as [hypothesis, category, task, model]; None: from a pilot
+    r0: float | None = None  # None: the paper's value for the method's loss
+    pilot: int = 3  # items a category
+
+
+class Score(NamedTuple):
+    """A second one for the same output and evaluator corrects the first."""
+
+    output: int
+    evaluator: int  # small numbers from 0, with gaps; new ones may come at any time
+    value: float  # on 1-5
+
+
+class Round(NamedTuple):
+    """Outputs of one category to score next. Those that already have a score are not asked again."""
+
+    number: int
+    kind: Literal["live", "even", "pilot", "label"]
+    category: int
+    outputs: tuple[int, ...]
+    probability: float  # with which the category was drawn
+
+
+class Dropped(NamedTuple):
+    """A pilot or label round that nobody can finish."""
+
+    number: int
+
+
+Event = Score | Round | Dropped
