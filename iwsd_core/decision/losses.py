@@ -1,0 +1,23 @@
+"""How bad a predicted cost vector is, once the real one is known. Both broadcast over leading axes."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from iwsd_core.arrays import Floats
+from iwsd_core.decision.problem import Problem
+
+
+def spo_loss(problem: Problem, predicted: ArrayLike, cost: ArrayLike) -> Floats:
+    """What deciding by `predicted` costs beyond the best decision for `cost`."""
+    return decision_loss(problem, problem.solve(np.asarray(predicted, dtype=float)), cost)
+
+
+def decision_loss(problem: Problem, decisions: Floats, cost: ArrayLike) -> Floats:
+    """SPO loss of decisions already made."""
+    cost = np.asarray(cost, dtype=float)
+    # A solver may break a near tie the other way, by a rounding error's worth.
+    return np.maximum(((decisions - problem.solve(cost)) * cost).sum(axis=-1), 0)
+
+
+def squared_loss(predicted: ArrayLike, cost: ArrayLike) -> Floats:
+    return np.square(np.subtract(predicted, cost, dtype=float)).sum(axis=-1)
