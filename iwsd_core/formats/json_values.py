@@ -1,0 +1,77 @@
+"""Parses JSON and JSONL within the size limits, for tables and for the files of evaluation tools."""
+
+import json
+from collections.abc import Generator
+from pathlib import Path
+from typing import Any
+
+from iwsd_core.errors import StudyError
+from iwsd_core.formats import sizes
+from iwsd_core.formats.opening import lines_of, open_text
+from iwsd_core.formats.report import Report
+from iwsd_core.formats.values import checked
+
+PLAIN = json.JSONDecoder(strict=False)  # lets a raw tab or line break stand in a text
+
+
+def read_json(path: Path, report: Report, encoding: str | None = None) -> Any:
+    """A whole JSON document."""
+    return parse_json(read_whole(path, report, encoding), path.name, report)
+
+
+def parse_json(text: str, name: str, report: Report) -> Any:
+    """A JSON document from elsewhere than a file of its own, such as a member of an archive."""
+    try:
+        return checked(PLAIN.decode(text), name, report)
+    except (ValueError, RecursionError) as error:
+        raise invalid_json(name, error) from None
+
+
+def read_jsonl(
+    path: Path, report: Report, encoding: str | None = None, decoder: json.JSONDecoder = PLAIN
+) -> Generator[tuple[int, dict[str, Any]], None, None]:
+    """Each line's number and object, streamed. Any other line that is not empty is a bad row."""
+    name = path.name
+    with open_text(path, encoding, report) as text:
+        for number, line in enumerate(lines_of(text, name), 1):
+            line = line.strip().lstrip("\ufeff").rstrip("\x1a")  # joined files keep their marks
+            if not line:
+                continue
+            place = f"{name}, line {number}"
+            try:
+                record = decoder.decode(line)
+            except RecursionError:
+                raise sizes.too_deep(place) from None
+            except ValueError as error:
+                report.bad(place, f"this is not valid JSON ({_cause(error)}).")
+                continue
+            if isinstance(record, dict):
+                yield number, checked(record, place, report)
+            else:
+                report.bad(place, 'this is not an object, such as {"model": "a", "output": "b"}.')
+
+
+def read_whole(path: Path, report: Report, encoding: str | None = None) -> str:
+    if path.is_file() and path.stat().st_size > sizes.MAX_WHOLE:
+        raise sizes.too_big_to_load(path.name)
+    with open_text(path, encoding, report) as text:
+        pieces, size = [], 0
+        while piece := text.read(1 << 24):
+            pieces.append(piece)
+            size += len(piece)
+            if size > sizes.MAX_WHOLE:
+                raise sizes.too_big_to_load(path.name)
+    return "".join(pieces)
+
+
+def invalid_json(name: str, error: ValueError | RecursionError) -> StudyError:
+    if isinstance(error, RecursionError):
+        return sizes.too_deep(name)
+    place = f"{name}, line {error.lineno}" if isinstance(error, json.JSONDecodeError) else name
+    return StudyError(f"{place}: this is not valid JSON ({_cause(error)}). Mend it, or save the file again.")
+
+
+def _cause(error: ValueError) -> str:
+    if not isinstance(error, json.JSONDecodeError):
+        return "a number has too many digits"
+    return f"{error.msg[0].lower()}{error.msg[1:].removesuffix(' at')} at column {error.colno}"

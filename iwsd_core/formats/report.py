@@ -1,0 +1,40 @@
+"""What an import noticed on its way: matches, warnings and bad rows."""
+
+from dataclasses import dataclass, field
+
+from iwsd_core.errors import StudyError
+
+BAD_ROWS_SHOWN = 20
+WARNINGS_KEPT = 50
+
+
+@dataclass
+class Report:
+    matches: dict[str, dict[str, str]] = field(default_factory=dict)  # file name: {ours: theirs}
+    tools: dict[str, str] = field(default_factory=dict)  # file name: the tool that wrote it
+    warnings: list[str] = field(default_factory=list)
+    failed_calls: int = 0
+    criterion: str | None = None  # the one whose scores were kept
+    criteria: list[str] = field(default_factory=list)  # all that were met, in order
+    bad_rows: list[str] = field(default_factory=list)  # the first few
+    bad_count: int = 0
+
+    def warn(self, message: str) -> None:
+        if message in self.warnings or len(self.warnings) > WARNINGS_KEPT:
+            return
+        self.warnings.append(message if len(self.warnings) < WARNINGS_KEPT else "More warnings are left out.")
+
+    def bad(self, place: str, reason: str) -> None:
+        """Note a row that stops the import. Reading goes on, so that one run shows them all."""
+        self.bad_count += 1
+        if len(self.bad_rows) < BAD_ROWS_SHOWN:
+            self.bad_rows.append(f"{place}: {reason}")
+
+    def raise_if_bad(self) -> None:
+        if not self.bad_count:
+            return
+        rows = "1 row needs" if self.bad_count == 1 else f"{self.bad_count:,} rows need"
+        lines = [f"Nothing was imported, because {rows} mending:", *self.bad_rows]
+        if self.bad_count > len(self.bad_rows):
+            lines.append(f"and {self.bad_count - len(self.bad_rows):,} more.")
+        raise StudyError("\n  ".join(lines))

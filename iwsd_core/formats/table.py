@@ -1,0 +1,102 @@
+"""What every table format is opened as, and where a table's header is."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice
+
+from iwsd_core.errors import StudyError
+from iwsd_core.formats.columns import fold
+from iwsd_core.formats.report import Report
+from iwsd_core.formats.values import as_text
+
+Cells = Sequence[object]
+NumberedRows = Iterator[tuple[int, Cells]]
+
+HEAD_ROWS = 50  # the header is among these
+
+
+class Absent(str):
+    """An empty text that stands where a row has no cell at all."""
+
+
+ABSENT = Absent()
+
+
+@dataclass
+class Table:
+    name: str
+    unit: str  # what the rows' numbers count: "line", "row" or "record"
+    columns: list[str]  # grows while reading, if later JSON records have new keys
+    rows: NumberedRows  # one cell for each column
+    sheets: list[str] = field(default_factory=list)
+    sheet: str | None = None  # the one that `rows` come from
+    doubt: str | None = None  # why a preview may show this table but an import may not take it
+
+    def place(self, number: int) -> str:
+        return f"{self.name}, {self.unit} {number}"
+
+
+def empty_file(name: str) -> StudyError:
+    return StudyError(f"{name} is empty. It needs a header and a row for each output.")
+
+
+def is_blank(cells: Cells) -> bool:
+    return not any(cell is not None and as_text(cell).strip() for cell in cells)
+
+
+def known_count(cells: Cells, known: Collection[str]) -> int:
+    """How many different column names of `known` a row holds."""
+    return len(
+        {fold(cell) for cell in cells if isinstance(cell, str) and len(cell) < 200}.intersection(known)
+    )
+
+
+def find_header(head: Sequence[Cells], known: Collection[str]) -> int:
+    """The header's index among a table's first rows, some of which may be titles."""
+    widths = [sum(not is_blank([cell]) for cell in cells) for cells in head]
+    counts = [
+        known_count(cells, known) if width > 1 else 0 for cells, width in zip(head, widths, strict=True)
+    ]
+    usual_width = sorted(widths)[len(widths) // 2]
+    wide_enough = [
+        index for index, width in enumerate(widths) if width >= max(usual_width, min(2, max(widths)))
+    ]
+    # What follows a full row with a known name in it is data, whatever words it holds.
+    last = next((index for index in wide_enough if counts[index] and widths[index] > 2), len(head) - 1)
+    best = max(range(last + 1), key=counts.__getitem__)
+    return best if counts[best] > 1 else wide_enough[0]
+
+
+def grid_table(name: str, unit: str, rows: NumberedRows, known: Collection[str], report: Report) -> Table:
+    """The table in a grid of cells, less its titles, empty rows and repeats of the header."""
+    filled = (row for row in rows if not is_blank(row[1]))
+    head = list(islice(filled, HEAD_ROWS))
+    if not head:
+        raise empty_file(name)
+    start = find_header([cells for _, cells in head], known)
+    number, header = head[start]
+    if start:
+        report.warn(f"{name}: the header is in {unit} {number}; what is above it was left out.")
+    columns = [as_text(cell).strip(" \t\r\n\xa0\ufeff\u200b") for cell in header]
+    while columns and not columns[-1]:
+        columns.pop()
+    table = Table(name, unit, columns, iter(()))
+    table.rows = _fitted(table, header, chain(head[start + 1 :], filled), report)
+    return table
+
+
+def _fitted(table: Table, header: Cells, rows: NumberedRows, report: Report) -> NumberedRows:
+    width = len(table.columns)
+    for number, cells in rows:
+        if cells[1:] == header[1:] and as_text(cells[0]).lstrip("\ufeff").strip('"') == header[0]:
+            continue  # files joined end to end
+        if len(cells) == width:
+            yield number, cells
+        elif is_blank(cells[width:]):
+            yield number, [*cells[:width], *[ABSENT] * (width - len(cells))]
+        else:
+            report.bad(
+                table.place(number),
+                f"it has {len(cells)} cells, but the header names {width}. Name every column, and put "
+                "double quotes around a text that holds the delimiter.",
+            )

@@ -1,0 +1,128 @@
+"""Turns the value of one cell into text, a number or a time. A ValueError says what is wrong with it."""
+
+import hashlib
+import json
+import math
+import re
+from datetime import UTC, date, datetime, time
+from decimal import Decimal
+from typing import Any
+
+from iwsd_core.formats import sizes
+from iwsd_core.formats.chat import chat_text, is_chat
+from iwsd_core.formats.report import Report
+
+NO_VALUE = {"", "-", "–", "—", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none"}
+NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+TRUTH = {
+    "true": True,
+    "yes": True,
+    "1": True,
+    "1.0": True,
+    "false": False,
+    "no": False,
+    "0": False,
+    "0.0": False,
+}
+
+
+def default_item(text: str) -> str:
+    """The name of an item that has none: the same for the same source text, in any file."""
+    return "text-" + hashlib.sha256(text.encode(errors="replace")).hexdigest()[:12]
+
+
+def checked(value: Any, place: str, report: Report, depth: int = 0) -> Any:
+    """The value within the size limits, and with U+FFFD for each half character, which nothing can store."""
+    if isinstance(value, str):
+        if len(value) > sizes.MAX_CELL:
+            raise sizes.cell_too_long(place)
+        return value if value.isascii() else _whole_characters(value, place, report)
+    if not isinstance(value, dict | list | tuple):
+        return value
+    if depth >= sizes.MAX_DEPTH:
+        raise sizes.too_deep(place)
+    if isinstance(value, dict):
+        return {
+            checked(key, place, report): checked(part, place, report, depth + 1)
+            for key, part in value.items()
+        }
+    return [checked(part, place, report, depth + 1) for part in value]
+
+
+def _whole_characters(text: str, place: str, report: Report) -> str:
+    try:
+        text.encode()
+    except UnicodeEncodeError:
+        report.warn(f"{place}: half of a character, such as a cut emoji, was replaced with \ufffd.")
+        return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    return text
+
+
+def as_text(value: object) -> str:
+    """Text stays exactly as it is; anything else becomes what a person would have typed."""
+    if isinstance(value, str):
+        return value
+    if value is None:
+        return ""
+    if isinstance(value, float):  # pandas and Excel hold the id 7 as 7.0
+        return "" if math.isnan(value) else str(value).removesuffix(".0")
+    if isinstance(value, list | tuple | dict):
+        return _structure_text(value)
+    if isinstance(value, datetime) and value.time() == time() and value.tzinfo is None:
+        return value.date().isoformat()
+    if isinstance(value, bytes):
+        return value.decode(errors="backslashreplace")
+    return str(value)
+
+
+def _structure_text(value: list[Any] | tuple[Any, ...] | dict[Any, Any]) -> str:
+    messages = [value] if isinstance(value, dict) else value
+    if is_chat(messages):
+        return chat_text(messages)
+    if len(messages) == 1 and isinstance(messages[0], str):
+        return messages[0]
+    return json.dumps(value, ensure_ascii=False, default=_plain, skipkeys=True)
+
+
+def _plain(value: Any) -> object:
+    if isinstance(value, Decimal):
+        return float(value)
+    return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+def as_number(value: object) -> float | None:
+    """A comma is a decimal comma: scores do not run into the thousands."""
+    text = as_text(value).strip().replace("\u2212", "-")
+    if NUMBER.fullmatch(text) and math.isfinite(number := float(text.replace(",", "."))):
+        return number
+    if text.lower() in NO_VALUE:
+        return None
+    raise ValueError("is not a number")
+
+
+def as_whole_number(value: object) -> int | None:
+    number = as_number(value)
+    if number is not None and not (number.is_integer() and abs(number) < 2**53):
+        raise ValueError("is not a whole number")
+    return None if number is None else int(number)
+
+
+def as_truth(value: object) -> bool:
+    text = as_text(value).strip().lower()
+    if text not in TRUTH and text not in NO_VALUE:
+        raise ValueError("is neither true nor false")
+    return TRUTH.get(text, False)
+
+
+def as_time(value: object) -> float | None:
+    """Seconds since 1970, from ISO 8601 (UTC unless it names a zone) or from seconds or milliseconds."""
+    text = value.isoformat() if isinstance(value, date) else as_text(value).strip()
+    if text.lower() in NO_VALUE:
+        return None
+    if re.fullmatch(r"\d{10}(\.\d*)?|\d{13}", text):
+        return float(text) / (1000 if float(text) > 1e11 else 1)
+    try:
+        moment = datetime.fromisoformat(text.removesuffix(" UTC").replace("/", "-"))
+        return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+    except ValueError:
+        raise ValueError("is not a time such as 2026-01-31T09:30:00Z") from None
