@@ -49,7 +49,7 @@ def open_csv(path: Path, options: ReadOptions, known: Collection[str], report: R
         rows = _records(path.name, chain(head, lines), dialect, report)
         if head and OUR_HEADER.fullmatch(head[0]):
             rows = ((number, [_unguarded(str(cell)) for cell in cells]) for number, cells in rows)
-        yield grid_table(path.name, "line", rows, known, report)
+        yield grid_table(path.name, "line", rows, known, report, delimited=True)
 
 
 def write_csv(

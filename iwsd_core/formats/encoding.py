@@ -3,12 +3,15 @@
 import codecs
 import re
 from functools import partial
+from itertools import chain
 from typing import BinaryIO
 
 from iwsd_core.errors import StudyError
+from iwsd_core.formats.code_pages import WESTERN, likely_code_pages
 from iwsd_core.formats.report import Report
 
 CHUNK = 1 << 20
+SAMPLE = 100_000  # bytes that a code page is judged by
 # UTF-32 comes first, because its mark begins like that of UTF-16.
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -27,7 +30,58 @@ def detect_encoding(file: BinaryIO, name: str, given: str | None, report: Report
             return encoding
     if given:
         return _known(given)
-    return "utf-8"
+    # Without a mark, UTF-16 shows by the zero byte in each character of the header.
+    start = head[:32]
+    for zeros, others, encoding in (
+        (start[1::2], start[::2], "utf-16-le"),
+        (start[::2], start[1::2], "utf-16-be"),
+    ):
+        if zeros.count(0) - others.count(0) > len(zeros) / 2:
+            return encoding
+    if b"\0" in start:
+        raise StudyError(f"{name} is not a table. Give a CSV, TSV, JSON, JSONL, Parquet or XLSX file.")
+    sample = _legacy_lines(file, head)
+    return _code_page(sample, name, report) if sample else "utf-8"
+
+
+def _legacy_lines(file: BinaryIO, head: bytes) -> bytes:
+    """A sample of the lines beyond ASCII, or nothing if they are UTF-8."""
+    sample = b""
+    for chunk in chain([head], iter(partial(file.read, CHUNK), b"")):
+        if chunk.isascii():
+            continue
+        chunk += file.readline(CHUNK)
+        if not sample and _is_mostly_utf8(chunk):
+            break
+        sample += b"\n".join(line for line in chunk.splitlines() if not line.isascii()) + b"\n"
+        if len(sample) > SAMPLE:
+            return sample[: sample.index(b"\n", SAMPLE)]
+    return sample
+
+
+def _is_mostly_utf8(chunk: bytes) -> bool:
+    """A few stray bytes in UTF-8 are damage, to be named by line, and no sign of a code page."""
+    text = chunk.decode(errors="replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    return text.count("\ufffd") - chunk.count("\ufffd".encode()) < beyond_ascii / 3
+
+
+def _code_page(sample: bytes, name: str, report: Report) -> str:
+    pages, clear = likely_code_pages(sample)
+    words = max(re.findall(rb"[\w\x80-\xff]*[\x80-\xff][\w\x80-\xff]*", sample[:2000] + b" \x80"), key=len)[
+        :30
+    ]
+    if clear:
+        report.warn(
+            f"{name} is not UTF-8, and was read as {pages[0]}, which gives '{words.decode(pages[0], 'ignore')}'. "
+            "If that is wrong, name its encoding with --encoding."
+        )
+        return pages[0]
+    readings = {words.decode(page, "ignore"): page for page in reversed([*pages[:4], WESTERN])}
+    choices = ", ".join(f"--encoding {page} gives '{text}'" for text, page in reversed(readings.items()))
+    raise StudyError(
+        f"{name} is not UTF-8, and its encoding is unclear. Save it as UTF-8, or name the encoding: {choices}."
+    )
 
 
 def undecodable(file: BinaryIO, name: str, encoding: str) -> StudyError:

@@ -1,8 +1,9 @@
 """Opens a file as bytes or text: the one place that unpacks gzip and decodes."""
 
-import codecs
 import gzip
 import io
+import shutil
+import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -56,6 +57,19 @@ def open_text(path: Path, encoding: str | None = None, report: Report | None = N
             raise undecodable(file, path.name, encoding) from None
 
 
+@contextmanager
+def open_seekable(path: Path) -> Iterator[BinaryIO]:
+    """For formats that jump about in their file: a gzipped one is unpacked to a temporary file first."""
+    with open_bytes(path) as file:
+        if not isinstance(getattr(file, "raw", None), _Unpacked):
+            yield file
+            return
+        with tempfile.TemporaryFile() as copy:
+            shutil.copyfileobj(file, copy, CHUNK)
+            copy.seek(0)
+            yield copy
+
+
 def lines_of(text: TextIO, name: str) -> Iterator[str]:
     """Lines with their endings, never longer than the limit."""
     while line := text.readline(sizes.MAX_LINE):
@@ -64,14 +78,6 @@ def lines_of(text: TextIO, name: str) -> Iterator[str]:
                 f"{name} has a line over the limit of {sizes.MAX_LINE:,} characters. Shorten or remove it."
             )
         yield line
-
-
-def first_character(path: Path) -> str:
-    """The first character that is no white space, near enough to tell JSON from other text."""
-    with open_bytes(path) as file:
-        head = file.read(4096)
-    marks = codecs.BOM_UTF8 + codecs.BOM_UTF16 + b"\0 \t\r\n"
-    return head.lstrip(marks)[:1].decode("latin-1")
 
 
 class _Unpacked(io.RawIOBase):

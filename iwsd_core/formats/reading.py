@@ -13,6 +13,8 @@ from iwsd_core.formats.sources import Source, open_table
 from iwsd_core.formats.table_rows import TableRows
 from iwsd_core.formats.values import as_text
 
+Sources = Source | Iterable[Source]
+
 PROGRESS_EVERY = 2000  # rows
 DEFAULT_OPTIONS = ReadOptions()
 
@@ -22,7 +24,7 @@ class Reading:
 
     def __init__(
         self,
-        sources: Source | Iterable[Source],
+        sources: Sources,
         options: ReadOptions = DEFAULT_OPTIONS,
         progress: Callable[[int], object] | None = None,
     ) -> None:
@@ -47,6 +49,10 @@ class Reading:
                 yield from TableRows(table, self._options, criteria, self.report)
 
 
+def tool_of(source: Source) -> str | None:
+    return None
+
+
 def read_table(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> pd.DataFrame:
     """A small table of any format, as text under its own column names. The index is each row's place."""
     report = Report()
@@ -59,7 +65,7 @@ def read_table(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> pd.Dat
     return pd.DataFrame(padded, index=list(rows), columns=table.columns, dtype=str)
 
 
-def _listed(sources: Source | Iterable[Source]) -> list[Source]:
+def _listed(sources: Sources) -> list[Source]:
     kinds = pd.DataFrame | str | os.PathLike
     listed = list(sources) if isinstance(sources, Iterable) and not isinstance(sources, kinds) else [sources]
     if not listed or not all(isinstance(source, kinds) for source in listed):

@@ -67,36 +67,46 @@ def find_header(head: Sequence[Cells], known: Collection[str]) -> int:
     return best if counts[best] > 1 else wide_enough[0]
 
 
-def grid_table(name: str, unit: str, rows: NumberedRows, known: Collection[str], report: Report) -> Table:
-    """The table in a grid of cells, less its titles, empty rows and repeats of the header."""
+def grid_table(
+    name: str, unit: str, rows: NumberedRows, known: Collection[str], report: Report, *, delimited: bool
+) -> Table:
+    """The table in a grid of cells, less its titles, empty rows and repeats of the header.
+
+    In a `delimited` grid, a row of another length than the header may have had its cells shifted.
+    """
     filled = (row for row in rows if not is_blank(row[1]))
     head = list(islice(filled, HEAD_ROWS))
     if not head:
+        report.raise_if_bad()
         raise empty_file(name)
     start = find_header([cells for _, cells in head], known)
     number, header = head[start]
     if start:
         report.warn(f"{name}: the header is in {unit} {number}; what is above it was left out.")
-    columns = [as_text(cell).strip(" \t\r\n\xa0\ufeff\u200b") for cell in header]
-    while columns and not columns[-1]:
-        columns.pop()
-    table = Table(name, unit, columns, iter(()))
-    table.rows = _fitted(table, header, chain(head[start + 1 :], filled), report)
+    table = Table(name, unit, [as_text(cell).strip(" \t\r\n\xa0\ufeff\u200b") for cell in header], iter(()))
+    body = (row for row in chain(head[start + 1 :], filled) if not _repeats(header, row[1]))
+    width = len(header)
+    padded = ((number, [*cells, *[""] * width][:width]) for number, cells in body)
+    table.rows = _of_header_length(table, body, report) if delimited else padded
     return table
 
 
-def _fitted(table: Table, header: Cells, rows: NumberedRows, report: Report) -> NumberedRows:
-    width = len(table.columns)
+def _repeats(header: Cells, cells: Cells) -> bool:
+    """Files joined end to end repeat the header, with its byte-order mark."""
+    return cells[1:] == header[1:] and as_text(cells[0]).lstrip("\ufeff").strip('"') == header[0]
+
+
+def _of_header_length(table: Table, rows: NumberedRows, report: Report) -> NumberedRows:
+    width, warned = len(table.columns), False
     for number, cells in rows:
-        if cells[1:] == header[1:] and as_text(cells[0]).lstrip("\ufeff").strip('"') == header[0]:
-            continue  # files joined end to end
         if len(cells) == width:
             yield number, cells
-        elif is_blank(cells[width:]):
-            yield number, [*cells[:width], *[ABSENT] * (width - len(cells))]
-        else:
-            report.bad(
-                table.place(number),
-                f"it has {len(cells)} cells, but the header names {width}. Name every column, and put "
-                "double quotes around a text that holds the delimiter.",
-            )
+            continue
+        mismatch = f"it has {len(cells)} cell{'s' * (len(cells) > 1)}, but the header has {width}."
+        if not is_blank(cells[width:]):
+            report.bad(table.place(number), f"{mismatch} Put quotes around a text that holds the delimiter.")
+            continue
+        if any(table.columns[len(cells) :]) and not warned:
+            report.warn(f"{table.place(number)}: {mismatch} The last cells of such rows were read as empty.")
+            warned = True
+        yield number, [*cells, *[ABSENT] * width][:width]

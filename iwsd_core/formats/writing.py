@@ -12,6 +12,8 @@ from typing import BinaryIO, cast
 from iwsd_core.errors import StudyError
 from iwsd_core.formats.csv_table import write_csv
 from iwsd_core.formats.json_table import write_json, write_jsonl
+from iwsd_core.formats.parquet_table import write_parquet
+from iwsd_core.formats.xlsx_table import write_xlsx
 
 Writer = Callable[[BinaryIO, Mapping[str, type], Iterable[Sequence[object]]], None]
 
@@ -21,7 +23,7 @@ TEXT_WRITERS: dict[str, Writer] = {
     ".json": write_json,
     ".jsonl": write_jsonl,
 }
-WRITERS: dict[str, Writer] = {**TEXT_WRITERS}
+WRITERS: dict[str, Writer] = {**TEXT_WRITERS, ".parquet": write_parquet, ".xlsx": write_xlsx}
 
 
 def write_table(

@@ -1,0 +1,70 @@
+"""A look at a file before it is imported, for a page where people match its columns."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import islice
+
+from iwsd_core.errors import StudyError
+from iwsd_core.formats.columns import match_columns
+from iwsd_core.formats.reading import DEFAULT_OPTIONS, Reading, Sources, tool_of
+from iwsd_core.formats.report import Report
+from iwsd_core.formats.row import ReadOptions
+from iwsd_core.formats.sources import Source, open_table
+from iwsd_core.formats.values import as_text
+
+ROWS = 10
+TOOL_COLUMNS = ["category", "item", "task", "model", "input", "prompt", "output"]
+
+
+@dataclass(frozen=True)
+class Preview:
+    columns: list[str]  # the file's own; ours for the file of a tool
+    rows: list[list[str]]  # the first few
+    match: dict[str, str] = field(default_factory=dict)  # ours to theirs
+    wide_candidates: list[str] = field(default_factory=list)  # if no column names the model
+    sheets: list[str] = field(default_factory=list)
+    sheet: str | None = None  # the one shown
+    tool: str | None = None
+    problems: list[str] = field(default_factory=list)  # what an import with these options would stop at
+    warnings: list[str] = field(default_factory=list)
+
+
+def preview(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> Preview:
+    """Raises only if the file cannot be read at all."""
+    if tool := tool_of(source):
+        return _tool_preview(source, tool, options)
+    report = Report()
+    with open_table(source, options, report) as table:
+        rows = [list(map(as_text, cells)) for _, cells in islice(table.rows, ROWS)]
+    columns = table.columns
+    match = match_columns(table.name, columns, options)
+    candidates = [] if "model" in match.ours else sorted([*match.spare, *match.wide])
+    return Preview(
+        columns,
+        rows,
+        match={ours: columns[index] for ours, index in match.ours.items()},
+        wide_candidates=[columns[index] for index in candidates],
+        sheets=table.sheets,
+        sheet=table.sheet,
+        problems=[table.doubt, *match.problems] if table.doubt else match.problems,
+        warnings=report.warnings + match.warnings,
+    )
+
+
+def list_criteria(sources: Sources, options: ReadOptions = DEFAULT_OPTIONS) -> list[str]:
+    """The criteria that have scores, as far as the files can be read. It reads them to the end."""
+    reading = Reading(sources, replace(options, criterion=None, scores=True))
+    with suppress(StudyError):
+        for _ in reading:
+            pass
+    return reading.report.criteria
+
+
+def _tool_preview(source: Source, tool: str, options: ReadOptions) -> Preview:
+    reading = Reading(source, replace(options, scores=False))
+    rows, problems = [], []
+    try:
+        rows = [[getattr(row, column) for column in TOOL_COLUMNS] for row in islice(reading, ROWS)]
+    except StudyError as error:  # such as one file of a pair
+        problems = [str(error)]
+    return Preview(TOOL_COLUMNS, rows, tool=tool, problems=problems, warnings=reading.report.warnings)
