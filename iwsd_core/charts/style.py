@@ -1,0 +1,87 @@
+"""The look that all charts share. Figures are plain dicts: plotly's classes cost more than drawing does."""
+
+import html
+import textwrap
+from collections.abc import Sequence
+from functools import lru_cache
+from operator import index
+from typing import Any, SupportsIndex
+
+Figure = dict[str, Any]
+
+ACCENT = "#2f7fd1"
+TARGET = "#1a9e74"
+GREY = "#8a909a"
+GRID = "rgba(128,134,144,0.22)"
+ROW_HEIGHT = 32
+
+# Okabe and Ito's colours, then Paul Tol's: they tell apart under colour blindness, on white and on black.
+_MODEL_COLOURS = (
+    *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#bbaa11", "#8877dd"),
+    *("#44aa99", "#aa4499", "#999933", "#cc6677", "#77aadd", "#ee8866", "#aa7744", "#888888"),
+)
+
+
+def model_colour(number: SupportsIndex, opacity: float = 1) -> str:
+    red, green, blue = bytes.fromhex(_MODEL_COLOURS[index(number) % len(_MODEL_COLOURS)][1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def plain(text: str) -> str:
+    """Plotly reads tags in any text it draws."""
+    return html.escape(text, quote=False)
+
+
+@lru_cache(maxsize=4096)
+def label(name: str, width: int = 18) -> str:
+    """At most two lines. A longer name loses its middle, since names often differ only at the end."""
+    lines = textwrap.wrap(name, width)
+    if len(lines) > 2:
+        flat = " ".join(name.split())
+        lines = [flat[:width], flat[width:] if len(flat) <= 2 * width else "…" + flat[1 - width :]]
+    return "<br>".join(map(plain, lines))
+
+
+def hover(texts: Sequence[str]) -> dict[str, Any]:
+    return {"hovertext": [plain(text).replace("\n", "<br>") for text in texts], "hoverinfo": "text"}
+
+
+def axis(title: str = "", **more: Any) -> dict[str, Any]:
+    named = {"title": {"text": title, "standoff": 8}} if title else {}
+    return {"gridcolor": GRID, "zeroline": False, "automargin": True, **named, **more}
+
+
+def name_axis(names: Sequence[str], width: int = 18, **more: Any) -> dict[str, Any]:
+    """Names at 0, 1, 2..., first on top. Positions are numbers, so that `007` and `7` stay apart."""
+    ticks = {"tickvals": list(range(len(names))), "ticktext": [label(name, width) for name in names]}
+    ends = {"range": [len(names) - 0.5, -0.5], "fixedrange": True}
+    return axis(showgrid=False, ticklabelstandoff=6) | ticks | ends | more
+
+
+def figure(
+    key: str, title: str, traces: list[dict[str, Any]], height: int, alt: str, **layout: Any
+) -> Figure:
+    """`alt` says the same in words, for a screen reader."""
+    shared = {
+        "height": height,
+        "margin": {"l": 8, "r": 12, "t": 8, "b": 8},
+        "showlegend": False,
+        "hovermode": "closest",
+        "hoverlabel": {"align": "left"},
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+    }
+    return {"key": key, "title": title, "alt": alt, "data": traces, "layout": shared | layout}
+
+
+def points(amount: float, step: float) -> str:
+    """An amount in points of 1-5, written on the study's scale."""
+    return f"{amount * step:.{2 if step < 10 else 1}f}"
+
+
+def percent(share: float) -> str:
+    return ">99%" if share > 0.99 else f"{share:.0%}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

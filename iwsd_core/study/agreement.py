@@ -1,0 +1,75 @@
+"""How far evaluators agree: Krippendorff's alpha, ordinal."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from iwsd_core.arrays import Floats, Ints
+
+_RESAMPLES = 300
+_FEW = 10  # outputs scored twice; with fewer, alpha is mostly chance
+
+
+@dataclass(frozen=True)
+class Agreement:
+    outputs: int  # scored by two people or more
+    alpha: float | None
+    interval: tuple[float, float] | None  # 95%
+    reading: str
+
+    def __str__(self) -> str:
+        if self.alpha is None or self.interval is None:
+            return self.reading
+        return (
+            f"{self.reading} Krippendorff's alpha (ordinal) is {self.alpha:.2f}, with a 95% interval of "
+            f"{self.interval[0]:.2f} to {self.interval[1]:.2f}, on {self.outputs:,} outputs scored more than once."
+        )
+
+
+def agreement(outputs: Ints, values: Floats, evaluators: int) -> Agreement:
+    """From the scores of outputs that have at least two."""
+    _, unit = np.unique(outputs, return_inverse=True)
+    units = int(unit.max(initial=-1)) + 1
+    if evaluators < 2:
+        return Agreement(0, None, None, "Agreement needs scores from at least two evaluators.")
+    if units < 2:
+        return Agreement(
+            units, None, None, "Agreement will show once two people have scored the same outputs."
+        )
+    _, level = np.unique(values, return_inverse=True)
+    alpha = _alpha(unit, level, np.ones(units, dtype=int))
+    if np.isnan(alpha):
+        return Agreement(
+            units, None, None, "Every shared output got the very same score, so there is nothing to measure."
+        )
+    rng = np.random.default_rng(0)
+    resampled = [
+        _alpha(unit, level, np.bincount(rng.integers(units, size=units), minlength=units))
+        for _ in range(_RESAMPLES)
+    ]
+    low, high = np.nanquantile(resampled, [0.025, 0.975])
+    return Agreement(units, alpha, (float(low), float(high)), _reading(alpha, units))
+
+
+def _alpha(unit: Ints, level: Ints, repeats: Ints) -> float:
+    """The ordinal metric is the squared difference of mid-ranks, so alpha is a ratio of two variances."""
+    tally = np.bincount(level, weights=repeats[unit])
+    ranks = np.cumsum(tally) - tally / 2
+    total = tally.sum()
+    between = tally @ (ranks - tally @ ranks / total) ** 2 / (total - 1)
+    sizes = np.bincount(unit)
+    apart = ranks[level] - (np.bincount(unit, weights=ranks[level]) / sizes)[unit]
+    within = (repeats * sizes / (sizes - 1)) @ np.bincount(unit, weights=apart**2) / total
+    return float(1 - within / between) if between > 0 else np.nan
+
+
+def _reading(alpha: float, units: int) -> str:
+    if units < _FEW:
+        return "Too few outputs have been scored twice to say much yet."
+    if alpha >= 0.8:
+        return "Evaluators agree well."
+    if alpha >= 0.667:
+        return "Evaluators agree well enough for most purposes."
+    if alpha >= 0.4:
+        return "Evaluators agree only in part. The decision allows for that, but a sharper rubric would save scores."
+    return "Evaluators often disagree. Read the sharpest disagreements, and sharpen the rubric."

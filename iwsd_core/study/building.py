@@ -1,0 +1,77 @@
+"""Making a study and changing what it holds. Each change happens whole or not at all."""
+
+import secrets
+from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from iwsd_core.errors import StudyError
+from iwsd_core.formats.reading import Reading
+from iwsd_core.formats.row import ReadOptions
+from iwsd_core.study import rounds, schema, store
+from iwsd_core.study.hypotheses import read_hypotheses
+from iwsd_core.study.importing import Importer
+from iwsd_core.study.ledger import Ledger, read_settings, write_settings
+from iwsd_core.study.settings import Settings
+from iwsd_core.study.summary import Summary, summarise
+
+READ_OPTIONS = {option.name for option in fields(ReadOptions)}
+_FIXED = ("scale", "simulated")
+
+
+def create(path: Path, reading: Reading, choices: Mapping[str, Any], dry_run: bool = False) -> Summary:
+    seed = choices.get("seed")
+    settings = _changed(Settings(), {**choices, "seed": secrets.randbits(32) if seed is None else seed})
+    with store.new_file(path, keep=not dry_run) as draft, closing(store.connect(draft)) as db:
+        schema.migrations.apply(db)
+        db.execute(
+            "insert into study (uid, settings) values (?, ?)", [secrets.token_hex(8), settings.to_json()]
+        )
+        return add(Ledger(path, db), reading)
+
+
+def add(ledger: Ledger, reading: Reading, dry_run: bool = False) -> Summary:
+    try:
+        with ledger.writing() as db:
+            importer = Importer(db, reading)
+            importer.run()
+            state = ledger.rebuild() if importer.outputs or importer.scores else ledger.state()
+            rounds.reuse_scored(db, state)
+            summary = summarise(db, importer, reading.report, state.catalogue)
+            if dry_run:
+                raise _RollBack
+    except _RollBack:
+        pass
+    return summary
+
+
+def configure(ledger: Ledger, changes: Mapping[str, Any]) -> None:
+    with ledger.writing() as db:
+        before = read_settings(db)
+        after = _changed(before, changes)
+        for name in _FIXED:
+            if getattr(after, name) != getattr(before, name):
+                raise StudyError(
+                    f"A study's '{name}' cannot change once it is made. Make a new study instead."
+                )
+        if after != before:
+            write_settings(db, after)
+            if after.method != before.method:  # what was dealt belongs to the old method's rounds
+                db.execute("update tickets set state = 'released' where state = 'open'")
+            rounds.reuse_scored(db, ledger.rebuild())
+
+
+def _changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
+    changes = dict(changes)
+    if "hypotheses" in changes:
+        given = changes["hypotheses"]
+        changes["hypotheses"] = () if given is None else read_hypotheses(given)
+    if changes.get("weights", {}) is None:
+        changes["weights"] = {}
+    return settings.changed(changes)
+
+
+class _RollBack(Exception):
+    pass

@@ -1,0 +1,71 @@
+"""The study's outputs as numbers, with the names behind the numbers."""
+
+from array import array
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from sqlite_utils import Database
+
+from iwsd_core.arrays import Bools
+from iwsd_core.errors import StudyError
+from iwsd_core.methods.score_model import MOST_CELLS
+from iwsd_core.methods.setup import Pool
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """Names are in order of first appearance, so adding outputs renumbers nothing."""
+
+    categories: list[str]
+    tasks: list[str]
+    models: list[str]
+    pool: Pool
+
+    @classmethod
+    def load(cls, db: Database) -> "Catalogue":
+        categories: dict[str, int] = {}
+        items: dict[tuple[int, str], int] = {}
+        tasks: dict[str, int] = {}
+        models: dict[str, int] = {}
+        numbers = array("q")
+        for category, item, task, model, source_length, output_length in db.execute(
+            "select category, item, task, model, input_length, output_length from outputs"
+            " where id >= 0 order by id"
+        ):
+            k = categories.setdefault(category, len(categories))
+            i = items.setdefault((k, item), len(items))
+            t, m = tasks.setdefault(task, len(tasks)), models.setdefault(model, len(models))
+            numbers.extend((k, i, t, m, source_length, output_length))
+        shape = (len(categories), len(tasks), len(models))
+        check_size(*shape)
+        columns = np.frombuffer(numbers, dtype=np.int64).reshape(-1, 6).T.copy()
+        return cls(list(categories), list(tasks), list(models), Pool(shape, *columns))
+
+    def within(self, categories: Sequence[str], tasks: Sequence[str]) -> Bools:
+        """Which outputs lie in these categories and tasks. An empty list means all."""
+        inside = np.ones(len(self.pool.item), dtype=bool)
+        if categories:
+            inside &= np.array([name in categories for name in self.categories])[self.pool.category]
+        if tasks:
+            inside &= np.array([name in tasks for name in self.tasks])[self.pool.task]
+        return inside
+
+    def named(self, assignment: Bools) -> dict[str, dict[str, list[str]]]:
+        return {
+            category: {
+                task: [self.models[m] for m in np.flatnonzero(chosen)]
+                for task, chosen in zip(self.tasks, table, strict=True)
+                if chosen.any()
+            }
+            for category, table in zip(self.categories, assignment, strict=True)
+        }
+
+
+def check_size(categories: int, tasks: int, models: int) -> None:
+    if categories * tasks * models > MOST_CELLS:
+        raise StudyError(
+            f"{categories:,} categories, {tasks:,} tasks and {models:,} models make more cells than the "
+            f"limit of {MOST_CELLS:,}. Check that each column holds what its name says (--column "
+            "OURS=THEIRS), merge categories, or split the study."
+        )

@@ -1,0 +1,56 @@
+"""Check questions: outputs whose right score is known. They look like any other and stay out of the estimate."""
+
+import hashlib
+from typing import Any
+
+from iwsd_core.decision.limits import check_names
+from iwsd_core.errors import StudyError, listing
+from iwsd_core.study.ledger import Ledger
+from iwsd_core.study.texts import text_keeper
+
+
+def add_checks(ledger: Ledger, source: Any) -> int:
+    from iwsd_core.formats.reading import read_table
+
+    table = read_table(source).rename(columns=lambda name: name.strip().lower())
+    if missing := [name for name in ("output", "score") if name not in table]:
+        raise StudyError(
+            f"The check questions lack the column {listing(missing)}. They need 'output' and 'score', and "
+            "may have 'input', 'prompt', 'task' and 'category'."
+        )
+    added = 0
+    with ledger.writing() as db:
+        state, keep = ledger.state(), text_keeper(db)
+        names = state.catalogue
+        for number, row in enumerate(table.to_dict("records"), start=1):
+            category, task = row.get("category") or names.categories[0], row.get("task") or names.tasks[0]
+            try:
+                check_names("check question", [category], "category", names.categories)
+                check_names("check question", [task], "task", names.tasks)
+                expected = state.settings.check_score(_number(row["score"]))
+            except StudyError as error:
+                raise StudyError(f"Row {number} of the check questions: {error}") from None
+            # Without its task's usual instruction it would stand out.
+            usual = db.execute("select prompt from outputs where id >= 0 and task = ? limit 1", [task])
+            prompt = keep(row["prompt"]) if row.get("prompt") else usual.fetchone()[0]
+            text, output = row.get("input", ""), row["output"]
+            item = "check-" + hashlib.sha256(repr((text, output)).encode()).hexdigest()[:12]
+            known = db.execute(
+                "update outputs set expected = ? where (category, item, task, model) = (?, ?, ?, '')",
+                [expected, category, item, task],
+            ).rowcount
+            if not known:
+                db.execute(
+                    "insert into outputs values"
+                    " ((select min(id) - 1 from outputs), ?, ?, ?, '', ?, ?, ?, ?, ?, '', '', ?)",
+                    [category, item, task, keep(text), prompt, len(text), len(output), expected, output],
+                )
+                added += 1
+    return added
+
+
+def _number(text: str) -> float | str:
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return text

@@ -1,0 +1,117 @@
+"""Everything that leaves a study as a file."""
+
+import json
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+from zipfile import ZipFile
+
+from iwsd_core.errors import StudyError, listing
+from iwsd_core.formats.hf_dataset import DatasetFacts, write_dataset
+from iwsd_core.formats.litellm import write_router
+from iwsd_core.formats.writing import replacing, write_table, write_text
+from iwsd_core.study import snapshot, tables
+from iwsd_core.study.kinds import EXPORTS
+from iwsd_core.study.ledger import Ledger
+from iwsd_core.study.status import status
+from iwsd_core.study.team_tables import team_agreement
+
+_PROGRESS_ROWS = 5000
+
+
+def export(
+    ledger: Ledger,
+    path: Path,
+    what: str | None,
+    pseudonyms: bool,
+    progress: Callable[[int], object] | None = None,
+) -> None:
+    what = what or {".html": "report", ".yaml": "litellm", ".yml": "litellm"}.get(
+        path.suffix.lower(), "scores"
+    )
+    if what not in EXPORTS:
+        raise StudyError(f"Cannot export '{what}'. Use one of: {listing(EXPORTS, 20)} (--what).")
+    if path.exists() and path.samefile(ledger.path):
+        raise StudyError(f"'{path}' is the study itself. Give the export another name.")
+    if what == "report":
+        _report(ledger, path)
+    elif what in ("assignment", "litellm"):
+        _assignment(ledger, path, as_router=what == "litellm")
+    elif what == "dataset":
+        _dataset(ledger, path, pseudonyms)
+    else:
+        with ledger.aside() as db:
+            if what in ("scores", "history"):
+                table = tables.scores(db, pseudonyms=pseudonyms, history=what == "history")
+            else:
+                table = {"outputs": tables.outputs, "means": tables.means, "pairs": tables.pairs}[what](db)
+            write_table(path, table.columns, _counted(table.rows, progress) if progress else table.rows)
+
+
+def _counted(rows: Iterator[tuple[Any, ...]], progress: Callable[[int], object]) -> Iterator[tuple[Any, ...]]:
+    for count, row in enumerate(rows, start=1):
+        if count % _PROGRESS_ROWS == 0:
+            progress(count)
+        yield row
+
+
+def _report(ledger: Ledger, path: Path) -> None:
+    from iwsd_core.charts.report import report_html
+
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise StudyError(f"The report is a web page. Name it '{path.stem}.html'.")
+    write_text(path, report_html(snapshot.take(ledger)))
+
+
+def _assignment(ledger: Ledger, path: Path, as_router: bool) -> None:
+    with ledger.reading() as db:
+        now = status(db, ledger.state())
+    if as_router:
+        write_router(path, now.assignment, now.simulated)
+    elif path.suffix.lower() == ".json":
+        facts = {name: getattr(now, name) for name in ("state", "scores", "bound", "confidence", "simulated")}
+        write_text(
+            path, json.dumps({"assignment": now.assignment} | facts, ensure_ascii=False, indent=2) + "\n"
+        )
+    else:
+        taken = snapshot.take(ledger)
+        columns = {"category": str, "task": str, "model": str, "mean_score": float, "sure": float}
+        rows = [
+            (
+                *(taken.categories[k], taken.tasks[t], taken.models[m]),
+                round(float(taken.on_scale(taken.mean[k, t, m])), 3) if taken.scores else None,
+                round(float(taken.sureness[k, t, m]), 3) if taken.scores else None,
+                *(int(taken.counts[k, t, m]), taken.simulated),
+            )
+            for k, t, m in zip(*taken.assignment.nonzero(), strict=True)
+        ]
+        write_table(path, columns | {"scored_outputs": int, "simulated": bool}, rows)
+
+
+def _dataset(ledger: Ledger, folder: Path, pseudonyms: bool) -> None:
+    if folder.suffix.lower() == ".zip":
+        with (
+            tempfile.TemporaryDirectory() as scratch,
+            replacing(folder) as file,
+            ZipFile(file, "w") as archive,
+        ):
+            _dataset(ledger, Path(scratch) / "dataset", pseudonyms)
+            for part in sorted((Path(scratch) / "dataset").iterdir()):
+                archive.write(part, f"{folder.stem}/{part.name}")
+        return
+    settings, agreed = ledger.settings(), team_agreement(ledger)
+    facts = DatasetFacts(
+        name=ledger.path.stem,
+        scale=settings.scale,
+        rubric={
+            settings.scale[0] + n * settings.step: ": ".join(level) for n, level in enumerate(settings.rubric)
+        },
+        criterion=settings.criterion or None,
+        method=settings.method,
+        adaptive=settings.method != "uniform",
+        agreement=None if agreed.alpha is None else str(agreed),
+        simulated=settings.simulated,
+    )
+    with ledger.aside() as db:
+        write_dataset(folder, *tables.scores(db, pseudonyms=pseudonyms), facts)

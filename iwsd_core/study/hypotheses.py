@@ -1,0 +1,62 @@
+"""A researcher's own list of hypotheses, from a table to the array that the paper's methods take."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from iwsd_core.arrays import Floats
+from iwsd_core.decision.limits import check_names
+from iwsd_core.errors import StudyError, listing
+from iwsd_core.study.catalogue import Catalogue
+from iwsd_core.study.settings import Settings
+
+COLUMNS = ["hypothesis", "category", "task", "model", "score"]
+
+
+def read_hypotheses(source: Any) -> list[tuple[str, str, str, str, float]]:
+    from iwsd_core.formats.reading import read_table
+
+    table = read_table(source).rename(columns=lambda name: name.strip().lower())
+    if missing := [name for name in COLUMNS if name not in table]:
+        raise StudyError(f"The hypotheses lack the column {listing(missing)}. They need {listing(COLUMNS)}.")
+    rows = {}
+    for number, (*key, text) in enumerate(table[COLUMNS].itertuples(index=False), start=1):
+        try:
+            score = float(text)
+        except ValueError:
+            score = math.nan
+        if not math.isfinite(score):
+            raise StudyError(f"Row {number} of the hypotheses has the score '{text}'. Give a number.")
+        if tuple(key) in rows:
+            raise StudyError(f"Row {number} of the hypotheses repeats {listing(key)}. Keep one of the two.")
+        rows[tuple(key)] = score
+    return [(name, category, task, model, score) for (name, category, task, model), score in rows.items()]
+
+
+def hypothesis_names(settings: Settings) -> Sequence[str]:
+    return list(dict.fromkeys(row[0] for row in settings.hypotheses))
+
+
+def hypothesis_array(settings: Settings, catalogue: Catalogue) -> Floats | None:
+    names = {name: number for number, name in enumerate(hypothesis_names(settings))}
+    if not names:
+        return None
+    axes = (catalogue.categories, catalogue.tasks, catalogue.models)
+    for column, axis in enumerate(axes, start=1):
+        check_names("hypothesis", {str(row[column]) for row in settings.hypotheses}, COLUMNS[column], axis)
+    array = np.full((len(names), *catalogue.pool.shape), np.nan)
+    for name, category, task, model, score in settings.hypotheses:
+        array[names[name], axes[0].index(category), axes[1].index(task), axes[2].index(model)] = score
+    for h, k, t, m in np.argwhere(np.isnan(array) & catalogue.pool.present)[:1]:
+        raise StudyError(
+            f"The hypothesis '{list(names)[h]}' has no score for category '{axes[0][k]}', task "
+            f"'{axes[1][t]}' and model '{axes[2][m]}'. Give every hypothesis a row for each cell."
+        )
+    for h, k in np.argwhere(~np.nan_to_num(array).any(axis=(2, 3)))[:1]:
+        raise StudyError(
+            f"The hypothesis '{list(names)[h]}' is zero throughout the category '{axes[0][k]}', so it has "
+            "no direction. Give it other scores there, or leave it out."
+        )
+    return 1 + (array - settings.scale[0]) / settings.step

@@ -1,0 +1,32 @@
+"""What can be exported. Kept apart so that the command line can list it without loading numpy."""
+
+from typing import NamedTuple
+
+
+class Export(NamedTuple):
+    title: str
+    about: str
+    endings: tuple[str, ...]
+
+
+_TABLES = ("csv", "xlsx", "jsonl", "parquet")
+
+EXPORTS = {
+    "scores": Export("Scores", "One row a score, with its texts, evaluator, time and comment.", _TABLES),
+    "assignment": Export(
+        "Assignment", "Which model does each task, in each category.", ("csv", "jsonl", "json")
+    ),
+    "report": Export(
+        "Report", "The decision and its charts in one file that opens in any browser.", ("html",)
+    ),
+    "means": Export("Scores, one row an output", "Each scored output with its mean score.", _TABLES),
+    "history": Export("Scores, full history", "Corrected and excluded scores too.", _TABLES),
+    "outputs": Export("Outputs", "Every output, scored or not.", _TABLES),
+    "pairs": Export(
+        "Preference pairs",
+        "Prompt, chosen and rejected, for preference training.",
+        ("jsonl", "parquet", "csv"),
+    ),
+    "dataset": Export("Hugging Face dataset", "A dataset folder with its card.", ("zip",)),
+    "litellm": Export("LiteLLM router", "The assignment as a router configuration.", ("yaml",)),
+}

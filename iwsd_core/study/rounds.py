@@ -1,0 +1,101 @@
+"""Rounds in the store, and the shared queue of those that count only when whole."""
+
+import json
+import time
+from collections.abc import Sequence
+
+import numpy as np
+from sqlite_utils import Database
+
+from iwsd_core.arrays import Bools
+from iwsd_core.methods.setup import Round
+from iwsd_core.study import people, tickets
+from iwsd_core.study.people import Person
+from iwsd_core.study.state import State
+
+
+def record(db: Database, state: State, drawn: Round, person: Person | None) -> None:
+    share = state.settings.overlap
+    # Evenly spaced rather than by chance, so that a small study gets its share too.
+    overlaps = int(drawn.number * share + 1e-9) > int((drawn.number - 1) * share + 1e-9)
+    db.execute(
+        "insert into rounds values (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        [
+            drawn.number,
+            drawn.kind,
+            int(drawn.category),
+            json.dumps([int(output) for output in drawn.outputs]),
+            float(drawn.probability),
+            person and person.id,
+            overlaps and person is not None and people.team_size(db) > 1,
+            state.scores,
+            state.bound,
+            json.dumps(np.round(state.method.uncertainty(), 4).tolist()),
+        ],
+    )
+    db.execute("insert into events (round) values (?)", [drawn.number])
+    state.catch_up(db)
+
+
+def passed_over(db: Database, state: State, team: Sequence[Person]) -> list[int]:
+    """Unscored outputs that someone skipped and that nobody in `team` can still take."""
+    skippers: dict[int, set[int]] = {}
+    for output, person in db.execute(
+        "select output, person from tickets indexed by skipped_tickets where state = 'skipped' and output >= 0"
+    ):
+        if state.unscored[output]:
+            skippers.setdefault(output, set()).add(person)
+    names, pool = state.catalogue, state.catalogue.pool
+    able = [person for person in team if person.quota is None or state.given[person.id] < person.quota]
+    return [
+        output
+        for output, refused in skippers.items()
+        if not any(
+            person.id not in refused
+            and person.may_score(names.categories[pool.category[output]], names.tasks[pool.task[output]])
+            for person in able
+        )
+    ]
+
+
+def share_of_whole_round(
+    db: Database, state: State, person: Person, takeable: Bools
+) -> tuple[int, list[int]] | None:
+    """A round's number and the outputs of it that this person can take, drawing new rounds if need be.
+
+    The draw ignores who asks, or the recorded probabilities would be wrong. What she cannot take waits
+    for a teammate, up to a limit of open rounds.
+    """
+    present = people.select(
+        db, "joined and not excluded and active_at > ?", [time.time() - tickets.LEASE_SECONDS]
+    )
+    stuck = passed_over(db, state, present)
+    for number, waiting in list(state.open_rounds.items()):
+        if not waiting.isdisjoint(stuck):
+            db.execute("insert into events (round, dropped) values (?, 1)", [number])
+    state.catch_up(db)
+    most_open = len(state.catalogue.categories) * (int(state.settings.pilot) + 2) + 2 * len(present)
+    unavailable = stuck + tickets.held_outputs(db)
+    while not state.method.finished:
+        for number, waiting in state.open_rounds.items():
+            if hers := sorted(output for output in waiting if takeable[output]):
+                return number, hers
+        if len(state.open_rounds) >= most_open or not (drawn := draw_whole(state, unavailable)):
+            break
+        record(db, state, drawn, person)
+    return None
+
+
+def draw_whole(state: State, unavailable: Sequence[int]) -> Round | None:
+    free = state.unscored.copy()
+    free[[*unavailable, *(output for waiting in state.open_rounds.values() for output in waiting)]] = False
+    return state.method.draw(state.next_round, free)
+
+
+def reuse_scored(db: Database, state: State) -> None:
+    """Run the labels that need nobody, because every output in them has a score already."""
+    while state.method.whole_rounds and not state.open_rounds and not state.method.finished:
+        drawn = draw_whole(state, tickets.held_outputs(db))
+        if drawn is None or state.unscored[list(drawn.outputs)].any():
+            return
+        record(db, state, drawn, None)

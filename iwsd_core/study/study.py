@@ -1,0 +1,132 @@
+"""The public face of a study."""
+
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, Self, TypeAlias
+
+import pandas as pd
+
+from iwsd_core.errors import StudyError, listing
+from iwsd_core.formats.reading import Reading
+from iwsd_core.formats.row import ReadOptions
+from iwsd_core.study import answers, building, dealing, exporting, store, tables, tickets
+from iwsd_core.study.ledger import Ledger
+from iwsd_core.study.status import Status, status
+from iwsd_core.study.summary import Summary
+from iwsd_core.study.team import Team
+from iwsd_core.study.tickets import Ticket
+from iwsd_core.study.what_if import Outcome, what_if
+
+PathLike: TypeAlias = str | os.PathLike[str]
+Outputs: TypeAlias = pd.DataFrame | PathLike | Sequence[PathLike]
+
+
+class Study:
+    """One question with its outputs, limits, people and scores, in one SQLite file.
+
+    Get one from `create` or `open`. Threads may share it, and processes may share the file.
+    """
+
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+        self.team = Team(ledger)
+
+    @classmethod
+    def create(
+        cls,
+        path: PathLike,
+        outputs: Outputs,
+        capacities: Mapping[str, int] | None = None,
+        method: str = "iwsd-live",
+        scale: tuple[float, float] = (1, 5),
+        tolerance: float = 0.1,
+        confidence: float = 0.95,
+        seed: int | None = None,
+        **options: Any,
+    ) -> Self:
+        """Make a study. `options` are any other settings of `configure`, and the reading options of `add`."""
+        reading = _reading(
+            outputs, {name: options.pop(name) for name in building.READ_OPTIONS & set(options)}
+        )
+        choices: dict[str, Any] = {"capacities": capacities, "method": method, "scale": scale, "seed": seed}
+        choices |= {"tolerance": tolerance, "confidence": confidence}
+        for warning in building.create(Path(path), reading, choices | options).warnings:
+            warnings.warn(warning, stacklevel=2)
+        return cls.open(path)
+
+    @classmethod
+    def open(cls, path: PathLike) -> Self:
+        return cls(Ledger(Path(path)))
+
+    def close(self) -> None:
+        self._ledger.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def next(self, evaluator: str) -> Ticket | None:
+        """Her ticket, the same one until it is answered. None: nothing for her, or nothing just now."""
+        with self._ledger.writing() as db:
+            held = dealing.deal(self._ledger, evaluator)
+            return tickets.read(db, held[0]) if held else None
+
+    def submit(self, ticket_id: int, score: float, comment: str | None = None) -> None:
+        """Store a score; it is on disk when this returns. A second one for the ticket is a correction."""
+        answers.submit(self._ledger, ticket_id, score, comment)
+
+    def skip(self, ticket_id: int) -> None:
+        """The output will not return to this evaluator. Someone else can get it."""
+        answers.skip(self._ledger, ticket_id)
+
+    def status(self) -> Status:
+        with self._ledger.reading() as db:
+            return status(db, self._ledger.state())
+
+    def scores(self, *, history: bool = False) -> pd.DataFrame:
+        """The scores that count, one a row. The history adds corrected and excluded ones."""
+        with self._ledger.aside() as db:
+            table = tables.scores(db, history=history)
+            return pd.DataFrame(list(table.rows), columns=list(table.columns))
+
+    def add(self, outputs: Outputs, *, dry_run: bool = False, **options: Any) -> Summary:
+        """Add outputs, and any earlier scores they carry: all of them or, on an error, none.
+
+        `options`: columns, criterion, scores, wide, model, encoding, delimiter, sheet.
+        """
+        return building.add(self._ledger, _reading(outputs, options), dry_run)
+
+    def configure(self, **settings: Any) -> None:
+        """Change settings, keeping every score. Each one given replaces its old value whole.
+
+        capacities, demand, groups, ruled_out, prices, budget, weights, method, tolerance, confidence,
+        hypotheses, r0, pilot, overlap, rubric, criterion, paused.
+        """
+        building.configure(self._ledger, settings)
+
+    def what_if(self, **settings: Any) -> Outcome:
+        """The best assignment under other limits or weights, by the scores so far. Nothing is saved."""
+        return what_if(self._ledger, settings)[0]
+
+    def export(self, path: PathLike, what: str | None = None, *, pseudonyms: bool = False) -> None:
+        """Write scores, means, history, outputs, pairs, assignment, litellm, dataset or report.
+
+        The format follows the path's ending. So does the default: a report for .html, else mostly scores.
+        """
+        exporting.export(self._ledger, Path(path), what, pseudonyms)
+
+    def backup(self, path: PathLike) -> None:
+        """Copy the study as it stands at one moment, even while people score."""
+        store.back_up(self._ledger.path, Path(path))
+
+
+def _reading(outputs: Outputs, options: Mapping[str, Any]) -> Reading:
+    if unknown := options.keys() - building.READ_OPTIONS:
+        raise StudyError(
+            f"There is no option {listing(unknown)}. Use: {listing(sorted(building.READ_OPTIONS))}."
+        )
+    return Reading(outputs, ReadOptions(**options))

@@ -1,0 +1,101 @@
+"""What an import found and did, for the person who asked for it."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from sqlite_utils import Database
+
+from iwsd_core.errors import listing
+from iwsd_core.formats.report import Report
+from iwsd_core.study.catalogue import Catalogue
+from iwsd_core.study.importing import Importer
+
+
+@dataclass(frozen=True)
+class Summary:
+    """`str()` of it is a few plain lines."""
+
+    outputs: int  # added
+    scores: int  # added
+    categories: list[str]  # of the whole study, as are the next three
+    tasks: list[str]
+    models: list[str]
+    gaps: list[str]
+    warnings: list[str]
+    notes: list[str]  # how the files were read, and what was left out
+
+    def __str__(self) -> str:
+        if self.outputs or self.scores:
+            head = f"{self.outputs:,} new outputs and {self.scores:,} earlier scores."
+        else:
+            head = "Nothing added: the study already has all of these outputs. Its scores are kept."
+        names = {"Categories": self.categories, "Tasks": self.tasks, "Models": self.models}
+        return "\n".join(
+            [
+                head,
+                *self.notes,
+                *(f"{kind} ({len(found)}): {listing(found)}" for kind, found in names.items()),
+                *(f"Gap: {gap}" for gap in self.gaps),
+                *([] if self.gaps else ["No gaps: every model has an output for every item and task."]),
+                *(f"Warning: {warning}" for warning in self.warnings),
+            ]
+        )
+
+
+def summarise(db: Database, importer: Importer, report: Report, names: Catalogue) -> Summary:
+    notes = [f"{file}: read as {tool}." for file, tool in report.tools.items()]
+    for file, match in report.matches.items():
+        pairs = [ours if ours == theirs else f"{ours} = '{theirs}'" for ours, theirs in match.items()]
+        notes.append(f"Columns of {file}: {', '.join(pairs)}")
+    if report.failed_calls:
+        notes.append(f"{report.failed_calls:,} failed call(s) were left out.")
+    if importer.known and (importer.outputs or importer.scores):
+        notes.append(f"{importer.known:,} row(s) hold outputs that the study already had.")
+    evaluators = [name for (name,) in db.execute("select name from people")]
+    warnings = [*report.warnings]
+    for kind, found in [
+        ("categories", names.categories),
+        ("tasks", names.tasks),
+        ("models", names.models),
+        ("evaluators", evaluators),
+    ]:
+        warnings += _lookalikes(kind, found)
+    gaps = list(_gaps(names))
+    gaps[5:] = [f"and {len(gaps) - 5} more"] if len(gaps) > 5 else []
+    return Summary(
+        importer.outputs, importer.scores, names.categories, names.tasks, names.models, gaps, warnings, notes
+    )
+
+
+def _lookalikes(kind: str, names: Sequence[str]) -> Iterator[str]:
+    alike = defaultdict(list)
+    for name in names:
+        alike["".join(name.casefold().split())].append(name)
+    for group in alike.values():
+        if len(group) > 1:
+            yield (
+                f"The {kind} {listing(group)} differ only in case or spaces, and are kept apart. "
+                "If they are one, spell them alike in the file."
+            )
+
+
+def _gaps(names: Catalogue) -> Iterator[str]:
+    pool = names.pool
+    _, first, rivals = np.unique(
+        pool.item * len(names.tasks) + pool.task, return_index=True, return_counts=True
+    )
+    models_here = pool.present.sum(axis=2)
+    if partial := int((rivals < models_here[pool.category[first], pool.task[first]]).sum()):
+        yield f"for {partial:,} item(s) and task(s), some model's output is missing."
+    if len(first) == len(pool.item) and models_here.max() > 1:
+        yield "no two models share an item, so outputs cannot be compared side by side."
+    lacking = ~pool.present & (models_here > 0)[..., None]
+    for t, m in np.argwhere(lacking.any(axis=0)):
+        where = np.array(names.categories)[lacking[:, t, m]]
+        place = f" in {listing(where, 3)}" if pool.present[:, t, m].any() else ""
+        yield f"'{names.models[m]}' has no outputs for '{names.tasks[t]}'{place}, so it never gets that task there."
+    for t in np.flatnonzero((models_here == 0).any(axis=0)):
+        where = np.array(names.categories)[models_here[:, t] == 0]
+        yield f"the task '{names.tasks[t]}' has no outputs in {listing(where, 3)}."
