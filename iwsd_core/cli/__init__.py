@@ -1,1 +1,40 @@
 """The `iwsd` command. Each command's module imports heavy libraries only when it runs."""
+
+import os
+from importlib import import_module
+from typing import Any
+
+import click
+
+from iwsd_core.errors import StudyError
+
+COMMANDS = (
+    *("demo", "new", "add", "serve", "invite", "link", "status", "set", "export", "backup"),
+    *("generate", "replay", "paper"),
+)
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
+        return import_module(f"iwsd_core.cli.{name}").command if name in COMMANDS else None
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except StudyError as error:
+            raise click.ClickException(str(error)) from error
+
+
+@click.group(
+    "iwsd", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
+@click.version_option(package_name="iwsd")
+def main() -> None:
+    """Find which LLM should do which task, from as few human scores as possible.
+
+    Try `iwsd demo` first.
+    """
+    os.environ.setdefault("OMP_NUM_THREADS", "1")  # the matrices are small: threads would only spin

@@ -1,0 +1,1 @@
+"""The web app: sign-in, routes, and the components that the pages lay out."""

@@ -1,0 +1,7 @@
+"""`streamlit run app.py` serves the demo; `streamlit run app.py -- PATH` serves a study or a folder of them."""
+
+import streamlit as st
+
+from iwsd_core.web.server import SCRIPT, parts_for_streamlit_run
+
+app = st.App(SCRIPT, **parts_for_streamlit_run())

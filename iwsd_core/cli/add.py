@@ -1,0 +1,24 @@
+from contextlib import closing
+from pathlib import Path
+
+import click
+
+from iwsd_core.cli import options
+from iwsd_core.cli.progress import row_counter
+from iwsd_core.formats.row import ReadOptions
+
+
+@click.command("add")
+@click.argument("study", type=options.PATH)
+@options.files_argument
+@options.read_options
+@options.dry_run_option
+def command(study: Path, files: list[Path], read: ReadOptions, dry_run: bool) -> None:
+    """Add outputs to a study, even while people score."""
+    from iwsd_core.formats.reading import Reading
+    from iwsd_core.study import building
+    from iwsd_core.study.ledger import Ledger
+
+    with closing(Ledger(study)) as ledger, row_counter("Reading") as progress:
+        summary = building.add(ledger, Reading(files, read, progress), dry_run)
+    click.echo(f"{summary}\n{options.DRY_RUN}" if dry_run else summary)

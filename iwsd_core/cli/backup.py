@@ -1,0 +1,23 @@
+from pathlib import Path
+
+import click
+
+from iwsd_core.cli import options
+
+
+@click.command("backup")
+@click.argument("study", type=options.PATH)
+@click.argument("out", type=options.PATH, required=False)
+def command(study: Path, out: Path | None) -> None:
+    """Copy a study safely, even while people score.
+
+    By default the copy lies beside it, named after the time.
+    """
+    from datetime import datetime
+
+    from iwsd_core.study import store
+
+    store.open_file(study).close()
+    out = out or study.with_name(f"{study.name}.{datetime.now():%Y%m%d-%H%M%S}.bak")
+    store.back_up(study, out)
+    click.echo(f"Wrote '{out}'.")

@@ -1,0 +1,33 @@
+from contextlib import closing
+from pathlib import Path
+
+import click
+
+from iwsd_core.cli import options
+from iwsd_core.cli.progress import row_counter
+from iwsd_core.study.kinds import EXPORTS
+
+
+@click.command(
+    "export", epilog="\b\n" + "\n".join(f"{name:<11} {kind.about}" for name, kind in EXPORTS.items())
+)
+@click.argument("study", type=options.PATH)
+@click.argument("out", type=options.PATH)
+@click.option(
+    "--what",
+    type=click.Choice(list(EXPORTS)),
+    metavar="KIND",
+    help="One of the kinds below. The default is report for .html, litellm for .yaml, else scores.",
+)
+@click.option("--pseudonyms", is_flag=True, help="Replace evaluators' names with evaluator-1, evaluator-2...")
+def command(study: Path, out: Path, what: str | None, pseudonyms: bool) -> None:
+    """Write the scores, the assignment or a report to a file.
+
+    The format follows OUT's ending: .csv, .tsv, .xlsx, .json, .jsonl or .parquet for tables.
+    """
+    from iwsd_core.study.exporting import export
+    from iwsd_core.study.ledger import Ledger
+
+    with closing(Ledger(study)) as ledger, row_counter("Writing") as progress:
+        export(ledger, out, what, pseudonyms, progress)
+    click.echo(f"Wrote '{out}'.")

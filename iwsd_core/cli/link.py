@@ -1,0 +1,25 @@
+from pathlib import Path
+
+import click
+
+from iwsd_core.cli import options
+
+
+@click.command("link")
+@click.argument("path", type=options.PATH, required=False)
+@click.option("--revoke", is_flag=True, help="Also stop all earlier researchers' links.")
+@options.url_option
+def command(path: Path | None, revoke: bool, url: str) -> None:
+    """Print a new researcher's link.
+
+    PATH is the study or folder, as given to `iwsd serve`.
+    """
+    from iwsd_core.study import store
+    from iwsd_core.study.links import link_to
+    from iwsd_core.web import researchers
+
+    path = options.served_path(path)
+    if not path.is_dir():
+        store.open_file(path).close()
+    link = link_to(researchers.mint(path.resolve(), revoke), url)
+    click.echo(f"The researcher's link, while `iwsd serve` runs on '{path}':\n{link}")

@@ -1,0 +1,15 @@
+from pathlib import Path
+
+import click
+
+from iwsd_core.cli import options
+
+
+@click.command("serve")
+@click.argument("path", type=options.PATH, required=False)
+@options.serving_options
+def command(path: Path | None, host: str, port: int, url: str | None, no_browser: bool) -> None:
+    """Serve a study, or a folder of them, and print the researcher's link."""
+    from iwsd_core.web.server import serve
+
+    serve(options.served_path(path), host, port, url, browser=not no_browser)

@@ -1,0 +1,48 @@
+from contextlib import closing
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from iwsd_core.cli import options
+from iwsd_core.decision.limits import Limits
+
+_CLEARABLE = ("capacities", "demand", "groups", "ruled_out", "prices", "budget", "weights", "hypotheses")
+
+
+@click.command("set")
+@click.argument("study", type=options.PATH)
+@options.limit_options
+@options.weight_option
+@options.method_options
+@click.option("--pause/--resume", "paused", default=None, help="Stop handing out outputs, or start again.")
+@click.option("--clear", type=click.Choice(_CLEARABLE), multiple=True, help="Drop all of this kind first.")
+def command(study: Path, limits: Limits, weights: dict[str, float], clear: list[str], **rest: Any) -> None:
+    """Change a study's limits or settings, keeping every score.
+
+    Limits and weights that you do not name stay as they are.
+    """
+    from iwsd_core.study import building
+    from iwsd_core.study.ledger import Ledger
+
+    changes: dict[str, Any] = dict.fromkeys(clear) | options.given(rest)
+    with closing(Ledger(study)) as ledger:
+        settings = ledger.settings()
+        old = {name: value for name, value in asdict(settings.limits).items() if name not in clear}
+        old["weights"] = {} if "weights" in clear else settings.weights
+        for name, new in (asdict(limits) | {"weights": weights}).items():
+            if new not in (None, {}, []):
+                changes[name] = _merged(name, old.get(name), new)
+        if not changes:
+            raise click.UsageError("Name a setting to change, such as --capacity MODEL=N.")
+        building.configure(ledger, changes)
+    click.echo(f"Changed: {', '.join(changes)}. Every score is kept.")
+
+
+def _merged(name: str, old: Any, new: Any) -> Any:
+    if not old or name == "budget":
+        return new
+    if name == "groups":  # a new cap on the same models replaces the old one
+        return list({frozenset(models): (models, cap) for models, cap in [*old, *new]}.values())
+    return old | new if isinstance(new, dict) else list(dict.fromkeys(map(tuple, [*old, *new])))

@@ -1,0 +1,39 @@
+"""A row of download links for each thing that a study can hand back."""
+
+import html
+from collections.abc import Iterable
+
+import streamlit as st
+
+from iwsd_core.study.kinds import EXPORTS, Export
+from iwsd_core.study.ledger import Ledger
+from iwsd_core.web.researcher_api import download_url
+
+_COMMON = ("report", "assignment", "scores")
+_BACKUP = Export("Backup", "The whole study, as one file. Safe while people score.", ("db",))
+_FORMATS = {"xlsx": "Excel", "parquet": "Parquet", "db": "Study file"}
+
+
+def downloads(ledger: Ledger) -> None:
+    common, rare = st.container(), st.expander("More: preference pairs, a dataset, a router configuration…")
+    pseudonyms = st.checkbox("Replace evaluators' names with pseudonyms (not in the backup)")
+    with common:
+        _rows(ledger, [*((what, EXPORTS[what]) for what in _COMMON), ("backup", _BACKUP)], pseudonyms)
+    with rare:
+        _rows(ledger, [(what, kind) for what, kind in EXPORTS.items() if what not in _COMMON], pseudonyms)
+
+
+def _rows(ledger: Ledger, kinds: Iterable[tuple[str, Export]], pseudonyms: bool) -> None:
+    rows = []
+    for what, kind in kinds:
+        # A new tab, so that a refusal has somewhere to show. It closes itself when a file comes instead.
+        links = "".join(
+            f'<a href="{html.escape(download_url(ledger, what, ending, pseudonyms))}" target="_blank" '
+            f'aria-label="Download {kind.title} as {name}">{name}</a>'
+            for ending in kind.endings
+            for name in [_FORMATS.get(ending, ending.upper())]
+        )
+        rows.append(
+            f'<div class="iwsd-download"><p><b>{kind.title}</b><br>{kind.about}</p><div>{links}</div></div>'
+        )
+    st.html("".join(rows))

@@ -1,0 +1,101 @@
+"""Making a study from files, and adding files to one."""
+
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from iwsd_core.formats.reading import Reading
+from iwsd_core.formats.row import ReadOptions
+from iwsd_core.study import building
+from iwsd_core.study.ledger import Ledger
+from iwsd_core.study.settings import Settings
+from iwsd_core.study.summary import Summary
+from iwsd_core.web import visitor
+from iwsd_core.web.forms import limits, settings, uploads
+from iwsd_core.web.library import key_of, library
+from iwsd_core.web.widgets import errors_shown, remembered, rerun_saying, row_counter, said, say
+
+
+def new_study() -> None:
+    key = f"new {st.session_state.get('imports', 0)}"
+    paths = uploads.choose_files(key)
+    if not paths:
+        st.caption(
+            "A table needs a row for each output, with the columns **model** and **output**, or else a "
+            "column for each model. **input**, **task** and **category** are optional."
+        )
+        return
+    with errors_shown():
+        if options := uploads.how_to_read(paths, key):
+            _settle_and_create(paths, options, key)
+
+
+def _settle_and_create(paths: list[Path], options: ReadOptions, key: str) -> None:
+    with st.container(horizontal=True):
+        name = st.text_input(
+            "Name of the study", _free_name(paths[0]), key=f"{key} name {paths[0]}", width=340
+        )
+        low = st.number_input("Lowest score", value=1.0, step=1.0, format="%g", key=f"{key} low", width=150)
+        high = st.number_input(
+            "Highest score", value=5.0, step=1.0, format="%g", key=f"{key} high", width=150
+        )
+    choices: dict[str, Any] = {"scale": (low, high)}
+
+    def create(path: Path, dry_run: bool) -> Summary:
+        with row_counter() as progress:
+            return building.create(path, Reading(paths, options, progress), choices, dry_run)
+
+    found = remembered(
+        "new", (paths, options, low, high), lambda: create(library().folder / ".dry-run", True)
+    )
+    say(found, "warn" if found.warnings else "info")
+    blank = Settings(scale=(low, high))
+    choices["capacities"] = limits.capacities({}, found.models, key)
+    choices |= settings.method_and_target(blank, key)
+    choices |= limits.rare_limits(blank.limits, {}, found.categories, found.tasks, found.models, key)
+    if st.button("Create study", type="primary"):
+        path = library().path_for(name)
+        create(path, False)
+        visitor.switch_to(library().adopt(path))
+        _empty_the_forms()
+        if library().served != library().folder:
+            st.session_state["said decision"] = (
+                f"Saved as {path}. To see it after a restart, serve its folder."
+            )
+        st.switch_page(visitor.page_file("decision"))
+
+
+def add_outputs(ledger: Ledger) -> None:
+    key = f"add {key_of(ledger)} {st.session_state.get('imports', 0)}"
+    said("add")
+    paths = uploads.choose_files(key, "Files of more outputs")
+    if not paths:
+        st.caption("New texts, models, tasks and categories are all welcome. Every score is kept.")
+        return
+
+    def add(options: ReadOptions, dry_run: bool) -> Summary:
+        with row_counter() as progress:
+            return building.add(ledger, Reading(paths, options, progress), dry_run)
+
+    with errors_shown():
+        if options := uploads.how_to_read(paths, key):
+            found = remembered("add", (key, paths, options), lambda: add(options, True))
+            say(found, "warn" if found.warnings else "info")
+            if st.button("Add to the study", type="primary", disabled=not (found.outputs or found.scores)):
+                added = add(options, False)
+                _empty_the_forms()
+                rerun_saying(f"Added {added.outputs:,} outputs and {added.scores:,} scores.", "add")
+
+
+def _empty_the_forms() -> None:
+    st.session_state["imports"] = st.session_state.get("imports", 0) + 1
+
+
+def _free_name(file: Path) -> str:
+    stem = "".join(
+        letter if letter.isalnum() or letter in " -_" else " " for letter in file.name.split(".")[0]
+    )
+    stem = stem.strip(" -")[:70] or "study"
+    names = (stem if number == 1 else f"{stem} {number}" for number in range(1, 1000))
+    return next((name for name in names if not (library().folder / f"{name}.db").exists()), stem)

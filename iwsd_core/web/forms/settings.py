@@ -1,0 +1,110 @@
+"""Widgets for a study's method, target and rubric."""
+
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from iwsd_core.methods.registry import METHODS, method_class
+from iwsd_core.study import building
+from iwsd_core.study.ledger import Ledger
+from iwsd_core.study.settings import Settings
+from iwsd_core.web.forms import limits
+from iwsd_core.web.forms.uploads import saved
+from iwsd_core.web.library import key_of
+from iwsd_core.web.widgets import errors_shown, rerun_saying, said
+
+
+def method_and_target(old: Settings, key: str) -> dict[str, Any]:
+    left, right = st.columns([3, 2])
+    method = left.selectbox(
+        "Method",
+        list(METHODS),
+        list(METHODS).index(old.method),
+        lambda name: f"{name}: {METHODS[name][2]}",
+        key=f"{key} method",
+    )
+    tolerance = right.number_input(
+        "Tolerance: points per task you can afford to lose",
+        *(0.0, None, float(old.tolerance * old.step), 0.05 * old.step, "%g"),
+        key=f"{key} tolerance {old.step}",
+        help="The study stops once the assignment is this close to the best one. A smaller tolerance needs "
+        "more scores. With 0 it goes on while outputs remain.",
+    )
+    changes: dict[str, Any] = {"method": method, "tolerance": tolerance / old.step}
+    with st.expander("Confidence and method details"):
+        percent = st.number_input(
+            "Confidence (%)",
+            50.0,
+            99.99,
+            min(old.confidence * 100, 99.99),
+            1.0,
+            "%g",
+            key=f"{key} confidence",
+            width=220,
+        )
+        changes["confidence"] = round(percent / 100, 6)
+        if method_class(method).whole_rounds:
+            changes |= _paper_settings(old, key)
+    return changes
+
+
+def _paper_settings(old: Settings, key: str) -> dict[str, Any]:
+    with st.container(horizontal=True):
+        changes: dict[str, Any] = {
+            "pilot": st.number_input(
+                "Texts a category in the pilot", 1, None, int(old.pilot), key=f"{key} pilot", width=220
+            ),
+            "r0": st.number_input(
+                "Initial slack",
+                0.0,
+                None,
+                old.r0 and float(old.r0),
+                key=f"{key} r0",
+                placeholder="as in the paper",
+                width=220,
+                help="r₀: how far behind the leader a hypothesis may be at first.",
+            ),
+        }
+    table = st.file_uploader(
+        "Your own hypotheses, instead of a pilot",
+        key=f"{key} hypotheses",
+        help="A table with the columns hypothesis, category, task, model and score.",
+    )
+    paths: list[Path] = saved([table] if table else [])
+    return changes | ({"hypotheses": paths[0]} if paths else {})
+
+
+def study_settings(ledger: Ledger) -> None:
+    with ledger.reading():
+        state = ledger.state()
+    old, names, key = state.settings, state.catalogue, f"settings {key_of(ledger)} {state.revision}"
+    changes: dict[str, Any] = {"capacities": limits.capacities(old.limits.capacities, names.models, key)}
+    changes |= method_and_target(old, key)
+    changes |= limits.rare_limits(old.limits, old.weights, names.categories, names.tasks, names.models, key)
+    with st.expander("What evaluators are told"):
+        changes["criterion"] = st.text_input(
+            "What to judge", old.criterion, key=f"{key} criterion", placeholder="overall quality"
+        )
+        changes["rubric"] = []
+        for level, (label, meaning) in enumerate(old.rubric, start=1):
+            left, right = st.columns([1, 3])
+            changes["rubric"].append(
+                (
+                    left.text_input(f"Key {level}", label, key=f"{key} label {level}"),
+                    right.text_input(f"What key {level} means", meaning, key=f"{key} meaning {level}"),
+                )
+            )
+    if st.button("Save settings", type="primary"):
+        with errors_shown():
+            building.configure(ledger, changes)
+            rerun_saying("Saved. Every score is kept.", "settings")
+    said("settings")
+
+
+def pause_button(ledger: Ledger) -> None:
+    paused = ledger.settings().paused
+    label, icon = ("Resume scoring", "play_arrow") if paused else ("Pause scoring", "pause")
+    if st.button(label, icon=f":material/{icon}:", type="primary" if paused else "secondary"):
+        building.configure(ledger, {"paused": not paused})
+        st.rerun()

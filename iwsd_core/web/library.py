@@ -1,0 +1,106 @@
+"""The studies that this server offers, and where it is reached."""
+
+import re
+import threading
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from iwsd_core.errors import StudyError
+from iwsd_core.study import store
+from iwsd_core.study.ledger import Ledger
+from iwsd_core.study.links import digest
+
+_current: "Library | None" = None
+
+
+class Library:
+    def __init__(self, served: Path, url: str) -> None:
+        self.served = served.resolve()
+        self.folder = self.served if self.served.is_dir() else self.served.parent
+        self.url = url.rstrip("/")
+        self.base = urlsplit(self.url).path  # "" or "/sub/path"
+        self.refused: dict[str, str] = {}  # file name: why it cannot be opened
+        self._files = [self.served]  # when one file is served: it, and studies made since
+        self._open: dict[Path, tuple[int, Ledger]] = {}  # with the file's inode
+        self._lock = threading.Lock()
+
+    def studies(self) -> dict[str, Ledger]:
+        """By key. Files may come and go while the server runs."""
+        with self._lock:
+            paths = sorted(self.folder.iterdir()) if self.served == self.folder else self._files
+            for path, (inode, ledger) in list(self._open.items()):
+                if inode != _inode(path):
+                    ledger.close()
+                    del self._open[path]
+            self.refused = {}
+            for path in paths:
+                if path not in self._open and (path == self.served or _may_be_study(path)):
+                    try:
+                        self._open[path] = _inode(path), Ledger(path)
+                    except StudyError as error:
+                        self.refused[path.name] = str(error)
+            ledgers = sorted(
+                (ledger for _, ledger in self._open.values()), key=lambda it: (it.is_backup, it.path)
+            )
+        return {key_of(ledger): ledger for ledger in ledgers}
+
+    def study(self, key: str) -> Ledger | None:
+        for path, (inode, ledger) in list(self._open.items()):
+            if key_of(ledger) == key and inode == _inode(path):
+                return ledger
+        return self.studies().get(key)
+
+    def path_for(self, name: str) -> Path:
+        """Where a new study of this name goes."""
+        path = self.folder / f"{checked_name(name).removesuffix('.db')}.db"
+        if path.exists():
+            raise StudyError(f"There is already a study called '{path.stem}'. Choose another name.")
+        return path
+
+    def adopt(self, path: Path) -> str:
+        """Offer a study that was just made. Returns its key."""
+        self._files.append(path)
+        return next(key for key, ledger in self.studies().items() if ledger.path == path)
+
+    def close(self) -> None:
+        for _, ledger in self._open.values():
+            ledger.close()
+
+
+def checked_name(name: str) -> str:
+    """A name that is safe as a file's."""
+    if not re.fullmatch(r"\w[\w .,()+-]{0,79}", name.strip()):
+        raise StudyError("Give a name of up to 80 letters, digits, spaces, dots or dashes.")
+    return name.strip()
+
+
+def key_of(ledger: Ledger) -> str:
+    """Differs for a copy of a study and for a new study of the same name, so no score reaches the wrong one."""
+    return digest(f"{ledger.uid} {ledger.path.name}")[:10]
+
+
+def library() -> Library:
+    if _current is None:
+        raise StudyError("Start iwsd with `iwsd serve` or `streamlit run app.py`.")
+    return _current
+
+
+def set_library(served: Library) -> None:
+    global _current
+    _current = served
+
+
+def _may_be_study(path: Path) -> bool:
+    # Side files are never opened: closing one would drop SQLite's locks on it.
+    return (
+        not path.name.startswith(".")
+        and not path.name.endswith(("-wal", "-shm", ".bak"))
+        and store.is_study(path)
+    )
+
+
+def _inode(path: Path) -> int:
+    try:
+        return path.stat().st_ino
+    except OSError:
+        return -1

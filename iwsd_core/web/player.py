@@ -1,0 +1,65 @@
+"""Plays the simulated study in the background, at a pace that a person can watch."""
+
+import threading
+import time
+from contextlib import suppress
+
+import streamlit as st
+
+from iwsd_core.errors import StudyError
+from iwsd_core.study import building, simulation
+from iwsd_core.study.ledger import Ledger
+from iwsd_core.study.status import phase
+from iwsd_core.web import visitor
+
+_SCORES_A_SECOND = 6
+_playing: dict[Ledger, tuple[threading.Thread, threading.Event]] = {}
+
+
+@st.fragment(run_every=2)
+def controls(ledger: Ledger) -> None:
+    visitor.require_researcher()
+    with ledger.reading() as db:
+        state = ledger.state()
+        over = phase(db, state) in ("done", "exhausted")
+    with st.container(horizontal=True):
+        if _is_playing(ledger):
+            st.button("Pause", icon=":material/pause:", on_click=_stop, args=[ledger])
+        else:
+            label = "Play again" if over else "Play"
+            st.button(
+                label, type="primary", icon=":material/play_arrow:", on_click=_play, args=[ledger, over]
+            )
+        if state.scores and not over:
+            st.button("Start over", icon=":material/replay:", on_click=_start_over, args=[ledger])
+
+
+def _is_playing(ledger: Ledger) -> bool:
+    return ledger in _playing and _playing[ledger][0].is_alive()
+
+
+def _play(ledger: Ledger, afresh: bool) -> None:
+    def run(stop: threading.Event) -> None:
+        due = time.monotonic()
+        with suppress(StudyError):  # the server is closing, or the file has gone
+            while not stop.wait(max(due - time.monotonic(), 0)) and simulation.score_one(ledger):
+                due += 1 / _SCORES_A_SECOND
+
+    _stop(ledger)
+    if afresh:
+        simulation.start_over(ledger)
+    building.configure(ledger, {"paused": False})
+    stop = threading.Event()
+    _playing[ledger] = threading.Thread(target=run, args=[stop], daemon=True), stop
+    _playing[ledger][0].start()
+
+
+def _stop(ledger: Ledger) -> None:
+    if playing := _playing.pop(ledger, None):
+        playing[1].set()
+        playing[0].join()
+
+
+def _start_over(ledger: Ledger) -> None:
+    _stop(ledger)
+    simulation.start_over(ledger)

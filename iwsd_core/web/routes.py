@@ -1,0 +1,41 @@
+"""Every address that iwsd adds to Streamlit's own."""
+
+from pathlib import Path
+
+from starlette.requests import Request
+from starlette.responses import FileResponse, Response
+from starlette.routing import Route
+
+from iwsd_core.charts import report
+from iwsd_core.web import researcher_api, score_api
+from iwsd_core.web.join import join
+
+ASSETS = Path(__file__).with_name("assets")
+_FILES = {file.name: file for folder in (ASSETS, report.ASSETS) for file in folder.iterdir()}
+_FILES[report.PLOTLY_JS.name] = report.PLOTLY_JS
+
+
+def routes(base: str) -> list[Route]:
+    study = f"{base}/api/researcher/{{study}}"
+    return [
+        Route(f"{base}/join/{{token}}", join, methods=["GET", "POST"]),
+        Route(f"{base}/assets/{{name}}", _asset),
+        Route(f"{base}/api/sync", score_api.sync, methods=["POST"]),
+        Route(f"{base}/api/formatted/{{ticket:int}}", score_api.formatted),
+        Route(f"{study}/decision/{{category:int}}", researcher_api.decision),
+        Route(f"{study}/cell/{{category:int}}/{{task:int}}/{{model:int}}", researcher_api.cell),
+        Route(f"{study}/download", researcher_api.download),
+    ]
+
+
+def _asset(request: Request) -> Response:
+    file = _FILES.get(request.path_params["name"])
+    if file is None:
+        return Response(status_code=404)
+    kind = "text/javascript" if file.suffix == ".js" else None  # Windows may map .js to something else
+    reply = FileResponse(
+        file, media_type=kind, stat_result=file.stat(), headers={"cache-control": "no-cache"}
+    )
+    return (
+        Response(status_code=304) if request.headers.get("if-none-match") == reply.headers["etag"] else reply
+    )

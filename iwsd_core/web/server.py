@@ -1,0 +1,122 @@
+"""Starts the server, for `iwsd serve` and for `streamlit run app.py`."""
+
+import errno
+import gc
+import os
+import socket
+import sys
+import threading
+import tomllib
+import webbrowser
+from collections.abc import AsyncIterator, Callable, Iterator
+from contextlib import asynccontextmanager
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import streamlit as st
+from starlette.middleware import Middleware
+from streamlit import config
+from threadpoolctl import threadpool_limits
+
+from iwsd_core.errors import StudyError
+from iwsd_core.shipped import DEMO_FOLDER, shipped
+from iwsd_core.study.demo import make_demo
+from iwsd_core.study.ledger import Ledger
+from iwsd_core.study.links import link_to
+from iwsd_core.web import researchers
+from iwsd_core.web.guard import Guard
+from iwsd_core.web.library import Library, set_library
+from iwsd_core.web.routes import routes
+
+SCRIPT = Path(__file__).with_name("navigation.py")
+
+
+def serve(path: Path, host: str, port: int, url: str | None, browser: bool, demo: bool = False) -> None:
+    """Runs until interrupted. `url` is where people reach the server, if not at `host` and `port`."""
+    if url and not (urlsplit(url).scheme in ("http", "https") and urlsplit(url).hostname):
+        raise StudyError(f"The address '{url}' should look like https://example.org/iwsd (--url).")
+    _check_port(host, port)
+    url = url or _own_url(host, port)
+    parts = _parts(path, lambda: url, browser, demo)
+    options = dict(_flattened(tomllib.loads(shipped(".streamlit/config.toml").read_text(encoding="utf-8"))))
+    options |= {
+        "server.address": host,
+        "server.port": port,
+        "server.baseUrlPath": urlsplit(url).path.strip("/"),
+    }
+    options["server.corsAllowedOrigins"] = [url]
+    st.App(SCRIPT, **parts).run(config=options)
+
+
+def parts_for_streamlit_run() -> dict[str, Any]:
+    def url() -> str:  # asked again at start-up, when Streamlit has settled on a port
+        base = config.get_option("server.baseUrlPath").strip("/")
+        host = config.get_option("server.address") or "127.0.0.1"
+        return f"{_own_url(host, config.get_option('server.port'))}/{base}".rstrip("/")
+
+    path = Path(sys.argv[1]) if sys.argv[1:] else None
+    # Our own configuration says "headless" only to keep Streamlit from opening a page without the link.
+    browser = config.get_where_defined("server.headless").endswith("config.toml")
+    try:
+        return _parts(path or DEMO_FOLDER, url, browser, demo=path is None)
+    except StudyError as error:
+        sys.exit(f"Error: {error}")
+
+
+def _parts(path: Path, url: Callable[[], str], browser: bool, demo: bool) -> dict[str, Any]:
+    threadpool_limits(1)  # the matrices are small: threads would only spin
+    if demo:
+        make_demo(path)
+    elif not path.is_dir():
+        Ledger(path).close()
+    served = Library(path, url())
+    token = researchers.mint(served.served)
+    set_library(served)
+
+    @asynccontextmanager
+    async def lifespan(_app: st.App) -> AsyncIterator[None]:
+        served.url = url().rstrip("/")
+        link = link_to(token, served.url) + ("?page=score" if demo else "")
+        print(
+            f"iwsd is serving '{path}'. Stop it with Ctrl+C.\n"
+            f"Your link, as the researcher (keep it to yourself):\n{link}",
+            flush=True,
+        )
+        if browser and _has_screen():
+            threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
+        gc.freeze()  # the libraries' objects live for ever, and walking them would stall scoring
+        yield
+        served.close()
+
+    return {"routes": routes(served.base), "middleware": [Middleware(Guard)], "lifespan": lifespan}
+
+
+def _check_port(host: str, port: int) -> None:
+    try:
+        socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise StudyError(
+                f"Port {port} is in use. Stop what is using it, or choose another with --port."
+            ) from error
+        raise StudyError(
+            f"Cannot listen on {host}, port {port} ({error}). Check --host and --port."
+        ) from error
+
+
+def _own_url(host: str, port: int) -> str:
+    name = socket.gethostname() if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+    return f"http://{name}:{port}"
+
+
+def _has_screen() -> bool:
+    # Without one, `webbrowser` would start a text browser in the server's own terminal.
+    return sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")))
+
+
+def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in table.items():
+        yield from (
+            _flattened(value, f"{prefix}{name}.") if isinstance(value, dict) else [(prefix + name, value)]
+        )

@@ -1,0 +1,66 @@
+"""Small pieces that the pages share."""
+
+import html
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+import streamlit as st
+
+from iwsd_core.errors import StudyError
+
+Result = TypeVar("Result")
+
+
+def plain(text: object) -> str:
+    """For anything Streamlit reads as Markdown, labels included.
+
+    Backslashes are not enough: its emoji, arrow and link rules run on the unescaped text, so an
+    invisible joiner breaks those patterns up as well.
+    """
+    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", str(text))
+    return re.sub(r"(\\[-:@<>~=]|www)", "\\1\u2060", escaped).replace("\n", "  \n")
+
+
+def say(text: object, tone: str = "info") -> None:
+    """A message that may hold users' text, shown exactly. Tones: info, good, warn, bad."""
+    role = "alert" if tone == "bad" else "status"
+    st.html(f'<div class="iwsd-say iwsd-{tone}" role="{role}">{html.escape(str(text))}</div>')
+
+
+@contextmanager
+def errors_shown() -> Iterator[None]:
+    try:
+        yield
+    except StudyError as error:
+        say(error, "bad")
+
+
+def rerun_saying(text: object, where: str) -> None:
+    """Redraw the page after a change, and have `said(where)` confirm it."""
+    st.session_state[f"said {where}"] = str(text)
+    st.rerun()
+
+
+def said(where: str) -> None:
+    if text := st.session_state.pop(f"said {where}", None):
+        say(text, "good")
+
+
+def remembered(what: str, inputs: object, work: Callable[[], Result]) -> Result:
+    """Slow work is done again only when its inputs change, not each time a widget does."""
+    last = st.session_state.get(f"remembered {what}")
+    if last is None or last[0] != inputs:
+        with st.spinner("Working…", show_time=True):
+            last = st.session_state[f"remembered {what}"] = inputs, work()
+    return last[1]
+
+
+@contextmanager
+def row_counter() -> Iterator[Callable[[int], object]]:
+    line = st.empty()
+    try:
+        yield lambda rows: line.caption(f"{rows:,} rows read…")
+    finally:
+        line.empty()

@@ -1,0 +1,30 @@
+"""Data: new studies, more outputs, settings and downloads."""
+
+import streamlit as st
+
+from iwsd_core.web import visitor
+from iwsd_core.web.forms import downloads, generating, importing, settings
+from iwsd_core.web.library import library
+from iwsd_core.web.widgets import say
+
+ledger = visitor.header("Data")
+with st.container():
+    for reason in library().refused.values():
+        say(reason, "warn")
+
+titles = (
+    ["New study", "Download", "Settings", "Add outputs", "Generate"] if ledger else ["New study", "Generate"]
+)
+tabs = dict(zip(titles, st.tabs(titles, key="data_tab"), strict=True))
+with tabs["New study"]:
+    importing.new_study()
+with tabs["Generate"]:
+    generating.generate_outputs()
+if ledger:
+    with tabs["Download"]:
+        downloads.downloads(ledger)
+    with tabs["Settings"]:
+        settings.pause_button(ledger)
+        settings.study_settings(ledger)
+    with tabs["Add outputs"]:
+        importing.add_outputs(ledger)

@@ -1,0 +1,18 @@
+"""Score: all that an evaluator sees."""
+
+import streamlit as st
+
+from iwsd_core.web import access, components, visitor
+
+if not visitor.is_researcher():
+    if seat := visitor.evaluator_seat():
+        with st.container(key="evaluator"):
+            components.scoring(seat)
+else:
+    ledger = visitor.study_header("Score")
+    if ledger.settings().simulated:
+        st.info(
+            "This study is simulated, so people cannot score in it. Play it on Decision, or choose another study."
+        )
+    else:
+        components.scoring(access.seat_id(ledger))
