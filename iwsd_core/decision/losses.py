@@ -1,4 +1,4 @@
-"""How bad a predicted cost vector is, once the real one is known. Both broadcast over leading axes."""
+"""How bad a predicted cost vector is, once the real one is known. All broadcast over leading axes."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,12 @@ def decision_loss(problem: Problem, decisions: Floats, cost: ArrayLike) -> Float
     """SPO loss of decisions already made."""
     cost = np.asarray(cost, dtype=float)
     # A solver may break a near tie the other way, by a rounding error's worth.
-    return np.maximum(((decisions - problem.solve(cost)) * cost).sum(axis=-1), 0)
+    return np.maximum(np.vecdot(decisions, cost) - np.vecdot(problem.solve(cost), cost), 0)
+
+
+def spo_plus_gradient(problem: Problem, predicted: Floats, cost: Floats) -> Floats:
+    """A subgradient in `predicted` of SPO+, the convex stand-in for SPO loss of Elmachtoub and Grigas."""
+    return 2 * (problem.solve(cost) - problem.solve(2 * predicted - cost))
 
 
 def squared_loss(predicted: ArrayLike, cost: ArrayLike) -> Floats:

@@ -17,4 +17,3 @@ MEANS = np.array(
     ]
 )
 CAPACITIES = {"ChatGPT-5": 1, "Deepseek-llm": 2, "Gemma3": 2, "Qwen1.5": 2}
-EXTRA_GROUP = (("Deepseek-llm", "Qwen1.5"), 2)  # the cap of its robustness check

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from iwsd_core.arrays import Floats
-from iwsd_core.decision.inputs import numbers
+from iwsd_core.decision.inputs import numbers, shares
 from iwsd_core.decision.limits import check_number
 from iwsd_core.decision.losses import decision_loss, squared_loss
 from iwsd_core.decision.problem import Problem
@@ -44,7 +44,7 @@ class SequentialDesign:
         self.problems = list(problem) if isinstance(problem, Sequence) else [problem] * designs
         if len(self.problems) != designs:
             raise StudyError(f"There are {len(self.problems)} problems for {designs} designs. Give one each.")
-        self.weights = _shares(weights, designs)
+        self.weights = shares(np.ones(designs) if weights is None else weights, designs)
         self.loss = loss
         self.r0 = PAPER_R0[loss] if r0 is None else r0
         check_number("r0", self.r0)
@@ -112,10 +112,3 @@ def _refuse_zeros(predictions: Floats) -> None:
             f"Hypothesis {zeros[0][0]} predicts all zeros at design {zeros[0][1]}, and zero has no "
             "direction. Give it a prediction there, or leave it out."
         )
-
-
-def _shares(weights: ArrayLike | None, designs: int) -> Floats:
-    given = np.ones(designs) if weights is None else numbers("The weights", weights, ("design",), designs)
-    if (given < 0).any() or not given.any():
-        raise StudyError("The weights must be 0 or more, and not all 0.")
-    return given / given.sum()

@@ -1,0 +1,168 @@
+"""Scored outputs as a population: each trial draws a new study from it, and the truth is known."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from scipy.special import bdtr, ndtr
+
+from iwsd_core.arrays import Floats, Ints
+from iwsd_core.decision.assignment import Assignment, assignments
+from iwsd_core.decision.limits import Limits, check_number
+from iwsd_core.errors import StudyError
+from iwsd_core.formats.reading import Reading, Sources
+from iwsd_core.formats.row import ReadOptions, Row
+from iwsd_core.lab import paper_means
+from iwsd_core.methods.labels import per_cell
+from iwsd_core.methods.setup import Pool
+
+LEAST_SCORED = 2  # texts a cell; with one, every draw is the truth itself
+_CELL = ["category", "task", "model"]
+_OUTPUT = ["category", "item", "task", "model"]
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """Outputs are in order of item, and `scores` in order of output and evaluator, on 1-5."""
+
+    categories: Sequence[str]
+    tasks: Sequence[str]
+    models: Sequence[str]
+    pool: Pool
+    scores: Floats
+    score_counts: Ints  # per output
+    is_simulated: bool
+    limits: Limits = field(default_factory=Limits)  # used where no others are given
+
+    @classmethod
+    def read(
+        cls, source: Sources, options: ReadOptions | None = None, scale: tuple[float, float] = (1, 5)
+    ) -> Self:
+        """From a DataFrame, a path or a list of paths, in any form that a study can be made from."""
+        return cls.from_rows(Reading(source, options or ReadOptions()), scale)
+
+    @classmethod
+    def from_rows(cls, rows: Iterable[Row], scale: tuple[float, float] = (1, 5)) -> Self:
+        table = pd.DataFrame(
+            (_record(row, *scale) for row in rows),
+            columns=[*_OUTPUT, "evaluator", "score", "source_length", "output_length", "simulated"],
+        )
+        scored = table[table.score.notna()]
+        _check_enough(table, scored)
+        corrected = scored.duplicated([*_OUTPUT, "evaluator"], keep="last") & (scored.evaluator != "")
+        scored = scored[~corrected].sort_values([*_OUTPUT, "evaluator"])
+        outputs = scored.drop_duplicates(_OUTPUT)
+        (category, categories), (task, tasks), (model, models) = (
+            pd.factorize(outputs[column], sort=True) for column in _CELL
+        )
+        item = outputs.groupby(["category", "item"]).ngroup().to_numpy()
+        lengths = outputs.source_length.to_numpy(), outputs.output_length.to_numpy()
+        pool = Pool((len(categories), len(tasks), len(models)), category, item, task, model, *lengths)
+        scores, counts = scored.score.to_numpy(dtype=float), scored.groupby(_OUTPUT).size().to_numpy()
+        return cls(
+            list(categories), list(tasks), list(models), pool, scores, counts, bool(scored.simulated.any())
+        )
+
+    @classmethod
+    def simulated(cls, seed: int = 0, texts: int = 200) -> Self:
+        """Made-up scores around the paper's table of means, for `texts` a category, under its capacities.
+
+        A score is 1 plus a binomial of 4, so that the table's means are kept on average. How far
+        categories and texts differ, and how long texts are, is invented: the paper does not say.
+        """
+        check_number("The seed", seed, whole=True)
+        rng = np.random.default_rng(seed)
+        shape = (len(paper_means.CATEGORIES), len(paper_means.TASKS), len(paper_means.MODELS))
+        share = np.minimum((paper_means.MEANS - 1) / 4, 0.999)
+        by_category = rng.beta(20 * share, 20 * (1 - share), size=shape)
+        category, text, task, model = np.indices((shape[0], texts, *shape[1:])).reshape(4, -1)
+        ease = rng.normal(size=(shape[0], texts, shape[1]))[category, text, task]
+        luck = ndtr(np.sqrt(0.2) * ease + np.sqrt(0.8) * rng.normal(size=len(ease)))
+        scores = 1.0 + (luck > bdtr(np.arange(4)[:, None], 4, by_category[category, task, model])).sum(axis=0)
+        each = np.ones_like(task)
+        pool = Pool(shape, category, category * texts + text, task, model, 900 * each, 400 * each)
+        names = paper_means.CATEGORIES, paper_means.TASKS, paper_means.MODELS
+        return cls(*names, pool, scores, each, True, Limits(paper_means.CAPACITIES))
+
+    @cached_property
+    def output_means(self) -> Floats:
+        return np.add.reduceat(self.scores, _starts(self.score_counts)) / self.score_counts
+
+    @cached_property
+    def truth(self) -> Floats:
+        """Each cell's mean score, every text counting alike; 0 where there are no outputs."""
+        pool = self.pool
+        totals = np.bincount(pool.cell, self.output_means, minlength=pool.present.size).reshape(pool.shape)
+        return totals / np.maximum(per_cell(pool, np.arange(len(pool.item))), 1)
+
+    def problems(self, limits: Limits) -> list[Assignment]:
+        return assignments(self.categories, self.tasks, self.models, self.pool.present, limits)
+
+    def draw(self, texts: int, rng: np.random.Generator) -> tuple[Pool, Floats]:
+        """A study with about `texts` outputs a cell, or more, and each output's hidden score.
+
+        Items are drawn with replacement among those with the same cells, so a ragged table keeps its shape.
+        """
+        pool, sizes = self.pool, np.bincount(self.pool.item)
+        copies = texts * pool.present.sum(axis=(1, 2)) / np.bincount(pool.category)
+        items = np.concatenate(
+            [rng.choice(alike, int(np.ceil(len(alike) * copies[k]))) for k, alike in self._alike_items]
+        )
+        item = np.repeat(np.arange(len(items)), sizes[items])
+        outputs = (_starts(sizes)[items] - _starts(sizes[items]))[item] + np.arange(len(item))
+        # One random number an item, so that its outputs keep to one evaluator where the same ones saw them.
+        evaluator = (rng.random(len(items))[item] * self.score_counts[outputs]).astype(np.int64)
+        kept = (pool.task, pool.model, pool.source_length, pool.output_length)
+        drawn = Pool(pool.shape, pool.category[outputs], item, *(column[outputs] for column in kept))
+        return drawn, self.scores[_starts(self.score_counts)[outputs] + evaluator]
+
+    @cached_property
+    def _alike_items(self) -> list[tuple[int, Ints]]:
+        """Each group of items with the same cells, after its category."""
+        pool, starts = self.pool, _starts(np.bincount(self.pool.item))
+        groups: dict[bytes, list[int]] = {}
+        for item, cells in enumerate(np.split(pool.cell, starts[1:])):
+            groups.setdefault(cells.tobytes(), []).append(item)
+        return [(int(pool.category[starts[items[0]]]), np.array(items)) for items in groups.values()]
+
+
+def _starts(counts: Ints) -> Ints:
+    return np.cumsum(counts) - counts
+
+
+def _record(row: Row, low: float, high: float) -> tuple[object, ...]:
+    if row.score is not None and not low <= row.score <= high:
+        raise StudyError(
+            f"{row.place}: the score {row.score:g} is not within {low:g} to {high:g}. "
+            "Give the scale that was used (--scale LOW-HIGH)."
+        )
+    score = np.nan if row.score is None else 1 + 4 * (row.score - low) / (high - low)
+    names = row.category, row.item, row.task, row.model, row.evaluator
+    return *names, score, len(row.input), len(row.output), row.simulated
+
+
+def _check_enough(table: pd.DataFrame, scored: pd.DataFrame) -> None:
+    if scored.empty:
+        raise StudyError(
+            "There are no scores to replay. Give a table with a score column (--column score=NAME), "
+            "or score some outputs first."
+        )
+    if table.model.nunique() < 2:
+        raise StudyError(f"All outputs are from '{table.model.iloc[0]}'. Replay needs two models or more.")
+    if scored.simulated.nunique() > 1:
+        raise StudyError("The table mixes simulated scores with people's. Replay one kind at a time.")
+    texts = table.assign(item=table["item"].where(table.score.notna())).groupby(_CELL)["item"].nunique()
+    short = texts[texts < LEAST_SCORED].reset_index()
+    if len(short):
+        examples = "; ".join(
+            f"'{model}' on '{task}' in '{category}' has {count}"
+            for category, task, model, count in short.head(3).itertuples(index=False)
+        )
+        raise StudyError(
+            f"There are too few scores to replay. Each model needs {LEAST_SCORED} scored texts on each task "
+            f"in each category, and {len(short)} of {len(texts)} have fewer: {examples}. "
+            f"Score at least {(LEAST_SCORED - short['item']).sum()} more there, or leave those rows out."
+        )

@@ -1,0 +1,179 @@
+"""Run the live study's own methods on scores already given, over many seeded trials."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, cpu_count, delayed, parallel_config
+
+from iwsd_core.arrays import Floats, Ints
+from iwsd_core.decision.assignment import Assignment, best_assignments
+from iwsd_core.decision.inputs import category_weights
+from iwsd_core.decision.limits import Limits, check_number
+from iwsd_core.errors import StudyError
+from iwsd_core.lab.charts import band_chart, with_band
+from iwsd_core.lab.population import Population
+from iwsd_core.lab.result import Result
+from iwsd_core.lab.trials import Progress, check_trials
+from iwsd_core.methods.base import Method
+from iwsd_core.methods.effort import CHARACTERS_A_SECOND, SECONDS_A_SCORE, minutes, texts_read
+from iwsd_core.methods.registry import make_method, method_class
+from iwsd_core.methods.setup import Score, Setup
+
+DEFAULT_METHODS = ("iwsd-live", "iwsd-du", "uniform")
+MOST_SCORES = 100_000  # a trial's study holds several outputs for each
+_CHECKPOINTS = 16
+
+
+def replay(
+    population: Population,
+    methods: Sequence[str] = DEFAULT_METHODS,
+    *,
+    limits: Limits | None = None,
+    weights: Mapping[str, float] | None = None,
+    trials: int = 40,
+    budget: int = 1600,
+    seed: int = 0,
+    pilot: int = 3,
+    r0: float | None = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Let each method spend `budget` scores in each trial. The result is the same for any `workers`."""
+    methods = [methods] if isinstance(methods, str) else list(dict.fromkeys(methods))
+    if not methods:
+        raise StudyError("Choose at least one method to replay.")
+    for method in methods:
+        method_class(method)
+    check_trials(trials, seed)
+    check_number("The number of scores", budget, least=1, whole=True)
+    if budget > MOST_SCORES:
+        raise StudyError(f"A replay can spend {MOST_SCORES:,} scores at most, not {budget:,}. Ask for fewer.")
+    if workers is not None:
+        check_number("The number of workers", workers, least=1, whole=True)
+    limits = limits or population.limits
+    checkpoints = np.unique(np.ceil(np.linspace(0, budget, _CHECKPOINTS + 1)[1:]).astype(np.int64))
+    plan = _Plan(
+        population,
+        population.problems(limits),
+        category_weights(population.categories, weights),
+        checkpoints,
+        pilot,
+        r0,
+    )
+
+    runs = list(product(np.random.SeedSequence(int(seed)).generate_state(int(trials)).tolist(), methods))
+    measured = []
+    # Loky's workers start afresh and never import `__main__`: safe from a server's thread or a bare script.
+    with parallel_config("loky", inner_max_num_threads=1, idle_worker_timeout=10):
+        spread = Parallel(min(workers or cpu_count(), len(runs)), return_as="generator", max_nbytes=None)
+        for one in spread(delayed(plan.run)(*run) for run in runs):
+            measured.append(one)
+            if progress:
+                progress(len(measured), len(runs))
+    by_method = np.reshape(measured, (int(trials), len(methods), len(checkpoints), -1)).transpose(1, 3, 0, 2)
+    table = pd.concat(
+        [_curve(method, checkpoints, *one) for method, one in zip(methods, by_method, strict=True)],
+        ignore_index=True,
+    )
+    settings = {
+        "methods": methods,
+        "trials": trials,
+        "budget": budget,
+        "seed": seed,
+        "pilot": pilot,
+        "r0": r0,
+    }
+    return _result(population, table, settings | {"limits": asdict(limits), "weights": dict(weights or {})})
+
+
+@dataclass(frozen=True)
+class _Plan:
+    population: Population
+    problems: list[Assignment]
+    weights: Floats
+    checkpoints: Ints
+    pilot: int
+    r0: float | None
+
+    def run(self, seed: int, name: str) -> Floats:
+        """One method on the study that this seed draws: a row of measures at each checkpoint."""
+        tasks = self.population.pool.present.any(axis=2).sum()
+        # Enough texts for a method that spends all its scores on a single model a task, and half again.
+        texts = max(50, int(1.5 * self.checkpoints[-1] / tasks))
+        pool, hidden = self.population.draw(texts, np.random.default_rng(seed).spawn(2)[1])
+        setup = Setup(pool, self.problems, self.weights, tolerance=0, seed=seed, pilot=self.pilot, r0=self.r0)
+        method = make_method(name, setup)
+        free = np.ones(len(hidden), dtype=bool)
+        scored: list[int] = []
+        waiting: list[int] = []
+        rounds, rows = 0, []
+        for checkpoint in self.checkpoints:
+            while len(scored) < checkpoint:
+                if waiting:
+                    now, waiting = waiting[: checkpoint - len(scored)], waiting[checkpoint - len(scored) :]
+                    method.observe([Score(output, 0, float(hidden[output])) for output in now])
+                    scored += now
+                elif not method.finished and (round_ := method.draw(rounds, free)):
+                    method.observe([round_])
+                    rounds += 1
+                    waiting = [output for output in round_.outputs if free[output]]
+                    free[waiting] = False
+                else:
+                    break
+            rows.append([len(scored), texts_read(pool, scored), minutes(pool, scored), *self._errors(method)])
+        return np.array(rows)
+
+    def _errors(self, method: Method) -> tuple[float, float]:
+        """Regret, and the squared error of the method's cell means."""
+        truth = self.population.truth
+        lost = (truth * best_assignments(self.problems, truth) - truth * method.assignment()).sum(axis=(1, 2))
+        regret = np.maximum(lost, 0) / [problem.demand.sum() for problem in self.problems]
+        allowed = np.array([problem.allowed for problem in self.problems])
+        squared = np.square(method.means() - truth).mean(axis=(1, 2), where=allowed)
+        return float(regret @ self.weights), float(squared @ self.weights)
+
+
+def _curve(method: str, checkpoints: Ints, *measures: Floats) -> pd.DataFrame:
+    *effort, regret, squared = measures
+    spent = dict(zip(("scores", "texts_read", "minutes"), np.mean(effort, axis=1), strict=True))
+    errors = with_band("regret", regret) | with_band("squared_error", squared)
+    return pd.DataFrame({"method": method, "budget": checkpoints, **spent, **errors})
+
+
+def _result(population: Population, table: pd.DataFrame, settings: dict[str, object]) -> Result:
+    last = table[table.budget == table.budget.max()]
+    summary = pd.DataFrame(
+        {
+            "method": last.method,
+            "regret": last.regret.map("{:.3f}".format),
+            "95% interval": last.regret_low.map("{:.3f} to ".format) + last.regret_high.map("{:.3f}".format),
+            "squared error": last.squared_error.map("{:.3f}".format),
+            "scores": last.scores.map("{:,.0f}".format),
+            "texts read": last.texts_read.map("{:,.0f}".format),
+            "minutes": last.minutes.map("{:,.0f}".format),
+        }
+    )
+    spent, lost = "scores spent, pilot included", "points lost per task"
+    figures = {
+        "regret": band_chart(table, "budget", "regret", ("Regret by scores", spent, lost)),
+        "squared_error": band_chart(
+            table, "budget", "squared_error", ("Error of the mean scores", spent, "squared error")
+        ),
+        "minutes": band_chart(table, "minutes", "regret", ("Regret by time", "minutes of scoring", lost)),
+        "texts_read": band_chart(table, "texts_read", "regret", ("Regret by reading", "texts read", lost)),
+    }
+    notes = [
+        f"Means of {settings['trials']} trials of up to {settings['budget']:,} scores, with 95% bands. Each trial "
+        f"draws texts with replacement from {len(population.pool.item):,} scored outputs "
+        "(categories: {}, tasks: {}, models: {}).".format(*population.pool.shape),
+        "Regret is the points per task, on a scale of 1 to 5, that a method's assignment loses against the "
+        "best one for the whole table. A method that stops early keeps its last answer.",
+        f"Minutes assume {CHARACTERS_A_SECOND} characters read a second, and {SECONDS_A_SCORE} seconds a score.",
+    ]
+    title = "Methods compared by replay"
+    return Result(
+        "replay", title, notes, settings, summary, {"curves": table}, figures, population.is_simulated
+    )
