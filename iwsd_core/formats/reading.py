@@ -29,24 +29,24 @@ class Reading:
         progress: Callable[[int], object] | None = None,
     ) -> None:
         self.report = Report()
-        self._sources, self._options, self._progress = _listed(sources), options, progress
+        self._sources, self.options, self._progress = _listed(sources), options, progress
 
     def __iter__(self) -> Iterator[Row]:
-        criteria = Criteria(self._options.criterion, self.report)
+        criteria = Criteria(self.options.criterion, self.report)
         scores = 0
         for count, row in enumerate(self._rows(criteria), 1):
             scores += row.score is not None
             yield row
             if self._progress and count % PROGRESS_EVERY == 0:
                 self._progress(count)
-        if self._options.scores and (scores or not self.report.bad_count):
+        if self.options.scores and (scores or not self.report.bad_count):
             criteria.check(scores)
         self.report.raise_if_bad()
 
     def _rows(self, criteria: Criteria) -> Iterator[Row]:
         for source in self._sources:
-            with open_table(source, self._options, self.report) as table:
-                yield from TableRows(table, self._options, criteria, self.report)
+            with open_table(source, self.options, self.report) as table:
+                yield from TableRows(table, self.options, criteria, self.report)
 
 
 def tool_of(source: Source) -> str | None:
