@@ -1,0 +1,1 @@
+"""Readers of the files that evaluation tools write, one tool a file."""

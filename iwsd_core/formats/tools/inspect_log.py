@@ -1,0 +1,157 @@
+"""Inspect logs: one JSON document, or a .eval archive with a member for each sample."""
+
+import re
+import sys
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from iwsd_core.errors import StudyError
+from iwsd_core.formats import sizes
+from iwsd_core.formats.chat import content_text
+from iwsd_core.formats.json_values import parse_json
+from iwsd_core.formats.opening import open_bytes
+from iwsd_core.formats.row import Row
+from iwsd_core.formats.tools.glance import Glance
+from iwsd_core.formats.tools.messages import NOTES, prompt_and_input, reply_text
+from iwsd_core.formats.tools.tool_file import Answer, ToolFile
+from iwsd_core.formats.values import as_text
+
+# Newer logs are packed with Zstandard.
+if sys.version_info >= (3, 14):
+    import zipfile
+
+    from compression.zstd import ZstdError
+else:
+    from backports.zstd import ZstdError, zipfile
+
+NAME = "Inspect"
+HEADERS = ("header.json", "_journal/start.json")  # a run that was stopped has only the second
+FIRST_MEMBER = re.compile(
+    r"PK\x03\x04.{0,26}(_journal/|header\.json|summaries\.json|samples/.*?_epoch_)", re.S
+)
+SAMPLE = re.compile(r"samples/(.*)_epoch_(\d+)(/sample)?\.json", re.DOTALL)
+ATTACHMENT = "attachment://"
+
+
+def recognises(glance: Glance) -> bool:
+    return glance.has("eval.task", "eval.model") or bool(glance.archive and FIRST_MEMBER.match(glance.text))
+
+
+def read(files: Sequence[ToolFile]) -> Iterator[Row]:
+    for file in files:
+        yield from file.rows(_answers(file))
+
+
+def _answers(file: ToolFile) -> Iterator[Answer]:
+    with file.expecting(file.name):
+        found = False
+        for spec, sample in _packed_samples(file) if file.glance.archive else _samples(file):
+            found = True
+            place = f"{file.name}, sample {sample['id']}"
+            with file.expecting(place):
+                output = sample.get("output") or {}
+                if sample.get("error") or output.get("error") or not output.get("choices"):
+                    file.report.failed_calls += 1
+                else:
+                    yield from _sample_answers(place, spec, sample)
+        if not found:
+            file.report.warn(f"{file.name} holds no samples: its run failed, or had --no-log-samples.")
+
+
+def _sample_answers(place: str, spec: Mapping[str, Any], sample: Mapping[str, Any]) -> Iterator[Answer]:
+    attachments = sample.get("attachments") or {}
+    given, messages, choices = (
+        _resolved(part, attachments)
+        for part in (sample["input"], sample.get("messages") or [], sample["output"]["choices"])
+    )
+    prompt, source = prompt_and_input(given)
+    prompt = _instruction(messages, source) or prompt
+    model = as_text(sample["output"].get("model") if spec["model"] == "none/none" else spec["model"])
+    fields = {"id": sample["id"], **(sample.get("metadata") or {})}
+    for choice in choices:
+        output, note = reply_text(choice["message"]), NOTES.get(choice.get("stop_reason"), "")
+        yield Answer(place, model, source, output, prompt, note, task=as_text(spec["task"]), fields=fields)
+
+
+def _instruction(messages: Sequence[Mapping[str, Any]], source: str) -> str:
+    """What solvers added: system messages, and the template around the text, with any lettered choices."""
+    parts = [content_text(message["content"]).strip() for message in messages if message["role"] == "system"]
+    asked = next((content_text(message["content"]) for message in messages if message["role"] == "user"), "")
+    if source.strip() and source.strip() in asked and source.strip() != asked.strip():
+        parts.append(asked.replace(source.strip(), "[the text]", 1).strip())
+    return "\n\n".join(parts)
+
+
+def _resolved(value: Any, attachments: Mapping[str, str]) -> Any:
+    if isinstance(value, str) and value.startswith(ATTACHMENT):
+        return attachments.get(value.removeprefix(ATTACHMENT), value)
+    if isinstance(value, dict):
+        return {key: _resolved(part, attachments) for key, part in value.items()}
+    return [_resolved(part, attachments) for part in value] if isinstance(value, list) else value
+
+
+def _samples(file: ToolFile) -> Iterator[tuple[Any, Any]]:
+    for _, log in file.records():
+        for sample in log.get("samples") or ():
+            yield log["eval"], sample
+
+
+def _packed_samples(file: ToolFile) -> Iterator[tuple[Any, Any]]:
+    with _opened(file) as archive:
+        names = dict.fromkeys(archive.zip.namelist())  # a retried sample is there twice; the last counts
+        spec = archive.load(next((name for name in HEADERS if name in names), HEADERS[0]))["eval"]
+        samples = filter(None, map(SAMPLE.fullmatch, names))
+        for name in sorted(samples, key=lambda name: (int(name[2]), len(name[1]), name[1])):
+            yield spec, archive.chunked_sample(name[0]) if name[3] else archive.load(name[0])
+
+
+class _Archive:
+    def __init__(self, packed: zipfile.ZipFile, file: ToolFile) -> None:
+        self.zip, self._file, self._unpacked = packed, file, 0
+
+    def load(self, name: str) -> Any:
+        size = self.zip.getinfo(name).file_size
+        self._unpacked += size
+        if size > sizes.MAX_WHOLE or self._unpacked > sizes.MAX_UNPACKED:
+            raise StudyError(
+                f"{self._file.name} unpacks to more than the limit of {sizes.MAX_WHOLE / 1e9:g} GB a sample "
+                f"or {sizes.MAX_UNPACKED / 1e9:g} GB in all. Run the task on fewer or smaller samples."
+            )
+        with self.zip.open(name) as member:
+            text = member.read(size).decode(errors="replace")
+        return parse_json(text, f"{self._file.name}, {name}", self._file.report)
+
+    def chunked_sample(self, name: str) -> dict[str, Any]:
+        """A large sample is a folder, with its messages and attachments in numbered pieces."""
+        sample, folder = self.load(name), name.removesuffix("sample.json")
+        pool = self._joined(f"{folder}messages/")
+        sample["messages"] = [
+            turn for start, end in sample.get("message_refs", ()) for turn in pool[start:end]
+        ]
+        sample["attachments"] = {
+            str(at): text for at, text in enumerate(self._joined(f"{folder}attachments/"))
+        }
+        if f"{folder}metadata.json" in self.zip.NameToInfo:
+            sample["metadata"] = self.load(f"{folder}metadata.json")
+        return sample
+
+    def _joined(self, folder: str) -> list[Any]:
+        """Each piece is named after the index of its first element."""
+        elements: list[Any] = []
+        while (name := f"{folder}{len(elements)}.json") in self.zip.NameToInfo and (piece := self.load(name)):
+            elements += piece
+        return elements
+
+
+@contextmanager
+def _opened(file: ToolFile) -> Iterator[_Archive]:
+    with open_bytes(file.path) as packed:
+        try:
+            with zipfile.ZipFile(packed) as archive:
+                yield _Archive(archive, file)
+        except (zipfile.BadZipFile, zlib.error, ZstdError, EOFError, RuntimeError):
+            raise StudyError(
+                f"{file.name} is a damaged or unfinished Inspect log. Copy it again once its run has ended."
+            ) from None

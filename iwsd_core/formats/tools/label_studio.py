@@ -1,0 +1,88 @@
+"""Label Studio exports, as JSON, JSON-MIN or CSV. A task's data is read like a row of any table."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from iwsd_core.formats.chat import is_chat
+from iwsd_core.formats.columns import fold, match_columns
+from iwsd_core.formats.criteria import Criteria
+from iwsd_core.formats.json_table import records_table
+from iwsd_core.formats.row import ReadOptions, Row
+from iwsd_core.formats.table_rows import TableRows
+from iwsd_core.formats.tools.glance import Glance
+from iwsd_core.formats.tools.label_studio_tasks import Rating, Task, read_tasks
+from iwsd_core.formats.tools.tool_file import ToolFile
+
+NAME = "Label Studio"
+FLAT_KEYS = {"annotator", "annotation_id", "lead_time"}
+OF_THE_DATA = ("category", "item", "task", "model", "input", "prompt", "output")
+
+
+def recognises(glance: Glance) -> bool:
+    full = glance.has("data") and not glance.keys.isdisjoint({"annotations", "completions"})
+    return (full and not glance.has("output")) or FLAT_KEYS.issubset(glance.keys or glance.header)
+
+
+def read(files: Sequence[ToolFile]) -> Iterator[Row]:
+    for file in files:
+        tasks = list(read_tasks(file))
+        if file.options.scores and not any(task.ratings for task in tasks):
+            file.report.warn(
+                f"{file.name} holds no ratings (Rating, Number, or Choices that are numbers). "
+                "Its outputs were read without scores."
+            )
+        yield from _rows(file, tasks)
+
+
+def _rows(file: ToolFile, tasks: Sequence[Task]) -> Iterator[Row]:
+    given = {ours: theirs for ours, theirs in file.options.columns.items() if fold(ours) in OF_THE_DATA}
+    # A "score" among the data was imported with the text; only an annotation is known to be a person's.
+    options = replace(file.options, columns=given, scores=False, criterion=None)
+    chat = _chat_to_split(file, tasks[0].data, options) if tasks else None
+    records = ((number, _split(task.data, chat)) for number, task in enumerate(tasks, 1))
+    table = records_table(file.name, "record", records, file.report)
+    ratings = {table.place(number): task.ratings for number, task in enumerate(tasks, 1)}
+    criteria = Criteria(file.options.criterion or file.options.columns.get("score"), file.report)
+    for row in TableRows(table, options, criteria, file.report):
+        about = _about(row.model, ratings[row.place], file) if file.options.scores else []
+        scored = [
+            row._replace(
+                score=rating.score, evaluator=rating.evaluator, comment=rating.comment, time=rating.time
+            )
+            for rating in about
+            if criteria.keeps(rating.name)
+        ]
+        yield from scored or [row]
+
+
+def _chat_to_split(file: ToolFile, data: Mapping[str, Any], options: ReadOptions) -> str | None:
+    """If no key holds an output, the first that holds a conversation: its last reply is the output."""
+    if options.wide or "output" in match_columns(file.name, list(data), options).ours:
+        return None
+    return next((key for key, value in data.items() if is_chat(value)), None)
+
+
+def _split(data: dict[str, Any], chat: str | None) -> dict[str, Any]:
+    if chat is None or not is_chat(turns := data.get(chat)):
+        return data
+    replies = [at for at, turn in enumerate(data[chat]) if turn.get("role") in ("assistant", "bot")]
+    if not turns or not replies:
+        return data
+    return data | {"input": turns[: replies[-1]] or "", "output": turns[replies[-1]].get("content")}
+
+
+def _about(model: str, ratings: Sequence[Rating], file: ToolFile) -> Iterator[Rating]:
+    """Side by side, a rating belongs to the column that it points to or is named after."""
+    for rating in ratings:
+        if not file.options.wide:
+            yield rating
+            continue
+        columns = [fold(column) for column in file.options.wide]
+        name, target = fold(rating.name), fold(rating.target)
+        named = max((column for column in columns if column in name), key=len, default=None)
+        column = target if target in columns else named
+        if column is None:
+            file.report.warn(f"{file.name}: '{rating.name}' names no --wide column, and was left out.")
+        elif column == fold(model):
+            yield rating._replace(name=name.replace(column, "") or "rating")

@@ -1,0 +1,113 @@
+"""lm-evaluation-harness: the files of --log_samples, with the results file that names their model."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from iwsd_core.errors import StudyError
+from iwsd_core.formats.chat import turns_in_text
+from iwsd_core.formats.row import Row
+from iwsd_core.formats.tools.glance import Glance
+from iwsd_core.formats.tools.tool_file import Answer, ToolFile
+from iwsd_core.formats.values import as_text, default_item
+
+NAME = "lm-evaluation-harness"
+RUN = re.compile(r"\d{4}-\d\d-\d\dT\d\d-\d\d-\d\d(\.\d+)?")  # in the name of each file of a run
+MODEL_ARGUMENTS = ("peft", "delta", "pretrained", "model", "path", "engine")  # in the harness's own order
+# A chat template's special tokens, with the speaker's name that follows some.
+TEMPLATE_MARK = re.compile(
+    r"(?:<[|｜][^<>\s]{1,40}[|｜]>|</?s>|<bos>|<(?:start|end)_of_turn>|\[/?(?:INST|SYSTEM_PROMPT)\]|<</?SYS>>)"
+    r"(?:(?:system|user|assistant|model)(?=\n|<))?"
+)
+
+
+def recognises(glance: Glance) -> bool:
+    results = glance.has("results", "versions") or glance.has("results", "configs")
+    return glance.has("doc_id", "resps") or (results and not glance.has("model"))
+
+
+def read(files: Sequence[ToolFile]) -> Iterator[Row]:
+    sampled = [file for file in files if file.glance.has("resps")]
+    if not sampled:
+        raise StudyError(
+            f"{files[0].name} holds only the totals of a run of {NAME}. Give the run's samples_*.jsonl files "
+            "with it; the harness writes them when it is run with --log_samples."
+        )
+    runs = [(file, _totals(file)) for file in files if not file.glance.has("resps")]
+    texts: dict[tuple[str, str], str] = {}
+    for file in sampled:
+        totals = _totals_of(file, runs)
+        model = _model(totals) or file.given_model("Give the run's results_*.json with it, or name")
+        yield from file.rows(_answers(file, model, _task(file, totals), texts))
+
+
+def _totals(file: ToolFile) -> Mapping[str, Any]:
+    return next((record for _, record in file.records()), {})
+
+
+def _totals_of(file: ToolFile, runs: Sequence[tuple[ToolFile, Mapping[str, Any]]]) -> Mapping[str, Any]:
+    """The results of the same run: by the time in both names, or else by their folder."""
+    if stamp := RUN.search(file.name):
+        found = [totals for other, totals in runs if stamp[0] in other.name]
+        runs = [(other, totals) for other, totals in runs if not RUN.search(other.name)]
+        if len(found) == 1:
+            return found[0]
+    beside = [totals for other, totals in runs if other.path.parent == file.path.parent]
+    return beside[0] if len(beside) == 1 else {}
+
+
+def _model(totals: Mapping[str, Any]) -> str:
+    config = totals.get("config")
+    arguments = config.get("model_args") if isinstance(config, dict) else None
+    if not isinstance(arguments, dict):
+        arguments = dict(re.findall(r"(\w+)=([^,]*)", as_text(arguments)))
+    names = [totals.get("model_name"), *map(arguments.get, MODEL_ARGUMENTS)]
+    return as_text(next(filter(None, names), ""))
+
+
+def _task(file: ToolFile, totals: Mapping[str, Any]) -> str:
+    """Only the file's name tells. Before version 0.4.3 that name began with the model's arguments."""
+    stem = re.sub(r"\.jsonl?(\.gz)?$", "", file.name)
+    if named := re.search(rf"samples_(.+)_{RUN.pattern}", stem):
+        return named[1]
+    results = totals.get("results")
+    tasks = list(results) if isinstance(results, dict) else []
+    named_tasks = [task for task in tasks if task in stem]
+    return max(named_tasks, key=len, default=tasks[0] if len(tasks) == 1 else "")
+
+
+def _answers(file: ToolFile, model: str, task: str, texts: dict[tuple[str, str], str]) -> Iterator[Answer]:
+    seen = set()
+    for place, record in file.records():
+        with file.expecting(place):
+            doc, doc_id = record.get("doc") or {}, as_text(record["doc_id"])
+            identity = default_item(doc_id + as_text(doc))
+            if identity in seen:
+                continue  # the same replies, under another of the task's answer filters
+            seen.add(identity)
+            arguments = record["arguments"]
+            first = arguments["gen_args_0"] if isinstance(arguments, dict) else arguments[0]
+            context, settings, *_ = first.values() if isinstance(first, dict) else [*first, None]
+            if not isinstance(settings, dict):
+                file.report.warn(f"{file.name} holds likelihoods, not written replies, and was left out.")
+                return
+            # Every model shows the first one's wording of a text, or its chat settings would give it away.
+            source = texts.setdefault((task, identity), _untemplated(as_text(context), doc))
+            item = f"{task}-{doc_id}" if task else ""
+            replies = record["resps"][0]
+            for reply in replies if isinstance(replies, list) else [replies]:
+                if reply is None:
+                    file.report.failed_calls += 1
+                else:
+                    fields = {"doc_id": doc_id, **doc}
+                    yield Answer(place, model, source, as_text(reply), task=task, item=item, fields=fields)
+
+
+def _untemplated(context: str, doc: Mapping[str, Any]) -> str:
+    """Of a context in a chat template, which often names the model, only the turn that holds the question."""
+    if not TEMPLATE_MARK.search(context):
+        return turns_in_text(context)
+    quoted = [value.strip() for value in doc.values() if isinstance(value, str) and value.strip() in context]
+    question = max(quoted, key=len, default="")
+    turns = [turn.strip() for turn in TEMPLATE_MARK.split(context) if turn.strip() and question in turn]
+    return turns[-1] if turns else question

@@ -1,0 +1,90 @@
+"""MT-Bench: question.jsonl, with a file of answers for each model."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
+from typing import Any
+
+from iwsd_core.errors import StudyError
+from iwsd_core.formats.chat import chat_text
+from iwsd_core.formats.row import Row
+from iwsd_core.formats.tools.glance import Glance
+from iwsd_core.formats.tools.tool_file import Answer, ToolFile
+from iwsd_core.formats.values import as_text
+
+NAME = "MT-Bench"
+FAILED = "$ERROR$"  # what FastChat writes in place of a reply; for a local model, "ERROR"
+QUESTION = ("question_id", "turns")
+ANSWER = ("question_id", "choices.turns")
+JUDGMENT = ("question_id", "judge", "judgment")
+
+
+def recognises(glance: Glance) -> bool:
+    return any(glance.has(*keys) for keys in (QUESTION, ANSWER, JUDGMENT)) and not glance.has("output")
+
+
+def read(files: Sequence[ToolFile]) -> Iterator[Row]:
+    answered = [file for file in files if file.glance.has(*ANSWER)]
+    asked = [file for file in files if file.glance.has(*QUESTION)]
+    if not answered:
+        raise StudyError(
+            f"{files[0].name} is from MT-Bench but holds no answers. Give each model's answers with it, "
+            "from model_answer/MODEL.jsonl."
+        )
+    if not asked:
+        raise StudyError(
+            f"{answered[0].name} holds MT-Bench answers without their questions. Give question.jsonl with it."
+        )
+    for file in files:
+        if file.glance.has(*JUDGMENT):
+            file.report.warn(f"{file.name} holds a model's judgments, not people's, and was left out.")
+    questions = _questions(asked)
+    for file in answered:
+        yield from file.rows(_answers(file, questions))
+
+
+def _questions(files: Sequence[ToolFile]) -> dict[str, dict[str, Any]]:
+    questions: dict[str, dict[str, Any]] = {}
+    for file in files:
+        for place, record in file.records():
+            with file.expecting(place):
+                question = record | {"turns": _texts(record["turns"])}
+                if questions.setdefault(as_text(record["question_id"]), question) != question:
+                    file.report.bad(
+                        place, "another question has this id. Give one set of questions at a time."
+                    )
+    return questions
+
+
+def _answers(file: ToolFile, questions: Mapping[str, dict[str, Any]]) -> Iterator[Answer]:
+    for place, record in file.records():
+        with file.expecting(place):
+            item = as_text(record["question_id"])
+            if item not in questions:
+                file.report.bad(
+                    place, f"there is no question {item}. Give the question.jsonl that it answers."
+                )
+                continue
+            question = questions[item]
+            for choice in record["choices"]:
+                replies = _texts(choice["turns"])
+                if not replies or {FAILED, "ERROR"} & set(replies):
+                    file.report.failed_calls += 1
+                    continue
+                model, (first, *later) = as_text(record.get("model_id")), question["turns"]
+                yield Answer(place, model, first, _conversation(replies, later), item=item, fields=question)
+
+
+def _texts(turns: list[Any]) -> list[str]:
+    """Arena-Hard, which shares the format, wraps each turn in an object."""
+    if not isinstance(turns, list):
+        raise TypeError
+    return [as_text(turn["content"] if isinstance(turn, dict) else turn) for turn in turns]
+
+
+def _conversation(replies: Sequence[str], follow_ups: Sequence[str]) -> str:
+    """One output for all turns: a later reply builds on the model's own first, so it cannot stand alone."""
+    exchanges = (
+        [{"role": "user", "content": question}, {"role": "assistant", "content": reply}]
+        for question, reply in zip(follow_ups, replies[1:], strict=False)
+    )
+    return chat_text([{"role": "assistant", "content": replies[0]}, *chain(*exchanges)])
