@@ -1,0 +1,6 @@
+"""Make outputs: ask each model of a plan to do each task on each text."""
+
+from iwsd_core.generate.plan import EXAMPLE_PLAN, Plan, load_plan
+from iwsd_core.generate.run import Summary, generate
+
+__all__ = ["EXAMPLE_PLAN", "Plan", "Summary", "generate", "load_plan"]

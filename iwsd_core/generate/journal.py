@@ -1,0 +1,61 @@
+"""Every reply, saved as it arrives, so that none is paid for twice."""
+
+import json
+import os
+import threading
+from contextlib import suppress
+from pathlib import Path
+
+from iwsd_core.errors import StudyError
+from iwsd_core.generate.calls import Call, Outcome, Reply
+
+
+class Journal:
+    """Lies beside the outputs table, and shows that the table may be written again."""
+
+    def __init__(self, out: Path) -> None:
+        self._path = out.with_name(f"{out.name}.replies")
+        self._replies: dict[str, Reply] = {}
+        self._lock = threading.Lock()
+        try:
+            if out.exists() and not self._path.exists():
+                raise StudyError(
+                    f"{out} exists, and there is no {self._path.name} beside it to go on from. "
+                    "Choose another name, or move it away."
+                )
+            self._file = self._path.open("a+b")
+        except OSError as error:
+            raise self._unwritable(error) from None
+        self._file.seek(0)
+        for line in self._file:
+            with suppress(TypeError, ValueError):  # blank, or torn by a crash
+                fingerprint, output, note = json.loads(line)
+                self._replies[fingerprint] = Reply(output, note)
+
+    def find(self, call: Call) -> Reply | None:
+        return self._replies.get(call.fingerprint())
+
+    def keep(self, call: Call, outcome: Outcome) -> tuple[Call, Outcome]:
+        if isinstance(outcome, Reply):
+            fingerprint = call.fingerprint()
+            line = "\n" + json.dumps([fingerprint, *outcome])  # the break comes first, to end a torn line
+            with self._lock:
+                try:
+                    self._file.write(line.encode())
+                    self._file.flush()
+                    os.fsync(self._file.fileno())
+                except OSError as error:
+                    raise self._unwritable(error) from None
+                self._replies[fingerprint] = outcome
+        return call, outcome
+
+    def close(self) -> None:
+        with suppress(OSError):  # keep() has already told of it
+            self._file.close()
+            if not self._path.stat().st_size:
+                self._path.unlink()
+
+    def _unwritable(self, error: OSError) -> StudyError:
+        return StudyError(
+            f"Replies cannot be saved in {self._path}: {error.strerror}. Mend that, or choose another folder."
+        )

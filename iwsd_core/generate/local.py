@@ -1,0 +1,133 @@
+"""Hugging Face models on this machine, in batches."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from iwsd_core.generate.calls import Call, Failure, Model, Outcome, reply
+
+DEFAULT_MAX_TOKENS = 256
+
+
+def ask_local(model: Model, calls: Sequence[Call], batch_size: int) -> Iterator[tuple[Call, Outcome]]:
+    try:
+        loaded = LocalModel(model.id)
+    except (OSError, ValueError) as error:
+        failure = Failure(
+            f"'{model.id}' could not be loaded. Check its name or folder. ({first_line(error)})"
+        )
+        yield from ((call, failure) for call in calls)
+        return
+    alike = defaultdict(list)
+    for call in sorted(calls, key=lambda call: len(call.message)):  # like lengths waste less padding
+        decoding = call.decoding
+        alike[repr((decoding.max_tokens, decoding.temperature, decoding.top_p, decoding.options))].append(
+            call
+        )
+    for group in alike.values():
+        for start in range(0, len(group), batch_size):
+            yield from loaded.answer(group[start : start + batch_size])
+
+
+def first_line(error: Exception) -> str:
+    return str(error).strip().partition("\n")[0]
+
+
+class LocalModel:
+    def __init__(self, name: str) -> None:
+        import torch
+        import transformers as hf
+
+        hf.logging.set_verbosity_error()
+        hf.logging.disable_progress_bar()
+        config = hf.AutoConfig.from_pretrained(name, trust_remote_code=False)
+        self.continues = not config.is_encoder_decoder  # its reply follows its input, in one sequence
+        self.positions = getattr(config, "max_position_embeddings", None)
+        kind = hf.AutoModelForCausalLM if self.continues else hf.AutoModelForSeq2SeqLM
+        device = torch.accelerator.current_accelerator(check_available=True) or "cpu"
+        self.network = kind.from_pretrained(name, trust_remote_code=False).to(device)
+        self.tokenizer = hf.AutoTokenizer.from_pretrained(
+            name, trust_remote_code=False, padding_side="left" if self.continues else "right"
+        )
+        if self.tokenizer.pad_token is None:
+            self.tokenizer.pad_token = self.tokenizer.eos_token
+
+    def answer(self, calls: Sequence[Call]) -> Iterator[tuple[Call, Outcome]]:
+        """The calls share their decoding settings, but for the seed."""
+        most = calls[0].decoding.max_tokens or DEFAULT_MAX_TOKENS
+        fitting, inputs = [], []
+        for call in calls:
+            tokens = self.encode(call)
+            if self.positions and len(tokens) + most * self.continues > self.positions:
+                reason = (
+                    f"The model holds only {self.positions} tokens. Shorten the text or lower max_tokens."
+                )
+                yield call, Failure(reason)
+            else:
+                fitting.append(call)
+                inputs.append(tokens)
+        if not fitting:
+            return
+        outcomes: Sequence[Outcome]
+        try:
+            outcomes = self.decode(fitting, inputs, most)
+        except (RuntimeError, TypeError, ValueError) as error:
+            outcomes = [Failure(f"Check its options and batch_size. ({first_line(error)})")] * len(fitting)
+        yield from zip(fitting, outcomes, strict=True)
+
+    def encode(self, call: Call) -> list[int]:
+        if self.tokenizer.chat_template:
+            chat = self.tokenizer.apply_chat_template(call.chat(), add_generation_prompt=True, tokenize=False)
+            return self.tokenizer.encode(chat, add_special_tokens=False)
+        return self.tokenizer.encode("\n\n".join(turn["content"] for turn in call.chat()))
+
+    def decode(self, calls: Sequence[Call], inputs: list[list[int]], most: int) -> list[Outcome]:
+        decoding = calls[0].decoding
+        batch = self.tokenizer.pad({"input_ids": inputs}, return_tensors="pt").to(self.network.device)
+        settings = {
+            "max_new_tokens": most,
+            "do_sample": False,
+            "num_beams": 1,
+            "forced_eos_token_id": None,  # a forced ending would hide that a reply was cut off
+            "pad_token_id": self.tokenizer.pad_token_id,
+            "eos_token_id": self.network.generation_config.eos_token_id,
+            **decoding.options,
+        }
+        processors = [Sampler(calls)] if decoding.temperature else []
+        sequences = self.network.generate(**batch, **settings, logits_processor=processors)
+        start = batch["input_ids"].shape[1] if self.continues else 1
+        ends = settings["eos_token_id"]
+        ends = ends if isinstance(ends, list) else [ends]
+        return [
+            reply(
+                self.tokenizer.decode(tokens, skip_special_tokens=True).strip(),
+                cut_off=not any(end in tokens for end in ends),
+            )
+            for tokens in sequences[:, start:].tolist()
+        ]
+
+
+class Sampler:
+    """Samples each reply from its own random stream, so that it does not depend on the rest of its batch."""
+
+    def __init__(self, calls: Sequence[Call]) -> None:
+        import torch
+        from transformers import TopPLogitsWarper
+
+        self.temperature = calls[0].decoding.temperature
+        self.keep_top = TopPLogitsWarper(calls[0].decoding.top_p or 1.0)
+        self.streams = [torch.Generator().manual_seed(seed_of(call)) for call in calls]
+
+    def __call__(self, tokens: Any, scores: Any) -> Any:
+        """Leaves one token possible in each row, for greedy decoding to pick."""
+        import torch
+
+        chances = self.keep_top(tokens, scores / self.temperature).softmax(-1).cpu()
+        drawn = [row.multinomial(1, generator=own) for row, own in zip(chances, self.streams, strict=True)]
+        return torch.full_like(scores, -torch.inf).scatter(1, torch.stack(drawn).to(scores.device), 0.0)
+
+
+def seed_of(call: Call) -> int:
+    name = repr((call.decoding.seed or 0, call.text.item, call.task, call.model.name))
+    return int.from_bytes(hashlib.sha256(name.encode()).digest()[:7])
