@@ -21,13 +21,16 @@ def chat_text(messages: Sequence[Mapping[str, Any]]) -> str:
 
 def turns_in_text(text: str) -> str:
     """Messages that were saved as JSON within one cell, as turns. Any other text is left as it is."""
-    if not text.startswith("[") or not text.endswith("]"):
-        return text
-    try:
-        value = json.loads(text)
-    except (ValueError, RecursionError):
-        return text
-    return chat_text(value).encode(errors="replace").decode() if is_chat(value) else text
+    messages = text.startswith("[") and _messages(text)
+    return chat_text(messages) if messages else text
+
+
+def split_chat(value: object) -> tuple[str, str] | None:
+    """The earlier turns and the assistant's last one, if this is a chat that ends with the assistant."""
+    messages = _messages(value)
+    if not messages or _speaker(messages[-1]) != "assistant":
+        return None
+    return chat_text(messages[:-1]), chat_text(messages[-1:])
 
 
 def content_text(content: object) -> str:
@@ -41,6 +44,16 @@ def content_text(content: object) -> str:
     if isinstance(content, Mapping) and "type" in content:
         return f"[{content['type']}]"
     return json.dumps(content, ensure_ascii=False, default=str)
+
+
+def _messages(value: Any) -> Sequence[Mapping[str, Any]]:
+    if isinstance(value, str):
+        try:
+            value = json.loads(value)
+            json.dumps(value, ensure_ascii=False).encode()  # half an emoji stays the escape that it was
+        except (ValueError, RecursionError):
+            return []
+    return value if is_chat(value) else []
 
 
 def _is_message(value: object) -> bool:

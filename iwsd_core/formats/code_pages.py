@@ -1,6 +1,7 @@
 """Tells the Windows code pages apart by which one gives real words. Nothing in a file marks them."""
 
 import re
+from itertools import pairwise
 
 import charset_normalizer
 
@@ -22,11 +23,14 @@ CLEAR_LEAD = 0.15  # in charset_normalizer's coherence, which runs from 0 to 1
 def likely_code_pages(sample: bytes) -> tuple[list[str], bool]:
     """The code pages that might have written these lines, best first, and whether the first is clear."""
     readings = {page: text for page in ALPHABETS if (text := _latin_text(sample, page))}
-    one_language = {page: text for page, text in readings.items() if _spells(page, text)}
+    one_language = {page: text for page, text in readings.items() if _spells(ALPHABETS[page], text)}
     if WESTERN in one_language:
         return [WESTERN], True
-    mixed_western = WESTERN in readings and all(_spells(WESTERN, word) for word in _words(readings[WESTERN]))
-    pages = [WESTERN] * mixed_western + list(one_language)
+    pages = list(one_language)
+    if WESTERN in readings:  # it may hold several Western languages, or names from them
+        fits = all(_spells(ALPHABETS[WESTERN], word) for word in _words(readings[WESTERN]))
+        if fits or (not pages and _spells(["".join(ALPHABETS[WESTERN])], readings[WESTERN])):
+            pages.insert(0, WESTERN)
     if pages:
         return pages, len({readings[page] for page in pages}) == 1
     words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample))
@@ -48,16 +52,16 @@ def _latin_text(sample: bytes, page: str) -> str | None:
     except UnicodeError:
         return None
     words = _words(text)
-    all_accents = sum(len(word) > 2 and not re.search("[A-Za-z]", word) for word in words)
+    all_accents = sum(len(word) > 1 and not re.search("[A-Za-z]", word) for word in words)
     odd_capital = any(
         before.islower() and letter.isupper() and not letter.isascii()
         for word in words
-        for before, letter in zip(word, word[1:], strict=False)
+        for before, letter in pairwise(word)
     )
     return None if all_accents * 10 > len(words) or odd_capital or MISPLACED_SIGN.search(text) else text
 
 
-def _spells(page: str, text: str) -> bool:
-    """Whether one language of the code page has every letter of the text."""
+def _spells(alphabets: list[str], text: str) -> bool:
+    """Whether one of the alphabets has every letter of the text."""
     letters = {letter for letter in set(text.lower()) if not letter.isascii() and letter not in SIGNS}
-    return any(letters <= set(alphabet) for alphabet in ALPHABETS[page])
+    return any(letters <= set(alphabet) for alphabet in alphabets)

@@ -18,7 +18,7 @@ USUAL_NAMES = {
     "model": ("model_name llm generator", "model_id system_name system engine"),
     "input": (
         "question query source_text input_text user_input",
-        "document article passage source src text messages conversation context",
+        "document article passage source src text context messages conversation conversations",
     ),
     "prompt": ("instruction instructions task_prompt", "system_prompt"),
     "output": (
@@ -32,7 +32,7 @@ USUAL_NAMES = {
         "annotator_id rater_id evaluator_id worker worker_id",
     ),
     "criterion": ("criteria dimension aspect", ""),
-    "comment": ("comments feedback remark remarks", "notes"),
+    "comment": ("comments feedback remark remarks", ""),
     "time": ("timestamp scored_at rated_at", ""),
     "note": ("", ""),
     "round": ("", ""),
@@ -40,6 +40,7 @@ USUAL_NAMES = {
     "simulated": ("", ""),
     "status": ("", ""),
 }
+CHATS = ("messages", "conversation", "conversations")
 ABOUT_A_SCORE = ("evaluator", "criterion", "comment", "time", "round", "probability", "status")
 
 
@@ -62,6 +63,7 @@ class Match:
     wide: dict[int, int | None] = field(default_factory=dict)  # a model's outputs: their scores
     spare: list[int] = field(default_factory=list)  # unmatched
     criterion: str | None = None  # set if the scores' column is named after the criterion
+    chat: bool = False  # one column holds the whole chat, whose last turn is the output
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -90,9 +92,18 @@ class _Matcher:
             self._take_usual(ABOUT_A_SCORE)
         else:
             match.ours = {ours: index for ours, index in match.ours.items() if ours not in ABOUT_A_SCORE}
+        if not {"round", "probability"} <= match.ours.keys():  # on their own, these are not an export's
+            match.ours.pop("round", None)
+            match.ours.pop("probability", None)
         # A bare "id" may count rows, not texts, so the source text is the better guide where there is one.
         if options.wide or not {"input", "prompt"} & match.ours.keys():
             self._take("item", ["id"])
+        if (
+            "output" not in self.settled
+            and "input" in match.ours
+            and self.folded[match.ours["input"]] in CHATS
+        ):
+            match.ours["output"], match.chat = match.ours["input"], True
         if not options.wide:
             self._require_output_and_model()
         match.ours = {ours: match.ours[ours] for ours in USUAL_NAMES if ours in match.ours}
@@ -173,21 +184,21 @@ class _Matcher:
 
     def _require_output_and_model(self) -> None:
         has_model = "model" in self.match.ours or self.options.model
+        wide = "" if has_model else " If each model has a column of its own, name each with --wide COLUMN."
         if "output" not in self.match.ours:
-            wide = (
-                "" if has_model else " If each model has a column of its own, name each with --wide COLUMN."
-            )
-            delimiter = " If that is several, give --delimiter." if len(self.columns) == 1 else ""
             missing = "'output'" if has_model else "'model' and no column 'output'"
             self.match.problems.append(
-                f"{self.name} has no column {missing}. {self._its_columns()}{delimiter} "
+                f"{self.name} has no column {missing}. {self._its_columns()} "
                 f"Say which holds the outputs with --column output=THEIRS.{wide}"
             )
         elif not has_model:
             self.match.problems.append(
                 f"{self.name} has no column 'model'. {self._its_columns()} Say which names the model with "
-                "--column model=THEIRS, or name it with --model NAME (--model {file} takes each file's name)."
+                "--column model=THEIRS, or name it with --model NAME (--model {file} takes each file's "
+                f"name).{wide}"
             )
 
     def _its_columns(self) -> str:
+        if len(self.columns) == 1:
+            return f"Its only column is '{self.columns[0][:60]}'; if that is several, give --delimiter."
         return f"Its columns are {listing([column[:60] for column in self.columns if column], 20)}."

@@ -88,7 +88,9 @@ def _records(name: str, lines: Iterator[str], dialect: dict[str, Any], report: R
         except csv.Error as error:
             place = f"{name}, line {number}"
             if "field limit" in str(error):
-                raise sizes.cell_too_long(place) from None
+                raise StudyError(
+                    f"{sizes.cell_too_long(place)} A quote left open can be the cause."
+                ) from None
             report.bad(
                 place, 'a quoted text does not end properly. Close it, and write a quote within it as "".'
             )
@@ -113,7 +115,7 @@ def _sample(head: list[str], **dialect: Any) -> list[list[str]]:
 
 
 def _find_delimiter(name: str, head: list[str], known: Collection[str]) -> str:
-    """The one that shows most known names in a header, and then most rows as wide as it."""
+    """The one that shows most known names in a header, then the earliest, then most rows as wide as it."""
     merits = {}
     for delimiter in DELIMITERS:
         if rows := _sample(head, delimiter=delimiter):
@@ -121,7 +123,7 @@ def _find_delimiter(name: str, head: list[str], known: Collection[str]) -> str:
             header = rows[start]
             if len(header) > 1:
                 fitting = sum(len(cells) == len(header) for cells in rows[start:])
-                merits[delimiter] = (known_count(header, known), fitting)
+                merits[delimiter] = (known_count(header, known), -start, fitting)
     best = [delimiter for delimiter, merit in merits.items() if merit == max(merits.values())]
     if len(best) > 1:
         raise StudyError(f"{name} could be split at any of {listing(best)}. Choose one with --delimiter.")

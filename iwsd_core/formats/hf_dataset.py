@@ -15,6 +15,12 @@ from iwsd_core.formats.writing import write_table, write_text
 
 DATA_FILE = "scores.parquet"
 CARD_FILE = "README.md"
+HOW_TO_LOAD = """\
+```python
+from datasets import load_dataset
+
+scores = load_dataset("path/to/this/folder", split="train")
+```"""
 COUNTED = {"category": "categories", "task": "tasks", "model": "models", "evaluator": "evaluators"}
 MEANINGS = {
     "category": "the kind of source text",
@@ -123,7 +129,7 @@ def _card(facts: DatasetFacts, columns: Mapping[str, type], counts: _Counts) -> 
         f"# {_as_text(title)}",
         f"{givers} of language models' outputs{judged}, from {low:g} to {high:g}, collected with iwsd. "
         "Each row is one evaluator's score of one output.",
-        '```python\nfrom datasets import load_dataset\n\nscores = load_dataset("path/to/this/folder", split="train")\n```',
+        HOW_TO_LOAD,
         "## Counts",
         _table(list(amounts), [[f"{amount:,}" for amount in amounts.values()]]),
         "## Rubric",

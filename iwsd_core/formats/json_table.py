@@ -112,18 +112,21 @@ def _unwrapped(name: str, document: dict[str, Any]) -> list[Any]:
     values = list(document.values())
     if isinstance(document.get("columns"), list) and _list_of(list, document.get("data")):
         return [dict(zip(map(str, document["columns"]), row, strict=False)) for row in document["data"]]
-    if _list_of(list, values) and len(values) > 1 and len(set(map(len, values))) == 1:
-        if not all(_list_of(dict, value) for value in values):
-            return [dict(zip(document, row, strict=True)) for row in zip(*values, strict=True)]
+    by_column = _list_of(list, values) and not all(_list_of(dict, value) for value in values)
+    if by_column and len(values) > 1 and len(set(map(len, values))) == 1:
+        return [dict(zip(document, row, strict=True)) for row in zip(*values, strict=True)]
     if _list_of(dict, values):
         if not all(key.isdigit() for key in values[0]):
-            return [{"id": key, **record} for key, record in document.items()]
+            return [{"key": key, **record} for key, record in document.items()]
         rows = dict.fromkeys(row for column in values for row in column)
         return [{key: column.get(row) for key, column in document.items()} for row in rows]
     tables = [key for key, value in document.items() if _list_of(dict, value) and "role" not in value[0]]
     if len(tables) > 1:
         raise StudyError(f"{name} holds several lists of records: {listing(tables)}. Keep one in each file.")
-    return list(document[tables[0]]) if tables else [document]
+    shared = {
+        key: document[key] for key in ("category", "task", "model") if isinstance(document.get(key), str)
+    }
+    return [shared | record for record in document[tables[0]]] if tables else [document]
 
 
 def _list_of(kind: type, value: object) -> bool:

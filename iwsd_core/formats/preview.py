@@ -4,12 +4,15 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
+import pandas as pd
+
 from iwsd_core.errors import StudyError
 from iwsd_core.formats.columns import match_columns
-from iwsd_core.formats.reading import DEFAULT_OPTIONS, Reading, Sources, tool_of
+from iwsd_core.formats.reading import DEFAULT_OPTIONS, Reading, Sources
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.formats.sources import Source, open_table
+from iwsd_core.formats.tools.reading import recognise
 from iwsd_core.formats.values import as_text
 
 ROWS = 10
@@ -31,7 +34,7 @@ class Preview:
 
 def preview(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> Preview:
     """Raises only if the file cannot be read at all."""
-    if tool := tool_of(source):
+    if not isinstance(source, pd.DataFrame) and (tool := recognise(source)):
         return _tool_preview(source, tool, options)
     report = Report()
     with open_table(source, options, report) as table:

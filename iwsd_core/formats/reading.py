@@ -11,6 +11,7 @@ from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions, Row
 from iwsd_core.formats.sources import Source, open_table
 from iwsd_core.formats.table_rows import TableRows
+from iwsd_core.formats.tools.reading import read_tools, recognise
 from iwsd_core.formats.values import as_text
 
 Sources = Source | Iterable[Source]
@@ -29,7 +30,8 @@ class Reading:
         progress: Callable[[int], object] | None = None,
     ) -> None:
         self.report = Report()
-        self._sources, self.options, self._progress = _listed(sources), options, progress
+        self.options = options
+        self._sources, self._progress = _listed(sources), progress
 
     def __iter__(self) -> Iterator[Row]:
         criteria = Criteria(self.options.criterion, self.report)
@@ -44,13 +46,14 @@ class Reading:
         self.report.raise_if_bad()
 
     def _rows(self, criteria: Criteria) -> Iterator[Row]:
+        from_tools = []
         for source in self._sources:
+            if not isinstance(source, pd.DataFrame) and recognise(source):
+                from_tools.append(source)  # read together, since some come in pairs
+                continue
             with open_table(source, self.options, self.report) as table:
                 yield from TableRows(table, self.options, criteria, self.report)
-
-
-def tool_of(source: Source) -> str | None:
-    return None
+        yield from read_tools(from_tools, self.options, self.report)
 
 
 def read_table(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """What an import noticed on its way: matches, warnings and bad rows."""
 
+import re
 from dataclasses import dataclass, field
 
 from iwsd_core.errors import StudyError
@@ -16,7 +17,7 @@ class Report:
     failed_calls: int = 0
     criterion: str | None = None  # the one whose scores were kept
     criteria: list[str] = field(default_factory=list)  # all that were met, in order
-    bad_rows: list[str] = field(default_factory=list)  # the first few
+    bad_rows: list[tuple[str, str]] = field(default_factory=list)  # the first few: place, reason
     bad_count: int = 0
 
     def warn(self, message: str) -> None:
@@ -28,13 +29,19 @@ class Report:
         """Note a row that stops the import. Reading goes on, so that one run shows them all."""
         self.bad_count += 1
         if len(self.bad_rows) < BAD_ROWS_SHOWN:
-            self.bad_rows.append(f"{place}: {reason}")
+            self.bad_rows.append((place, reason))
 
     def raise_if_bad(self) -> None:
         if not self.bad_count:
             return
         rows = "1 row needs" if self.bad_count == 1 else f"{self.bad_count:,} rows need"
-        lines = [f"Nothing was imported, because {rows} mending:", *self.bad_rows]
+        lines = [f"Nothing was imported, because {rows} mending:"]
+        lines += [f"{place}: {reason}" for place, reason in sorted(self.bad_rows, key=_file_and_number)]
         if self.bad_count > len(self.bad_rows):
             lines.append(f"and {self.bad_count - len(self.bad_rows):,} more.")
         raise StudyError("\n  ".join(lines))
+
+
+def _file_and_number(bad_row: tuple[str, str]) -> str:
+    """Readers look ahead, so bad rows are not noted in order."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(12), bad_row[0])

@@ -41,7 +41,7 @@ def empty_file(name: str) -> StudyError:
 
 
 def is_blank(cells: Cells) -> bool:
-    return not any(cell is not None and as_text(cell).strip() for cell in cells)
+    return all(cell is None or (isinstance(cell, str) and not cell.strip()) for cell in cells)
 
 
 def known_count(cells: Cells, known: Collection[str]) -> int:
@@ -54,17 +54,15 @@ def known_count(cells: Cells, known: Collection[str]) -> int:
 def find_header(head: Sequence[Cells], known: Collection[str]) -> int:
     """The header's index among a table's first rows, some of which may be titles."""
     widths = [sum(not is_blank([cell]) for cell in cells) for cells in head]
-    counts = [
-        known_count(cells, known) if width > 1 else 0 for cells, width in zip(head, widths, strict=True)
-    ]
-    usual_width = sorted(widths)[len(widths) // 2]
-    wide_enough = [
-        index for index, width in enumerate(widths) if width >= max(usual_width, min(2, max(widths)))
-    ]
+    counts = [known_count(cells, known) for cells in head]
+    usual, rows = sorted(widths)[len(widths) // 2], range(len(head))
     # What follows a full row with a known name in it is data, whatever words it holds.
-    last = next((index for index in wide_enough if counts[index] and widths[index] > 2), len(head) - 1)
-    best = max(range(last + 1), key=counts.__getitem__)
-    return best if counts[best] > 1 else wide_enough[0]
+    last = next((row for row in rows if counts[row] and widths[row] >= max(usual, 3)), rows[-1])
+    best = max(rows[: last + 1], key=counts.__getitem__)
+    first_wide = next((row for row in rows if widths[row] > max(1, usual / 2)), 0)
+    if counts[best] > 1 or (counts[best] and best < first_wide and not counts[first_wide]):
+        return best
+    return first_wide
 
 
 def grid_table(

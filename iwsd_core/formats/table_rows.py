@@ -6,7 +6,7 @@ from operator import itemgetter
 from typing import Any
 
 from iwsd_core.errors import StudyError
-from iwsd_core.formats.chat import turns_in_text
+from iwsd_core.formats.chat import split_chat, turns_in_text
 from iwsd_core.formats.columns import match_columns
 from iwsd_core.formats.criteria import Criteria
 from iwsd_core.formats.report import Report
@@ -74,6 +74,10 @@ class TableRows:
         category, item, task, model, source, prompt, note = map(as_text, self._texts(cells))
         source, prompt = turns_in_text(source), turns_in_text(prompt)
         outputs = self._wide_outputs(cells) if self._match.wide else [self._output(place, model, cells)]
+        if self._match.chat:
+            if not (parts := split_chat(cells[self._match.ours["output"]])):
+                raise BadRow("its chat does not end with the assistant's turn. Give --column output=THEIRS.")
+            source, outputs = parts[0], [(model, parts[1], score) for model, _, score in outputs]
         if not item.strip():
             item = self._item_of(source or prompt or self._unpaired(place, outputs))
         if not category.strip():

@@ -36,6 +36,9 @@ DAMAGE = (
     RuntimeError,
 )
 
+# It warns of styles and extensions that it would lose on saving, which is nothing to a reader.
+warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
+
 
 class Book:
     def __init__(self, file: BinaryIO, name: str) -> None:
@@ -102,9 +105,8 @@ class Book:
         return merged
 
     def _load(self, results: bool) -> Any:
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            reader = _Reader(self._file, read_only=True, data_only=results, keep_links=False)
-            reader.read()
+        reader = _Reader(self._file, read_only=True, data_only=results, keep_links=False)
+        reader.read()
         for sheet in reader.wb.worksheets:
             sheet.reset_dimensions()  # some programs state them wrongly, which would drop cells
         return reader.wb

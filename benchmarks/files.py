@@ -1,0 +1,117 @@
+"""Import against pandas, and how import and export grow with ten times the rows.
+
+    python benchmarks/files.py [--rows 100000]
+
+Each step runs in a process of its own, so that its peak memory is its own. Times are CPU seconds, less the
+time that Python takes to load the libraries.
+"""
+
+import argparse
+import random
+import resource
+import sqlite3
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
+from multiprocessing import get_context
+from pathlib import Path
+
+import pandas as pd
+
+from iwsd_core import Study
+from iwsd_core.formats.writing import write_table
+
+COLUMNS = dict.fromkeys(["category", "item", "task", "model", "input", "output"], str)
+CATEGORIES, TASKS, MODELS = 5, 5, 4
+FORMATS = ("csv", "jsonl", "parquet")
+MOST_RATIO = 3
+MOST_MEGABYTES = 500
+MOST_GROWTH = 13  # "about ten times"
+
+
+def outputs(count: int) -> Iterator[tuple[str, ...]]:
+    """Outputs of 2 kB, each different, with commas, quotes, line breaks and accents as real ones have."""
+    rng = random.Random(0)
+    words = ["".join(rng.choices("etaoinshrdlucmfwyp", k=rng.randint(2, 9))) for _ in range(5000)]
+    words += ["and,", "so.", '"quoted"', "end.\n", "café"] * 50
+    prose = " ".join(rng.choices(words, k=400_000))
+    for number in range(count):
+        item, rest = divmod(number, TASKS * MODELS)
+        task, model = divmod(rest, MODELS)
+        start = rng.randrange(len(prose) - 2000)
+        names = f"kind {item % CATEGORIES}", f"text {item}", f"task {task}", f"model {model}"
+        yield *names, prose[item * 7 : item * 7 + 200], prose[start : start + 2000]
+
+
+def with_pandas(source: Path, database: Path) -> None:
+    with closing(sqlite3.connect(database)) as connection:
+        pd.read_csv(source).to_sql("outputs", connection, index=False)
+
+
+def create(source: Path, database: Path) -> None:
+    Study.create(database, source).close()
+
+
+def export(database: Path, target: Path) -> None:
+    with Study.open(database) as study:
+        study.export(target, what="outputs")
+
+
+def make(path: Path, count: int) -> None:
+    write_table(path, COLUMNS, outputs(count))
+
+
+def _timed(step: Callable[..., None], *arguments: object) -> tuple[float, float]:
+    start = time.process_time()
+    step(*arguments)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return time.process_time() - start, peak / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def measure(step: Callable[..., None], *arguments: object) -> tuple[float, float]:
+    """Seconds and peak megabytes."""
+    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
+        return pool.submit(_timed, step, *arguments).result()
+
+
+def measure_format(extension: str, count: int) -> dict[str, tuple[float, float]]:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        source, study = folder / f"in.{extension}", folder / "study.db"
+        measure(make, source, count)
+        return {
+            "import": measure(create, source, study),
+            "export": measure(export, study, folder / f"out.{extension}"),
+            **({"pandas": measure(with_pandas, source, folder / "plain.db")} if extension == "csv" else {}),
+        }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--rows", type=int, default=100_000, help="the larger size")
+    rows = parser.parse_args().rows
+    print(f"{'':16}{rows // 10:>12,} rows{rows:>12,} rows   growth")
+    met, ratio = True, 0.0
+    for extension in FORMATS:
+        small, large = measure_format(extension, rows // 10), measure_format(extension, rows)
+        for step in large:
+            growth = large[step][0] / small[step][0]
+            figures = "".join(
+                f"{seconds:7.2f} s {peak:4.0f} MB" for seconds, peak in (small[step], large[step])
+            )
+            print(f"{extension:8}{step:8}{figures}{growth:8.1f}x", flush=True)
+            met &= step == "pandas" or (growth <= MOST_GROWTH and large[step][1] <= MOST_MEGABYTES)
+        if "pandas" in large:
+            ratio = large["import"][0] / large["pandas"][0]
+    print(f"Import takes {ratio:.2f} times as long as pandas.read_csv plus to_sql (at most {MOST_RATIO}).")
+    if not met or ratio > MOST_RATIO:
+        sys.exit("A target was missed.")
+
+
+if __name__ == "__main__":
+    main()

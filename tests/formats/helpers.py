@@ -1,0 +1,29 @@
+import pytest
+
+from iwsd_core.errors import StudyError
+from iwsd_core.formats.reading import Reading
+from iwsd_core.formats.row import ReadOptions
+
+
+def save(folder, content, name="outputs.csv", encoding="utf-8"):
+    path = folder / name
+    path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
+    return path
+
+
+def read(sources, **options):
+    reading = Reading(sources, ReadOptions(**options))
+    return list(reading), reading.report
+
+
+def values(sources, fields="model output", **options):
+    """The named fields of each row; bare values if there is only one."""
+    names = fields.split()
+    rows = [tuple(getattr(row, name) for name in names) for row in read(sources, **options)[0]]
+    return rows if len(names) > 1 else [value for (value,) in rows]
+
+
+def refusal(sources, **options):
+    with pytest.raises(StudyError) as error:
+        read(sources, **options)
+    return str(error.value)
