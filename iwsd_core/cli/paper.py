@@ -54,7 +54,7 @@ def llm(
 )
 @click.option("--ratio", "ratios", type=float, multiple=True, help="A cost ratio to run (each of 1 to 15).")
 @_run_options
-def cardio(file: Path, out: Path, ratios: tuple[float, ...], **rest: Any) -> None:
+def cardio(file: Path, out: Path, **rest: Any) -> None:
     """The cardiovascular study.
 
     FILE is cardio_train.csv from Kaggle's Cardiovascular Disease dataset, gzipped or not.
@@ -62,5 +62,5 @@ def cardio(file: Path, out: Path, ratios: tuple[float, ...], **rest: Any) -> Non
     from iwsd_core.lab.paper_cardio import cardio_study
 
     with progress_bar("ratios") as progress:
-        result = cardio_study(file, progress=progress, **options.given({"ratios": ratios or None, **rest}))
+        result = cardio_study(file, progress=progress, **options.given(rest))
     deliver(result, out)

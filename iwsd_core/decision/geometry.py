@@ -1,6 +1,8 @@
 """How far a cost vector is from changing the decision, and the paper's Algorithm 2, which widens that."""
 
+from collections.abc import Callable
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +14,8 @@ from iwsd_core.decision.uncertainty import directions
 from iwsd_core.errors import StudyError
 
 _ROUNDING = 1e-12
+# A page asks again after every score, for the same problems.
+_remembered: Callable[[Any], Any] = lru_cache(maxsize=1024)
 
 
 def distance_to_degeneracy(problem: Problem, costs: ArrayLike) -> Floats:
@@ -49,7 +53,7 @@ def widen_margins(problem: Problem, predictions: ArrayLike) -> tuple[Floats, flo
     return np.where(narrow, centres * np.where(length > 0, length, 1), predictions), eta
 
 
-@lru_cache(maxsize=64)
+@_remembered
 def vertex_distances(problem: Problem) -> tuple[float, float]:
     """The least and the greatest distance between two corners; the latter is the diameter."""
     corners = _corners(problem) - _corners(problem)[0]
@@ -64,7 +68,7 @@ def vertex_distances(problem: Problem) -> tuple[float, float]:
     return float(np.sqrt(np.clip(least, 0, most))), float(np.sqrt(most))
 
 
-@lru_cache(maxsize=2048)
+@_remembered
 def _centre(problem: Problem, vertex: tuple[float, ...]) -> Floats:
     """The unit cost of widest margin for which `vertex` is best.
 

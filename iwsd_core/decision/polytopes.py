@@ -73,7 +73,7 @@ class Polytope:
 
     @property
     def vertices(self) -> Floats | None:
-        return self._listed and self._listed.vertices
+        return self._listed.vertices if self._listed else None
 
     def solve(self, costs: ArrayLike) -> Floats:
         if self._listed:

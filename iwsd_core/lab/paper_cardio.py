@@ -32,13 +32,13 @@ def cardio_study(
     *,
     start: str = "random",
     judge: str = "centre",
-    ratios: Sequence[float] = RATIOS,
+    ratios: Sequence[float] = (),
     trials: int = 100,
     labels: int = 100,
     seed: int = 0,
     progress: Progress | None = None,
 ) -> Result:
-    """`ratios` are costs of a missed disease, where a false alarm costs 1."""
+    """`ratios` are costs of a missed disease, where a false alarm costs 1; by default 1 to 15."""
     check_trials(trials, seed)
     check_number("The number of labels", labels, least=1, whole=True)
     for setting, value, known in (("start", start, STARTS), ("judge", judge, JUDGED_AT)):
@@ -46,22 +46,9 @@ def cardio_study(
             raise StudyError(f"There is no {setting} '{value}'. Use one of: {listing(known)}.")
     for ratio in ratios:
         check_number("A cost ratio", ratio, least=0.01)
-    ratios = sorted(set(ratios))
+    ratios = sorted(set(ratios)) or list(RATIOS)
     patients = read_patients(source, seed)
-    draws = _Draws(patients, trials, labels, np.random.default_rng([seed, 1]))
-    judged = patients.centres if judge == "centre" else patients.features[draws.asked]
-    tables = []
-    for done, ratio in enumerate(ratios, start=1):
-        problem = Classification([[0, 1], [ratio, 0]])
-        # The same seed for each ratio: only the costs differ between them.
-        rng = np.random.default_rng([seed, 2])
-        predictors = [train(problem, patients, sample, STARTS[start], rng) for sample in draws.samples]
-        tables.append(
-            _run(problem, patients, draws, np.stack(predictors, axis=1), judged).assign(ratio=ratio)
-        )
-        if progress:
-            progress(done, len(ratios))
-    curves = pd.concat(tables, ignore_index=True)
+    curves = cardio_curves(patients, ratios, start, judge, trials, labels, seed, progress)
     notes = [
         f"Means of {trials} trials of {labels} labels, with 95% bands, on {len(patients.cluster):,} patients in "
         f"{len(patients.centres)} clusters. The cost ratio is the cost of a missed disease over that of a "
@@ -79,6 +66,32 @@ def cardio_study(
         "seed": seed,
     }
     return _result(curves, notes, settings)
+
+
+def cardio_curves(
+    patients: Patients,
+    ratios: Sequence[float],
+    start: str,
+    judge: str,
+    trials: int,
+    labels: int,
+    seed: int,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    draws = _Draws(patients, trials, labels, np.random.default_rng([seed, 1]))
+    judged = patients.centres if judge == "centre" else patients.features[draws.asked]
+    tables = []
+    for done, ratio in enumerate(ratios, start=1):
+        problem = Classification(np.array([[0, 1], [ratio, 0]]))
+        # The same seed for each ratio: only the costs differ between them.
+        rng = np.random.default_rng([seed, 2])
+        predictors = [train(problem, patients, sample, STARTS[start], rng) for sample in draws.samples]
+        tables.append(
+            _run(problem, patients, draws, np.stack(predictors, axis=1), judged).assign(ratio=ratio)
+        )
+        if progress:
+            progress(done, len(ratios))
+    return pd.concat(tables, ignore_index=True)
 
 
 def train(

@@ -45,7 +45,7 @@ def llm_study(
         population.problems(replace(limits, groups=())),
         category_weights(population.categories, weights),
     )
-    texts = _texts(population, problems)
+    texts = whole_texts(population, problems)
     notes = [
         f"Means of {trials} trials of {labels} labels, with 95% bands, on the fifth of the texts held out in "
         "each trial. A label is one text scored on every task and model. Decision loss is the points lost "
@@ -62,7 +62,10 @@ def llm_study(
     except StudyError as error:
         notes.append(f"The run with the extra constraint is left out. {error}")
     curves = pd.concat(
-        [_curves(texts, *run, shares, trials, labels, seed).assign(run=name) for name, run in runs.items()],
+        [
+            llm_curves(texts, *run, shares, trials, labels, seed).assign(run=name)
+            for name, run in runs.items()
+        ],
         ignore_index=True,
     )
     sets = _random_sets(texts, problems, shares, seed)
@@ -91,7 +94,7 @@ def paper_limits(population: Population, given: Limits) -> Limits:
     return replace(given, capacities=capacities, groups=given.groups or [(others[:2], room)])
 
 
-def _texts(population: Population, problems: list[Assignment]) -> list[Floats]:
+def whole_texts(population: Population, problems: list[Assignment]) -> list[Floats]:
     """Each category's labels as costs, [text, cell]. Where tasks have their own items, one item a task."""
     pool, found = population.pool, []
     for k, (category, problem) in enumerate(zip(population.categories, problems, strict=True)):
@@ -113,7 +116,7 @@ def _texts(population: Population, problems: list[Assignment]) -> list[Floats]:
     return found
 
 
-def _curves(
+def llm_curves(
     texts: list[Floats],
     problems: list[Assignment],
     r0: Mapping[str, float],

@@ -54,9 +54,11 @@ def read_patients(source: Source, seed: int = 0) -> Patients:
     features = np.column_stack(
         [(raw - raw.mean(axis=0)) / np.where(spread > 0, spread, 1), np.ones(len(raw))]
     )
-    centres, cluster = kmeans2(features, CLUSTERS, iter=50, minit="++", seed=np.random.default_rng(seed))
-    filled, cluster = np.unique(cluster, return_inverse=True)
-    return Patients(features, np.eye(2)[table[OUTCOME].to_numpy(dtype=int)], cluster, centres[filled])
+    centres, nearest = kmeans2(features, CLUSTERS, iter=50, minit="++", seed=np.random.default_rng(seed))
+    filled, cluster = np.unique(nearest, return_inverse=True)
+    return Patients(
+        features, np.eye(2)[table[OUTCOME].to_numpy(dtype=int)], cluster, centres[filled].astype(float)
+    )
 
 
 def _numbers(text: pd.DataFrame) -> pd.DataFrame:

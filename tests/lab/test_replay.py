@@ -1,0 +1,117 @@
+import io
+import json
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+from iwsd_core import StudyError
+from iwsd_core.cli import main
+from iwsd_core.decision import Limits
+from iwsd_core.lab import Population, replay
+from iwsd_core.methods.effort import CHARACTERS_A_SECOND, SECONDS_A_SCORE
+from iwsd_core.methods.registry import METHODS
+from tests.lab.tables import scored_table
+
+
+@pytest.fixture(scope="module")
+def population():
+    return Population.read(scored_table())
+
+
+def test_every_method_runs_and_counts_its_effort(population):
+    steps = []
+    result = replay(
+        population, list(METHODS), trials=2, budget=96, workers=1, progress=lambda *n: steps.append(n)
+    )
+    assert steps == [(done, 14) for done in range(1, 15)]
+    table = result.table
+    assert list(table.method.unique()) == list(METHODS) and (table.scores <= table.budget).all()
+    assert (table.regret_low <= table.regret).all() and (table.regret <= table.regret_high).all()
+    pilot = table[(table.method == "iwsd-du") & (table.budget == 36)].iloc[0]
+    assert (pilot.scores, pilot.texts_read) == (36, 6)
+    assert pilot.minutes * 60 == pytest.approx(
+        (6 * 200 + 36 * 100) / CHARACTERS_A_SECOND + 36 * SECONDS_A_SCORE
+    )
+
+
+def test_errors_fall_as_scores_are_spent(population):
+    table = replay(population, ["uniform"], limits=Limits({"big": 1}), trials=6, budget=480, workers=1).table
+    assert table.regret.iloc[-1] < table.regret.iloc[0] and table.regret.iloc[0] > 0
+    assert table.squared_error.iloc[-1] < table.squared_error.iloc[0] / 4
+
+
+def test_a_category_of_no_weight_adds_no_regret():
+    table = scored_table()
+    table.loc[table.category == "news", "score"] = 3
+    settings = {"limits": Limits({"big": 1}), "trials": 4, "budget": 16, "workers": 1}
+    assert replay(Population.read(table), ["uniform"], **settings).table.regret.any()
+    assert not replay(
+        Population.read(table), ["uniform"], weights={"<b>law</b>": 0}, **settings
+    ).table.regret.any()
+
+
+def test_processes_started_from_a_thread_of_a_bare_script_give_the_same_result(tmp_path):
+    (tmp_path / "script.py").write_text(
+        "import threading\n"
+        "from iwsd_core.lab import Population, replay\n"
+        "people = Population.simulated(texts=5)\n"
+        "show = lambda: print(replay(people, ['iwsd-du'], trials=3, budget=40, workers=2).csv(), end='')\n"
+        "thread = threading.Thread(target=show)\n"
+        "thread.start()\n"
+        "thread.join()\n"
+    )
+    run = subprocess.run(
+        [sys.executable, tmp_path / "script.py"], capture_output=True, text=True, timeout=200
+    )
+    alone = replay(Population.simulated(texts=5), ["iwsd-du"], trials=3, budget=40, workers=1)
+    assert run.stdout == alone.csv()
+
+
+def test_simulated_scores_are_marked_everywhere_and_peoples_nowhere(population):
+    for people, marked in (
+        (Population.read(scored_table().assign(simulated=True)), True),
+        (population, False),
+    ):
+        result = replay(people, ["uniform"], trials=2, budget=12, workers=1)
+        assert set(pd.read_csv(io.StringIO(result.csv())).simulated) == {marked}
+        assert json.loads(result.json())["simulated"] is marked
+        shown = [result.text(), result.html(), *(figure.to_json() for figure in result.figures.values())]
+        assert {"simulated scores" in text.lower() for text in shown} == {marked}
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"methods": ["best"]}, "no method 'best'"),
+        ({"methods": []}, "at least one"),
+        ({"trials": 1}, "trials"),
+        ({"budget": 0}, "scores"),
+        ({"budget": 10**9}, "100,000"),
+        ({"seed": -1}, "seed"),
+        ({"workers": 0}, "workers"),
+        ({"limits": Limits({"huge": 1})}, "'huge'"),
+        ({"weights": {"sport": 1}}, "'sport'"),
+        ({"methods": ["iwsd-du"], "pilot": 0}, "pilot"),
+    ],
+)
+def test_bad_settings_are_refused(population, settings, words):
+    with pytest.raises(StudyError, match=words):
+        replay(population, **{"workers": 1, **settings})
+
+
+def test_the_command_writes_its_three_files_or_nothing(tmp_path):
+    scored_table().to_csv(tmp_path / "scores.csv", index=False)
+    quick = ["replay", str(tmp_path / "scores.csv"), "--trials", "2", "--max-scores", "20", "--workers", "1"]
+    refused = CliRunner().invoke(main, [*quick, "--capacity", "huge=1", "--out", str(tmp_path / "out")])
+    assert refused.exit_code == 1 and "'huge'" in refused.stderr and not (tmp_path / "out").exists()
+    refused = CliRunner().invoke(main, [*quick, "--out", str(tmp_path / "scores.csv" / "out")])
+    assert refused.exit_code == 1 and "--out" in refused.stderr
+    done = CliRunner().invoke(main, [*quick, "--capacity", "big=1", "--out", str(tmp_path / "out")])
+    assert done.exit_code == 0 and "uniform" in done.stdout
+    assert {path.suffix for path in (tmp_path / "out").iterdir()} == {".csv", ".json", ".html"}
+    assert json.loads((tmp_path / "out" / "replay.json").read_text())["settings"]["limits"]["capacities"] == {
+        "big": 1
+    }
