@@ -22,10 +22,12 @@ class Criteria:
                 self._report.criterion = self._report.criterion or name
         return self._kept[criterion]
 
-    def check(self, scores_kept: int) -> None:
+    def check(self, scores_kept: int, score_column: str) -> None:
         """Refuse, once everything is read, a choice that is missing or that found no scores."""
         met = self._report.criteria
-        if not self._wanted and len(met) > 1:
+        # In Label Studio a criterion is a field of its own, so naming the scores' column chooses it too.
+        by_column = score_column.casefold() == (self._report.criterion or UNNAMED).casefold()
+        if len(met) > 1 and not (self._wanted or by_column):
             raise StudyError(
                 f"The scores are for {len(met)} criteria: {listing(met, 20)}. A study has one. "
                 "Choose it with --criterion NAME, or leave the scores out with --no-scores."

@@ -33,7 +33,7 @@ HEAD_LINES = 500
 FORMULA = re.compile(r"'*[=+\-@\t\r]")
 # Apostrophes come off only in a file of ours. Its sign, which no CSV parser notices, is needless quotes
 # around the header's last name and no other.
-OUR_HEADER = re.compile(r'[^"]+[,\t]"\w+"\r?\n?')
+OUR_HEADER = re.compile(r'[^"]+([,\t])"\w+"\r?\n?')
 
 
 @contextmanager
@@ -45,10 +45,15 @@ def open_csv(path: Path, options: ReadOptions, known: Collection[str], report: R
         delimiter = _given_delimiter(options.delimiter)
         if head and (declared := re.fullmatch(r'"?sep=(.)"?[,;\s]*', head[0], re.IGNORECASE)):  # Excel's hint
             delimiter, head[0] = delimiter or declared[1], "\n"
-        dialect = _dialect(head, delimiter or _find_delimiter(path.name, head, known))
-        rows = _records(path.name, chain(head, lines), dialect, report)
-        if head and OUR_HEADER.fullmatch(head[0]):
-            rows = ((number, [_unguarded(str(cell)) for cell in cells]) for number, cells in rows)
+        lines = chain(head, lines)
+        if head and (ours := OUR_HEADER.fullmatch(head[0])):
+            guarded = _records(path.name, lines, {"delimiter": ours[1]}, report)
+            rows: NumberedRows = (
+                (number, [_unguarded(str(cell)) for cell in cells]) for number, cells in guarded
+            )
+        else:
+            dialect = _dialect(head, delimiter or _find_delimiter(path.name, head, known))
+            rows = _records(path.name, lines, dialect, report)
         yield grid_table(path.name, "line", rows, known, report, delimited=True)
 
 
@@ -144,7 +149,6 @@ def _quotes_are_text(head: list[str]) -> bool:
     if len({line.count("\t") for line in head if line.strip()}) > 1:
         return False
     try:
-        list(csv.reader(head, delimiter="\t", strict=True))
+        return len(list(csv.reader(head, delimiter="\t", strict=True))) < len(head)
     except csv.Error:
         return True
-    return False

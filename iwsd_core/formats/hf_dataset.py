@@ -147,15 +147,14 @@ def _card(facts: DatasetFacts, columns: Mapping[str, type], counts: _Counts) -> 
 
 
 def _sampling(facts: DatasetFacts) -> str:
-    earlier = (
-        "Rows without a `probability` were not drawn by the method, such as scores imported from a file."
-    )
+    chosen = f"Outputs with a `probability` were chosen by the method `{facts.method}`"
+    others = "Rows without one were not drawn by it, such as scores imported from a file."
     if not facts.adaptive:
-        return f"The method `{facts.method}` chose the outputs without regard to earlier scores. {earlier}"
+        return f"{chosen}, without regard to earlier scores. {others}"
     return (
-        f"The outputs were chosen **adaptively** by the method `{facts.method}`: it asked for more scores where "
-        "the choice between models was still open. The rows are therefore no random sample, and a plain mean "
-        f"over them can be biased. Compare models within a category and task. {earlier}"
+        f"{chosen}, **adaptively**: it asked for more scores where the choice between models was still open. "
+        "They are no random sample, so a plain mean over them can be biased; compare models within a category "
+        f"and task. {others}"
     )
 
 

@@ -28,7 +28,9 @@ def open_bytes(path: Path) -> Iterator[BinaryIO]:
         if path.exists() and not path.is_file():
             raise StudyError(f"{path} is a pipe or a device. Save its content to a file, and name that.")
         with path.open("rb", buffering=CHUNK) as file:
-            if not file.peek(2).startswith(GZIP_MAGIC):
+            packed = file.read(2) == GZIP_MAGIC
+            file.seek(0)
+            if not packed:
                 yield file
                 return
             with io.BufferedReader(_Unpacked(file, path), CHUNK) as unpacked:

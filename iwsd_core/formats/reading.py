@@ -42,7 +42,7 @@ class Reading:
             if self._progress and count % PROGRESS_EVERY == 0:
                 self._progress(count)
         if self.options.scores and (scores or not self.report.bad_count):
-            criteria.check(scores)
+            criteria.check(scores, self.options.columns.get("score", ""))
         self.report.raise_if_bad()
 
     def _rows(self, criteria: Criteria) -> Iterator[Row]:

@@ -172,3 +172,12 @@ def test_a_preview_shows_what_does_not_match_yet(tmp_path):
 )
 def test_a_side_table_is_all_text(tmp_path, text, expected):
     assert read_table(save(tmp_path, text)).to_dict("list") == expected
+
+
+def test_tables_and_the_files_of_tools_are_read_together(tmp_path):
+    tool = save(tmp_path, '[{"instruction": "Why?", "output": "So.", "generator": "b"}]', "b.json")
+    table = save(tmp_path, "model,input,output\na,Why?,Because.\n")
+    (first, second), report = read([tool, table])
+    assert (first.model, second.model, first.item) == ("a", "b", second.item)
+    shown = preview(tool)
+    assert report.tools == {"b.json": shown.tool} and shown.rows[0][-1] == "So."

@@ -91,6 +91,10 @@ def test_quotes_that_start_a_cell_of_plain_tsv_are_text(tmp_path):
     assert values(save(tmp_path, 'model\toutput\na\t"Yes," she said\n'), "output") == ['"Yes," she said']
 
 
+def test_quotes_in_plain_tsv_swallow_no_rows(tmp_path):
+    assert values(save(tmp_path, 'model\toutput\na\t"Cut off\nb\tA nail of 5"\n'), "model") == ["a", "b"]
+
+
 def test_apostrophes_in_a_foreign_file_stay(tmp_path):
     for header in ["model,output", '\ufeff"model","output"']:
         assert values(save(tmp_path, f"{header}\r\na,'=1+1\r\n"), "output") == ["'=1+1"]
