@@ -52,7 +52,10 @@ def progress_bar(unit: str) -> Iterator[Callable[[int, int], object]]:
 
 
 def deliver(result: "Result", out: Path) -> None:
-    click.echo(result.text())
+    for line in result.text().splitlines():
+        click.echo(
+            "".join(filter(str.isprintable, line))
+        )  # names come from files, and must not steer the terminal
     click.echo("\nWrote " + ", ".join(f"'{path}'" for path in result.write(out)) + ".")
 
 

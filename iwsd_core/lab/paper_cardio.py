@@ -14,7 +14,7 @@ from iwsd_core.formats.sources import Source
 from iwsd_core.lab.charts import band_chart, with_band
 from iwsd_core.lab.patients import Patients, read_patients
 from iwsd_core.lab.result import Result
-from iwsd_core.lab.trials import PAPER_METHODS, Progress, Trials, check_trials
+from iwsd_core.lab.trials import PAPER_METHODS, Progress, Trials, check_experiment
 
 TRAINING_SIZES = (10, 25, 50, 100, 10_000)
 STEP, BATCH, EPOCHS = 5e-3, 256, 12
@@ -39,8 +39,7 @@ def cardio_study(
     progress: Progress | None = None,
 ) -> Result:
     """`ratios` are costs of a missed disease, where a false alarm costs 1; by default 1 to 15."""
-    check_trials(trials, seed)
-    check_number("The number of labels", labels, least=1, whole=True)
+    check_experiment(trials, labels, seed)
     for setting, value, known in (("start", start, STARTS), ("judge", judge, JUDGED_AT)):
         if value not in known:
             raise StudyError(f"There is no {setting} '{value}'. Use one of: {listing(known)}.")

@@ -5,19 +5,20 @@ from dataclasses import asdict, replace
 
 import numpy as np
 import pandas as pd
+import plotly.graph_objects as go
 
 from iwsd_core.arrays import Floats
 from iwsd_core.decision.assignment import Assignment
 from iwsd_core.decision.geometry import margins
 from iwsd_core.decision.inputs import category_weights
-from iwsd_core.decision.limits import Limits, check_number
+from iwsd_core.decision.limits import Limits
 from iwsd_core.decision.losses import spo_loss, squared_loss
 from iwsd_core.errors import StudyError, listing
 from iwsd_core.lab.charts import band_chart, histogram, with_band
 from iwsd_core.lab.population import Population
 from iwsd_core.lab.result import Result
 from iwsd_core.lab.theorems import optimality_gap, regrets
-from iwsd_core.lab.trials import PAPER_METHODS, Trials, check_trials
+from iwsd_core.lab.trials import PAPER_METHODS, Trials, check_experiment
 from iwsd_core.methods.pilot import BOOTSTRAP_SIZES
 from iwsd_core.methods.sequential import PAPER_R0
 
@@ -37,8 +38,7 @@ def llm_study(
     seed: int = 0,
 ) -> Result:
     """On `population`, or on 50 simulated texts. The groups of `limits` are the extra constraint."""
-    check_trials(trials, seed)
-    check_number("The number of labels", labels, least=1, whole=True)
+    check_experiment(trials, labels, seed)
     population = population or Population.simulated(seed, TEXTS)
     limits = paper_limits(population, limits or Limits())
     problems, shares = (
@@ -51,7 +51,7 @@ def llm_study(
         "each trial. A label is one text scored on every task and model. Decision loss is the points lost "
         "over all tasks against the best assignment for that very text. Its excess is over the best of the "
         "five hypotheses.",
-        "Capacities: " + ", ".join(f"{model} {count}" for model, count in limits.capacities.items()) + ".",
+        "Capacities: " + ", ".join(f"{model}={count}" for model, count in limits.capacities.items()) + ".",
     ]
     runs = {"basic": (problems, PAPER_R0)}
     try:
@@ -165,11 +165,19 @@ def _random_sets(texts: list[Floats], problems: list[Assignment], weights: Float
     means = [count @ costs / sizes[..., None] for count, costs in zip(counts, texts, strict=True)]
     truth = np.array([costs.mean(axis=0) for costs in texts])
     gap = optimality_gap(regrets(problems, np.stack(means, axis=2), truth, weights))
-    angle = np.full(RANDOM_SETS, np.nan)
+    angles = np.full((RANDOM_SETS, 1), np.nan)
     if all(problem.vertices is not None for problem in problems):
-        least = np.min([margins(*pair) for pair in zip(problems, means, strict=True)], axis=(0, 2))
-        angle = np.degrees(np.arcsin(least))
-    return pd.DataFrame({"set": np.arange(1, RANDOM_SETS + 1), "angle_degrees": angle, "gap": gap})
+        angles = np.degrees(
+            np.arcsin(np.hstack([margins(*pair) for pair in zip(problems, means, strict=True)]))
+        )
+    return pd.DataFrame(
+        {
+            "set": np.arange(1, RANDOM_SETS + 1),
+            "angle_degrees": angles.min(axis=1),
+            "untied_angle_degrees": pd.DataFrame(angles).where(angles > 0).min(axis=1),
+            "gap": gap,
+        }
+    )
 
 
 def _sets_note(sets: pd.DataFrame) -> str:
@@ -193,7 +201,7 @@ def _summary(last: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _figures(curves: pd.DataFrame, sets: pd.DataFrame) -> dict[str, object]:
+def _figures(curves: pd.DataFrame, sets: pd.DataFrame) -> dict[str, go.Figure]:
     charts = {
         "spo_loss": ("basic", "spo_loss", "Decision loss"),
         "squared_loss": ("basic", "squared_loss", "Squared loss"),
@@ -207,6 +215,7 @@ def _figures(curves: pd.DataFrame, sets: pd.DataFrame) -> dict[str, object]:
     }
     histograms = {
         "angle_degrees": ("Angle to the nearest tie", "degrees"),
+        "untied_angle_degrees": ("Angle to a tie, exact ties left out", "degrees"),
         "gap": ("Optimality gap", "points"),
     }
     return figures | {

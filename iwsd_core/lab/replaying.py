@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -126,10 +127,15 @@ class _Plan:
             rows.append([len(scored), texts_read(pool, scored), minutes(pool, scored), *self._errors(method)])
         return np.array(rows)
 
+    @cached_property
+    def _best(self) -> Floats:
+        """The true means of the cells that the best assignment uses."""
+        return self.population.truth * best_assignments(self.problems, self.population.truth)
+
     def _errors(self, method: Method) -> tuple[float, float]:
         """Regret, and the squared error of the method's cell means."""
         truth = self.population.truth
-        lost = (truth * best_assignments(self.problems, truth) - truth * method.assignment()).sum(axis=(1, 2))
+        lost = (self._best - truth * method.assignment()).sum(axis=(1, 2))
         regret = np.maximum(lost, 0) / [problem.demand.sum() for problem in self.problems]
         allowed = np.array([problem.allowed for problem in self.problems])
         squared = np.square(method.means() - truth).mean(axis=(1, 2), where=allowed)

@@ -8,7 +8,10 @@ import numpy as np
 from iwsd_core.arrays import Floats, Ints
 from iwsd_core.decision.limits import check_number
 from iwsd_core.decision.uncertainty import directional_distances, distances
+from iwsd_core.errors import StudyError
 from iwsd_core.methods.survivors import Survivors
+
+MOST_TRIALS, MOST_LABELS = 2000, 200_000
 
 Progress = Callable[[int, int], object]  # told how many runs are done, and of how many
 
@@ -24,6 +27,16 @@ PAPER_METHODS = {
 def check_trials(trials: int, seed: int) -> None:
     check_number("The number of trials", trials, least=2, whole=True)
     check_number("The seed", seed, whole=True)
+
+
+def check_experiment(trials: int, labels: int, seed: int) -> None:
+    check_trials(trials, seed)
+    check_number("The number of labels", labels, least=1, whole=True)
+    if trials > MOST_TRIALS or trials * labels > MOST_LABELS:
+        raise StudyError(
+            f"All trials are in memory at once, so a run takes at most {MOST_TRIALS:,} trials and "
+            f"{MOST_LABELS:,} labels in all. Ask for fewer, and run again with another --seed."
+        )
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ def test_each_loss_does_best_by_its_own_measure_where_hypotheses_differ():
     first = result.table.query("labels == 1 and run == 'basic'").set_index("method")
     assert last.spo_loss["iwsd-du"] < first.spo_loss["iwsd-du"]
     assert last.squared_loss["l2-squared"] < last.squared_loss["iwsd-du"]
-    assert result.simulated and len(result.figures) == 6 and (result.tables["sets"].gap.dropna() > 0).all()
+    assert result.simulated and len(result.figures) == 7 and (result.tables["sets"].gap.dropna() > 0).all()
 
 
 def test_texts_that_all_agree_leave_nothing_to_lose():
@@ -56,6 +56,11 @@ def test_the_llm_study_needs_texts_scored_for_every_model():
     odd = table["item"].str[-1].astype(int) % 2 == 1
     with pytest.raises(StudyError, match="0 text"):
         llm_study(Population.read(table[np.where(odd, table.model != "big", table.model != "mid")]))
+
+
+def test_a_run_too_large_for_memory_is_refused():
+    with pytest.raises(StudyError, match="200,000 labels"):
+        llm_study(labels=10**6)
 
 
 def test_the_filter_keeps_the_ends_of_its_ranges():
