@@ -147,10 +147,16 @@ def _run(
             {"method": method, "labels": np.arange(1, ours.shape[1] + 1)}
             | with_band("spo_loss", ours)
             | with_band("excess_percent", 100 * (ours - best) / np.maximum(best, floor))
-            | with_band("loss_ratio", np.maximum(risk["iwsd-du"], floor) / np.maximum(ours, floor))
+            | with_band("loss_ratio", _ratio_of_means(risk["iwsd-du"], np.maximum(ours, floor)))
         )
         for method, ours in risk.items()
     )
+
+
+def _ratio_of_means(top: Floats, bottom: Floats) -> Floats:
+    """One value a trial, whose mean is the ratio of the means and whose spread gives its interval."""
+    ratio = top.mean(axis=0) / bottom.mean(axis=0)
+    return ratio + (top - ratio * bottom) / bottom.mean(axis=0)
 
 
 def _result(curves: pd.DataFrame, notes: list[str], settings: dict[str, object]) -> Result:

@@ -15,6 +15,7 @@ from iwsd_core.decision.limits import Limits
 from iwsd_core.decision.losses import spo_loss, squared_loss
 from iwsd_core.errors import StudyError, listing
 from iwsd_core.lab.charts import band_chart, histogram, with_band
+from iwsd_core.lab.paper_means import CAPACITIES, EXTRA_GROUP
 from iwsd_core.lab.population import Population
 from iwsd_core.lab.result import Result
 from iwsd_core.lab.theorems import optimality_gap, regrets
@@ -26,12 +27,13 @@ TEXTS = 10  # a category, in the paper
 TEST_SHARE = 0.2
 EXTRA_R0 = {"spo": 2.5, "squared": 20.0}
 RANDOM_SETS = 100
+NO_LIMITS = Limits()
 
 
 def llm_study(
     population: Population | None = None,
     *,
-    limits: Limits | None = None,
+    limits: Limits = NO_LIMITS,
     weights: Mapping[str, float] | None = None,
     trials: int = 100,
     labels: int = 100,
@@ -39,8 +41,11 @@ def llm_study(
 ) -> Result:
     """On `population`, or on 50 simulated texts. The groups of `limits` are the extra constraint."""
     check_experiment(trials, labels, seed)
+    usual = usual_limits(population, limits) if population else Limits(CAPACITIES, groups=[EXTRA_GROUP])
     population = population or Population.simulated(seed, TEXTS)
-    limits = paper_limits(population, limits or Limits())
+    limits = replace(
+        limits, capacities=limits.capacities or usual.capacities, groups=limits.groups or usual.groups
+    )
     problems, shares = (
         population.problems(replace(limits, groups=())),
         category_weights(population.categories, weights),
@@ -83,15 +88,14 @@ def llm_study(
     )
 
 
-def paper_limits(population: Population, given: Limits) -> Limits:
-    """Fill in the paper's: one task for the best model, two for each other, two for the next two together."""
+def usual_limits(population: Population, given: Limits) -> Limits:
+    """Like the paper's: one task for the best model, two for each other, two for the next two together."""
     present = population.pool.present
     means = population.truth.mean(axis=(0, 1), where=present)
     best, *others = (population.models[model] for model in np.argsort(-means, kind="stable"))
     needed = sum(given.demand.get(task, 1) for task in population.tasks)
     room = max(2, -(-(needed - 1) // len(others)))  # more than two only where two cannot cover the tasks
-    capacities = given.capacities or {best: 1} | dict.fromkeys(others, room)
-    return replace(given, capacities=capacities, groups=given.groups or [(others[:2], room)])
+    return Limits({best: 1} | dict.fromkeys(others, room), groups=[(others[:2], room)])
 
 
 def whole_texts(population: Population, problems: list[Assignment]) -> list[Floats]:

@@ -17,3 +17,4 @@ MEANS = np.array(
     ]
 )
 CAPACITIES = {"ChatGPT-5": 1, "Deepseek-llm": 2, "Gemma3": 2, "Qwen1.5": 2}
+EXTRA_GROUP = (("Qwen1.5", "Deepseek-llm"), 2)  # the cap of its robustness check

@@ -58,12 +58,12 @@ class Population:
         (category, categories), (task, tasks), (model, models) = (
             pd.factorize(outputs[column], sort=True) for column in _CELL
         )
-        item = outputs.groupby(["category", "item"]).ngroup().to_numpy(dtype=np.int64)
+        item = outputs.groupby(["category", "item"]).ngroup().to_numpy().astype(np.int64)
         lengths = outputs.source_length.to_numpy(), outputs.output_length.to_numpy()
         pool = Pool((len(categories), len(tasks), len(models)), category, item, task, model, *lengths)
         scores, counts = (
             scored.score.to_numpy(dtype=float),
-            scored.groupby(_OUTPUT).size().to_numpy(dtype=np.int64),
+            scored.groupby(_OUTPUT).size().to_numpy().astype(np.int64),
         )
         return cls(
             list(categories), list(tasks), list(models), pool, scores, counts, bool(scored.simulated.any())

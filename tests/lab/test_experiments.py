@@ -10,7 +10,7 @@ from iwsd_core.cli import main
 from iwsd_core.decision import Classification, Limits, assignment
 from iwsd_core.lab import Population, paper_cardio, paper_means
 from iwsd_core.lab.paper_cardio import cardio_study
-from iwsd_core.lab.paper_llm import llm_study, paper_limits
+from iwsd_core.lab.paper_llm import llm_study, usual_limits
 from iwsd_core.lab.patients import read_patients
 from tests.lab.tables import patients_table, scored_table
 
@@ -18,7 +18,7 @@ QUICK = {"trials": 6, "labels": 10}
 
 
 def test_the_default_limits_on_the_papers_table_are_the_papers():
-    limits = paper_limits(Population.simulated(), Limits())
+    limits = usual_limits(Population.simulated(), Limits())
     assert limits.capacities == paper_means.CAPACITIES and limits.groups == [(["Qwen1.5", "Deepseek-llm"], 2)]
 
 
