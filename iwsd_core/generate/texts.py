@@ -5,13 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from iwsd_core.errors import StudyError, listing
-from iwsd_core.formats.columns import match_columns
+from iwsd_core.formats.columns import fold, match_columns
 from iwsd_core.formats.reading import read_table
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import DEFAULT_CATEGORY, ReadOptions
 from iwsd_core.formats.values import default_item
 from iwsd_core.generate.calls import Text
 from iwsd_core.generate.fields import TEXT, checked
+
+TABLE_OPTIONS = ("encoding", "delimiter", "sheet")
 
 Entries = Iterator[tuple[str, Mapping[str, Any]]]  # a place, and what stands there
 
@@ -49,7 +51,7 @@ def inline(entries: list[Any], name: str) -> Entries:
 
 def in_table(path: Path, plan: Mapping[str, Any]) -> Entries:
     columns = plan.get("columns", {})
-    options = ReadOptions(columns, **{name: plan.get(name) for name in ("encoding", "delimiter", "sheet")})
+    options = ReadOptions(columns, **{name: plan[name] for name in TABLE_OPTIONS if name in plan})
     table = read_table(path, options)
     names = list(table.columns)
     for ours, theirs in columns.items():
@@ -62,8 +64,8 @@ def in_table(path: Path, plan: Mapping[str, Any]) -> Entries:
     matched = dict(match.ours)
     if "input" not in matched and ("prompt" in matched or len(names) == 1):
         matched["input"] = matched.get("prompt", 0)
-    if "item" not in matched and "item" not in columns and "id" in names:
-        matched["item"] = names.index("id")  # here a row is a text, so its id is the item's
+    if "item" not in {*matched, *columns} and "id" in (folded := list(map(fold, names))):
+        matched["item"] = folded.index("id")  # here a row is a text, so its id is the item's
     for ours in Text._fields:
         doubtful = any(f"could each be the {ours}" in problem for problem in match.problems)
         if doubtful or (ours == "input" and ours not in matched):

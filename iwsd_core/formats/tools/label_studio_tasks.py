@@ -67,7 +67,7 @@ def _score(value: Mapping[str, Any]) -> float | None:
         return as_number(value["rating"]) or None  # no stars means not rated
     if "number" in value:
         return as_number(value["number"])
-    choices = value.get("choices") or ()
+    choices = value.get("choices") or []
     numbered = NUMBERED_CHOICE.match(as_text(choices[0])) if len(choices) == 1 else None
     return float(numbered[1]) if numbered else None
 

@@ -66,7 +66,7 @@ def _model(totals: Mapping[str, Any]) -> str:
 
 
 def _task(file: ToolFile, totals: Mapping[str, Any]) -> str:
-    """Only the file's name tells. Before version 0.4.3 that name began with the model's arguments."""
+    """Only the file's name tells. In older versions that name begins with the model's arguments."""
     stem = re.sub(r"\.jsonl?(\.gz)?$", "", file.name)
     if named := re.search(rf"samples_(.+)_{RUN.pattern}", stem):
         return named[1]
@@ -87,7 +87,7 @@ def _answers(file: ToolFile, model: str, task: str, texts: dict[tuple[str, str],
             seen.add(identity)
             arguments = record["arguments"]
             first = arguments["gen_args_0"] if isinstance(arguments, dict) else arguments[0]
-            context, settings, *_ = first.values() if isinstance(first, dict) else [*first, None]
+            context, settings = (first["arg_0"], first.get("arg_1")) if isinstance(first, dict) else first[:2]
             if not isinstance(settings, dict):
                 file.report.warn(f"{file.name} holds likelihoods, not written replies, and was left out.")
                 return

@@ -9,7 +9,6 @@ from iwsd_core.formats.values import as_text
 NOTES = {
     "length": "cut off",
     "max_tokens": "cut off",
-    "max_output_tokens": "cut off",
     "model_length": "cut off",
     "content_filter": "refused",
     "refusal": "refused",

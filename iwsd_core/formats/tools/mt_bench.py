@@ -12,7 +12,7 @@ from iwsd_core.formats.tools.tool_file import Answer, ToolFile
 from iwsd_core.formats.values import as_text
 
 NAME = "MT-Bench"
-FAILED = "$ERROR$"  # what FastChat writes in place of a reply; for a local model, "ERROR"
+FAILED = {"$ERROR$", "ERROR"}  # what FastChat writes in place of a reply, from an API or a local model
 QUESTION = ("question_id", "turns")
 ANSWER = ("question_id", "choices.turns")
 JUDGMENT = ("question_id", "judge", "judgment")
@@ -67,7 +67,7 @@ def _answers(file: ToolFile, questions: Mapping[str, dict[str, Any]]) -> Iterato
             question = questions[item]
             for choice in record["choices"]:
                 replies = _texts(choice["turns"])
-                if not replies or {FAILED, "ERROR"} & set(replies):
+                if not replies or FAILED & set(replies):
                     file.report.failed_calls += 1
                     continue
                 model, (first, *later) = as_text(record.get("model_id")), question["turns"]

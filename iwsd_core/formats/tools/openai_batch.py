@@ -12,6 +12,7 @@ from iwsd_core.formats.tools.tool_file import Answer, ToolFile
 from iwsd_core.formats.values import as_text, default_item
 
 NAME = "OpenAI Batch"
+NO_TEXT = ("/v1/embeddings", "/v1/moderations", "/v1/images", "/v1/videos")
 
 
 class Request(NamedTuple):
@@ -64,7 +65,7 @@ def _requests(files: Sequence[ToolFile]) -> Requests:
     for file in files:
         for place, record in file.records():
             with file.expecting(place):
-                if as_text(record.get("url")).endswith(("embeddings", "moderations")):
+                if as_text(record.get("url")).startswith(NO_TEXT):
                     raise StudyError(f"{file.name} asks for {record['url']}, which gives no text to score.")
                 body = record["body"]
                 asked = body.get("messages") or body.get("input") or as_text(body["prompt"])
@@ -95,7 +96,7 @@ def _answers(file: ToolFile, requests: Requests, by_id: bool, waiting: set[str])
             body = response.get("body") or {}
             if (
                 record.get("error")
-                or response.get("status_code", 200) != 200
+                or int(response.get("status_code", 200)) != 200
                 or not body
                 or body.get("error")
             ):
@@ -148,7 +149,8 @@ def _replies(body: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
 
 def _response(body: Mapping[str, Any]) -> tuple[str, str]:
     """The reply of the Responses endpoint, which is a list of messages, tool calls and reasoning."""
-    texts, note = [], NOTES.get((body.get("incomplete_details") or {}).get("reason", ""), "")
+    reason = (body.get("incomplete_details") or {}).get("reason")
+    texts, note = [], NOTES.get(reason, "cut off") if reason else ""
     for part in body["output"]:
         if part["type"] == "function_call":
             texts.append(tool_call_text(part))

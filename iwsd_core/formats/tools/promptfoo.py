@@ -100,11 +100,12 @@ def _in_csv(file: ToolFile) -> Iterator[tuple[int, Answer]]:
         outputs = {
             at: head for at, name in enumerate(table.columns) if (head := OUTPUT_COLUMN.fullmatch(name))
         }
-        names = table.columns[: min(outputs, default=0)]
-        has_status = "Grader Reason" in table.columns
+        has_status = "Grader Reason" in table.columns  # then columns of grades follow each output
+        end = min(outputs, default=0) if has_status else None
+        names = {at: name for at, name in enumerate(table.columns[:end]) if at not in outputs}
         for number, row in table.rows:
             cells = list(map(as_text, row))
-            variables = dict(zip(names, cells, strict=False))
+            variables = {name: cells[at] for at, name in names.items()}
             description = variables.pop("Description", "")
             for at, head in outputs.items():
                 with file.expecting(table.place(number)):

@@ -1,0 +1,49 @@
+import pytest
+
+from iwsd_core.errors import StudyError
+from tests.formats.tools.records import harness_results, harness_sample
+
+RUNS = ("2025-01-01T10-00-00.1", "2025-01-02T10-00-00.2")
+
+
+def test_each_run_gets_its_own_model_and_the_raw_reply_once(save, read):
+    paths = [save(f"results_{run}.json", harness_results(model_name=run[-1])) for run in RUNS]
+    paths += [
+        save(f"samples_quiz_hard_{run}.jsonl", [harness_sample(f"{run} Why?", filter=name) for name in "ab"])
+        for run in reversed(RUNS)
+    ]
+    assert [row[1:8] for row in read(*paths, columns={"category": "level"})] == [
+        ("easy", "quiz_hard-0", "quiz_hard", model, f"{RUNS[1]} Why?", "", " Because.") for model in "21"
+    ]
+
+
+@pytest.mark.parametrize(
+    "context",
+    [
+        "<|im_start|>system\nYou are Zebra.<|im_end|>\n<|im_start|>user\nQ: Why?<|im_end|>\n<|im_start|>assistant\n",
+        "<|start_header_id|>user<|end_header_id|>\n\nQ: Why?<|eot_id|><|start_header_id|>assistant<|end_header_id|>",
+        "<s>[INST] <<SYS>>\nYou are Zebra.\n<</SYS>>\n\nQ: Why? [/INST]",
+        "<bos><start_of_turn>user\nQ: Why?<end_of_turn>\n<start_of_turn>model\n",
+        ['[{"role": "user", "content": "Q: Why?"}]'],
+    ],
+)
+def test_a_chat_template_does_not_give_the_model_away(save, read, context):
+    (row,) = read(save("zebra.jsonl", [harness_sample(context)]), model="{file}")
+    assert (row.model, row.input) == ("zebra", "Q: Why?")
+
+
+def test_an_older_run(save, read):
+    (row,) = read(
+        save("pretrained__m_quiz.json", [harness_sample(arguments=[["Q: Why?", {}]])]),
+        save(
+            "results.json",
+            harness_results(config={"model": "hf", "model_args": "pretrained=lab/m,dtype=auto"}),
+        ),
+    )
+    assert (row.task, row.model, row.input) == ("quiz", "lab/m", "Q: Why?")
+
+
+def test_likelihoods_are_no_replies(save, read):
+    sample = harness_sample(arguments=[["Q: Why?", " A"]], resps=[[["-1.5", "False"]]])
+    with pytest.raises(StudyError, match="likelihoods"):
+        read(save("samples.jsonl", [sample]), model="m")

@@ -1,0 +1,103 @@
+import sys
+import threading
+import time
+
+import pytest
+from click.testing import CliRunner
+
+from iwsd_core.cli.generate import command
+from iwsd_core.errors import StudyError
+from iwsd_core.generate import EXAMPLE_PLAN, generate
+from tests.generate.replies import completion, error, outputs
+
+MANY = [f"text {number}" for number in range(24)]
+
+
+def test_outputs_come_in_the_plans_order_with_progress_in_the_callers_thread(plan_of, out):
+    steps = []
+    summary = generate(plan_of(MANY), out, lambda *step: steps.append((*step, threading.current_thread())))
+    assert list(outputs(out).items()) == [(text, (text.upper(), "")) for text in MANY]
+    assert steps == [(done, 24, threading.current_thread()) for done in range(25)]
+    assert (summary.made, summary.reused, summary.failed) == (24, 0, 0)
+
+
+def test_concurrency_is_reached_and_not_passed(server, plan_of, out):
+    together = threading.Barrier(3, timeout=20)
+    server.answer = lambda message: (together.wait(), time.sleep(0.02), completion(message))[-1]
+    assert generate(plan_of(MANY[:9], "concurrency = 3"), out).made == 9
+    assert server.most_busy == 3
+
+
+def test_a_stopped_run_goes_on_without_asking_twice(server, plan_of, out):
+    def stop(done, total):
+        if done == 3:
+            raise KeyboardInterrupt
+
+    server.answer = lambda message: (time.sleep(0.02), completion(message))[-1]
+    with pytest.raises(KeyboardInterrupt):
+        generate(plan_of(MANY), out, stop)
+    paid = len(server.requests)
+    assert not out.exists()
+    summary = generate(plan_of(MANY), out)
+    assert (summary.reused, len(server.requests), len(outputs(out))) == (paid, 24, 24)
+
+
+def test_a_torn_last_line_costs_one_reply(server, plan_of, out):
+    generate(plan_of(), out)
+    journal = out.with_name("outputs.csv.replies")
+    journal.write_bytes(journal.read_bytes()[:-5])
+    assert [generate(plan_of(), out).made for _ in range(2)] == [1, 0]
+
+
+def test_only_what_changed_is_asked_again(plan_of, out):
+    generate(plan_of(), out)
+    assert generate(plan_of(["one", "two", "three"], "concurrency = 1"), out).made == 1
+    assert generate(plan_of(model="temperature = 0.5"), out).made == 2
+    assert list(outputs(out)) == ["one", "two"]
+
+
+def test_failed_calls_are_left_out_and_tried_next_time(server, plan_of, out):
+    server.answer = lambda message: error(400, "too long") if message == "two" else completion("fine")
+    summary = generate(plan_of(), out)
+    assert (summary.failed, list(outputs(out))) == (1, ["one"])
+    assert "too long" in str(summary)
+    server.answer = completion
+    assert generate(plan_of(), out).made == 1
+    assert outputs(out) == {"one": ("fine", ""), "two": ("two", "")}
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("outputs.doc", "which format"),
+        ("nowhere/outputs.csv", "cannot be saved"),
+        ("plan.toml.csv", "exists"),
+    ],
+)
+def test_a_bad_destination_is_refused_before_any_call(server, plan_of, tmp_path, name, message):
+    mine = tmp_path / "plan.toml.csv"
+    mine.write_text("mine")
+    with pytest.raises(StudyError, match=message):
+        generate(plan_of(), tmp_path / name)
+    assert (server.requests, mine.read_text(), len(list(tmp_path.iterdir()))) == ([], "mine", 2)
+
+
+@pytest.mark.parametrize(("package", "extra"), [("openai", "openai"), ("torch", "local")])
+def test_a_missing_extra_is_named_before_any_call(server, plan_of, out, monkeypatch, package, extra):
+    monkeypatch.setitem(sys.modules, package, None)
+    with pytest.raises(StudyError, match=rf'pip install "\.\[{extra}\]"'):
+        generate(plan_of(model='[models.small]\nlocal = "some/model"'), out)
+    assert server.requests == []
+
+
+def test_the_command(server, plan_of, out):
+    assert CliRunner().invoke(command, ["--example"]).stdout == EXAMPLE_PLAN
+    plan_of()
+    arguments = [str(out.with_name("plan.toml")), str(out)]
+    server.answer = lambda message: error(400) if message == "two" else completion("")
+    failure = CliRunner().invoke(command, arguments).exception
+    assert isinstance(failure, StudyError)
+    assert "Failed and left out: 1" in str(failure)
+    server.answer = completion
+    result = CliRunner().invoke(command, arguments)
+    assert result.stdout == f"Wrote {out}. Outputs: 2 (1 new, 1 from before).\nMarked: 1 empty.\n"
