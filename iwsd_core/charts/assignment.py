@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from iwsd_core.arrays import Bools, Floats
-from iwsd_core.charts.style import Figure, figure, hover, label, model_colour, name_axis, percent
+from iwsd_core.charts.style import Figure, figure, hover, labels, model_colour, name_axis, percent
 
-_NARROWEST_CELL, _WIDEST_CELL = 128, 300  # pixels
+_NARROWEST_CELL, _WIDEST_CELL = 140, 300  # pixels
 _GAP = 0.03  # of a cell's width
 
 
@@ -20,8 +20,9 @@ def assignment_figure(
     width = (1 - _GAP) / sharing
     left = t - (1 - _GAP) / 2 + (chosen.cumsum(axis=2)[k, t, m] - 1) * width
     sure = sureness[k, t, m]
-    names = [label(models[model]) for model in m]
-    row_height = 70 if any("<br>" in name for name in names) else 54
+    written = labels(models)
+    names = [written[model] for model in m]
+    row_height = 54 + 16 * max((name.count("<br>") for name in names), default=0)
     said = [
         f"{categories[a]}, {tasks[b]}: {models[c]}, {percent(s)} sure"
         for a, b, c, s in zip(k, t, m, sure, strict=True)

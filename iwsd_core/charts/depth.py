@@ -35,9 +35,15 @@ def _runner_up(study: Snapshot, k: int) -> str:
     for table, share in study.contenders(k)[:1]:
         chosen = study.assignment[k]
         behind = (study.mean[k][chosen].sum() - study.mean[k][table].sum()) / chosen.sum()
+        apart = points(abs(behind), study.step)
+        looks = (
+            f"{apart} points per task {'worse' if behind >= 0 else 'better'}"
+            if float(apart)
+            else "just as good"
+        )
         return (
-            f"Runner-up: {'; '.join(study.changes(k, table))}. It looks {points(abs(behind), study.step)} points "
-            f"per task {'worse' if behind >= 0 else 'better'}, and {percent(share)} of the hypotheses prefer it."
+            f"Runner-up: {'; '.join(study.changes(k, table))}. It looks {looks}, "
+            f"and {percent(share)} of the hypotheses prefer it."
         )
     return "There is no runner-up: every hypothesis agrees with the assignment here."
 

@@ -74,7 +74,9 @@ def shares_figure(study: Snapshot) -> Figure:
         ". ".join(text for text, short in zip(longs, shorts, strict=True) if short == "current"),
         barmode="overlay",
         uniformtext={"mode": "hide", "minsize": 11},
-        xaxis=axis("share of hypotheses", range=[0, 1], tickformat=".0%", fixedrange=True, showgrid=False),
+        xaxis=axis(
+            "share of hypotheses", range=[0, 1.001], tickformat=".0%", fixedrange=True, showgrid=False
+        ),
         yaxis=name_axis(study.categories, 16),
     )
 

@@ -21,10 +21,14 @@ from iwsd_core.charts.style import (
 def uncertainty_figures(study: Snapshot) -> list[Figure]:
     history, height = study.history, ROW_HEIGHT * len(study.categories) + 60
     chances = study.probabilities if study.state == "running" else np.zeros(len(study.categories))
-    past = history.uncertainty.T.round(3)
+    next_up = _bars(study, "next", "Chance of being scored next", chances, ".0%", GREY, "chance")
+    known = history.uncertainty.any(axis=1)  # a pilot has no hypotheses to disagree
+    if not known.any():
+        return [next_up]
+    past = history.uncertainty[known].T.round(3)
     over_time = {
         "type": "heatmap",
-        "x": history.scores,
+        "x": np.array(history.scores)[known].tolist(),
         "z": np.where(np.isnan(past), None, past).tolist(),  # type: ignore[call-overload]
         "zmin": 0,
         "ygap": 4,
@@ -43,7 +47,7 @@ def uncertainty_figures(study: Snapshot) -> list[Figure]:
             xaxis=axis(_scores_title(study), showgrid=False),
             yaxis=name_axis(study.categories, 16),
         ),
-        _bars(study, "next", "Chance of being scored next", chances, ".0%", GREY, "chance"),
+        next_up,
     ]
 
 
@@ -91,7 +95,7 @@ def convergence_figure(study: Snapshot) -> Figure:
         300,
         f"The most that may be lost went from {first} to {last} points over {study.scores} scores.",
         xaxis=axis(_scores_title(study), rangemode="tozero"),
-        yaxis=axis("most points lost per task", rangemode="tozero"),
+        yaxis=axis("most points lost per task", rangemode="tozero", ticklabelstandoff=8),
         shapes=[target_line] if target else [],
     )
 

@@ -32,14 +32,23 @@ def plain(text: str) -> str:
     return html.escape(text, quote=False)
 
 
+def labels(names: Sequence[str], width: int = 20) -> list[str]:
+    """Each on two lines at most, unless shortening would make two of them look alike."""
+    short = [_two_lines(name, width) for name in names]
+    alike = len(set(short)) < len(set(names))
+    wrapped = [textwrap.wrap(name, width) for name in names] if alike else short
+    return ["<br>".join(map(plain, lines)) for lines in wrapped]
+
+
 @lru_cache(maxsize=4096)
-def label(name: str, width: int = 18) -> str:
-    """At most two lines. A longer name loses its middle, since names often differ only at the end."""
-    lines = textwrap.wrap(name, width)
-    if len(lines) > 2:
-        flat = " ".join(name.split())
-        lines = [flat[:width], flat[width:] if len(flat) <= 2 * width else "…" + flat[1 - width :]]
-    return "<br>".join(map(plain, lines))
+def _two_lines(name: str, width: int) -> tuple[str, ...]:
+    if len(lines := textwrap.wrap(name, width)) <= 2:
+        return tuple(lines)
+    if "/" in name.rstrip("/"):  # a model's provider matters least
+        return _two_lines(name.rstrip("/").rpartition("/")[2], width)
+    if len(flat := " ".join(name.split())) <= 2 * width:
+        return flat[:width], flat[width:]
+    return lines[0], lines[1][: width - 1] + "…"
 
 
 def hover(texts: Sequence[str]) -> dict[str, Any]:
@@ -51,9 +60,9 @@ def axis(title: str = "", **more: Any) -> dict[str, Any]:
     return {"gridcolor": GRID, "zeroline": False, "automargin": True, **named, **more}
 
 
-def name_axis(names: Sequence[str], width: int = 18, **more: Any) -> dict[str, Any]:
+def name_axis(names: Sequence[str], width: int = 20, **more: Any) -> dict[str, Any]:
     """Names at 0, 1, 2..., first on top. Positions are numbers, so that `007` and `7` stay apart."""
-    ticks = {"tickvals": list(range(len(names))), "ticktext": [label(name, width) for name in names]}
+    ticks = {"tickvals": list(range(len(names))), "ticktext": labels(names, width)}
     ends = {"range": [len(names) - 0.5, -0.5], "fixedrange": True}
     return axis(showgrid=False, ticklabelstandoff=6) | ticks | ends | more
 

@@ -22,14 +22,14 @@ def add_checks(ledger: Ledger, source: Any) -> int:
     with ledger.writing() as db:
         state, keep = ledger.state(), text_keeper(db)
         names = state.catalogue
-        for number, row in enumerate(table.to_dict("records"), start=1):
+        for place, row in zip(table.index, table.to_dict("records"), strict=True):
             category, task = row.get("category") or names.categories[0], row.get("task") or names.tasks[0]
             try:
                 check_names("check question", [category], "category", names.categories)
                 check_names("check question", [task], "task", names.tasks)
                 expected = state.settings.check_score(_number(row["score"]))
             except StudyError as error:
-                raise StudyError(f"Row {number} of the check questions: {error}") from None
+                raise StudyError(f"{place}: {error}") from None
             # Without its task's usual instruction it would stand out.
             usual = db.execute("select prompt from outputs where id >= 0 and task = ? limit 1", [task])
             prompt = keep(row["prompt"]) if row.get("prompt") else usual.fetchone()[0]

@@ -5,11 +5,13 @@ import json
 import numpy as np
 from sqlite_utils import Database
 
+from iwsd_core.errors import StudyError
 from iwsd_core.study import people, rounds, tickets
 from iwsd_core.study.ledger import Ledger
 from iwsd_core.study.people import Person
 from iwsd_core.study.state import State
 
+SIMULATED = "simulated"
 _FIRST_CHECK_AFTER = 3
 _SCORES_BETWEEN_CHECKS = 20
 
@@ -18,6 +20,11 @@ def deal(ledger: Ledger, name: str, at_least: int = 1) -> list[int]:
     """The ids of the tickets that this evaluator holds, topped up with new rounds to `at_least`."""
     with ledger.writing() as db:
         person, state = people.enrol(db, name), ledger.state()
+        if state.settings.simulated and not name.startswith(SIMULATED):
+            raise StudyError(
+                "This study holds simulated scores, so people cannot score in it. A program that scores "
+                f"here needs a name that begins with '{SIMULATED}'."
+            )
         if person.excluded or state.settings.paused or state.method.finished:
             return []
         tickets.renew_lease(db, person)

@@ -7,6 +7,7 @@ from iwsd_core.formats.reading import Reading
 from iwsd_core.shipped import shipped
 from iwsd_core.study import building, simulation
 
+REAL_FILE, SIMULATED_FILE = "demo.db", "simulated.db"
 _CAPACITIES = {"bart-large-cnn": 1, "flan-t5-base": 2, "t5-small": 2, "gpt2": 2}
 
 
@@ -16,7 +17,7 @@ def make_demo(folder: Path) -> Path:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise StudyError(f"Cannot make the folder '{folder}': {error.strerror}. Name another.") from error
-    real, simulated = folder / "demo.db", folder / "simulated.db"
+    real, simulated = folder / REAL_FILE, folder / SIMULATED_FILE
     if not real.exists():
         building.create(real, Reading(shipped("data/outputs.csv")), {"capacities": _CAPACITIES})
     if not simulated.exists():

@@ -67,6 +67,10 @@ def _report(ledger: Ledger, path: Path) -> None:
 def _assignment(ledger: Ledger, path: Path, as_router: bool) -> None:
     with ledger.reading() as db:
         now = status(db, ledger.state())
+    if as_router and not now.scores and now.state != "done":  # the other forms show their count of scores
+        raise StudyError(
+            "There are no scores yet, so the router would follow a mere guess. Score some first."
+        )
     if as_router:
         write_router(path, now.assignment, now.simulated)
     elif path.suffix.lower() == ".json":

@@ -22,15 +22,15 @@ def read_hypotheses(source: Any) -> list[tuple[str, str, str, str, float]]:
     if missing := [name for name in COLUMNS if name not in table]:
         raise StudyError(f"The hypotheses lack the column {listing(missing)}. They need {listing(COLUMNS)}.")
     rows = {}
-    for number, (*key, text) in enumerate(table[COLUMNS].itertuples(index=False), start=1):
+    for place, *key, text in table[COLUMNS].itertuples():
         try:
             score = float(text)
         except ValueError:
             score = math.nan
         if not math.isfinite(score):
-            raise StudyError(f"Row {number} of the hypotheses has the score '{text}'. Give a number.")
+            raise StudyError(f"{place}: a hypothesis has the score '{text}'. Give a number.")
         if tuple(key) in rows:
-            raise StudyError(f"Row {number} of the hypotheses repeats {listing(key)}. Keep one of the two.")
+            raise StudyError(f"{place}: the hypotheses repeat {listing(key)}. Keep one of the two.")
         rows[tuple(key)] = score
     return [(name, category, task, model, score) for (name, category, task, model), score in rows.items()]
 

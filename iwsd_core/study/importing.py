@@ -133,7 +133,7 @@ class Importer:
         elif not self.outputs:
             raise StudyError("There are no outputs to score. Give a table with a row for each output.")
         else:
-            criterion = self._settings.criterion or report.criterion or ""
+            criterion = self._settings.criterion or report.criterion or self._reading.options.criterion or ""
             write_settings(
                 self._db, replace(self._settings, criterion=criterion, simulated=bool(self._simulated))
             )

@@ -1,5 +1,6 @@
 """What an import found and did, for the person who asked for it."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -72,7 +73,7 @@ def summarise(db: Database, importer: Importer, report: Report, names: Catalogue
 def _lookalikes(kind: str, names: Sequence[str]) -> Iterator[str]:
     alike = defaultdict(list)
     for name in names:
-        alike["".join(name.casefold().split())].append(name)
+        alike["".join(unicodedata.normalize("NFKC", name).casefold().split())].append(name)
     for group in alike.values():
         if len(group) > 1:
             yield (

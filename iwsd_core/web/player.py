@@ -7,10 +7,11 @@ from contextlib import suppress
 import streamlit as st
 
 from iwsd_core.errors import StudyError
-from iwsd_core.study import building, simulation
+from iwsd_core.study import building, demo, simulation
 from iwsd_core.study.ledger import Ledger
 from iwsd_core.study.status import phase
 from iwsd_core.web import visitor
+from iwsd_core.web.library import library
 
 _SCORES_A_SECOND = 6
 _playing: dict[Ledger, tuple[threading.Thread, threading.Event]] = {}
@@ -32,6 +33,18 @@ def controls(ledger: Ledger) -> None:
             )
         if state.scores and not over:
             st.button("Start over", icon=":material/replay:", on_click=_start_over, args=[ledger])
+
+
+def offer_simulation(ledger: Ledger) -> None:
+    """From the demo, a way to its simulated twin."""
+    twins = [key for key, other in library().studies().items() if other.path.name == demo.SIMULATED_FILE]
+    if ledger.path.name == demo.REAL_FILE and twins:
+        st.button(
+            "Watch a simulated study reach its answer",
+            icon=":material/play_circle:",
+            on_click=visitor.switch_to,
+            args=[twins[0]],
+        )
 
 
 def _is_playing(ledger: Ledger) -> bool:

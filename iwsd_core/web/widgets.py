@@ -4,7 +4,7 @@ import html
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import streamlit as st
 
@@ -35,6 +35,15 @@ def errors_shown() -> Iterator[None]:
         yield
     except StudyError as error:
         say(error, "bad")
+
+
+def optional_number(label: str, old: float | None, key: str, blank: str, least: float, **more: Any) -> Any:
+    """A number that may be left empty. It is whole if `least` is an int."""
+    kind = type(least)
+    # Through the session, since only a field whose default is None can be emptied again.
+    st.session_state.setdefault(key, None if old is None else kind(old))
+    shape = "%d" if kind is int else "%g"
+    return st.number_input(label, least, None, None, kind(1), shape, key, placeholder=blank, **more)
 
 
 def rerun_saying(text: object, where: str) -> None:

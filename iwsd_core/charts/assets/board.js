@@ -62,11 +62,11 @@ export class Board {
     this.cells = add(this.depth, "div", "board-figures");
     if (outputsOf) this.addOutputs();
     this.simulated.hidden = this.headline.hidden = this.depth.hidden = true;
-    // Charts out of sight wait until they are scrolled near, which keeps a large study quick.
+    // Charts out of sight wait their turn (see `repaint`), which keeps a large study quick.
     this.watcher = new IntersectionObserver((changes) => {
       for (const change of changes) change.target.near = change.isIntersecting;
       for (const change of changes) this.paint(change.target);
-    }, { rootMargin: "1500px" });
+    }, { rootMargin: "400px", scrollMargin: "400px" });
     this.resizer = new ResizeObserver((changes) => changes.forEach((change) => this.paint(change.target)));
   }
 
@@ -87,9 +87,12 @@ export class Board {
     if (data.depth) this.drawDepth(data);
   }
 
-  // After a change of theme.
+  // Follows a change of theme, and brings one chart that is out of sight up to date.
   repaint() {
-    this.root.querySelectorAll(".board-plot").forEach((plot) => this.paint(plot));
+    const plots = [...this.root.querySelectorAll(".board-plot")];
+    plots.forEach((plot) => this.paint(plot));
+    this.turn = ((this.turn ?? 0) + 1) % Math.max(plots.length, 1);
+    if (plots.length) this.paint(plots[this.turn], true);
   }
 
   destroy() {
@@ -129,8 +132,8 @@ export class Board {
     });
   }
 
-  paint(plot) {
-    if (!plot.near || !plot.wanted || !plot.clientWidth) return;
+  paint(plot, wanted = plot.near) {
+    if (!wanted || !plot.wanted || !plot.clientWidth) return;
     const scrolls = plot.clientWidth > plot.parentElement.clientWidth;
     plot.parentElement.tabIndex = scrolls ? 0 : -1;
     plot.parentElement.nextElementSibling.hidden = !scrolls;

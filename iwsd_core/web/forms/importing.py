@@ -36,21 +36,16 @@ def _settle_and_create(paths: list[Path], options: ReadOptions, key: str) -> Non
         name = st.text_input(
             "Name of the study", _free_name(paths[0]), key=f"{key} name {paths[0]}", width=340
         )
-        low = st.number_input("Lowest score", value=1.0, step=1.0, format="%g", key=f"{key} low", width=150)
-        high = st.number_input(
-            "Highest score", value=5.0, step=1.0, format="%g", key=f"{key} high", width=150
-        )
-    choices: dict[str, Any] = {"scale": (low, high)}
+        scale = uploads.scale(key)
+    choices: dict[str, Any] = {"scale": scale}
 
     def create(path: Path, dry_run: bool) -> Summary:
         with row_counter() as progress:
             return building.create(path, Reading(paths, options, progress), choices, dry_run)
 
-    found = remembered(
-        "new", (paths, options, low, high), lambda: create(library().folder / ".dry-run", True)
-    )
+    found = remembered("new", (paths, options, scale), lambda: create(library().folder / ".dry-run", True))
     say(found, "warn" if found.warnings else "info")
-    blank = Settings(scale=(low, high))
+    blank = Settings(scale=scale)
     choices["capacities"] = limits.capacities({}, found.models, key)
     choices |= settings.method_and_target(blank, key)
     choices |= limits.rare_limits(blank.limits, {}, found.categories, found.tasks, found.models, key)

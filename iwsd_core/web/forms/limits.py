@@ -7,29 +7,18 @@ from typing import Any
 import streamlit as st
 
 from iwsd_core.decision.limits import Limits
-from iwsd_core.web.widgets import plain
+from iwsd_core.web.widgets import optional_number, plain
 
 _FIELD_WIDTH = 170
 
 
 def capacities(old: Mapping[str, int], models: Sequence[str], key: str) -> dict[str, int]:
     st.markdown("**Capacity**: how many tasks each model may take for one kind of text.")
-    return _numbers(old, models, f"{key} capacity", "no limit", min_value=0, step=1)
+    return _numbers(old, models, f"{key} capacity", "no limit", 0)
 
 
 def budget(old: Limits, key: str) -> float | None:
-    value = None if old.budget is None else float(old.budget)
-    return st.number_input(
-        "Budget for one text's tasks",
-        0.0,
-        None,
-        value,
-        1.0,
-        "%g",
-        key=f"{key} budget",
-        placeholder="none",
-        width=220,
-    )
+    return optional_number("Budget for one text's tasks", old.budget, f"{key} budget", "none", 0.0, width=220)
 
 
 def rare_limits(
@@ -44,9 +33,7 @@ def rare_limits(
     changes: dict[str, Any] = {}
     with st.expander("Prices and budget"):
         st.caption("What one task costs with each model, in any unit.")
-        changes["prices"] = _numbers(
-            old.prices, models, f"{key} price", "0", min_value=0.0, step=1.0, format="%g"
-        )
+        changes["prices"] = _numbers(old.prices, models, f"{key} price", "0", 0.0)
         changes["budget"] = budget(old, key)
     with st.expander("Shared caps, ruled-out pairs, demand and weights"):
         changes["groups"] = _groups(old, models, key)
@@ -58,11 +45,9 @@ def rare_limits(
             key=f"{key} ruled out",
         )
         st.markdown("**Demand**: how many models each task needs.")
-        changes["demand"] = _numbers(old.demand, tasks, f"{key} demand", "1", min_value=1, step=1)
+        changes["demand"] = _numbers(old.demand, tasks, f"{key} demand", "1", 1)
         st.markdown("**Weight**: how much each category matters.")
-        changes["weights"] = _numbers(
-            weights, categories, f"{key} weight", "1", min_value=0.0, step=1.0, format="%g"
-        )
+        changes["weights"] = _numbers(weights, categories, f"{key} weight", "1", 0.0)
     return changes
 
 
@@ -83,16 +68,14 @@ def _groups(old: Limits, models: Sequence[str], key: str) -> list[tuple[list[str
 
 
 def _numbers(
-    old: Mapping[str, Any], names: Sequence[str], key: str, blank: str, **shape: Any
+    old: Mapping[str, Any], names: Sequence[str], key: str, blank: str, least: float
 ) -> dict[str, Any]:
     """A field a name. Those left empty are left out."""
-    typed = {}
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        for name in names:
-            field = f"{key} {name}"
-            if field not in st.session_state:  # only a field whose default is None can be emptied again
-                st.session_state[field] = type(shape["step"])(old[name]) if name in old else None
-            typed[name] = st.number_input(
-                plain(name), value=None, key=field, placeholder=blank, width=_FIELD_WIDTH, **shape
+        typed = {
+            name: optional_number(
+                plain(name), old.get(name), f"{key} {name}", blank, least, width=_FIELD_WIDTH
             )
+            for name in names
+        }
     return {name: value for name, value in typed.items() if value is not None}

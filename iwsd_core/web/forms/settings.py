@@ -12,7 +12,7 @@ from iwsd_core.study.settings import Settings
 from iwsd_core.web.forms import limits
 from iwsd_core.web.forms.uploads import saved
 from iwsd_core.web.library import key_of
-from iwsd_core.web.widgets import errors_shown, rerun_saying, said
+from iwsd_core.web.widgets import errors_shown, optional_number, rerun_saying, said
 
 
 def method_and_target(old: Settings, key: str) -> dict[str, Any]:
@@ -55,13 +55,8 @@ def _paper_settings(old: Settings, key: str) -> dict[str, Any]:
             "pilot": st.number_input(
                 "Texts a category in the pilot", 1, None, int(old.pilot), key=f"{key} pilot", width=220
             ),
-            "r0": st.number_input(
-                "Initial slack",
-                0.0,
-                None,
-                old.r0 and float(old.r0),
-                key=f"{key} r0",
-                placeholder="as in the paper",
+            "r0": optional_number(
+                *("Initial slack", old.r0, f"{key} r0", "as in the paper", 0.0),
                 width=220,
                 help="r₀: how far behind the leader a hypothesis may be at first.",
             ),

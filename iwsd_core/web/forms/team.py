@@ -11,7 +11,7 @@ from iwsd_core.study.ledger import Ledger
 from iwsd_core.study.team import Team
 from iwsd_core.web.forms.uploads import saved
 from iwsd_core.web.library import key_of, library
-from iwsd_core.web.widgets import errors_shown, plain, rerun_saying, said
+from iwsd_core.web.widgets import errors_shown, optional_number, plain, rerun_saying, said
 
 
 def invitations(ledger: Ledger) -> None:
@@ -72,10 +72,8 @@ def one_evaluator(ledger: Ledger) -> None:
             "Only these categories", names.categories, person.categories, placeholder="all"
         )
         tasks = middle.multiselect("Only these tasks", names.tasks, person.tasks, placeholder="all")
-        st.session_state.setdefault(f"quota {key}", person.quota)
-        quota = right.number_input(
-            "Most scores", 0, value=None, step=10, key=f"quota {key}", placeholder="no quota"
-        )
+        with right:
+            quota = optional_number("Most scores", person.quota, f"quota {key}", "no quota", 0)
         if st.form_submit_button("Save limits"):
             team.limit(name, categories=categories, tasks=tasks, quota=quota)
             rerun_saying(f"Saved the limits of {name}.", "evaluator")

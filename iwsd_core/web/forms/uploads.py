@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from iwsd_core.errors import StudyError
 from iwsd_core.formats.preview import Preview, list_criteria, preview
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.web.library import library
@@ -138,3 +139,11 @@ def _scores(paths: list[Path], options: ReadOptions, key: str) -> ReadOptions:
             else None
         )
     return replace(options, scores=keep, criterion=criterion)
+
+
+def scale(key: str) -> tuple[float, float]:
+    low = st.number_input("Lowest score", value=1.0, step=1.0, format="%g", key=f"{key} low", width=150)
+    high = st.number_input("Highest score", value=5.0, step=1.0, format="%g", key=f"{key} high", width=150)
+    if low >= high:
+        raise StudyError("The highest score must be above the lowest.")
+    return low, high

@@ -1,0 +1,111 @@
+"""The Compare page's choices and results."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from iwsd_core.decision.limits import Limits
+from iwsd_core.errors import StudyError
+from iwsd_core.lab.population import Population
+from iwsd_core.lab.replaying import DEFAULT_METHODS, MOST_SCORES, replay
+from iwsd_core.lab.result import SIMULATED, Result
+from iwsd_core.methods.registry import METHODS
+from iwsd_core.study import tables
+from iwsd_core.study.ledger import Ledger
+from iwsd_core.web.forms import limits, uploads
+from iwsd_core.web.widgets import errors_shown, plain, remembered, say
+
+_SOURCES = ("Simulated scores", "This study's scores", "A scored table")
+
+
+@dataclass(frozen=True)
+class Source:
+    load: Callable[[], Population]
+    question: dict[str, Any] = field(default_factory=dict)  # limits and weights
+
+
+def choose_source(ledger: Ledger | None) -> Source | None:
+    offered = [name for name in _SOURCES if ledger or name != _SOURCES[1]]
+    chosen = st.radio("Replay on", offered, horizontal=True)
+    if chosen == _SOURCES[0]:
+        st.caption("Made up by a program, around the mean scores in the IWSD-DU paper.")
+        return Source(Population.simulated)
+    if chosen == _SOURCES[1] and ledger:
+        st.caption(
+            "With the study's own limits. Every model needs two scored texts on each task and category."
+        )
+        settings = ledger.settings()
+        return Source(lambda: _of_study(ledger), {"limits": settings.limits, "weights": settings.weights})
+    with errors_shown():
+        return _uploaded()
+    return None
+
+
+def _of_study(ledger: Ledger) -> Population:
+    with ledger.aside() as db:
+        scores = tables.scores(db)
+        table = pd.DataFrame(list(scores.rows), columns=list(scores.columns))
+    if table.empty:
+        raise StudyError(
+            "This study has no scores to replay. Score some outputs, or choose simulated scores."
+        )
+    return Population.read(table, scale=ledger.settings().scale)
+
+
+def _uploaded() -> Source | None:
+    paths = uploads.choose_files("compare", "Files of outputs with their scores")
+    if not paths or not (options := uploads.how_to_read(paths, "compare")):
+        return None
+    with st.container(horizontal=True):
+        scale = uploads.scale("compare")
+    population = remembered(
+        "population", (paths, options, scale), lambda: Population.read(paths, options, scale)
+    )
+    capacities = limits.capacities({}, population.models, "compare")
+    return Source(lambda: population, {"limits": Limits(capacities)})
+
+
+def run(source: Source) -> None:
+    methods = st.multiselect(
+        "Methods",
+        list(METHODS),
+        DEFAULT_METHODS,
+        help="\n\n".join(f"**{name}**: {about}" for name, (_, _, about) in METHODS.items()),
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        budget = st.number_input("Scores to spend", 20, MOST_SCORES, 800, 200, width=170)
+        trials = st.number_input(
+            "Trials", 2, 1000, 20, 10, width=170, help="More trials give narrower bands."
+        )
+        seed = st.number_input("Seed", 0, None, 0, width=170, help="The same seed gives the same result.")
+        pressed = st.button("Run the replay", type="primary")
+    if pressed:
+        st.session_state.pop("replay", None)
+        bar = st.empty()
+        with errors_shown():
+            population = source.load()
+            bar.progress(0.0, "Starting…")
+            st.session_state["replay"] = replay(
+                *(population, methods),
+                **{"trials": trials, "budget": budget, "seed": seed} | source.question,
+                progress=lambda done, total: bar.progress(done / total, f"{done} of {total} runs"),
+            )
+        bar.empty()
+
+
+def show(result: Result) -> None:
+    if result.simulated:
+        say(f"{SIMULATED}.", "warn")
+    st.dataframe(result.summary, hide_index=True)
+    figures = list(result.figures.values())
+    for start in range(0, len(figures), 2):
+        for column, figure in zip(st.columns(2), figures[start : start + 2], strict=False):
+            column.plotly_chart(figure, config={"displayModeBar": False})
+    st.caption(plain(" ".join(result.notes)))
+    with st.container(horizontal=True):
+        for ending, write in {"html": result.html, "csv": result.csv, "json": result.json}.items():
+            name = f"replay{'-simulated' * result.simulated}.{ending}"
+            st.download_button(ending.upper(), write, name, icon=":material/download:", on_click="ignore")

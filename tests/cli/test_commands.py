@@ -1,0 +1,116 @@
+import json
+import socket
+
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+from benchmarks.harness import free_port, made_up_outputs
+from iwsd_core import Study
+from iwsd_core.cli import main
+from iwsd_core.web import researchers
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    table = made_up_outputs()
+    table.to_csv("outputs.csv", index=False)
+    table.assign(score=table.model.str[-1].astype(int) + 2).to_csv("scored.csv", index=False)
+    table.assign(score=70).to_csv("hundred.csv", index=False)
+    table.rename(columns={"output": "words"}).to_csv("renamed.csv", index=False)
+    (tmp_path / "empty.csv").touch()
+    return tmp_path
+
+
+def iwsd(line, code=0):
+    result = CliRunner().invoke(main, line.split(), catch_exceptions=False)
+    assert result.exit_code == code, result.output
+    return result.stderr if code else result.stdout
+
+
+def assignment():
+    return json.loads(iwsd("status s.db --json"))["assignment"]["kind-0"]
+
+
+def test_a_study_from_start_to_end():
+    assert "120 new outputs" in iwsd("new s.db outputs.csv --capacity zebra-2=1")
+    assert "no assignment" in iwsd("status s.db")
+    assert (
+        iwsd("invite s.db ana --url https://example.org/iwsd/")
+        .splitlines()[-1]
+        .startswith("https://example.org/iwsd/join/")
+    )
+    assert "120 earlier scores" in iwsd("add s.db scored.csv")
+    assert sorted(assignment().values()) == [["zebra-1"], ["zebra-2"]]
+    assert "zebra-2" in iwsd("status s.db")
+    iwsd("export s.db out.jsonl")
+    assert len(pd.read_json("out.jsonl", lines=True)) == 120
+    iwsd("backup s.db copy.db")
+    assert iwsd("status copy.db") == iwsd("status s.db")
+
+
+def test_set_keeps_the_limits_that_it_does_not_name():
+    iwsd("new s.db scored.csv --capacity zebra-2=0")
+    iwsd("set s.db --capacity zebra-1=1 --rule-out task-0=zebra-1")
+    assert assignment() == {"task-0": ["zebra-0"], "task-1": ["zebra-1"]}
+    iwsd("set s.db --clear capacities --clear ruled_out --demand task-0=2 --group zebra-1,zebra-2=3")
+    assert assignment() == {"task-0": ["zebra-1", "zebra-2"], "task-1": ["zebra-2"]}
+    iwsd("set s.db --price zebra-2=1 --budget 0 --pause")
+    assert assignment() == {"task-0": ["zebra-0", "zebra-1"], "task-1": ["zebra-1"]}
+    assert iwsd("status s.db").startswith("Paused")
+
+
+def test_reading_options_and_a_dry_run(folder):
+    assert "nothing was saved" in iwsd("new s.db renamed.csv --column output=words --dry-run")
+    assert not (folder / "s.db").exists()
+    iwsd("new s.db hundred.csv --scale 0-100")
+    iwsd("new t.db hundred.csv --no-scores")
+    with Study.open("s.db") as kept, Study.open("t.db") as dropped:
+        assert (kept.status().scores, dropped.status().scores) == (120, 0)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("new s.db renamed.csv", ["output", "--column"]),
+        ("new s.db empty.csv", ["empty.csv", "empty"]),
+        ("new s.db missing.csv", ["missing.csv"]),
+        ("new s.db outputs.csv --capacity okapi=1", ["'okapi'", "'zebra-0'"]),
+        (
+            "new s.db outputs.csv --capacity zebra-0=0 --capacity zebra-1=0 --capacity zebra-2=1",
+            ["too small"],
+        ),
+        ("new s.db hundred.csv", ["line 2", "--scale"]),
+        ("new s.db outputs.csv --method best", ["'iwsd-live'"]),
+        ("new outputs.csv scored.csv", ["already exists"]),
+        ("new nowhere/s.db outputs.csv", ["Cannot write"]),
+        ("status outputs.csv", ["not an iwsd study"]),
+        ("serve none.db --port {free}", ["no study at"]),
+        ("serve . --port {taken}", ["in use", "--port"]),
+        ("demo --port {taken}", ["in use"]),
+    ],
+)
+def test_a_mistake_gets_one_message_and_leaves_nothing(folder, line, words):
+    before = {file: file.read_bytes() for file in folder.iterdir()}
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        message = iwsd(line.format(taken=taken.getsockname()[1], free=free_port()), code=1)
+    assert message.count("Error") == 1 and all(word in message for word in words)
+    assert {file: file.read_bytes() for file in folder.iterdir()} == before
+
+
+@pytest.mark.parametrize(
+    "line", ["new s.db outputs.csv --capacity zebra-0", "new s.db outputs.csv --scale 5", "invite s.db"]
+)
+def test_bad_usage_exits_2(line):
+    assert "Usage" in iwsd(line, code=2)
+
+
+def test_a_lost_researchers_link_is_replaced(folder):
+    iwsd("new s.db outputs.csv")
+    first, second, of_file = (iwsd(line).strip().rpartition("/")[2] for line in ("link", "link", "link s.db"))
+    assert researchers.admits(folder, first) and researchers.admits(folder, second)
+    assert researchers.admits(folder / "s.db", of_file) and not researchers.admits(folder, of_file)
+    third = iwsd("link --revoke").strip().rpartition("/")[2]
+    assert researchers.admits(folder, third) and not researchers.admits(folder, first)
+    assert third not in (folder / researchers.FILE_NAME).read_text()

@@ -1,0 +1,37 @@
+import os
+from contextlib import ExitStack
+from itertools import count
+
+import pytest
+
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+from benchmarks.harness import made_up_outputs
+from iwsd_core import Study
+
+
+@pytest.fixture
+def make_study(tmp_path):
+    """Makes studies that never stop by themselves unless told to, and closes them afterwards."""
+    numbers = count()
+    with ExitStack() as stack:
+
+        def make(outputs=None, path=None, **settings):
+            path = path or tmp_path / f"study-{next(numbers)}.db"
+            table = made_up_outputs() if outputs is None else outputs
+            study = stack.enter_context(Study.create(path, table, **{"tolerance": 0, "seed": 0} | settings))
+            study.path = path
+            return study
+
+        yield make
+
+
+@pytest.fixture
+def study(make_study):
+    return make_study()
+
+
+def pytest_sessionfinish(session):
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if os.environ.get("IWSD_NO_SKIPS") and reporter and reporter.stats.get("skipped"):
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED

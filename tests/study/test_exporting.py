@@ -1,0 +1,74 @@
+import json
+from zipfile import ZipFile
+
+import pandas as pd
+import pytest
+import yaml
+
+from benchmarks.harness import made_up_outputs
+from iwsd_core import StudyError
+from tests.study.helpers import score
+
+AWKWARD = ["=1+1", "NA", "null", "", ' "a", b\\\n\n  c\r\n', "日本語 é 🙂", "'quoted", "007"]
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx", "jsonl", "parquet"])
+@pytest.mark.parametrize("what", ["scores", "history"])
+def test_an_export_imports_again_without_loss(make_study, tmp_path, ending, what):
+    table = pd.DataFrame({"item": ["007", "7"] * 4, "model": [*"aabbccdd"], "input": "x", "output": AWKWARD})
+    study = make_study(table)
+    for number, ticket in enumerate(score(study, 8, "Zoë", lambda _: 1)):
+        study.submit(ticket.id, 2.5, AWKWARD[number])
+    study.export(tmp_path / f"out.{ending}", what)
+    pd.testing.assert_frame_equal(make_study(tmp_path / f"out.{ending}").scores(), study.scores())
+    assert sorted(study.scores().output) == sorted(AWKWARD)
+
+
+def test_outputs_means_and_pseudonyms(study, tmp_path):
+    score(study, 10, "Secret Name")
+    for what in ("outputs", "means", "scores"):
+        study.export(tmp_path / f"{what}.csv", what, pseudonyms=True)
+    assert len(pd.read_csv(tmp_path / "outputs.csv")) == 120
+    assert sorted(pd.read_csv(tmp_path / "means.csv").mean_score) == sorted(study.scores().score)
+    assert set(pd.read_csv(tmp_path / "scores.csv").evaluator) == {"evaluator-1"}
+
+
+def test_pairs_come_from_one_item_and_task_and_leave_out_ties(make_study, tmp_path):
+    table = made_up_outputs(1, 1, 2, 3).assign(prompt="Do it.", score=[2, 5, 5, 3, 3, None])
+    make_study(table).export(tmp_path / "pairs.jsonl", "pairs")
+    pairs = pd.read_json(tmp_path / "pairs.jsonl", lines=True)
+    assert pairs[["chosen", "rejected"]].values.tolist() == [["OUT1X", "OUT0X"], ["OUT2X", "OUT0X"]]
+    assert set(pairs.prompt) == {"Do it.\n\nSource text 0-0."}
+
+
+def test_the_assignment_is_the_same_in_every_form(study, tmp_path):
+    score(study, 60)
+    expected = study.status().assignment
+    for name in ("a.json", "a.csv"):
+        study.export(tmp_path / name, "assignment")
+    study.export(tmp_path / "router.yaml")
+    assert json.loads((tmp_path / "a.json").read_text())["assignment"] == expected
+    rows = [
+        [category, task, model] for category, tasks in expected.items() for task, [model] in tasks.items()
+    ]
+    assert pd.read_csv(tmp_path / "a.csv")[["category", "task", "model"]].values.tolist() == rows
+    routes = yaml.safe_load((tmp_path / "router.yaml").read_text())["model_list"]
+    assert [route["litellm_params"]["model"] for route in routes] == [row[2] for row in rows]
+
+
+def test_no_router_is_made_from_a_mere_guess(study, tmp_path):
+    with pytest.raises(StudyError, match="no scores"):
+        study.export(tmp_path / "router.yaml")
+
+
+def test_a_dataset_is_a_folder_or_a_zip(study, tmp_path):
+    score(study, 10)
+    study.export(tmp_path / "set", "dataset")
+    study.export(tmp_path / "set.zip", "dataset")
+    assert len(pd.read_parquet(tmp_path / "set" / "scores.parquet")) == 10
+    assert "Unusable" in ZipFile(tmp_path / "set.zip").read("set/README.md").decode()
+
+
+def test_an_export_cannot_overwrite_the_study(study):
+    with pytest.raises(StudyError, match="the study itself"):
+        study.export(study.path, "scores")

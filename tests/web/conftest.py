@@ -1,0 +1,78 @@
+from itertools import count
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from benchmarks.harness import CHROMIUM, CHROMIUM_FLAGS, Server
+from iwsd_core.web.library import key_of
+
+_numbers = count()
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("served")
+    with Server.of(folder) as running:
+        running.folder = folder
+        yield running
+        assert "Traceback" not in running.log
+
+
+@pytest.fixture
+def served(server, make_study):
+    """Makes a study that the shared server offers."""
+
+    def make(outputs=None, **settings):
+        study = make_study(outputs, server.folder / f"study-{next(_numbers)}.db", **settings)
+        study.key = key_of(study._ledger)
+        study.link = lambda name="ana": study.team.invite(name, server.url)
+        return study
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if not CHROMIUM:
+        pytest.skip("The browser tests need `chromium` on PATH.")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=CHROMIUM_FLAGS)
+
+
+@pytest.fixture
+def new_page(browser):
+    """A page in a fresh browser profile. It must raise no script error and ask nothing of other hosts."""
+    contexts, faults = [], []
+
+    def make(phone=False):
+        size = {"width": 390, "height": 800} if phone else {"width": 1366, "height": 768}
+        context = browser.new_context(viewport=size, has_touch=phone, is_mobile=phone)
+        contexts.append(context)
+        context.set_default_timeout(60_000)
+        context.on("weberror", lambda error: faults.append(error.error))
+        local = ("http://127.0.0.1:", "blob:", "data:", "file:")
+        context.on("request", lambda request: request.url.startswith(local) or faults.append(request.url))
+        return context.new_page()
+
+    yield make
+    for context in contexts:
+        context.close()
+    assert not faults
+
+
+@pytest.fixture
+def page(new_page):
+    return new_page()
+
+
+@pytest.fixture
+def as_researcher(page, server):
+    """Opens one of the researcher's pages."""
+    page.context.request.get(server.researcher_link, max_redirects=0)
+
+    def visit(name, study):
+        page.goto(f"{server.url}/{name}?study={study.key}")
+        return page
+
+    return visit

@@ -1,0 +1,148 @@
+import re
+
+import pandas as pd
+from playwright.sync_api import expect
+
+from benchmarks.harness import IWSD, Server, made_up_outputs
+from iwsd_core import Study
+from tests.study.helpers import endless, score
+from tests.web.helpers import on_screen, settled
+
+
+def figure(page, key):
+    return page.locator(f"figure[data-key={key}]")
+
+
+def test_decision_follows_new_scores_and_keeps_the_zoom(served, as_researcher):
+    study = served(tolerance=0.001)
+    page = as_researcher("", study)
+    expect(page.get_by_text("there are no scores")).to_be_visible()
+    assert "zebra" not in page.locator(".board").inner_text()
+    score(study, 20)
+    expect(figure(page, "assignment")).to_contain_text("zebra-2")
+    plot = figure(page, "convergence").locator(".js-plotly-plot")
+    plot.scroll_into_view_if_needed()
+    box = plot.bounding_box()
+    page.mouse.move(box["x"] + 300, box["y"] + 100)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 600, box["y"] + 102, steps=5)
+    page.mouse.up()
+    expect(plot).not_to_have_js_property("layout.xaxis.autorange", True)
+    zoom = plot.evaluate("plot => plot.layout.xaxis.range")
+    score(study, 10)
+    page.wait_for_function("plot => plot.data[0].x.at(-1) === 30", arg=plot.element_handle())
+    assert plot.evaluate("plot => plot.layout.xaxis.range") == zoom
+
+    page.get_by_role("combobox", name="Category").select_option("kind-1")
+    page.get_by_text("The outputs behind a score").click()
+    expect(page.locator(".board-outputs article").first).to_contain_text("Source text 1-")
+
+    page.get_by_text("What if the limits").click()
+    page.get_by_role("spinbutton", name="zebra").last.fill("0")
+    page.keyboard.press("Enter")
+    expect(figure(page, "assignment").last).to_contain_text("zebra-1")
+    expect(figure(page, "assignment").last).not_to_contain_text("zebra-2")
+    assert study.status().assignment["kind-0"]["task-0"] == ["zebra-2"]
+
+
+def test_the_papers_method_shows_its_hypotheses_and_guarantees(served, as_researcher):
+    study = served(**endless("iwsd-du"), tolerance=0.1)
+    score(study, 18)
+    page = as_researcher("", study)
+    page.get_by_text("What the paper guarantees").click()
+    expect(figure(page, "losses")).to_contain_text("cut-off")
+    expect(page.get_by_text("The theorems need a starting slack")).to_be_visible()
+
+
+def test_a_study_is_made_staffed_and_downloaded_without_a_terminal(
+    served, as_researcher, server, new_page, tmp_path
+):
+    made_up_outputs().rename(columns={"output": "Words"}).to_excel(tmp_path / "My sheet.xlsx", index=False)
+    page = as_researcher("data", served())
+    page.locator("input[type=file]").first.set_input_files(tmp_path / "My sheet.xlsx")
+    expect(page.get_by_role("alert").filter(has_text="output")).to_be_visible()
+    page.get_by_role("combobox", name="What the model wrote").click()
+    page.get_by_role("option", name="Words").click()
+    expect(page.get_by_text("120 new outputs")).to_be_visible()
+    page.get_by_role("spinbutton", name="zebra").last.fill("0")
+    page.keyboard.press("Enter")
+    settled(page)
+    page.get_by_role("button", name="Create study").click()
+    expect(page.get_by_text("there are no scores")).to_be_visible()
+
+    page.get_by_role("link", name="Team").first.click()
+    page.get_by_label("Evaluators' names").fill("ana\n\n ben ")
+    page.get_by_role("button", name="Make links").click()
+    links = page.locator("pre code")
+    expect(links).to_have_count(2)
+    ben = new_page()
+    ben.goto(links.last.inner_text())
+    assert on_screen(ben)
+
+    with Study.open(server.folder / "My sheet.db") as study:
+        score(study, 40)
+        assert study.status().assignment["kind-0"]["task-0"] == ["zebra-1"]
+        page.get_by_text("Limit, exclude or revoke").click()
+        page.get_by_role("button", name="Exclude their scores").click()
+        expect(page.get_by_text("now leaves out the scores of ana")).to_be_visible()
+        assert study.status().scores == 0
+        page.get_by_role("button", name="Count their scores again").click()
+        expect(page.get_by_text("now counts the scores of ana")).to_be_visible()
+
+        page.get_by_role("link", name="Data").first.click()
+        page.get_by_role("tab", name="Download").click()
+        with page.expect_download() as download:
+            page.get_by_role("link", name="Download Scores as CSV").click()
+        assert pd.read_csv(download.value.path()).output.tolist() == study.scores().output.tolist()
+
+        page.get_by_role("tab", name="Settings").click()
+        page.get_by_text("What evaluators are told").click()
+        page.get_by_label("Key 5", exact=True).fill("Superb")
+        page.keyboard.press("Enter")
+        settled(page)
+        page.get_by_role("button", name="Save settings").click()
+        expect(ben.get_by_role("button", name="Superb")).to_be_visible()
+        assert study.status().assignment["kind-0"]["task-0"] == ["zebra-1"]
+        page.get_by_role("button", name="Pause scoring").click()
+        expect(ben.get_by_text("The study is paused")).to_be_visible()
+
+
+def test_compare_replays_a_study_or_says_what_is_missing(served, as_researcher):
+    study = served()
+    score(study, 3)
+    page = as_researcher("compare", study)
+    page.get_by_text("This study's scores").click()
+    for name, value in {"Scores to spend": "40", "Trials": "2"}.items():
+        page.get_by_role("spinbutton", name=name).fill(value)
+        page.keyboard.press("Enter")
+        settled(page)
+    page.get_by_role("button", name="Run the replay").click()
+    expect(page.get_by_text(re.compile("too few scores|two models or more"))).to_be_visible()
+    score(study, 120)
+    page.get_by_role("button", name="Run the replay").click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="CSV").click()
+    assert set(pd.read_csv(download.value.path()).method) == {"iwsd-live", "iwsd-du", "uniform"}
+
+
+def test_the_report_draws_by_itself_and_names_stay_text(make_study, page, tmp_path):
+    name = "</script><b>$a$</b>"
+    study = make_study(made_up_outputs().replace("kind-1", name))
+    score(study, 30)
+    study.export(tmp_path / "report.html")
+    page.goto((tmp_path / "report.html").as_uri())
+    expect(figure(page, "assignment")).to_contain_text("zebra-2")
+    expect(figure(page, "assignment")).to_contain_text("</script><b>")
+    page.get_by_role("combobox", name="Category").select_option(name)
+    expect(figure(page, "task-0")).to_contain_text("scored")
+
+
+def test_the_demo_opens_on_an_output_and_its_twin_plays(page, tmp_path):
+    with Server(IWSD, "demo", "--no-browser", cwd=tmp_path) as server:
+        page.goto(server.researcher_link)
+        on_screen(page)
+        page.get_by_role("link", name="Decision").first.click()
+        page.get_by_role("button", name="Watch a simulated study").click()
+        page.get_by_role("button", name="Play").click()
+        expect(page.get_by_text("Simulated: a program made up")).to_be_visible()
+        expect(page.get_by_text(re.compile(r"\d\d simulated scores"))).to_be_visible()
