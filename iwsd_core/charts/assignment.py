@@ -11,8 +11,20 @@ _NARROWEST_CELL, _WIDEST_CELL = 140, 300  # pixels
 _GAP = 0.03  # of a cell's width
 
 
-def assignment_figure(
+def assignment_figures(
     categories: list[str], tasks: list[str], models: list[str], chosen: Bools, sureness: Floats
+) -> list[Figure]:
+    """One grid; or three side by side, where a single task would make it a long thin column."""
+    rows = -(-len(categories) // 3) if len(tasks) == 1 and len(categories) > 8 else len(categories)
+    return [
+        _grid(f"assignment{start or ''}", categories[some], tasks, models, chosen[some], sureness[some])
+        for start in range(0, len(categories), rows)
+        for some in [slice(start, start + rows)]
+    ]
+
+
+def _grid(
+    key: str, categories: list[str], tasks: list[str], models: list[str], chosen: Bools, sureness: Floats
 ) -> Figure:
     """Each cell is a tint of its model's colour, over a solid strip as long as the choice is sure."""
     k, t, m = chosen.nonzero()
@@ -45,13 +57,13 @@ def assignment_figure(
     }
     columns = len(tasks) * int(np.max(sharing, initial=1))
     drawn = figure(
-        "assignment",
+        key,
         "",
         [bars(width - 0.005, 0.92, -0.46, 0.2), bars((width - 0.005) * sure, 0.09, 0.37, 1), text],
         row_height * len(categories) + 44,
         ". ".join(said),
         barmode="overlay",
         xaxis=name_axis(tasks, side="top", range=[-0.5, len(tasks) - 0.5], tickangle=0),
-        yaxis=name_axis(categories, 16),
+        yaxis=name_axis(categories),
     )
     return drawn | {"widths": [110 + columns * _NARROWEST_CELL, 130 + columns * _WIDEST_CELL]}

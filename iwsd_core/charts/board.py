@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from iwsd_core.charts.assignment import assignment_figure
+from iwsd_core.charts.assignment import assignment_figures
 from iwsd_core.charts.headline import headline
 from iwsd_core.charts.hypotheses import losses_figure, shares_figure
 from iwsd_core.charts.progress import convergence_figure, uncertainty_figures
@@ -27,7 +27,7 @@ def _parts(study: Snapshot) -> list[dict[str, Any]]:
         "Which model does which task" if study.state == "done" else "Which model does which task, so far",
         "“Sure” is the chance that a choice is the very best one. Where models are nearly tied it stays low, "
         "and either will do.",
-        [assignment_figure(study.categories, study.tasks, study.models, study.assignment, study.sureness)],
+        assignment_figures(study.categories, study.tasks, study.models, study.assignment, study.sureness),
     )
     if not study.scores:
         return [assignment]

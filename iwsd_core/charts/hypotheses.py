@@ -77,7 +77,7 @@ def shares_figure(study: Snapshot) -> Figure:
         xaxis=axis(
             "share of hypotheses", range=[0, 1.001], tickformat=".0%", fixedrange=True, showgrid=False
         ),
-        yaxis=name_axis(study.categories, 16),
+        yaxis=name_axis(study.categories),
     )
 
 

@@ -1,5 +1,7 @@
 """Where doubt remains, and how the bound has fallen."""
 
+from typing import Any
+
 import numpy as np
 
 from iwsd_core.arrays import Floats
@@ -20,17 +22,22 @@ from iwsd_core.charts.style import (
 
 def uncertainty_figures(study: Snapshot) -> list[Figure]:
     history, height = study.history, ROW_HEIGHT * len(study.categories) + 60
-    chances = study.probabilities if study.state == "running" else np.zeros(len(study.categories))
-    next_up = _bars(study, "next", "Chance of being scored next", chances, ".0%", GREY, "chance")
+    next_up = []
+    if study.state in ("running", "paused"):
+        next_up = [
+            _bars(study, "next", "Chance of being scored next", study.probabilities, ".0%", GREY, "chance")
+        ]
     known = history.uncertainty.any(axis=1)  # a pilot has no hypotheses to disagree
     if not known.any():
-        return [next_up]
+        return next_up
     past = history.uncertainty[known].T.round(3)
+    few_ticks: dict[str, Any] = {"tickvals": history.scores} if len(history.scores) < 3 else {}
     over_time = {
         "type": "heatmap",
         "x": np.array(history.scores)[known].tolist(),
         "z": np.where(np.isnan(past), None, past).tolist(),  # type: ignore[call-overload]
         "zmin": 0,
+        "zmax": float(np.nanmax(past)),
         "ygap": 4,
         "colorscale": [[0, "rgba(47,127,209,0.04)"], [1, "rgba(47,127,209,1)"]],
         "showscale": False,
@@ -44,10 +51,10 @@ def uncertainty_figures(study: Snapshot) -> list[Figure]:
             [over_time],
             height,
             "Each category's uncertainty as the scores came in.",
-            xaxis=axis(_scores_title(study), showgrid=False),
-            yaxis=name_axis(study.categories, 16),
+            xaxis=axis(_scores_title(study), showgrid=False, **few_ticks),
+            yaxis=name_axis(study.categories),
         ),
-        next_up,
+        *next_up,
     ]
 
 
@@ -66,7 +73,7 @@ def _bars(
         xaxis=axis(
             unit, range=[0, float(values.max()) * 1.3 or 1], fixedrange=True, nticks=4, tickformat=shape
         ),
-        yaxis=name_axis(study.categories, 16),
+        yaxis=name_axis(study.categories),
     )
 
 

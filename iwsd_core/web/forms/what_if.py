@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from iwsd_core.charts.assignment import assignment_figure
+from iwsd_core.charts.assignment import assignment_figures
 from iwsd_core.charts.board import part
 from iwsd_core.charts.frontier import frontier_figure
 from iwsd_core.charts.style import points
@@ -42,8 +42,8 @@ def try_limits(ledger: Ledger) -> None:
             )
             if saved.limits.prices:
                 st.metric("Price of one text's tasks", f"{then.price:.4g}")
-        grid = assignment_figure(names.categories, names.tasks, names.models, chosen, rivals.mean(axis=0))
-        parts = [part("grid", "", "", [grid])]
+        grid = assignment_figures(names.categories, names.tasks, names.models, chosen, rivals.mean(axis=0))
+        parts = [part("grid", "", "", grid)]
         if saved.limits.prices:
             curve = frontier(ledger, saved.changed(changes).limits)
             parts.append(part("frontier", "", "", [frontier_figure(curve, then.price, then.score)]))
