@@ -21,15 +21,19 @@ FILTER_CODES = ("content_filter", "content_policy_violation")
 
 class Endpoint:
     def __init__(self, model: Model, retries: int, timeout: float) -> None:
+        import httpx2
         import openai
 
         self._key = read_key(model)
-        self._client = openai.OpenAI(
-            api_key=self._key or "none",  # the package insists on one; servers that need none ignore it
-            base_url=model.base_url,
-            max_retries=retries,
-            timeout=openai.Timeout(timeout, connect=min(timeout, 10)),
-        )
+        try:
+            self._client = openai.OpenAI(
+                api_key=self._key or "none",  # the package insists on one; servers that need none ignore it
+                base_url=model.base_url,
+                max_retries=retries,
+                timeout=openai.Timeout(timeout, connect=min(timeout, 10)),
+            )
+        except httpx2.InvalidURL:
+            raise StudyError(f"The base_url of '{model.name}' is no valid address. Mend it.") from None
         self._failures_in_a_row = 0
         self._given_up: Failure | None = None
 

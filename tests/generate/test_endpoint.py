@@ -114,3 +114,10 @@ def test_a_missing_or_mangled_key_is_named(server, plan_of, out, monkeypatch, ke
     with pytest.raises(StudyError, match=message):
         generate(plan_of(model='api_key_env = "MY_KEY"'), out)
     assert server.requests == []
+
+
+def test_a_mangled_address_is_named(server, out):
+    path = out.with_name("plan.toml")
+    path.write_text(f'texts = ["one"]\ntasks.a = "Do."\nmodels.m.base_url = "{server.url}\\n"')
+    with pytest.raises(StudyError, match="base_url of 'm' is no valid address"):
+        generate(load_plan(path), out)

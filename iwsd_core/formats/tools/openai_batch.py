@@ -19,7 +19,7 @@ class Request(NamedTuple):
     model: str
     prompt: str
     input: str
-    metadata: Mapping[str, Any]
+    fields: Mapping[str, Any]
 
     @property
     def content(self) -> str:
@@ -71,8 +71,9 @@ def _requests(files: Sequence[ToolFile]) -> Requests:
                 asked = body.get("messages") or body.get("input") or as_text(body["prompt"])
                 system, source = prompt_and_input(asked)
                 prompt = "\n\n".join(filter(None, [as_text(body.get("instructions")), system]))
-                request = Request(as_text(body.get("model")), prompt, source, body.get("metadata") or {})
-                requests[as_text(record["custom_id"])].append(request)
+                custom_id = as_text(record["custom_id"])
+                fields = {"custom_id": custom_id, "file": file.stem, **(body.get("metadata") or {})}
+                requests[custom_id].append(Request(as_text(body.get("model")), prompt, source, fields))
     return requests
 
 
@@ -110,7 +111,6 @@ def _answers(file: ToolFile, requests: Requests, by_id: bool, waiting: set[str])
             model = as_text(body.get("model"))
             request = _request_of(requests[custom_id], model, place)
             item = custom_id if by_id else default_item(request.content)
-            fields = {"custom_id": custom_id, **request.metadata}
             for output, note in _replies(body):
                 yield Answer(
                     place,
@@ -120,7 +120,7 @@ def _answers(file: ToolFile, requests: Requests, by_id: bool, waiting: set[str])
                     request.prompt,
                     note,
                     item=item,
-                    fields=fields,
+                    fields=request.fields,
                 )
 
 
@@ -132,7 +132,7 @@ def _request_of(requests: list[Request], model: str, place: str) -> Request:
     if len({request.content for request in fitting}) > 1:
         raise StudyError(
             f"{place}: several different requests have this custom_id, and nothing tells which it answers. "
-            "Import one batch at a time, each with its results and with --column item= (left blank)."
+            "Import one batch at a time, with its results. If each batch is a task, give --column task=file."
         )
     return fitting[0]
 

@@ -47,6 +47,10 @@ class ToolFile:
     def name(self) -> str:
         return self.path.name
 
+    @property
+    def stem(self) -> str:
+        return Path(self.name.removesuffix(".gz")).stem
+
     def records(self) -> Iterator[tuple[str, Any]]:
         """Each line of JSONL, each element of a JSON list, or the one JSON object, with its place."""
         encoding = self.options.encoding
@@ -113,4 +117,4 @@ class ToolFile:
                 f"{self.name} does not say which model wrote it. {remedy} the model with --model NAME "
                 "(--model {file} takes each file's name)."
             )
-        return self.options.model.replace("{file}", Path(self.name.removesuffix(".gz")).stem)
+        return self.options.model.replace("{file}", self.stem)

@@ -75,6 +75,11 @@ def test_a_reused_id_goes_by_its_model_or_is_refused(save, read):
         read(*asked, save("out.jsonl", [result(model="other")]))
 
 
+def test_an_input_file_can_be_a_task(save, read):
+    paths = save("sums.jsonl", [request()]), save("out.jsonl", [result()])
+    assert [row.task for row in read(*paths, columns={"task": "file"})] == ["sums"]
+
+
 def test_a_result_of_another_batch_is_a_bad_row(save, read):
     with pytest.raises(StudyError, match=r"out\.jsonl, line 2: no request has the id 'z'"):
         read(save("in.jsonl", [request()]), save("out.jsonl", [result(), result("z")]))
