@@ -1,6 +1,6 @@
-"""The assignment of models to tasks in one category, and its three solvers."""
+"""The assignment of models to tasks in one category, and its solvers."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import combinations
 
@@ -8,10 +8,12 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, linear_sum_assignment, milp
 
 from iwsd_core.arrays import Bools, Floats
+from iwsd_core.decision.beam import beam_search
 from iwsd_core.decision.limits import Limits
 from iwsd_core.errors import StudyError, listing
 
-MOST_LISTED = 5000  # assignments; past this one matrix product costs more than solving each problem
+MOST_LISTED = 5000  # assignments; past this they are not listed
+_FEW = 1000  # assignments; up to this, one matrix product is quicker than matching
 _SLACK = 1e-9
 _NUDGE = 1e-9
 
@@ -40,6 +42,10 @@ class Assignment:
             sides.append((self.prices / unit, limits.budget / unit))
         self._side_rows = np.array([row for row, _ in sides]).reshape(len(sides), len(models))
         self._side_caps = np.array([cap for _, cap in sides])
+        # Capacities and side limits together: `_rows @ (choice @ _loading) <= _caps`.
+        self._loading = np.tile(np.eye(len(models)), len(tasks)).T
+        self._rows = np.vstack([np.eye(len(models)), self._side_rows])
+        self._caps = np.concatenate([self.capacity, self._side_caps])
         # Far below any real difference, yet above rounding: it settles ties alike in every solver.
         self._tie_break = _NUDGE * np.random.default_rng(0).random(present.size)
 
@@ -53,7 +59,7 @@ class Assignment:
                 )
         anything = np.zeros(self.allowed.size)
         if (self.demand <= 1).all() and not len(self._side_caps):
-            enough = self._match(anything[None]) is not None
+            enough = self._feasible(self._match(anything[None]))[0]
         else:
             enough = self._program(anything, sides=0) is not None
         if not enough:
@@ -92,56 +98,93 @@ class Assignment:
             for chosen in combinations(options, self.demand[task]):
                 more = partial.copy()
                 more[:, task, chosen] = 1
-                load = more.sum(axis=1)
-                fits = (load <= self.capacity).all(axis=1)
-                fits &= (load @ self._side_rows.T <= self._side_caps + _SLACK).all(axis=1)
-                grown.append(more[fits])
+                grown.append(more[(more.sum(axis=1) @ self._rows.T <= self._caps + _SLACK).all(axis=1)])
                 total += len(grown[-1])
                 if total > 4 * MOST_LISTED:
                     return None
             partial = np.concatenate(grown)
         return partial.reshape(len(partial), -1).astype(float) if len(partial) <= MOST_LISTED else None
 
-    def solve(self, costs: Floats) -> Floats:
+    def solve(self, costs: Floats, exact: bool = True) -> Floats:
+        """Without `exact`, what would need an integer program gets a quick answer that is nearly always best."""
         flat = np.asarray(costs, dtype=float).reshape(-1, self.allowed.size)
-        size = np.abs(flat).max(axis=1, keepdims=True)
-        flat = flat / np.where(size > 0, size, 1) + self._tie_break
-        if self.vertices is not None:
-            best = self.vertices[(flat @ self.vertices.T).argmin(axis=1)]
-        else:
-            best = self._search(flat)
+        size = np.sqrt(np.vecdot(flat, flat) / flat.shape[1])[:, None]
+        flat = flat / np.where(size > 0, size, 1)
+        flat += self._tie_break
+        solvers = (
+            self._solvers
+            if exact or self.vertices is not None
+            else [*self._solvers[:-1], self._beam, self._programs]
+        )
+        best = solvers[0](flat)
+        unsolved = np.arange(len(flat))
+        for solver in solvers[1:]:
+            unsolved = unsolved[~self._feasible(best[unsolved])]
+            if len(unsolved):
+                best[unsolved] = solver(flat[unsolved])
         return best.reshape(np.shape(costs))
 
-    def _search(self, costs: Floats) -> Floats:
-        """Match where that is enough; only answers that break a side limit need the integer program."""
-        matched = self._match(costs) if (self.demand <= 1).all() else None
-        if matched is None:
-            best, unsolved = np.zeros_like(costs), np.ones(len(costs), dtype=bool)
-        else:
-            load = matched.reshape(-1, *self.allowed.shape).sum(axis=1)
-            best, unsolved = matched, (load @ self._side_rows.T > self._side_caps + _SLACK).any(axis=1)
-        for row in np.flatnonzero(unsolved):
-            best[row] = self._program(costs[row], len(self._side_caps))
-        return best
+    @cached_property
+    def _solvers(self) -> list[Callable[[Floats], Floats]]:
+        """From quick to slow. Each is exact under some of the limits, so an answer within all is the best."""
+        if self.vertices is not None and len(self.vertices) <= _FEW:
+            return [self._compare]
+        matching = [self._match] * bool((self.demand <= 1).all())
+        return [self._cheapest, *matching, self._programs if self.vertices is None else self._compare]
 
-    def _match(self, costs: Floats) -> Floats | None:
-        """Solve for a demand of one under capacities alone: each model is as many columns as it has room."""
+    def _feasible(self, choices: Floats) -> Bools:
+        load = choices @ self._loading
+        within = (load @ self._rows.T <= self._caps + _SLACK).all(axis=1)
+        return within & (load.sum(axis=1) == self.demand.sum())
+
+    def _tables(self, costs: Floats) -> Floats:
+        return np.where(self.allowed, costs.reshape(-1, *self.allowed.shape), np.inf)
+
+    def _compare(self, costs: Floats) -> Floats:
+        """Try every assignment, on few enough rows at a time to stay in the processor's cache."""
+        assert self.vertices is not None
+        step = 100_000 // len(self.vertices)
+        parts = [
+            (costs[row : row + step] @ self.vertices.T).argmin(axis=1) for row in range(0, len(costs), step)
+        ]
+        return self.vertices.take(np.concatenate(parts), axis=0)
+
+    def _cheapest(self, costs: Floats) -> Floats:
+        """Solve under the demands alone."""
+        tables = self._tables(costs)
+        best = np.zeros(tables.shape)
+        for seat in range(self.demand.max()):
+            chosen = (*np.indices(tables.shape[:2], sparse=True), tables.argmin(axis=2))
+            best[chosen] += self.demand > seat
+            tables[chosen] = np.inf
+        return best.reshape(len(best), -1)
+
+    def _beam(self, costs: Floats) -> Floats:
+        return beam_search(self._tables(costs), self.demand, self._rows, self._caps + _SLACK).reshape(
+            costs.shape
+        )
+
+    def _programs(self, costs: Floats) -> Floats:
+        return np.array([self._program(cost, len(self._side_caps)) for cost in costs])
+
+    def _match(self, costs: Floats) -> Floats:
+        """Solve for a demand of one under capacities alone, or give zeros if they are too small."""
         tasks = np.flatnonzero(self.demand)
-        slots = np.repeat(np.arange(len(self.models)), self.capacity)
+        slots = np.repeat(np.arange(len(self.models)), self.capacity)  # a column for each task it may take
         if len(slots) < len(tasks):
-            return None
-        tables = np.where(self.allowed, costs.reshape(-1, *self.allowed.shape), np.inf)
+            return np.zeros_like(costs)
+        tables = self._tables(costs)
         try:
             columns = [linear_sum_assignment(table)[1] for table in tables[:, tasks][:, :, slots]]
         except ValueError:  # scipy's word for "no matching exists"
-            return None
+            return np.zeros_like(costs)
         best = np.zeros(tables.shape)
         best[np.arange(len(best))[:, None], tasks, slots[np.array(columns)]] = 1
         return best.reshape(len(best), -1)
 
     def _program(self, cost: Floats, sides: int) -> Floats | None:
         tasks, models = self.allowed.shape
-        load = np.tile(np.eye(models), tasks)
+        load = self._loading.T
         constraints = [
             LinearConstraint(np.repeat(np.eye(tasks), models, axis=1), self.demand, self.demand),
             LinearConstraint(load, ub=self.capacity),
@@ -172,11 +215,13 @@ def assignments(
     return [made[pairs.tobytes()] for pairs in present]
 
 
-def best_assignments(problems: Sequence[Assignment], means: Floats) -> Bools:
+def best_assignments(problems: Sequence[Assignment], means: Floats, exact: bool = True) -> Bools:
     """The best `w[..., category, task, model]` were `means`, of the same shape, the mean scores."""
     best = np.zeros(means.shape, dtype=bool)
     for problem in dict.fromkeys(problems):
-        alike = [k for k, other in enumerate(problems) if other is problem]
+        same = [k for k, other in enumerate(problems) if other is problem]
+        alike = same if len(same) < len(problems) else slice(None)  # a slice copies nothing
         part = means[..., alike, :, :]
-        best[..., alike, :, :] = problem.solve(-part.reshape(*part.shape[:-2], -1)).reshape(part.shape) > 0.5
+        costs = -part.reshape(*part.shape[:-2], -1)
+        best[..., alike, :, :] = problem.solve(costs, exact).reshape(part.shape) > 0.5
     return best

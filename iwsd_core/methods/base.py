@@ -44,7 +44,9 @@ class Method(ABC):
         """The method's assignment as the score model judges it."""
         if self._verdict is None:
             setup = self.setup
-            self._verdict = Verdict(self.model, setup.problems, setup.weights, setup.confidence, self._choice())
+            self._verdict = Verdict(
+                self.model, setup.problems, setup.weights, setup.confidence, self._choice()
+            )
         return self._verdict
 
     def assignment(self) -> Bools:

@@ -1,25 +1,45 @@
-"""Score everything evenly, then average."""
+"""Today's practice: score every model on each text, evenly, then average."""
 
 import numpy as np
 
-from iwsd_core.arrays import Bools, Floats
-from iwsd_core.methods.base import Method
+from iwsd_core.arrays import Bools, Floats, Ints
+from iwsd_core.decision.assignment import best_assignments
+from iwsd_core.methods.fit import MIDDLE
+from iwsd_core.methods.learning import Learning
 from iwsd_core.methods.setup import Round
 
 
-class Uniform(Method):
-    kind = "even"
-
-    def uncertainty(self) -> Floats:
-        return self.verdict.regrets.mean(axis=0)
+class Uniform(Learning):
+    def means(self) -> Floats:
+        """Plain averages. A cell with no score takes its task and model's average over the categories."""
+        log = self.model.log
+        totals, counts = log.totals.sum(axis=0), log.counts.sum(axis=0)
+        pooled = np.where(counts > 0, totals / np.maximum(counts, 1), MIDDLE)
+        return np.where(log.counts > 0, log.totals / np.maximum(log.counts, 1), pooled)
 
     def probabilities(self) -> Floats:
-        return np.full(len(self.setup.weights), 1 / len(self.setup.weights))
+        behind = self._furthest_behind(self.setup.pool.present, self.model.counts)
+        return behind.sum(axis=1) / behind.sum()
+
+    def _choice(self) -> Bools:
+        return best_assignments(self.setup.problems, self.means(), exact=False)
 
     def _draw(self, number: int, free: Bools, rng: np.random.Generator) -> Round | None:
-        pool = self.setup.pool
-        if not free.any():
+        pool, open_cells = self.setup.pool, self._stock.open_cells(free)
+        if not open_cells.any():
             return None
-        first = rng.choice(np.flatnonzero(free))
-        outputs = np.flatnonzero(free & (pool.item == pool.item[first]) & (pool.task == pool.task[first]))
-        return Round(number, self.kind, int(pool.category[first]), tuple(outputs.tolist()), 1 / pool.shape[0])
+        taken = self.model.counts + self._stock.awaited(~free)
+        behind = self._furthest_behind(open_cells, taken)
+        category, task = rng.choice(np.argwhere(behind))
+        model = np.where(open_cells, taken, np.inf)[category, task].argmin()
+        cell = int(np.ravel_multi_index((category, task, model), pool.shape))
+        outputs = self._stock.beside(self._stock.in_cell(cell, free)[0])
+        outputs = outputs[free[outputs] & (pool.task[outputs] == task)]
+        chance = behind[category].sum() / behind.sum()
+        return Round(number, "even", int(category), tuple(outputs.tolist()), float(chance))
+
+    def _furthest_behind(self, open_cells: Bools, taken: Ints) -> Bools:
+        """Of each category's tasks that have an open cell, those with the fewest outputs taken a model."""
+        texts = taken.sum(axis=2) / np.maximum(self.setup.pool.present.sum(axis=2), 1)
+        available = open_cells.any(axis=2)
+        return available & (texts == texts[available].min())

@@ -1,0 +1,77 @@
+"""Many assignment problems at once, solved nearly, where one integer program each would be too slow."""
+
+import numpy as np
+
+from iwsd_core.arrays import Floats, Ints
+
+_WIDTH = 24  # partial choices kept for each problem of a full batch; fewer problems get more
+_PRICE_STEPS = 20
+_BATCH = 256  # problems; bounds the memory
+
+
+def beam_search(tables: Floats, demand: Ints, rows: Floats, caps: Floats) -> Floats:
+    """A cheap 0/1 choice for each of `tables[problem, task, model]`, or zeros where it finds none.
+
+    Each task gets its demand and `rows @ (tasks per model) <= caps`. The first rows are the identity, and
+    none is negative. Pairs that are not allowed cost infinity.
+    """
+    batches = np.array_split(tables, -(-len(tables) // _BATCH))
+    return np.concatenate([_search(batch, demand, rows, caps) for batch in batches])
+
+
+def _search(tables: Floats, demand: Ints, rows: Floats, caps: Floats) -> Floats:
+    """Fill one seat after another, keeping the partial choices that are cheapest with the limits priced in."""
+    count, _, models = tables.shape
+    seats = np.repeat(np.arange(len(demand)), demand)
+    prices = _shadow_prices(tables[:, demand > 0], demand[demand > 0], rows, caps)
+    priced = tables + (prices @ rows)[:, None]
+    sides, side_caps = rows[models:], caps[models:]
+    least = np.array([sides[:, np.isfinite(tables[0, task])].min(axis=1) for task in seats])
+    reserved = least.sum(axis=0) - least.cumsum(axis=0)  # of each side limit, for the seats still to come
+    problem = np.arange(count)[:, None]
+    cost = np.zeros((count, 1))
+    load = np.zeros((count, 1, models))
+    picks = np.zeros((count, 1, len(seats)), dtype=np.int64)
+    for seat, task in enumerate(seats):
+        options = priced[:, task]
+        fits = load + 1 <= caps[:models]
+        for side, room in zip(sides, side_caps - reserved[seat], strict=True):
+            fits &= side <= (room - load @ side)[..., None]
+        if seat and seats[seat - 1] == task:  # a task's models go in order of price, so no set comes twice
+            fits &= options[:, None] > options[problem, picks[..., seat - 1], None]
+        grown = np.where(fits, cost[..., None] + options[:, None], np.inf).reshape(count, -1)
+        if seat == len(seats) - 1:
+            charged = prices @ rows
+            grown -= (np.vecdot(load, charged[:, None])[..., None] + charged[:, None]).reshape(count, -1)
+        width = 1 if seat == len(seats) - 1 else min(_WIDTH * _BATCH // max(count, 8), grown.shape[1])
+        kept = np.argpartition(grown, width - 1, axis=1)[:, :width]
+        parent, model = np.divmod(kept, models)
+        cost, load, picks = grown[problem, kept], load[problem, parent], picks[problem, parent]
+        load[problem, np.arange(width), model] += 1
+        picks[..., seat] = model
+    best = np.zeros(tables.shape)
+    best[problem, seats, picks[:, 0]] = np.isfinite(cost)
+    return best
+
+
+def _shadow_prices(tables: Floats, demand: Ints, rows: Floats, caps: Floats) -> Floats:
+    """Prices on the limits at which the tasks, each choosing freely, roughly keep to them."""
+    count, _, models = tables.shape
+    spread = np.where(np.isfinite(tables), tables - tables.min(axis=2, keepdims=True), 0).mean(axis=(1, 2))
+    unit = np.maximum(rows.max(axis=1), 1e-12)
+    prices, last = np.zeros((2, count, len(caps)))
+    step = np.full(prices.shape, 0.3) * spread[:, None] / unit
+    for _ in range(_PRICE_STEPS):
+        priced = tables + (prices @ rows)[:, None]
+        load = np.zeros(count * models)
+        for seat in range(demand.max()):
+            chosen = priced.argmin(axis=2)
+            np.put_along_axis(priced, chosen[..., None], np.inf, axis=2)
+            load += np.bincount(
+                (np.arange(count)[:, None] * models + chosen[:, demand > seat]).ravel(), minlength=len(load)
+            )
+        over = load.reshape(count, models) @ rows.T - caps
+        push = np.sign(over) * (np.abs(over) > 1e-6) * ((over > 0) | (prices > 0))
+        step *= np.where(push * last < 0, 0.5, np.where(push * last > 0, 1.2, 1))
+        prices, last = np.maximum(prices + step * push, 0), np.where(push, push, last)
+    return prices

@@ -1,0 +1,32 @@
+"""What the methods that decide from all the scores so far have in common."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from iwsd_core.arrays import Floats
+from iwsd_core.methods.base import Method
+from iwsd_core.methods.disputes import Disputes
+from iwsd_core.methods.setup import Event, Setup
+from iwsd_core.methods.stock import Stock
+
+
+class Learning(Method):
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self._stock = Stock(setup.pool, setup.seed)
+        self._allowed = np.array([problem.allowed for problem in setup.problems])
+        self._disputed: tuple[object, Disputes] | None = None
+
+    def observe(self, events: Sequence[Event]) -> None:
+        super().observe(events)
+        self._stock.observe(events)
+
+    def uncertainty(self) -> Floats:
+        return np.sqrt((self._disputes.worth * self._allowed).max(axis=(1, 2)))
+
+    @property
+    def _disputes(self) -> Disputes:
+        if self._disputed is None or self._disputed[0] is not self.verdict:
+            self._disputed = self.verdict, Disputes(self.verdict)
+        return self._disputed[1]
