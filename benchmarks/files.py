@@ -1,6 +1,6 @@
 """Import against pandas, and how import and export grow with ten times the rows.
 
-    python benchmarks/files.py [--rows 100000]
+    python -m benchmarks.files [--rows 100000]
 
 Each step runs in a process of its own, so that its peak memory is its own. Times are CPU seconds, less the
 time that Python takes to load the libraries.

@@ -1,6 +1,6 @@
 """Trials a second of the paper's experiments, beside a plain loop over trials and labels.
 
-    python benchmarks/trials.py [cardio_train.csv]
+    python -m benchmarks.trials [cardio_train.csv]
 
 A trial is all four methods for 100 labels, with the making of its hypotheses. Times are CPU time.
 """

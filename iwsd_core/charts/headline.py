@@ -27,28 +27,18 @@ def headline(study: Snapshot) -> dict[str, str]:
 
 def _answer(study: Snapshot) -> tuple[str, str, str]:
     standing = _standing(study)
-    if (
-        not any(study.contenders(k) for k in range(len(study.categories)))
-        and study.state == "done"
-        and not study.scores
-    ):
-        return (
-            "good",
-            "No scores are needed.",
-            "The limits, or the hypotheses given, leave only one assignment.",
-        )
+    if study.state == "done" and not study.scores:
+        return "good", "No scores are needed.", "Only one assignment is open to choose."
     if study.bound is None:
         start = (
             "Press Play." if study.simulated else "Give the first ones on Score, or invite people on Team."
         )
         return "idle", "Not yet: there are no scores.", start
-    if study.state == "done" and study.fixed_list:
-        rule = "The hypotheses left all agree, which picks the best of that list and not always the best there is."
-        return (
-            "good" if study.bound <= study.tolerance else "warn",
-            "The paper's rule says stop.",
-            f"{rule} {standing}",
+    if study.state == "done" and study.fixed_list and study.bound > study.tolerance:
+        rule = (
+            "The hypotheses left all agree. That picks the best of their list, not always the best there is."
         )
+        return "warn", "The paper's rule says stop.", f"{rule} {standing}"
     if study.state == "done":
         return "good", "Yes, you can stop.", standing
     if study.state == "exhausted" and study.tolerance and study.bound > study.tolerance:
@@ -70,7 +60,7 @@ def _standing(study: Snapshot) -> str:
     target = f"the target is {points(study.tolerance, study.step)}" if study.tolerance else "no target is set"
     return (
         f"At {study.confidence * 100:g}% confidence, this assignment loses at most "
-        f"{points(study.bound, study.step)} points per task against the best one; {target}."
+        f"{points(study.bound, study.step, round_up=True)} points per task against the best one; {target}."
     )
 
 
@@ -79,9 +69,7 @@ def _outlook(study: Snapshot) -> str:
         return "The pilot is running: its scores will make the hypotheses."
     if study.fixed_list:
         left = study.fixed_list.fell_at.count(None)
-        return (
-            f"This method stops when its hypotheses agree; {left} of {len(study.fixed_list.names)} are left."
-        )
+        return f"This method also stops when its hypotheses agree; {left} of {len(study.fixed_list.names)} are left."
     if not study.remaining:
         return "It is too early to say how many more scores that takes." if study.tolerance else ""
     low, high = (max(int(float(f"{count:.2g}")), 1) for count in study.remaining)

@@ -32,9 +32,11 @@ class _Commands(click.Group):
     "iwsd", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
 )
 @click.version_option(package_name="iwsd")
-def main() -> None:
+@click.pass_context
+def main(context: click.Context) -> None:
     """Find which LLM should do which task, from as few human scores as possible.
 
     Try `iwsd demo` first.
     """
-    os.environ.setdefault("OMP_NUM_THREADS", "1")  # the matrices are small: threads would only spin
+    if context.invoked_subcommand != "generate":  # our own matrices are small: threads would only spin
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

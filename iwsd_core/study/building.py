@@ -10,6 +10,7 @@ from typing import Any
 from iwsd_core.errors import StudyError
 from iwsd_core.formats.reading import Reading
 from iwsd_core.formats.row import ReadOptions
+from iwsd_core.methods.registry import method_class
 from iwsd_core.study import rounds, schema, store
 from iwsd_core.study.hypotheses import read_hypotheses
 from iwsd_core.study.importing import Importer
@@ -70,7 +71,12 @@ def _changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
         changes["hypotheses"] = () if given is None else read_hypotheses(given)
     if changes.get("weights", {}) is None:
         changes["weights"] = {}
-    return settings.changed(changes)
+    changed = settings.changed(changes)
+    if changes.get("hypotheses") and not method_class(changed.method).whole_rounds:
+        raise StudyError(
+            f"'{changed.method}' takes no list of hypotheses. Choose 'iwsd-du' (--method), or give none."
+        )
+    return changed
 
 
 class _RollBack(Exception):

@@ -9,6 +9,7 @@ import numpy as np
 from iwsd_core.arrays import Floats
 from iwsd_core.decision.limits import check_names
 from iwsd_core.errors import StudyError, listing
+from iwsd_core.methods.registry import method_class
 from iwsd_core.study.catalogue import Catalogue
 from iwsd_core.study.settings import Settings
 
@@ -41,7 +42,7 @@ def hypothesis_names(settings: Settings) -> Sequence[str]:
 
 def hypothesis_array(settings: Settings, catalogue: Catalogue) -> Floats | None:
     names = {name: number for number, name in enumerate(hypothesis_names(settings))}
-    if not names:
+    if not names or not method_class(settings.method).whole_rounds:
         return None
     axes = (catalogue.categories, catalogue.tasks, catalogue.models)
     for column, axis in enumerate(axes, start=1):

@@ -7,10 +7,7 @@ from dataclasses import asdict, dataclass, field, fields, replace
 from numbers import Real
 from typing import Any
 
-import numpy as np
-
-from iwsd_core.arrays import Floats
-from iwsd_core.decision.limits import Limits, check_names, check_number
+from iwsd_core.decision.limits import Limits, check_number
 from iwsd_core.errors import StudyError, listing
 from iwsd_core.methods.registry import method_class
 
@@ -73,13 +70,6 @@ class Settings:
             raise StudyError(f"The score {score!r} is off the scale. Give a number from {low:g} to {high:g}.")
         return float(score)
 
-    def category_weights(self, categories: Sequence[str]) -> Floats:
-        check_names("weight", self.weights, "category", categories)
-        weights = np.array([self.weights.get(name, 1) for name in categories], dtype=float)
-        if not weights.any():
-            raise StudyError("Every category's weight is 0. Give at least one a weight above 0.")
-        return weights / weights.sum()
-
     def to_json(self) -> str:
         # numpy's numbers have `item`; sets and other collections become lists
         return json.dumps(asdict(self), default=lambda it: it.item() if hasattr(it, "item") else list(it))
@@ -110,8 +100,6 @@ class Settings:
                 raise StudyError(f"Give {name} as a dict of names to numbers.")
         if not isinstance(self.weights, Mapping):
             raise StudyError("Give weights as a dict of categories to numbers.")
-        for category, weight in self.weights.items():
-            check_number(f"The weight of '{category}'", weight)
         if not all(_is_pair(group) and not isinstance(group[0], str) for group in limits.groups):
             raise StudyError("Give groups as a list of (models, cap), such as [(['a', 'b'], 2)].")
         if not all(_is_pair(pair, str) for pair in limits.ruled_out):

@@ -7,6 +7,7 @@ import numpy as np
 from sqlite_utils import Database
 
 from iwsd_core.decision.assignment import assignments
+from iwsd_core.decision.inputs import category_weights
 from iwsd_core.methods.registry import make_method
 from iwsd_core.methods.setup import Dropped, Event, Round, Score, Setup
 from iwsd_core.study.catalogue import Catalogue
@@ -31,7 +32,7 @@ class State:
             problems=assignments(
                 names.categories, names.tasks, names.models, names.pool.present, settings.limits
             ),
-            weights=settings.category_weights(names.categories),
+            weights=category_weights(names.categories, settings.weights),
             tolerance=settings.tolerance,
             confidence=settings.confidence,
             seed=int(settings.seed),

@@ -90,8 +90,7 @@ class Study:
     def scores(self, *, history: bool = False) -> pd.DataFrame:
         """The scores that count, one a row. The history adds corrected and excluded ones."""
         with self._ledger.aside() as db:
-            table = tables.scores(db, history=history)
-            return pd.DataFrame(list(table.rows), columns=list(table.columns))
+            return tables.scores(db, history=history).frame()
 
     def add(self, outputs: Outputs, *, dry_run: bool = False, **options: Any) -> Summary:
         """Add outputs, and any earlier scores they carry: all of them or, on an error, none.

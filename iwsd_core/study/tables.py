@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from itertools import combinations, groupby
 from typing import Any, NamedTuple
 
+import pandas as pd
 from sqlite_utils import Database
 
 from iwsd_core.study.ledger import read_settings
@@ -19,6 +20,9 @@ _COUNTED = (
 class Table(NamedTuple):
     columns: Mapping[str, type]
     rows: Iterator[tuple[Any, ...]]
+
+    def frame(self) -> pd.DataFrame:
+        return pd.DataFrame(list(self.rows), columns=list(self.columns))
 
 
 def scores(db: Database, *, pseudonyms: bool = False, history: bool = False) -> Table:

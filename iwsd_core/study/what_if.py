@@ -7,6 +7,7 @@ import numpy as np
 
 from iwsd_core.arrays import Bools
 from iwsd_core.decision.assignment import Assignment, assignments
+from iwsd_core.decision.inputs import category_weights
 from iwsd_core.decision.limits import Limits
 from iwsd_core.methods.verdict import Verdict
 from iwsd_core.study.ledger import Ledger
@@ -28,7 +29,7 @@ def what_if(ledger: Ledger, changes: dict[str, Any]) -> tuple[Outcome, Bools, Bo
     with ledger.reading():
         state = ledger.state()
         settings = state.settings.changed(changes)
-        weights = settings.category_weights(state.catalogue.categories)
+        weights = category_weights(state.catalogue.categories, settings.weights)
         problems = _problems(state, settings.limits)
         verdict = Verdict(state.method.model, problems, weights, settings.confidence)
         outcome = Outcome(

@@ -65,7 +65,7 @@ def parts_for_streamlit_run() -> dict[str, Any]:
 
 
 def _parts(path: Path, url: Callable[[], str], browser: bool, demo: bool) -> dict[str, Any]:
-    threadpool_limits(1)  # the matrices are small: threads would only spin
+    threadpool_limits(1, "blas")  # the matrices are small: threads would only spin
     if demo:
         make_demo(path)
     elif not path.is_dir():

@@ -34,4 +34,6 @@ def hypotheses(table=None, **favourites):
 
 def endless(method, table=None):
     """Settings under which the paper's method, too, goes on while outputs remain."""
+    if method != "iwsd-du":
+        return {"method": method}
     return {"method": method, "hypotheses": hypotheses(table, good="zebra-2", bad="zebra-0"), "r0": 1000}

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from benchmarks.harness import IWSD, Server, made_up_outputs
 from iwsd_core import Study
+from tests.generate.mock_endpoint import MockEndpoint
 from tests.study.helpers import endless, score
 from tests.web.helpers import on_screen, settled
 
@@ -107,6 +108,28 @@ def test_a_study_is_made_staffed_and_downloaded_without_a_terminal(
         expect(ben.get_by_text("The study is paused")).to_be_visible()
 
 
+def test_outputs_are_generated_and_added_to_a_running_study(served, as_researcher):
+    study = served()
+    page = as_researcher("data", study)
+    page.get_by_role("tab", name="Generate").click()
+    with MockEndpoint() as endpoint:
+        plan = (
+            f'texts = ["one", "two"]\n[tasks]\nshout = "Shout."\n[models.loud]\nbase_url = "{endpoint.url}"'
+        )
+        page.get_by_role("textbox", name="Plan").fill(plan)
+        page.keyboard.press("Control+Enter")
+        settled(page)
+        page.get_by_role("button", name="Generate outputs").click()
+        expect(page.get_by_text("2 new")).to_be_visible()
+    page.get_by_role("tab", name="Add outputs").click()
+    page.get_by_role("combobox", name="Or outputs generated here").last.click()
+    page.get_by_role("option", name="outputs").click()
+    page.keyboard.press("Escape")
+    page.get_by_role("button", name="Add to the study").click()
+    expect(page.get_by_text("Added 2 outputs")).to_be_visible()
+    assert study.status().assignment["all texts"] == {"shout": ["loud"]}
+
+
 def test_compare_replays_a_study_or_says_what_is_missing(served, as_researcher):
     study = served()
     score(study, 3)
@@ -117,7 +140,7 @@ def test_compare_replays_a_study_or_says_what_is_missing(served, as_researcher):
         page.keyboard.press("Enter")
         settled(page)
     page.get_by_role("button", name="Run the replay").click()
-    expect(page.get_by_text(re.compile("too few scores|two models or more"))).to_be_visible()
+    expect(page.get_by_text("too few scores")).to_be_visible()
     score(study, 120)
     page.get_by_role("button", name="Run the replay").click()
     with page.expect_download() as download:

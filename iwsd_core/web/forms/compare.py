@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from iwsd_core.decision.limits import Limits
@@ -46,13 +45,12 @@ def choose_source(ledger: Ledger | None) -> Source | None:
 
 def _of_study(ledger: Ledger) -> Population:
     with ledger.aside() as db:
-        scores = tables.scores(db)
-        table = pd.DataFrame(list(scores.rows), columns=list(scores.columns))
-    if table.empty:
+        scored, everything = tables.scores(db).frame(), tables.outputs(db).frame()
+    if scored.empty:
         raise StudyError(
             "This study has no scores to replay. Score some outputs, or choose simulated scores."
         )
-    return Population.read(table, scale=ledger.settings().scale)
+    return Population.read([scored, everything], scale=ledger.settings().scale)
 
 
 def _uploaded() -> Source | None:

@@ -37,7 +37,7 @@ def try_limits(ledger: Ledger) -> None:
             st.metric("Expected score per task", f"{then.score:.2f}", f"{change:+.2f}" if change else None)
             st.metric(
                 "Most points lost per task",
-                points(then.bound, saved.step),
+                points(then.bound, saved.step, round_up=True),
                 help="Against the best assignment within these limits.",
             )
             if saved.limits.prices:
