@@ -61,7 +61,7 @@ def measure(path: Path, page: Page, evaluators: int, seconds: int, items: int) -
             while not all(each.done() for each in work):
                 page.wait_for_timeout(3000)
                 megabytes.append(server.megabytes())
-        page.get_by_text(f"{study.status().scores:,} scores ·").wait_for(timeout=5000)  # Decision kept up
+        page.get_by_text(f"{study.status().scores:,} scores by").wait_for(timeout=5000)  # Decision kept up
         page.goto("about:blank")
     waits = [wait for each in work for wait in each.result()[0]]
     return Measured(waits, sum(each.result()[1] for each in work) + faults(path, clients).total(), megabytes)

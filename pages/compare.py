@@ -11,5 +11,5 @@ st.write(
 )
 if source := compare.choose_source(ledger):
     compare.run(source)
-if result := st.session_state.get("replay"):
-    compare.show(result)
+if last := st.session_state.get("replay"):
+    compare.show(*last)

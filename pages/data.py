@@ -5,10 +5,11 @@ import streamlit as st
 from iwsd_core.web import visitor
 from iwsd_core.web.forms import downloads, generating, importing, settings
 from iwsd_core.web.library import library
-from iwsd_core.web.widgets import say
+from iwsd_core.web.widgets import said, say
 
 ledger = visitor.header("Data")
 with st.container():
+    said("data")
     for reason in library().refused.values():
         say(reason, "warn")
 
@@ -24,7 +25,9 @@ if ledger:
     with tabs["Download"]:
         downloads.downloads(ledger)
     with tabs["Settings"]:
-        settings.pause_button(ledger)
+        with st.container(horizontal=True):
+            settings.pause_button(ledger)
+            settings.remove_button(ledger)
         settings.study_settings(ledger)
     with tabs["Add outputs"]:
         importing.add_outputs(ledger)

@@ -14,10 +14,12 @@ else:
     st.header("Invite", anchor=False)
     team.invitations(ledger)
 
-st.header("Progress", anchor=False)
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    st.header("Progress", anchor=False)
+    st.button("Refresh", icon=":material/refresh:")
 team_views.progress(ledger)
 if not simulated and team.anyone(ledger):
-    with st.expander("Limit, exclude or revoke an evaluator", key="one_evaluator"):
+    with st.expander("Review, limit, exclude or revoke an evaluator", key="one_evaluator"):
         team.one_evaluator(ledger)
 
 st.header("Can the scores be trusted?", anchor=False)
@@ -42,5 +44,5 @@ with checks:
         "A check question is an output whose score you know. It is mixed in unmarked and never counts toward "
         "the decision. People who miss checks by more than one key are flagged."
     )
-    team_views.listed(team_tables.check_questions(ledger), "There are none yet.")
+    team.old_checks(ledger)
     team.new_checks(ledger)

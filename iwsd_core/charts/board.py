@@ -7,7 +7,8 @@ from iwsd_core.charts.headline import headline
 from iwsd_core.charts.hypotheses import losses_figure, shares_figure
 from iwsd_core.charts.progress import convergence_figure, uncertainty_figures
 from iwsd_core.charts.snapshot import Snapshot
-from iwsd_core.charts.style import Figure, counted
+from iwsd_core.charts.style import Figure
+from iwsd_core.errors import counted
 
 
 def board(study: Snapshot) -> dict[str, Any]:
@@ -25,10 +26,12 @@ def _parts(study: Snapshot) -> list[dict[str, Any]]:
     assignment = part(
         "assignment",
         "Which model does which task" if study.state == "done" else "Which model does which task, so far",
-        "“Sure” is the chance that a choice is the very best one. Where models are nearly tied it stays low, "
-        "and either will do.",
+        "“Sure” is the chance that a choice is the very best one."
+        + " Where it is still low, the models are so close that either will do." * (study.state == "done"),
         assignment_figures(study.categories, study.tasks, study.models, study.assignment, study.sureness),
     )
+    if study.limits:
+        assignment["note"] = f"Limits, within each category: {'; '.join(study.limits)}."
     if not study.scores:
         return [assignment]
     return [
@@ -52,7 +55,9 @@ def _parts(study: Snapshot) -> list[dict[str, Any]]:
 def _hypotheses(study: Snapshot) -> dict[str, Any]:
     listed = study.fixed_list
     if listed is None:
-        about = "Each block is an assignment that some hypotheses would choose. Point at one to see how it differs."
+        about = (
+            "Blue is the current assignment, and each grey block a rival. Point at one to see how it differs."
+        )
         return part("hypotheses", "Assignments still in play", about, [shares_figure(study)])
     if listed.in_pilot:
         about = "They will be made from the pilot's scores, once every category has its share."

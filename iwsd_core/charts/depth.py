@@ -9,7 +9,6 @@ from iwsd_core.charts.style import (
     ROW_HEIGHT,
     Figure,
     axis,
-    counted,
     figure,
     hover,
     model_colour,
@@ -17,6 +16,7 @@ from iwsd_core.charts.style import (
     percent,
     points,
 )
+from iwsd_core.errors import counted
 
 _SPREADS = 1.96  # either side of the mean, for a 95% interval
 

@@ -22,6 +22,6 @@ def frontier_figure(frontier: Sequence[tuple[float, float, float]], price: float
         300,
         ". ".join(said),
         margin={"l": 8, "r": 40, "t": 8, "b": 8},
-        xaxis=axis("price of one text's tasks"),
+        xaxis=axis("price of one text's tasks", range=[0, max(*prices, price) * 1.1 or 1]),
         yaxis=axis("expected score per task"),
     )

@@ -3,8 +3,8 @@
 import numpy as np
 
 from iwsd_core.charts.snapshot import Snapshot
-from iwsd_core.charts.style import counted, points
-from iwsd_core.errors import listing
+from iwsd_core.charts.style import points
+from iwsd_core.errors import counted, listing
 
 
 def headline(study: Snapshot) -> dict[str, str]:
@@ -18,7 +18,7 @@ def headline(study: Snapshot) -> dict[str, str]:
         )
     kind = "simulated score" if study.simulated else "score"
     facts = [
-        counted(study.scores, kind),
+        counted(study.scores, kind) + f" by {counted(study.evaluators, 'evaluator')}" * bool(study.scores),
         f"{int(study.counts.sum()):,} of {counted(study.outputs, 'output')} scored",
     ]
     facts.append(f"scale {study.scale[0]:g}–{study.scale[1]:g}")
@@ -28,7 +28,11 @@ def headline(study: Snapshot) -> dict[str, str]:
 def _answer(study: Snapshot) -> tuple[str, str, str]:
     standing = _standing(study)
     if study.state == "done" and not study.scores:
-        return "good", "No scores are needed.", "Only one assignment is open to choose."
+        return (
+            "good",
+            "No scores are needed.",
+            f"{'The hypotheses given' if study.fixed_list else 'The outputs and limits'} leave only one assignment.",
+        )
     if study.bound is None:
         start = (
             "Press Play." if study.simulated else "Give the first ones on Score, or invite people on Team."
@@ -51,7 +55,13 @@ def _answer(study: Snapshot) -> tuple[str, str, str]:
         )
     if study.state == "exhausted":
         return "good", "There is nothing left to score.", standing
+    if study.uncovered:
+        return "warn", "Not yet: some work has no evaluator.", f"{standing} {nobody_may(study.uncovered)}"
     return "busy", "Not yet: keep scoring.", f"{standing} {_outlook(study)}".strip()
+
+
+def nobody_may(uncovered: list[str]) -> str:
+    return f"Nobody may score {listing(uncovered, 3)}. On Team, widen a limit or a quota, or invite someone."
 
 
 def _standing(study: Snapshot) -> str:

@@ -46,6 +46,8 @@ class Snapshot:
     categories: list[str]
     tasks: list[str]
     models: list[str]
+    limits: list[str]  # in words
+    evaluators: int  # who have given scores
     present: Bools
     assignment: Bools
     rivals: Bools  # [hypothesis, category, task, model]: each one's own best assignment
@@ -55,6 +57,7 @@ class Snapshot:
     counts: Ints
     uncertainty: Floats
     probabilities: Floats
+    uncovered: list[str]  # work that nobody on the team may do
     history: History
     fixed_list: FixedList | None
 

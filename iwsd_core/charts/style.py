@@ -92,7 +92,3 @@ def points(amount: float, step: float, round_up: bool = False) -> str:
 
 def percent(share: float) -> str:
     return ">99%" if share > 0.99 else f"{share:.0%}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from iwsd_core.cli.terminal import printable
 from iwsd_core.errors import StudyError
 
 COMMANDS = (
@@ -25,7 +26,7 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except StudyError as error:
-            raise click.ClickException(str(error)) from error
+            raise click.ClickException(printable(error)) from error
 
 
 @click.group(

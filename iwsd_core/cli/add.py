@@ -4,7 +4,7 @@ from pathlib import Path
 import click
 
 from iwsd_core.cli import options
-from iwsd_core.cli.progress import row_counter
+from iwsd_core.cli.terminal import printable, row_counter
 from iwsd_core.formats.row import ReadOptions
 
 
@@ -21,4 +21,4 @@ def command(study: Path, files: list[Path], read: ReadOptions, dry_run: bool) ->
 
     with closing(Ledger(study)) as ledger, row_counter("Reading") as progress:
         summary = building.add(ledger, Reading(files, read, progress), dry_run)
-    click.echo(f"{summary}\n{options.DRY_RUN}" if dry_run else summary)
+    click.echo(printable(f"{summary}\n{options.DRY_RUN}" if dry_run else summary))

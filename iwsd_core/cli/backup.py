@@ -13,11 +13,9 @@ def command(study: Path, out: Path | None) -> None:
 
     By default the copy lies beside it, named after the time.
     """
-    from datetime import datetime
-
     from iwsd_core.study import store
 
     store.open_file(study).close()
-    out = out or study.with_name(f"{study.name}.{datetime.now():%Y%m%d-%H%M%S}.bak")
+    out = out or store.backup_name(study)
     store.back_up(study, out)
     click.echo(f"Wrote '{out}'.")

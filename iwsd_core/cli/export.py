@@ -4,7 +4,7 @@ from pathlib import Path
 import click
 
 from iwsd_core.cli import options
-from iwsd_core.cli.progress import row_counter
+from iwsd_core.cli.terminal import row_counter
 from iwsd_core.study.kinds import EXPORTS
 
 
@@ -29,5 +29,6 @@ def command(study: Path, out: Path, what: str | None, pseudonyms: bool) -> None:
     from iwsd_core.study.ledger import Ledger
 
     with closing(Ledger(study)) as ledger, row_counter("Writing") as progress:
-        export(ledger, out, what, pseudonyms, progress)
-    click.echo(f"Wrote '{out}'.")
+        what = export(ledger, out, what, pseudonyms, progress)
+        unscored = what != "outputs" and not ledger.has_scores()
+    click.echo(f"Wrote the {what} to '{out}'.{' The study has no scores yet.' * unscored}")

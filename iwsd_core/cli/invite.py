@@ -23,4 +23,7 @@ def command(study: Path, name: str | None, open_link: bool, revoke: bool, url: s
             opened.team.revoke(name)
             click.echo(f"The links for {who} no longer work. The scores are kept.")
         else:
-            click.echo(f"The link for {who}, while `iwsd serve` runs:\n{opened.team.invite(name, url)}")
+            link = opened.team.invite(name, url)
+            click.echo(
+                f"The link for {who}, while `iwsd serve` runs at this address (else give --url):\n{link}"
+            )

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import click
 
+from iwsd_core.addresses import checked_url, link_to
 from iwsd_core.cli import options
 
 
@@ -15,10 +16,9 @@ def command(path: Path | None, revoke: bool, url: str) -> None:
     PATH is the study or folder, as given to `iwsd serve`.
     """
     from iwsd_core.study import store
-    from iwsd_core.study.links import link_to
     from iwsd_core.web import researchers
 
-    path = options.served_path(path)
+    path, url = options.served_path(path), checked_url(url)
     if not path.is_dir():
         store.open_file(path).close()
     link = link_to(researchers.mint(path.resolve(), revoke), url)

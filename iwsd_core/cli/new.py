@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 from iwsd_core.cli import options
-from iwsd_core.cli.progress import row_counter
+from iwsd_core.cli.terminal import printable, row_counter
 from iwsd_core.formats.row import ReadOptions
 
 
@@ -27,5 +27,5 @@ def command(study: Path, files: list[Path], read: ReadOptions, dry_run: bool, **
 
     with row_counter("Reading") as progress:
         summary = building.create(study, Reading(files, read, progress), options.given(choices), dry_run)
-    click.echo(summary)
+    click.echo(printable(summary))
     click.echo(options.DRY_RUN if dry_run else f"Made '{study}'. Next: iwsd serve {shlex.quote(str(study))}")

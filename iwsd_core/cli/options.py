@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from iwsd_core.addresses import DEFAULT_HOST, DEFAULT_PORT, DEFAULT_URL
 from iwsd_core.decision.limits import Limits
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.methods.registry import METHODS
@@ -133,12 +134,10 @@ method_options = stacked(
 )
 files_argument = click.argument("files", metavar="FILE...", type=PATH, nargs=-1, required=True)
 dry_run_option = click.option("--dry-run", is_flag=True, help="Check the files and report, but save nothing.")
-url_option = click.option(
-    "--url", default="http://127.0.0.1:8501", show_default=True, help="The server's address."
-)
+url_option = click.option("--url", default=DEFAULT_URL, show_default=True, help="The server's address.")
 serving_options = stacked(
-    click.option("--host", default="127.0.0.1", show_default=True, help="0.0.0.0 serves the network."),
-    click.option("--port", type=click.IntRange(1, 65535), default=8501, show_default=True),
+    click.option("--host", default=DEFAULT_HOST, show_default=True, help="0.0.0.0 serves the network."),
+    click.option("--port", type=click.IntRange(1, 65535), default=DEFAULT_PORT, show_default=True),
     click.option("--url", help="The address that people use, when behind a proxy. It may have a sub-path."),
     click.option("--no-browser", is_flag=True, help="Only print the researcher's link."),
 )

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from iwsd_core.cli import options
+from iwsd_core.cli.terminal import printable
 from iwsd_core.decision.limits import Limits
 from iwsd_core.errors import StudyError
 from iwsd_core.formats.row import ReadOptions
@@ -52,10 +53,7 @@ def progress_bar(unit: str) -> Iterator[Callable[[int, int], object]]:
 
 
 def deliver(result: "Result", out: Path) -> None:
-    for line in result.text().splitlines():
-        click.echo(
-            "".join(filter(str.isprintable, line))
-        )  # names come from files, and must not steer the terminal
+    click.echo(printable(result.text()))
     click.echo("\nWrote " + ", ".join(f"'{path}'" for path in result.write(out)) + ".")
 
 

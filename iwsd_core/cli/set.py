@@ -17,6 +17,7 @@ _CLEARABLE = ("capacities", "demand", "groups", "ruled_out", "prices", "budget",
 @options.weight_option
 @options.method_options
 @click.option("--pause/--resume", "paused", default=None, help="Stop handing out outputs, or start again.")
+@click.option("--criterion", metavar="NAME", help="What evaluators are asked to judge.")
 @click.option("--clear", type=click.Choice(_CLEARABLE), multiple=True, help="Drop all of this kind first.")
 def command(study: Path, limits: Limits, weights: dict[str, float], clear: list[str], **rest: Any) -> None:
     """Change a study's limits or settings, keeping every score.

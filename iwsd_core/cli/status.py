@@ -3,6 +3,7 @@ from pathlib import Path
 import click
 
 from iwsd_core.cli import options
+from iwsd_core.cli.terminal import printable
 
 _STATES = {
     "running": "Running: more scores are needed.",
@@ -30,21 +31,15 @@ def command(study: Path, as_json: bool) -> None:
     click.echo(
         f"{_STATES[status.state]} {'Simulated scores' if status.simulated else 'Scores'}: {status.scores:,}."
     )
-    if status.bound is None:
+    if status.bound is None and status.state != "done":
         click.echo("There are no scores yet, so there is no assignment to show.")
         return
-    click.echo(
-        f"Bound: at {status.confidence * 100:g}% confidence this assignment loses at most {status.bound:.3f} "
-        f"points of 1-5 per task. The target is {status.tolerance:g}."
-    )
+    if status.bound is not None:
+        click.echo(
+            f"Bound: at {status.confidence * 100:g}% confidence this assignment loses at most {status.bound:.3f} "
+            f"points of 1-5 per task. The target is {status.tolerance:g}."
+        )
     for category, tasks in status.assignment.items():
-        click.echo(f"\n{_printable(category)}")
+        click.echo(f"\n{printable(category)}")
         for task, models in tasks.items():
-            click.echo(_printable(f"  {task:<{max(map(len, tasks))}}  {', '.join(models)}"))
-
-
-def _printable(text: str) -> str:
-    """Names come from files, and must not steer the terminal."""
-    return "".join(
-        ascii(letter)[1:-1] if letter < " " or "\x7f" <= letter <= "\x9f" else letter for letter in text
-    )
+            click.echo(printable(f"  {task:<{max(map(len, tasks))}}  {', '.join(models)}"))

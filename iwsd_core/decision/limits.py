@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
 
-from iwsd_core.errors import StudyError, listing
+from iwsd_core.errors import StudyError, counted, listing
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,21 @@ class Limits:
             check_number("The budget", self.budget)
             if not self.prices:
                 raise StudyError("A budget needs prices. Give each model one (--price MODEL=AMOUNT).")
+
+    def in_words(self, models: Sequence[str]) -> list[str]:
+        words = [
+            f"{model} takes at most {counted(int(most), 'task')}" for model, most in self.capacities.items()
+        ]
+        words += [f"{task} needs {counted(int(count), 'model')}" for task, count in self.demand.items()]
+        words += [
+            f"{' and '.join(group)} share at most {counted(int(cap), 'task')}" for group, cap in self.groups
+        ]
+        words += [f"{model} never does {task}" for task, model in self.ruled_out]
+        if self.budget is not None:
+            free = [model for model in models if model not in self.prices]
+            unpriced = f" (no price, so free: {', '.join(free)})" if free else ""
+            words.append(f"all tasks together cost at most {self.budget:g}{unpriced}")
+        return words
 
 
 def check_names(setting: str, given: Iterable[str], kind: str, known: Sequence[str]) -> None:

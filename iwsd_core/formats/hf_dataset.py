@@ -37,6 +37,7 @@ MEANINGS = {
     "time": "when the score was given, in UTC",
     "round": "the round in which the output was chosen",
     "probability": "the probability with which the round's category was drawn",
+    "criterion": "what the score judges; empty for overall quality",
     "simulated": "whether a simulation gave the score",
 }
 

@@ -58,6 +58,8 @@ class Reading:
 
 def read_table(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> pd.DataFrame:
     """A small table of any format, as text under its own column names. The index is each row's place."""
+    if not isinstance(source, pd.DataFrame | str | os.PathLike):
+        raise StudyError("Give the table as a DataFrame or a path.")
     report = Report()
     with open_table(source, options, report) as table:
         if table.doubt:

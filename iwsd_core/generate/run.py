@@ -111,7 +111,8 @@ def check_extra(model: Model) -> None:
         except ImportError:
             raise StudyError(
                 f"The model '{model.name}' needs the package {package}, which comes with iwsd's '{extra}' "
-                f'extra. In iwsd\'s folder, run: pip install ".[{extra}]"'
+                f'extra. In a clone of iwsd, run: pip install ".[{extra}]"'
+                f' (or, for a git URL: pip install "iwsd[{extra}] @ git+URL")'
             ) from None
 
 

@@ -34,20 +34,18 @@ def submit(
     score: float,
     comment: str | None = None,
     *,
-    owner: str | None = None,
     key: str | None = None,
     seconds: float | None = None,
 ) -> None:
-    """With `owner`, only that evaluator's ticket is accepted. A `key` seen before stores nothing.
+    """A `key` seen before stores nothing.
 
     A correction with no comment keeps the earlier one.
     """
-    if comment is not None and (not isinstance(comment, str) or len(comment) > LONGEST_COMMENT):
-        raise StudyError(f"A comment must be text of at most {LONGEST_COMMENT:,} characters. Shorten it.")
+    comment = None if comment is None else _checked(comment)
     with ledger.writing() as db:
         state = ledger.state()
         value = state.settings.check_score(score)
-        person, output, number, probability = _look_up(db, ticket, owner)
+        person, output, number, probability = _look_up(db, ticket)
         if key and db.execute("select 1 from scores where key = ?", [key]).fetchone():
             return
         if comment is None:
@@ -55,7 +53,6 @@ def submit(
                 "select comment from current_scores where output = ? and person = ?", [output, person.id]
             ).fetchone()
             comment = earlier[0] if earlier else ""
-        comment = comment.encode(errors="replace").decode()  # half an emoji cannot be stored
         append(db, Given(output, person.id, value, comment, time.time(), seconds, number, probability, key))
         # After a late score she may hold the same output again, on a newer ticket.
         db.execute(
@@ -68,16 +65,21 @@ def submit(
             rounds.reuse_scored(db, ledger.state())
 
 
-def skip(ledger: Ledger, ticket: int, *, owner: str | None = None) -> None:
+def skip(ledger: Ledger, ticket: int, comment: str = "") -> None:
     """A score already given stands."""
+    comment = _checked(comment)
     with ledger.writing() as db:
-        person, output, *_ = _look_up(db, ticket, owner)
+        person, output, *_ = _look_up(db, ticket)
+        hers = [output, person.id]
         db.execute(
-            "update tickets indexed by tickets_of_output set state = iif(id = :ticket, 'skipped', 'released')"
-            " where output = :output and person = :person"
-            " and not exists (select 1 from scores where output = :output and person = :person)",
-            {"ticket": int(ticket), "output": output, "person": person.id},
+            "update tickets indexed by tickets_of_output set state = 'released'"
+            " where output = ? and person = ? and state != 'scored'",
+            hers,
         )
+        if not db.execute("select 1 from scores where output = ? and person = ?", hers).fetchone():
+            db.execute(
+                "update tickets set state = 'skipped', comment = ? where id = ?", [comment, int(ticket)]
+            )
         tickets.renew_lease(db, person)
 
 
@@ -90,7 +92,7 @@ def append(db: Database, given: Given) -> None:
     db.conn.execute("insert into events (score) values (?)", [stored.lastrowid])
 
 
-def _look_up(db: Database, ticket: int, owner: str | None) -> tuple[Person, int, int | None, float | None]:
+def _look_up(db: Database, ticket: int) -> tuple[Person, int, int | None, float | None]:
     """The ticket's evaluator, output, round and that round's probability."""
     row = None
     if isinstance(ticket, Integral) and 0 < ticket < 2**63:
@@ -99,10 +101,12 @@ def _look_up(db: Database, ticket: int, owner: str | None) -> tuple[Person, int,
             " left join rounds on rounds.id = round where tickets.id = ?",
             [int(ticket)],
         ).fetchone()
-    if row:
-        [person] = people.select(db, "id = ?", [row[0]])
-        if owner in (None, person.name):
-            return person, row[1], row[2], row[3]
-    raise StudyError(
-        f"There is no ticket {ticket!r}{' of yours' if owner else ''}. Use the id of one you were dealt."
-    )
+    if not row:
+        raise StudyError(f"There is no ticket {ticket!r}. Use the id of one that `next` returned.")
+    return people.select(db, "id = ?", [row[0]])[0], row[1], row[2], row[3]
+
+
+def _checked(comment: object) -> str:
+    if not isinstance(comment, str) or len(comment) > LONGEST_COMMENT:
+        raise StudyError(f"A comment must be text of at most {LONGEST_COMMENT:,} characters.")
+    return comment.encode(errors="replace").decode()  # half an emoji cannot be stored

@@ -3,7 +3,7 @@
 import secrets
 from collections.abc import Mapping
 from contextlib import closing
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,16 +19,23 @@ from iwsd_core.study.settings import Settings
 from iwsd_core.study.summary import Summary, summarise
 
 READ_OPTIONS = {option.name for option in fields(ReadOptions)}
+_TABLE_ENDINGS = (".csv", ".tsv", ".json", ".jsonl", ".xlsx", ".parquet", ".gz")
 _FIXED = ("scale", "simulated")
+_NOT_THE_METHODS = ("paused", "rubric", "criterion", "overlap")
 
 
 def create(path: Path, reading: Reading, choices: Mapping[str, Any], dry_run: bool = False) -> Summary:
+    if path.suffix.lower() in _TABLE_ENDINGS:
+        raise StudyError(
+            f"'{path}' is no name for a study. Give the study first, such as study.db, then the files."
+        )
     seed = choices.get("seed")
     settings = _changed(Settings(), {**choices, "seed": secrets.randbits(32) if seed is None else seed})
     with store.new_file(path, keep=not dry_run) as draft, closing(store.connect(draft)) as db:
         schema.migrations.apply(db)
         db.execute(
-            "insert into study (uid, settings) values (?, ?)", [secrets.token_hex(8), settings.to_json()]
+            "insert into study (uid, settings, home) values (?, ?, ?)",
+            [secrets.token_hex(8), settings.to_json(), path.name],
         )
         return add(Ledger(path, db), reading)
 
@@ -57,10 +64,10 @@ def configure(ledger: Ledger, changes: Mapping[str, Any]) -> None:
                 raise StudyError(
                     f"A study's '{name}' cannot change once it is made. Make a new study instead."
                 )
-        if after != before:
-            write_settings(db, after)
-            if after.method != before.method:  # what was dealt belongs to the old method's rounds
-                db.execute("update tickets set state = 'released' where state = 'open'")
+        write_settings(db, after)
+        if after.method != before.method:  # what was dealt belongs to the old method's rounds
+            db.execute("update tickets set state = 'released' where state = 'open'")
+        if after != replace(before, **{name: getattr(after, name) for name in _NOT_THE_METHODS}):
             rounds.reuse_scored(db, ledger.rebuild())
 
 

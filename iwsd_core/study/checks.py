@@ -6,6 +6,7 @@ from typing import Any
 from iwsd_core.decision.limits import check_names
 from iwsd_core.errors import StudyError, listing
 from iwsd_core.study.ledger import Ledger
+from iwsd_core.study.people import ANY
 from iwsd_core.study.texts import text_keeper
 
 
@@ -23,9 +24,9 @@ def add_checks(ledger: Ledger, source: Any) -> int:
         state, keep = ledger.state(), text_keeper(db)
         names = state.catalogue
         for place, row in zip(table.index, table.to_dict("records"), strict=True):
-            category, task = row.get("category") or names.categories[0], row.get("task") or names.tasks[0]
+            category, task = row.get("category") or ANY, row.get("task") or names.tasks[0]
             try:
-                check_names("check question", [category], "category", names.categories)
+                check_names("check question", [category], "category", [*names.categories, ANY])
                 check_names("check question", [task], "task", names.tasks)
                 expected = state.settings.check_score(_number(row["score"]))
             except StudyError as error:
@@ -54,3 +55,9 @@ def _number(text: str) -> float | str:
         return float(text.replace(",", "."))
     except ValueError:
         return text
+
+
+def retire_check(ledger: Ledger, check: int) -> None:
+    """It is asked no more, and the answers to it count against nobody."""
+    with ledger.writing() as db:
+        db.execute("update outputs set expected = null where id = ? and id < 0", [check])

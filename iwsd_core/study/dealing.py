@@ -99,7 +99,7 @@ def _deal_second(db: Database, state: State, person: Person) -> bool:
 def _deal_check(db: Database, state: State, person: Person) -> bool:
     checks = db.execute(
         "select id, category, task, (select max(id) from tickets where output = outputs.id and person = ?"
-        " and state != 'released') from outputs where id < 0",
+        " and state != 'released') from outputs where id < 0 and expected not null",
         [person.id],
     ).fetchall()
     unseen = [

@@ -26,7 +26,8 @@ def export(
     what: str | None,
     pseudonyms: bool,
     progress: Callable[[int], object] | None = None,
-) -> None:
+) -> str:
+    """Returns what was written."""
     what = what or {".html": "report", ".yaml": "litellm", ".yml": "litellm"}.get(
         path.suffix.lower(), "scores"
     )
@@ -34,6 +35,10 @@ def export(
         raise StudyError(f"Cannot export '{what}'. Use one of: {listing(EXPORTS, 20)} (--what).")
     if path.exists() and path.samefile(ledger.path):
         raise StudyError(f"'{path}' is the study itself. Give the export another name.")
+    if path.exists() and _was_imported(ledger, path.name):
+        raise StudyError(
+            f"The study's outputs came from '{path.name}', so it is kept. Give the export another name."
+        )
     if what == "report":
         _report(ledger, path)
     elif what in ("assignment", "litellm"):
@@ -47,6 +52,12 @@ def export(
             else:
                 table = {"outputs": tables.outputs, "means": tables.means, "pairs": tables.pairs}[what](db)
             write_table(path, table.columns, _counted(table.rows, progress) if progress else table.rows)
+    return what
+
+
+def _was_imported(ledger: Ledger, name: str) -> bool:
+    with ledger.aside() as db:
+        return bool(db.execute("select 1 from outputs where instr(origin, ?) = 1", [f"{name},"]).fetchone())
 
 
 def _counted(rows: Iterator[tuple[Any, ...]], progress: Callable[[int], object]) -> Iterator[tuple[Any, ...]]:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from iwsd_core.arrays import Floats
-from iwsd_core.decision.limits import check_names
 from iwsd_core.errors import StudyError, listing
 from iwsd_core.methods.registry import method_class
 from iwsd_core.study.catalogue import Catalogue
@@ -45,15 +44,14 @@ def hypothesis_array(settings: Settings, catalogue: Catalogue) -> Floats | None:
     if not names or not method_class(settings.method).whole_rounds:
         return None
     axes = (catalogue.categories, catalogue.tasks, catalogue.models)
-    for column, axis in enumerate(axes, start=1):
-        check_names("hypothesis", {str(row[column]) for row in settings.hypotheses}, COLUMNS[column], axis)
     array = np.full((len(names), *catalogue.pool.shape), np.nan)
     for name, category, task, model, score in settings.hypotheses:
-        array[names[name], axes[0].index(category), axes[1].index(task), axes[2].index(model)] = score
+        if category in axes[0] and task in axes[1] and model in axes[2]:  # others may be added later
+            array[names[name], axes[0].index(category), axes[1].index(task), axes[2].index(model)] = score
     for h, k, t, m in np.argwhere(np.isnan(array) & catalogue.pool.present)[:1]:
         raise StudyError(
             f"The hypothesis '{list(names)[h]}' has no score for category '{axes[0][k]}', task "
-            f"'{axes[1][t]}' and model '{axes[2][m]}'. Give every hypothesis a row for each cell."
+            f"'{axes[1][t]}' and model '{axes[2][m]}'. First give hypotheses with a row for each cell (--hypotheses)."
         )
     for h, k in np.argwhere(~np.nan_to_num(array).any(axis=(2, 3)))[:1]:
         raise StudyError(

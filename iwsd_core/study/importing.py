@@ -21,6 +21,7 @@ class Importer:
         self.outputs = 0  # added
         self.scores = 0  # added
         self.known = 0  # rows whose output the study had before
+        self.sourceless = 0  # outputs added with neither source text nor instruction
         self._db, self._reading = db, reading
         self._settings = read_settings(db)
         self._keep = text_keeper(db)
@@ -55,6 +56,7 @@ class Importer:
             (number, *key, source, prompt, len(row.input), len(row.output), row.note, row.place, row.output),
         ).rowcount:
             self.outputs += 1
+            self.sourceless += not row.input and not row.prompt
             return number
         number, origin, text, earlier_source = self._db.conn.execute(
             "select id, origin, output, input from outputs where (category, item, task, model) = (?, ?, ?, ?)",
@@ -88,6 +90,14 @@ class Importer:
                 f"{row.place}: simulated scores and people's scores cannot share a study. "
                 "Keep them in separate studies, or leave the scores out (--no-scores)."
             )
+        if (
+            row.time is not None
+            and self._db.conn.execute(
+                "select 1 from scores where output = ? and value = ? and abs(time - ?) < 0.002 and id <= ?",
+                (output, score, row.time, self._last_old_score),
+            ).fetchone()
+        ):
+            return  # the study's own score, perhaps under a pseudonym
         person = self._person(row.evaluator or self._next_unnamed(output))
         earlier = self._db.conn.execute(
             "select id, value from scores where output = ? and person = ? order by id", (output, person)

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from sqlite_utils import Database
 
-from iwsd_core.errors import StudyError
 from iwsd_core.study import store
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.state import State
@@ -23,7 +22,7 @@ class Ledger:
         self._state: State | None = None
         self._closed = False
         with self.reading() as opened:
-            self.uid, self.is_backup = opened.execute("select uid, is_backup from study").fetchone()
+            self.uid, self.home = opened.execute("select uid, home from study").fetchone()
 
     @contextmanager
     def reading(self) -> Iterator[Database]:
@@ -47,8 +46,11 @@ class Ledger:
         """Up to date with the file. Use it only inside `reading` or `writing`."""
         with self.reading() as db:
             state, self._state = self._state, None  # one that fails half-way must not be kept
-            if state is None or state.revision != db.execute("select revision from study").fetchone()[0]:
+            revision, saved = db.execute("select revision, settings from study").fetchone()
+            if state is None or state.revision != revision:
                 state = State(db)
+            elif state.saved_settings != saved:  # a change that the method need not hear of
+                state.saved_settings, state.settings = saved, Settings.from_json(saved)
             state.catch_up(db)
             self._state = state
             return state
@@ -56,6 +58,10 @@ class Ledger:
     def settings(self) -> Settings:
         with self.reading() as db:
             return read_settings(db)
+
+    def has_scores(self) -> bool:
+        with self.reading() as db:
+            return bool(db.execute("select 1 from scores").fetchone())
 
     def rebuild(self) -> State:
         """After a change to outputs, settings or exclusions. Raises if the study no longer makes sense."""
@@ -72,7 +78,9 @@ class Ledger:
     def _transaction(self, begin: str) -> Iterator[Database]:
         with self._lock:
             if self._closed:
-                raise StudyError(f"The study '{self.path.name}' is closed. Open it again with Study.open.")
+                raise store.StorageError(
+                    f"The study '{self.path.name}' is closed. Open it again with Study.open."
+                )
             if self._db is not None and self._db.conn.in_transaction:
                 yield self._db
                 return

@@ -7,8 +7,6 @@ from typing import NamedTuple
 
 from sqlite_utils import Database
 
-DEFAULT_URL = "http://127.0.0.1:8501"
-
 
 class Holder(NamedTuple):
     """Whose link it is. The open link is nobody's: both fields are None."""
@@ -24,10 +22,6 @@ def new_token() -> str:
 def digest(token: str) -> str:
     # The token is 160 random bits, so a fast unsalted hash leaves nothing to guess.
     return hashlib.sha256(token.encode(errors="replace")).hexdigest()
-
-
-def link_to(token: str, url: str) -> str:
-    return f"{url.rstrip('/')}/join/{token}"
 
 
 def mint(db: Database, person: int | None) -> str:
@@ -53,8 +47,3 @@ def holder(db: Database, token: str) -> Holder | None:
 
 def has_open_link(db: Database) -> bool:
     return bool(db.execute("select 1 from links where person is null and not revoked").fetchone())
-
-
-def is_known(db: Database, token: str) -> bool:
-    """Revoked or not."""
-    return bool(db.execute("select 1 from links where digest = ?", [digest(token)]).fetchone())

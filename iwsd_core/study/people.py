@@ -9,6 +9,8 @@ from sqlite_utils import Database
 from iwsd_core.errors import StudyError, listing
 
 LONGEST_NAME = 100
+ANY = ""  # the category of a check question that suits everyone
+RESEARCHER = "researcher"  # the name under which a researcher scores
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,9 @@ class Person:
     active_at: float
 
     def may_score(self, category: str, task: str) -> bool:
-        return (not self.categories or category in self.categories) and (not self.tasks or task in self.tasks)
+        return (not self.categories or category in (*self.categories, ANY)) and (
+            not self.tasks or task in self.tasks
+        )
 
 
 def select(db: Database, where: str = "1", parameters: Sequence[object] = ()) -> list[Person]:

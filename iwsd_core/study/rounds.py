@@ -29,12 +29,18 @@ def record(db: Database, state: State, drawn: Round, person: Person | None) -> N
             person and person.id,
             overlaps and person is not None and people.team_size(db) > 1,
             state.scores,
-            state.bound,
+            state.bound if state.unscored[list(drawn.outputs)].any() else None,  # else it cannot have moved
             json.dumps(np.round(state.method.uncertainty(), 4).tolist()),
         ],
     )
     db.execute("insert into events (round) values (?)", [drawn.number])
     state.catch_up(db)
+
+
+def able_team(db: Database, state: State) -> list[Person]:
+    """Those who can still be given work."""
+    team = people.select(db, "joined and not excluded")
+    return [person for person in team if person.quota is None or state.given[person.id] < person.quota]
 
 
 def passed_over(db: Database, state: State, team: Sequence[Person]) -> list[int]:
@@ -46,14 +52,13 @@ def passed_over(db: Database, state: State, team: Sequence[Person]) -> list[int]
         if state.unscored[output]:
             skippers.setdefault(output, set()).add(person)
     names, pool = state.catalogue, state.catalogue.pool
-    able = [person for person in team if person.quota is None or state.given[person.id] < person.quota]
     return [
         output
         for output, refused in skippers.items()
         if not any(
             person.id not in refused
             and person.may_score(names.categories[pool.category[output]], names.tasks[pool.task[output]])
-            for person in able
+            for person in team
         )
     ]
 
@@ -66,30 +71,33 @@ def share_of_whole_round(
     The draw ignores who asks, or the recorded probabilities would be wrong. What she cannot take waits
     for a teammate, up to a limit of open rounds.
     """
-    present = people.select(
-        db, "joined and not excluded and active_at > ?", [time.time() - tickets.LEASE_SECONDS]
-    )
-    stuck = passed_over(db, state, present)
-    for number, waiting in list(state.open_rounds.items()):
-        if not waiting.isdisjoint(stuck):
-            db.execute("insert into events (round, dropped) values (?, 1)", [number])
-    state.catch_up(db)
+    present = [one for one in able_team(db, state) if one.active_at > time.time() - tickets.LEASE_SECONDS]
+    stuck, held = passed_over(db, state, present), tickets.held_outputs(db)
     most_open = len(state.catalogue.categories) * (int(state.settings.pilot) + 2) + 2 * len(present)
-    unavailable = stuck + tickets.held_outputs(db)
-    while not state.method.finished:
+    while True:
+        for number, waiting in list(state.open_rounds.items()):
+            if not waiting.isdisjoint(stuck):
+                db.execute("insert into events (round, dropped) values (?, 1)", [number])
+                state.catch_up(db)
+        if state.method.finished:
+            return None
         for number, waiting in state.open_rounds.items():
             if hers := sorted(output for output in waiting if takeable[output]):
                 return number, hers
-        if len(state.open_rounds) >= most_open or not (drawn := draw_whole(state, unavailable)):
-            break
+        if len(state.open_rounds) >= most_open or not (drawn := draw_whole(state, held, stuck)):
+            return None
         record(db, state, drawn, person)
-    return None
 
 
-def draw_whole(state: State, unavailable: Sequence[int]) -> Round | None:
+def draw_whole(state: State, held: Sequence[int], stuck: Sequence[int] = ()) -> Round | None:
     free = state.unscored.copy()
-    free[[*unavailable, *(output for waiting in state.open_rounds.values() for output in waiting)]] = False
-    return state.method.draw(state.next_round, free)
+    free[[*held, *stuck, *(output for waiting in state.open_rounds.values() for output in waiting)]] = False
+    drawn = state.method.draw(state.next_round, free)
+    if drawn is None and stuck and not held and not state.open_rounds:
+        # A pilot stops counting on an output only once a round that holds it has been dropped.
+        hopeless = state.method.draw(state.next_round, state.unscored)
+        return hopeless if hopeless and hopeless.kind == "pilot" else None
+    return drawn
 
 
 def reuse_scored(db: Database, state: State) -> None:

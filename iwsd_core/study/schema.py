@@ -12,7 +12,7 @@ create table study (
     uid text not null,
     settings text not null,
     revision integer not null default 0, -- grows when cached state must be rebuilt
-    is_backup integer not null default 0
+    home text not null -- the file's name when made, to tell it from copies
 );
 create table texts (id integer primary key, digest blob not null unique, text text not null);
 create table outputs (
@@ -34,7 +34,7 @@ create table outputs (
 create table people (
     id integer primary key,
     name text not null unique,
-    joined integer not null default 0, -- 0: known only from imported scores
+    joined integer not null default 0, -- 0: revoked, or known only from imported scores
     excluded integer not null default 0,
     categories text not null default '[]', -- empty: all
     tasks text not null default '[]',
@@ -68,7 +68,9 @@ create table tickets (
     kind text not null, -- first, second or check
     position integer not null,
     size integer not null,
-    state text not null default 'open' -- open, scored, skipped or released
+    issued integer not null, -- microseconds since 1970
+    state text not null default 'open', -- open, scored, skipped or released
+    comment text not null default '' -- given with a skip
 );
 create index tickets_of_person on tickets (person);
 create index tickets_of_output on tickets (output, person);

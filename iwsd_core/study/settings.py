@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
 from numbers import Real
 from typing import Any
@@ -19,6 +19,12 @@ RUBRIC = (
     ("Excellent", "Right, complete and well written. Nothing to mend."),
 )
 _LIMITS = {limit.name for limit in fields(Limits)}
+_SHAPES: dict[str, tuple[type, str]] = {
+    **dict.fromkeys(("capacities", "demand", "prices", "weights"), (Mapping, "a dict of names to numbers")),
+    **dict.fromkeys(("groups", "ruled_out", "rubric"), (Collection, "a list of pairs")),
+    **dict.fromkeys(("method", "criterion"), (str, "text")),
+    **dict.fromkeys(("paused", "simulated"), (bool, "True or False")),
+}
 
 
 @dataclass(frozen=True)
@@ -66,7 +72,9 @@ class Settings:
 
     def check_score(self, score: object) -> float:
         low, high = self.scale
-        if isinstance(score, bool) or not isinstance(score, Real) or not low <= float(score) <= high:
+        if isinstance(score, bool) or not isinstance(score, Real):
+            raise StudyError(f"The score {score!r} is no number. Give a number from {low:g} to {high:g}.")
+        if not low <= float(score) <= high:
             raise StudyError(f"The score {score!r} is off the scale. Give a number from {low:g} to {high:g}.")
         return float(score)
 
@@ -80,9 +88,14 @@ class Settings:
         return cls(**saved | {"limits": Limits(**saved["limits"]), "scale": tuple(saved["scale"])})
 
     def _check(self) -> None:
+        for name, (kind, shape) in _SHAPES.items():
+            if not isinstance(getattr(self.limits if name in _LIMITS else self, name), kind):
+                raise StudyError(f"Give {name} as {shape}.")
         method_class(self.method)
         if not _is_pair(self.scale, Real) or not -math.inf < self.scale[0] < self.scale[1] < math.inf:
-            raise StudyError(f"The scale is {self.scale!r}. Give its lowest and highest score, such as 1-5.")
+            raise StudyError(
+                f"The scale is {self.scale!r}. Give its lowest and highest score, such as (1, 5)."
+            )
         check_number("The tolerance", self.tolerance)
         check_number("The confidence", self.confidence)
         if not 0.5 <= self.confidence < 1:
@@ -95,11 +108,6 @@ class Settings:
         if self.r0 is not None:
             check_number("r0", self.r0)
         limits = self.limits
-        for name in ("capacities", "demand", "prices"):
-            if not isinstance(getattr(limits, name), Mapping):
-                raise StudyError(f"Give {name} as a dict of names to numbers.")
-        if not isinstance(self.weights, Mapping):
-            raise StudyError("Give weights as a dict of categories to numbers.")
         if not all(_is_pair(group) and not isinstance(group[0], str) for group in limits.groups):
             raise StudyError("Give groups as a list of (models, cap), such as [(['a', 'b'], 2)].")
         if not all(_is_pair(pair, str) for pair in limits.ruled_out):

@@ -11,7 +11,7 @@ from iwsd_core.methods.forecast import scores_remaining
 from iwsd_core.study.hypotheses import hypothesis_names
 from iwsd_core.study.ledger import Ledger
 from iwsd_core.study.state import State
-from iwsd_core.study.status import phase
+from iwsd_core.study.status import phase, uncovered
 
 _HISTORY_POINTS = 120
 
@@ -20,7 +20,7 @@ def version(ledger: Ledger) -> str:
     """Changes whenever a snapshot would."""
     with ledger.reading() as db:
         state = ledger.state()
-        return f"{state.revision}-{state.last_event}-{phase(db, state)}"
+        return f"{state.revision}-{state.last_event}-{phase(db, state)}-{len(uncovered(db, state))}"
 
 
 def take(ledger: Ledger) -> Snapshot:
@@ -42,6 +42,8 @@ def take(ledger: Ledger) -> Snapshot:
             categories=names.categories,
             tasks=names.tasks,
             models=names.models,
+            limits=settings.limits.in_words(names.models),
+            evaluators=len(state.given.keys() - state.excluded),
             present=names.pool.present,
             assignment=method.assignment().copy(),
             rivals=verdict.rivals.copy(),
@@ -51,6 +53,7 @@ def take(ledger: Ledger) -> Snapshot:
             counts=model.counts.copy(),
             uncertainty=method.uncertainty().copy(),
             probabilities=method.probabilities().copy(),
+            uncovered=uncovered(db, state),
             history=_history(db, state),
             fixed_list=_fixed_list(state),
         )
@@ -60,7 +63,7 @@ def _history(db: Database, state: State) -> History:
     picks = np.unique(np.linspace(1, state.next_round - 1, _HISTORY_POINTS).astype(int))
     rows = db.execute(
         "select scores, bound, uncertainty from rounds"
-        " where id in (select value from json_each(?)) and scores between 1 and ? order by id",
+        " where id in (select value from json_each(?)) and scores between 1 and ? and bound not null order by id",
         [json.dumps(picks.tolist()), state.scores],
     )
     points = {scores: (bound, json.loads(uncertainty)) for scores, bound, uncertainty in rows}

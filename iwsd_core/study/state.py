@@ -24,8 +24,8 @@ where events.id > ? order by events.id
 
 class State:
     def __init__(self, db: Database) -> None:
-        self.revision, saved = db.execute("select revision, settings from study").fetchone()
-        self.settings = settings = Settings.from_json(saved)
+        self.revision, self.saved_settings = db.execute("select revision, settings from study").fetchone()
+        self.settings = settings = Settings.from_json(self.saved_settings)
         self.catalogue = names = Catalogue.load(db)
         setup = Setup(
             pool=names.pool,
@@ -48,7 +48,7 @@ class State:
         self.next_round = 1
         self.last_event = 0
         self._waiting: defaultdict[int, list[int]] = defaultdict(list)  # output: its open rounds
-        self._excluded = {person for (person,) in db.execute("select id from people where excluded")}
+        self.excluded = {person for (person,) in db.execute("select id from people where excluded")}
 
     @property
     def bound(self) -> float | None:
@@ -69,7 +69,7 @@ class State:
                 )
             else:
                 self.given[person] += not corrects
-                if output >= 0 and person not in self._excluded:
+                if output >= 0 and person not in self.excluded:
                     self.scores += not corrects
                     events.append(self._scored(Score(output, person, self.settings.to_points(value))))
         if events:

@@ -62,9 +62,26 @@ def phase(db: Database, state: State) -> Phase:
         return "paused"
     if state.method.finished:
         return "done"
-    stuck = rounds.passed_over(db, state, people.select(db, "joined and not excluded"))
-    if np.count_nonzero(state.unscored) == len(stuck):
-        return "exhausted"
-    if state.method.whole_rounds and not state.open_rounds and rounds.draw_whole(state, stuck) is None:
+    unscored = np.count_nonzero(state.unscored)
+    skips = db.execute("select count(*) from tickets indexed by skipped_tickets where state = 'skipped'")
+    may_be_stalled = state.method.whole_rounds and not state.open_rounds
+    if unscored > skips.fetchone()[0] and not may_be_stalled:
+        return "running"
+    stuck = rounds.passed_over(db, state, rounds.able_team(db, state))
+    if unscored == len(stuck) or (may_be_stalled and rounds.draw_whole(state, [], stuck) is None):
         return "exhausted"
     return "running"
+
+
+def uncovered(db: Database, state: State) -> list[str]:
+    """The tasks and categories with outputs left that everyone's limits or quota rule out."""
+    names, team = state.catalogue, rounds.able_team(db, state)
+    if not people.team_size(db) or any(not person.categories and not person.tasks for person in team):
+        return []
+    left = np.unique(names.pool.cell[state.unscored] // len(names.models))
+    pairs = [
+        (names.categories[k], names.tasks[t]) for k, t in zip(*np.divmod(left, len(names.tasks)), strict=True)
+    ]
+    return [
+        f"{pair[1]} in {pair[0]}" for pair in pairs if not any(person.may_score(*pair) for person in team)
+    ]

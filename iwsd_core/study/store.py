@@ -5,6 +5,7 @@ import secrets
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from datetime import datetime
 from pathlib import Path
 
 from sqlite_utils import Database
@@ -26,6 +27,8 @@ def storage_errors(path: Path) -> Iterator[None]:
     except (sqlite3.IntegrityError, sqlite3.ProgrammingError):
         raise  # our mistakes, not the disk's
     except sqlite3.OperationalError as error:
+        if error.sqlite_errorcode == sqlite3.SQLITE_ERROR:
+            raise  # so is bad SQL
         raise StorageError(
             f"'{path}' cannot be used just now ({error}), so nothing was changed. Check that the disk has "
             "room and that the file and its folder can be written, then try again."
@@ -46,12 +49,12 @@ def connect(path: Path) -> Database:
 
 
 def is_study(path: Path) -> bool:
-    return path.is_file() and _header(path)[0] == schema.APPLICATION_ID
+    return os.path.isfile(path) and _header(path)[0] == schema.APPLICATION_ID
 
 
 def open_file(path: Path) -> Database:
     """Open a study, upgrading an older format. Anything else is refused without being touched."""
-    if not path.exists():
+    if not os.path.exists(path):
         raise StudyError(f"There is no study at '{path}'. Check the path, or make one with `iwsd new`.")
     if not is_study(path):
         raise StudyError(f"'{path}' is not an iwsd study. Name a file that `iwsd new` made.")
@@ -73,14 +76,14 @@ def open_file(path: Path) -> Database:
 def new_file(path: Path, keep: bool = True) -> Iterator[Path]:
     """A scratch file that becomes `path` only if the block succeeds."""
     taken = f"'{path}' already exists. Choose another name, or add to a study with `iwsd add`."
-    if path.exists():
-        raise StudyError(taken)
-    draft = path.with_name(f".iwsd-{secrets.token_hex(6)}.tmp")
+    draft = path.parent / f".iwsd-{secrets.token_hex(6)}.tmp"
     try:
+        if path.exists():
+            raise StudyError(taken)
         draft.touch()
     except OSError as error:
         raise StudyError(
-            f"Cannot write '{path}': {error.strerror}. Choose a folder you can write to."
+            f"Cannot write '{path}': {error.strerror}. Choose another name or folder."
         ) from error
     try:
         with storage_errors(path):
@@ -100,11 +103,10 @@ def new_file(path: Path, keep: bool = True) -> Iterator[Path]:
 
 def back_up(path: Path, target: Path) -> None:
     """Copy the study as it stood at one moment, while others go on writing."""
-    if target.exists():
+    if os.path.exists(target):
         raise StudyError(f"'{target}' already exists. Choose another name for the backup.")
     with new_file(target) as draft, closing(connect(path)) as source, closing(connect(draft)) as copy:
         source.conn.backup(copy.conn)
-        copy.execute("update study set is_backup = 1")
 
 
 def _upgrade(db: Database, path: Path, version: int) -> None:
@@ -151,3 +153,19 @@ def _side_files(path: Path) -> list[Path]:
 
 def _uri(path: Path, query: str) -> str:
     return f"{path.resolve().as_uri()}?{query}"
+
+
+def put_away(path: Path) -> Path:
+    """Leave only a backup, which is not served. Returns its path."""
+    kept = backup_name(path)
+    back_up(path, kept)
+    try:
+        for file in (path, *_side_files(path)):
+            file.unlink(missing_ok=True)
+    except OSError as error:
+        raise StudyError(f"Cannot remove '{path}': {error.strerror}.") from error
+    return kept
+
+
+def backup_name(path: Path) -> Path:
+    return path.with_name(f"{path.name}.{datetime.now():%Y%m%d-%H%M%S}.bak")

@@ -1,6 +1,7 @@
 """The public face of a study."""
 
 import os
+import tempfile
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -47,18 +48,21 @@ class Study:
         **options: Any,
     ) -> Self:
         """Make a study. `options` are any other settings of `configure`, and the reading options of `add`."""
-        reading = _reading(
-            outputs, {name: options.pop(name) for name in building.READ_OPTIONS & set(options)}
-        )
-        choices: dict[str, Any] = {"capacities": capacities, "method": method, "scale": scale, "seed": seed}
-        choices |= {"tolerance": tolerance, "confidence": confidence}
-        for warning in building.create(Path(path), reading, choices | options).warnings:
+        options |= {"capacities": capacities, "method": method, "scale": scale, "seed": seed}
+        options |= {"tolerance": tolerance, "confidence": confidence}
+        for warning in _create(_path(path), outputs, options).warnings:
             warnings.warn(warning, stacklevel=2)
         return cls.open(path)
 
+    @staticmethod
+    def dry_run(outputs: Outputs, **options: Any) -> Summary:
+        """What `create` would find, or the error it would raise. Nothing is saved."""
+        with tempfile.TemporaryDirectory() as folder:
+            return _create(Path(folder, "study.db"), outputs, options)
+
     @classmethod
     def open(cls, path: PathLike) -> Self:
-        return cls(Ledger(Path(path)))
+        return cls(Ledger(_path(path)))
 
     def close(self) -> None:
         self._ledger.close()
@@ -116,11 +120,16 @@ class Study:
 
         The format follows the path's ending. So does the default: a report for .html, else mostly scores.
         """
-        exporting.export(self._ledger, Path(path), what, pseudonyms)
+        exporting.export(self._ledger, _path(path), what, pseudonyms)
 
     def backup(self, path: PathLike) -> None:
         """Copy the study as it stands at one moment, even while people score."""
-        store.back_up(self._ledger.path, Path(path))
+        store.back_up(self._ledger.path, _path(path))
+
+
+def _create(path: Path, outputs: Outputs, options: dict[str, Any]) -> Summary:
+    reading = _reading(outputs, {name: options.pop(name) for name in building.READ_OPTIONS & set(options)})
+    return building.create(path, reading, options)
 
 
 def _reading(outputs: Outputs, options: Mapping[str, Any]) -> Reading:
@@ -128,4 +137,19 @@ def _reading(outputs: Outputs, options: Mapping[str, Any]) -> Reading:
         raise StudyError(
             f"There is no option {listing(unknown)}. Use: {listing(sorted(building.READ_OPTIONS))}."
         )
-    return Reading(outputs, ReadOptions(**options))
+    if isinstance(outputs, Mapping):
+        raise StudyError("Give the outputs as a DataFrame, a path, or a list of paths.")
+    if not isinstance(options.get("columns") or {}, Mapping):
+        raise StudyError("Give columns as a dict of our names to the file's, such as {'output': 'reply'}.")
+    given = {name: value for name, value in options.items() if value is not None}
+    if isinstance(given.get("wide"), str):
+        given["wide"] = [given["wide"]]
+    return Reading(outputs, ReadOptions(**given))
+
+
+def _path(path: PathLike) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise StudyError(
+            f"Expected the path of a file, but got a {type(path).__name__}. The path comes first."
+        )
+    return Path(path)

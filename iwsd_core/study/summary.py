@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from sqlite_utils import Database
 
-from iwsd_core.errors import listing
+from iwsd_core.errors import counted, listing
 from iwsd_core.formats.report import Report
+from iwsd_core.formats.row import DEFAULT_CATEGORY, DEFAULT_TASK
 from iwsd_core.study.catalogue import Catalogue
 from iwsd_core.study.importing import Importer
 
@@ -29,7 +30,7 @@ class Summary:
 
     def __str__(self) -> str:
         if self.outputs or self.scores:
-            head = f"{self.outputs:,} new outputs and {self.scores:,} earlier scores."
+            head = f"{counted(self.outputs, 'new output')} and {counted(self.scores, 'earlier score')}."
         else:
             head = "Nothing added: the study already has all of these outputs. Its scores are kept."
         names = {"Categories": self.categories, "Tasks": self.tasks, "Models": self.models}
@@ -37,7 +38,11 @@ class Summary:
             [
                 head,
                 *self.notes,
-                *(f"{kind} ({len(found)}): {listing(found)}" for kind, found in names.items()),
+                *(
+                    f"{kind} ({len(found)}): {listing(found)}"
+                    for kind, found in names.items()
+                    if found not in ([DEFAULT_CATEGORY], [DEFAULT_TASK])
+                ),
                 *(f"Gap: {gap}" for gap in self.gaps),
                 *([] if self.gaps else ["No gaps: every model has an output for every item and task."]),
                 *(f"Warning: {warning}" for warning in self.warnings),
@@ -51,11 +56,16 @@ def summarise(db: Database, importer: Importer, report: Report, names: Catalogue
         pairs = [ours if ours == theirs else f"{ours} = '{theirs}'" for ours, theirs in match.items()]
         notes.append(f"Columns of {file}: {', '.join(pairs)}")
     if report.failed_calls:
-        notes.append(f"{report.failed_calls:,} failed call(s) were left out.")
+        notes.append(f"Left out: {counted(report.failed_calls, 'failed call')}.")
     if importer.known and (importer.outputs or importer.scores):
-        notes.append(f"{importer.known:,} row(s) hold outputs that the study already had.")
-    evaluators = [name for (name,) in db.execute("select name from people")]
+        notes.append(f"Already in the study: {counted(importer.known, 'row')}.")
+    evaluators = [name for (name,) in db.execute("select name from people where not joined")]
     warnings = [*report.warnings]
+    if importer.sourceless:
+        warnings.append(
+            f"Evaluators will see no source text or instruction beside {counted(importer.sourceless, 'output')}. "
+            "If a column holds the source text, name it (--column input=THEIRS)."
+        )
     for kind, found in [
         ("categories", names.categories),
         ("tasks", names.tasks),
@@ -89,7 +99,7 @@ def _gaps(names: Catalogue) -> Iterator[str]:
     )
     models_here = pool.present.sum(axis=2)
     if partial := int((rivals < models_here[pool.category[first], pool.task[first]]).sum()):
-        yield f"for {partial:,} item(s) and task(s), some model's output is missing."
+        yield f"in {counted(partial, 'place')}, an item has outputs from some models but not from all."
     if len(first) == len(pool.item) and models_here.max() > 1:
         yield "no two models share an item, so outputs cannot be compared side by side."
     lacking = ~pool.present & (models_here > 0)[..., None]

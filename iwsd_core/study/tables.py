@@ -29,7 +29,9 @@ def scores(db: Database, *, pseudonyms: bool = False, history: bool = False) -> 
     """The scores that count, in the order given. The history adds corrected and excluded ones."""
     settings = read_settings(db)
     columns = _OUTPUT | {"evaluator": str, "score": float, "comment": str, "time": str, "round": int}
-    columns |= {"probability": float, "simulated": bool} | ({"status": str} if history else {})
+    columns |= {"probability": float, "criterion": str, "simulated": bool} | (
+        {"status": str} if history else {}
+    )
     rows = db.execute(
         f"select {_SELECT_OUTPUT}, iif(:pseudonyms, 'evaluator-' || person, name), value, comment,"
         " strftime('%Y-%m-%dT%H:%M:%fZ', time, 'unixepoch'), round, probability,"
@@ -40,7 +42,9 @@ def scores(db: Database, *, pseudonyms: bool = False, history: bool = False) -> 
         " where outputs.id >= 0 and (:history or status = 'current') order by s.id",
         {"pseudonyms": pseudonyms, "history": history},
     )
-    return Table(columns, ((*row[:-1], settings.simulated, *row[-1:] * history) for row in rows))
+    return Table(
+        columns, ((*row[:-1], settings.criterion, settings.simulated, *row[-1:] * history) for row in rows)
+    )
 
 
 def outputs(db: Database) -> Table:

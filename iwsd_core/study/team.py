@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from iwsd_core.addresses import DEFAULT_URL, link_to
 from iwsd_core.decision.limits import check_names, check_number
 from iwsd_core.errors import StudyError
 from iwsd_core.study import checks, links, people, team_tables, tickets
@@ -17,17 +18,18 @@ class Team:
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
 
-    def invite(self, name: str | None, url: str = links.DEFAULT_URL) -> str:
+    def invite(self, name: str | None, url: str = DEFAULT_URL) -> str:
         """A new link for this evaluator; with None, an open link where people give their own name.
 
         Earlier links stay good until revoked.
         """
-        if not url.startswith(("http://", "https://")):
-            raise StudyError(f"The address '{url}' must begin with http:// or https:// (--url).")
+        name = name.strip() if isinstance(name, str) else name
+        if name == people.RESEARCHER:
+            raise StudyError(f"The name '{name}' is kept for your own scores. Choose another.")
         if self._ledger.settings().simulated:
             raise StudyError("This study is simulated, so people cannot score in it. Invite them to another.")
         with self._ledger.writing() as db:
-            return links.link_to(links.mint(db, None if name is None else people.enrol(db, name).id), url)
+            return link_to(links.mint(db, None if name is None else people.enrol(db, name).id), url)
 
     def revoke(self, name: str | None) -> None:
         """Stop every link of this evaluator, or with None the open link. Their scores stay."""
@@ -35,6 +37,7 @@ class Team:
             person = None if name is None else people.find(db, name)
             links.revoke(db, person.id if person else None)
             if person:
+                db.execute("update people set joined = 0 where id = ?", [person.id])
                 tickets.release(db, person)
 
     def limit(
@@ -46,16 +49,19 @@ class Team:
         quota: int | None = None,
     ) -> None:
         """Replace this evaluator's limits. What is left out is unlimited."""
+        categories, tasks = (
+            [only] if isinstance(only, str) else list(only or ()) for only in (categories, tasks)
+        )
         if quota is not None:
             check_number("The quota", quota, whole=True)
         with self._ledger.writing() as db:
             names = self._ledger.state().catalogue
             check_names("limit", categories, "category", names.categories)
             check_names("limit", tasks, "task", names.tasks)
-            person = people.enrol(db, name)
+            [person] = people.select(db, "name = ?", [name]) or [people.enrol(db, name)]
             db.execute(
                 "update people set categories = ?, tasks = ?, quota = ? where id = ?",
-                [json.dumps(list(categories)), json.dumps(list(tasks)), quota and int(quota), person.id],
+                [json.dumps(categories), json.dumps(tasks), quota and int(quota), person.id],
             )
             tickets.release(db, person)
 

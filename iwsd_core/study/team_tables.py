@@ -30,7 +30,7 @@ def members(ledger: Ledger) -> pd.DataFrame:
             db.execute("select person, count(*) from tickets where state = 'skipped' group by person")
         )
         links = dict(db.execute("select person, min(revoked) from links group by person"))
-    counted = scores.value.where((scores.excluded == 0) & scores.expected.isna())
+    counted = scores.value.where((scores.excluded == 0) & (scores.output >= 0))
     by_output = counted.groupby(scores.output)
     others = by_output.transform("count") - counted.notna()
     rest = (by_output.transform("sum") - counted.fillna(0)) / others.where(others > 0)
@@ -76,17 +76,6 @@ _SHARED = (
 )
 
 
-def uncovered(ledger: Ledger) -> list[str]:
-    """The categories and tasks that every evaluator's limits rule out."""
-    with ledger.reading() as db:
-        team, names = people.select(db, "joined and not excluded"), ledger.state().catalogue
-    return [
-        f"{names.tasks[t]} in {names.categories[k]}"
-        for k, t in np.argwhere(names.pool.present.any(axis=2))
-        if team and not any(person.may_score(names.categories[k], names.tasks[t]) for person in team)
-    ]
-
-
 def team_agreement(ledger: Ledger) -> Agreement:
     with ledger.aside() as db:
         shared = _frame(db, f"{_SHARED} select output, value from counted join shared using (output)")
@@ -109,12 +98,21 @@ def disagreements(ledger: Ledger) -> pd.DataFrame:
 
 
 def comments(ledger: Ledger) -> pd.DataFrame:
+    return _latest(ledger, "comment != ''")
+
+
+def scores_of(ledger: Ledger, name: str) -> pd.DataFrame:
+    return _latest(ledger, "name = ?", name).drop(columns="evaluator")
+
+
+def _latest(ledger: Ledger, where: str, *parameters: object) -> pd.DataFrame:
     with ledger.aside() as db:
         return _frame(
             db,
-            f"select name as evaluator, comment, value as score, {_TEXTS} from current_scores s"
+            f"select name as evaluator, value as score, comment, {_TEXTS} from current_scores s"
             " join people on people.id = person join outputs on outputs.id = s.output"
-            f" join texts on texts.id = input where comment != '' order by s.id desc limit {MOST_LISTED}",
+            f" join texts on texts.id = input where {where} order by s.id desc limit {MOST_LISTED}",
+            *parameters,
         )
 
 
@@ -122,7 +120,8 @@ def skipped(ledger: Ledger) -> pd.DataFrame:
     with ledger.aside() as db:
         return _frame(
             db,
-            f"select count(*) as skips, {_TEXTS} from tickets join outputs on outputs.id = tickets.output"
+            f"select count(*) as skips, group_concat(nullif(comment, ''), ' | ') as comment, {_TEXTS}"
+            " from tickets join outputs on outputs.id = tickets.output"
             " join texts on texts.id = input where state = 'skipped'"
             f" group by outputs.id order by skips desc limit {MOST_LISTED}",
         )
@@ -132,10 +131,11 @@ def check_questions(ledger: Ledger) -> pd.DataFrame:
     with ledger.aside() as db:
         return _frame(
             db,
-            "select expected, count(value) as answers, avg(value) as mean, task, outputs.output, text as input"
+            "select outputs.id, expected, count(value) as answers, avg(value) as mean,"
+            " task, outputs.output, text as input"
             " from outputs join texts on texts.id = input left join current_scores s on s.output = outputs.id"
-            " where outputs.id < 0 group by outputs.id order by outputs.id desc",
-        )
+            " where outputs.id < 0 and expected not null group by outputs.id order by outputs.id desc",
+        ).set_index("id")
 
 
 def _frame(db: Database, sql: str, *parameters: object) -> pd.DataFrame:

@@ -56,10 +56,16 @@ def issue(
         texts[item][task].append(output)
     for tasks in texts.values():
         together = [output for alike in tasks.values() for output in alike]
+        size = len(together)
+        if kind == "check":  # "1 of 1" would give it away, so it poses as the start of a round like her last
+            size = db.execute(
+                "select size from tickets where person = ? order by id desc", [person.id]
+            ).fetchone()[0]
         db.conn.executemany(
-            "insert into tickets (output, person, round, kind, position, size) values (?, ?, ?, ?, ?, ?)",
+            "insert into tickets (output, person, round, kind, position, size, issued)"
+            " values (?, ?, ?, ?, ?, ?, ?)",
             [
-                (output, person.id, round_number, kind, n, len(together))
+                (output, person.id, round_number, kind, n, size, time.time_ns() // 1000)
                 for n, output in enumerate(together, 1)
             ],
         )

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from iwsd_core.study import links
 from iwsd_core.study.ledger import Ledger
+from iwsd_core.study.people import RESEARCHER
 from iwsd_core.web import researchers
 from iwsd_core.web.library import key_of, library
 
-RESEARCHER = "researcher"  # the evaluator's name under which a researcher scores
 LAST_SEAT_COOKIE = "iwsd_last_seat"
 NO_LINK = "This link does not work, or no longer does. Ask the person who invited you for a new one."
 

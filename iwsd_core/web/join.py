@@ -53,15 +53,13 @@ def _join(request: Request, token: str, name: str | None) -> Response:
     if researchers.admits(library().served, token):
         page = "score" if request.query_params.get("page") == "score" else ""
         return _enter(request, page, {access.researcher_cookie(): token})
-    for ledger in library().studies().values():  # backups last: they hold the same links
+    for ledger in library().studies().values():
         with ledger.reading() as db:
-            holder, known = links.holder(db, token), links.is_known(db, token)
+            holder = links.holder(db, token)
         if holder and holder.person is not None:
             return _sit(request, ledger, holder.person, token)
         if holder:
             return _open_link(request, ledger, name)
-        if known:
-            break
     return notice("This link does not work", "Ask the person who invited you for a new one.", 403)
 
 
@@ -75,7 +73,7 @@ def _open_link(request: Request, ledger: Ledger, name: str | None) -> Response:
                 seat = access.seat_id(ledger, person.id)
                 if access.seat_of(request.cookies, seat):
                     return _sit(request, ledger, person.id, request.cookies[access.seat_cookie(seat)])
-            if namesakes or name.casefold() == access.RESEARCHER:
+            if namesakes or name.casefold() == people.RESEARCHER:
                 raise StudyError(
                     "That name is taken. Add an initial, or ask for a link of your own if it is you."
                 )

@@ -8,7 +8,6 @@ from urllib.parse import urlsplit
 from iwsd_core.errors import StudyError
 from iwsd_core.study import store
 from iwsd_core.study.ledger import Ledger
-from iwsd_core.study.links import digest
 
 _current: "Library | None" = None
 
@@ -22,6 +21,7 @@ class Library:
         self.refused: dict[str, str] = {}  # file name: why it cannot be opened
         self._files = [self.served]  # when one file is served: it, and studies made since
         self._open: dict[Path, tuple[int, Ledger]] = {}  # with the file's inode
+        self._offered: dict[str, Ledger] = {}
         self._lock = threading.Lock()
 
     def studies(self) -> dict[str, Ledger]:
@@ -39,15 +39,22 @@ class Library:
                         self._open[path] = _inode(path), Ledger(path)
                     except StudyError as error:
                         self.refused[path.name] = str(error)
-            ledgers = sorted(
-                (ledger for _, ledger in self._open.values()), key=lambda it: (it.is_backup, it.path)
-            )
-        return {key_of(ledger): ledger for ledger in ledgers}
+            offered: dict[str, Ledger] = {}
+            for ledger in sorted((ledger for _, ledger in self._open.values()), key=_originals_first):
+                # A copy holds the same links, so serving both would split people's scores between them.
+                if (original := offered.setdefault(key_of(ledger), ledger)) is not ledger:
+                    self.refused[ledger.path.name] = (
+                        f"'{ledger.path.name}' is a copy of '{original.path.name}', so it is not served. "
+                        "To open it, serve it by itself."
+                    )
+            self._offered = dict(sorted(offered.items(), key=lambda entry: entry[1].path))
+            return self._offered
 
     def study(self, key: str) -> Ledger | None:
-        for path, (inode, ledger) in list(self._open.items()):
-            if key_of(ledger) == key and inode == _inode(path):
-                return ledger
+        """Quicker than `studies`, while the file stays where it was."""
+        ledger = self._offered.get(key)
+        if ledger and self._open.get(ledger.path) == (_inode(ledger.path), ledger):
+            return ledger
         return self.studies().get(key)
 
     def path_for(self, name: str) -> Path:
@@ -62,6 +69,10 @@ class Library:
         self._files.append(path)
         return next(key for key, ledger in self.studies().items() if ledger.path == path)
 
+    def forget(self, ledger: Ledger) -> None:
+        with self._lock:
+            self._open.pop(ledger.path, None)
+
     def close(self) -> None:
         for _, ledger in self._open.values():
             ledger.close()
@@ -75,8 +86,8 @@ def checked_name(name: str) -> str:
 
 
 def key_of(ledger: Ledger) -> str:
-    """Differs for a copy of a study and for a new study of the same name, so no score reaches the wrong one."""
-    return digest(f"{ledger.uid} {ledger.path.name}")[:10]
+    """It outlasts a change of the file's name, and differs for a new study of the same name."""
+    return ledger.uid[:10]
 
 
 def library() -> Library:
@@ -88,6 +99,10 @@ def library() -> Library:
 def set_library(served: Library) -> None:
     global _current
     _current = served
+
+
+def _originals_first(ledger: Ledger) -> tuple[bool, int, Path]:
+    return ledger.path.name != ledger.home, len(ledger.path.name), ledger.path
 
 
 def _may_be_study(path: Path) -> bool:

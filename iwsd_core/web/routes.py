@@ -21,7 +21,7 @@ def routes(base: str) -> list[Route]:
         Route(f"{base}/join/{{token}}", join, methods=["GET", "POST"]),
         Route(f"{base}/assets/{{name}}", _asset),
         Route(f"{base}/api/sync", score_api.sync, methods=["POST"]),
-        Route(f"{base}/api/formatted/{{ticket:int}}", score_api.formatted),
+        Route(f"{base}/api/formatted/{{ticket}}", score_api.formatted),
         Route(f"{study}/decision/{{category:int}}", researcher_api.decision),
         Route(f"{study}/cell/{{category:int}}/{{task:int}}/{{model:int}}", researcher_api.cell),
         Route(f"{study}/download", researcher_api.download),

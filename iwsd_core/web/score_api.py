@@ -21,12 +21,12 @@ NO_STORE = {"cache-control": "no-store"}
 _MARKDOWN = MarkdownIt("commonmark", {"html": False, "breaks": True}).enable(["table", "strikethrough"])
 _MARKDOWN.disable(["image", "link", "autolink", "reference"])
 
-TicketId = Annotated[int, Field(gt=0, lt=2**63)]
+TicketName = Annotated[str, Field(pattern=desk.TICKET_NAME)]
 
 
 class Answer(BaseModel, strict=True):
     key: str = Field(min_length=1, max_length=64)
-    ticket: TicketId
+    ticket: TicketName
     score: float | None  # None: a skip
     comment: str = ""
     seconds: float | None = Field(None, ge=0, allow_inf_nan=False)
@@ -35,7 +35,7 @@ class Answer(BaseModel, strict=True):
 class Sync(BaseModel, strict=True):
     seat: str
     answers: list[Answer] = Field([], max_length=20)
-    have: list[TicketId] = Field([], max_length=900)
+    have: list[TicketName] = Field([], max_length=900)
     active: bool = True
     recent: bool = False
 
@@ -62,7 +62,7 @@ def _sync(cookies: dict[str, str], asked: Sync) -> tuple[dict[str, Any], int]:
             return {"error": NO_LINK}, 403
         for answer in asked.answers:
             try:
-                _store(seat, asked.seat, answer)
+                _store(seat, answer)
                 saved.append(answer.key)
             except StorageError:
                 raise
@@ -74,27 +74,20 @@ def _sync(cookies: dict[str, str], asked: Sync) -> tuple[dict[str, Any], int]:
     return {"saved": saved, "refused": refused, **page}, 200
 
 
-def _store(seat: Seat, seat_id: str, answer: Answer) -> None:
+def _store(seat: Seat, answer: Answer) -> None:
+    ticket = desk.own_ticket(seat.ledger, seat.name, answer.ticket).id
     if answer.score is None:
-        answers.skip(seat.ledger, answer.ticket, owner=seat.name)
+        answers.skip(seat.ledger, ticket, answer.comment)
     else:
-        key = f"{seat_id.partition('-')[2]} {answer.key}"  # one person's keys cannot shadow another's
-        answers.submit(
-            seat.ledger,
-            answer.ticket,
-            answer.score,
-            answer.comment,
-            owner=seat.name,
-            key=key,
-            seconds=answer.seconds,
-        )
+        key = f"{ticket} {answer.key}"  # one person's keys cannot shadow another's
+        answers.submit(seat.ledger, ticket, answer.score, answer.comment, key=key, seconds=answer.seconds)
 
 
 def formatted(request: Request) -> Response:
     """A ticket's texts with their Markdown laid out."""
     try:
         seat = seat_of(request.cookies, request.query_params.get("seat", ""))
-        ticket = seat and desk.own_ticket(seat.ledger, seat.name, min(request.path_params["ticket"], 2**62))
+        ticket = seat and desk.own_ticket(seat.ledger, seat.name, request.path_params["ticket"])
     except StudyError:
         ticket = None
     if not ticket:

@@ -19,11 +19,11 @@ from starlette.middleware import Middleware
 from streamlit import config
 from threadpoolctl import threadpool_limits
 
+from iwsd_core.addresses import DEFAULT_HOST, checked_url, link_to
 from iwsd_core.errors import StudyError
 from iwsd_core.shipped import DEMO_FOLDER, shipped
 from iwsd_core.study.demo import make_demo
 from iwsd_core.study.ledger import Ledger
-from iwsd_core.study.links import link_to
 from iwsd_core.web import researchers
 from iwsd_core.web.guard import Guard
 from iwsd_core.web.library import Library, set_library
@@ -34,10 +34,8 @@ SCRIPT = Path(__file__).with_name("navigation.py")
 
 def serve(path: Path, host: str, port: int, url: str | None, browser: bool, demo: bool = False) -> None:
     """Runs until interrupted. `url` is where people reach the server, if not at `host` and `port`."""
-    if url and not (urlsplit(url).scheme in ("http", "https") and urlsplit(url).hostname):
-        raise StudyError(f"The address '{url}' should look like https://example.org/iwsd (--url).")
+    url = checked_url(url or _own_url(host, port))
     _check_port(host, port)
-    url = url or _own_url(host, port)
     parts = _parts(path, lambda: url, browser, demo)
     options = dict(_flattened(tomllib.loads(shipped(".streamlit/config.toml").read_text(encoding="utf-8"))))
     options |= {
@@ -52,7 +50,7 @@ def serve(path: Path, host: str, port: int, url: str | None, browser: bool, demo
 def parts_for_streamlit_run() -> dict[str, Any]:
     def url() -> str:  # asked again at start-up, when Streamlit has settled on a port
         base = config.get_option("server.baseUrlPath").strip("/")
-        host = config.get_option("server.address") or "127.0.0.1"
+        host = config.get_option("server.address") or DEFAULT_HOST
         return f"{_own_url(host, config.get_option('server.port'))}/{base}".rstrip("/")
 
     path = Path(sys.argv[1]) if sys.argv[1:] else None

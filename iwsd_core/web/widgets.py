@@ -11,6 +11,17 @@ import streamlit as st
 from iwsd_core.errors import StudyError
 
 Result = TypeVar("Result")
+_CONTROLS = {
+    "column": "Match columns",
+    "wide": "Columns that each hold one model's outputs",
+    "model": "Model of files that name none",
+    "encoding": "Encoding",
+    "delimiter": "Column separator",
+    "sheet": "Sheet",
+    "criterion": "What is judged",
+    "scale": "Lowest score” and “Highest score",
+    "no-scores": "Leave out any scores in the files",
+}
 
 
 def plain(text: object) -> str:
@@ -19,14 +30,23 @@ def plain(text: object) -> str:
     Backslashes are not enough: its emoji, arrow and link rules run on the unescaped text, so an
     invisible joiner breaks those patterns up as well.
     """
-    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", str(text))
-    return re.sub(r"(\\[-:@<>~=]|www)", "\\1\u2060", escaped).replace("\n", "  \n")
+    escaped = re.sub(
+        r"[\\`*\[\]<$~&|]|(?<![^\W_])_|_(?![^\W_])|^[-+#>]|(?<=\d)[.)](?= )", r"\\\g<0>", str(text)
+    )
+    return re.sub(r":(?=\S)|@|-(?=[->])|<(?=[-=])|[>~](?==)|www", "\\g<0>\u2060", escaped).replace("\n", " ")
 
 
 def say(text: object, tone: str = "info") -> None:
     """A message that may hold users' text, shown exactly. Tones: info, good, warn, bad."""
     role = "alert" if tone == "bad" else "status"
-    st.html(f'<div class="iwsd-say iwsd-{tone}" role="{role}">{html.escape(str(text))}</div>')
+    st.html(f'<div class="iwsd-say iwsd-{tone}" role="{role}">{html.escape(_without_flags(str(text)))}</div>')
+
+
+def _without_flags(message: str) -> str:
+    """Messages name the command's flags. On a page, the remedy is a control."""
+    message = re.sub(r" \(--(?:capacity|budget|price|method|hypotheses|what|model)\b[^)]*\)", "", message)
+    value = r"(?: (?:\S+=[^\s.,)]*|[A-Z][A-Z-]+\b))?"
+    return re.sub(rf"--({'|'.join(_CONTROLS)})\b{value}", lambda flag: f"“{_CONTROLS[flag[1]]}”", message)
 
 
 @contextmanager

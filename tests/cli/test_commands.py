@@ -20,6 +20,7 @@ def folder(tmp_path, monkeypatch):
     table.assign(score=70).to_csv("hundred.csv", index=False)
     table.rename(columns={"output": "words"}).to_csv("renamed.csv", index=False)
     (tmp_path / "empty.csv").touch()
+    (tmp_path / "taken.db").write_text("mine")
     return tmp_path
 
 
@@ -46,6 +47,8 @@ def test_a_study_from_start_to_end():
     assert "zebra-2" in iwsd("status s.db")
     iwsd("export s.db out.jsonl")
     assert len(pd.read_json("out.jsonl", lines=True)) == 120
+    assert "came from" in iwsd("export s.db outputs.csv", code=1)
+    iwsd("export s.db out.jsonl")
     iwsd("backup s.db copy.db")
     assert iwsd("status copy.db") == iwsd("status s.db")
 
@@ -83,7 +86,8 @@ def test_reading_options_and_a_dry_run(folder):
         ),
         ("new s.db hundred.csv", ["line 2", "--scale"]),
         ("new s.db outputs.csv --method best", ["'iwsd-live'"]),
-        ("new outputs.csv scored.csv", ["already exists"]),
+        ("new outputs.csv s.db", ["study first"]),
+        ("new taken.db scored.csv", ["already exists"]),
         ("new nowhere/s.db outputs.csv", ["Cannot write"]),
         ("status outputs.csv", ["not an iwsd study"]),
         ("serve none.db --port {free}", ["no study at"]),

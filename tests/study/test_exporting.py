@@ -24,6 +24,15 @@ def test_an_export_imports_again_without_loss(make_study, tmp_path, ending, what
     assert sorted(study.scores().output) == sorted(AWKWARD)
 
 
+def test_the_criterion_travels_and_a_studys_own_export_adds_nothing(make_study, tmp_path):
+    study = make_study()
+    study.configure(criterion="fluency")
+    score(study, 10)
+    study.export(tmp_path / "out.csv", pseudonyms=True)
+    assert study.add(tmp_path / "out.csv").scores == 0
+    assert set(make_study(tmp_path / "out.csv").scores().criterion) == {"fluency"}
+
+
 def test_outputs_means_and_pseudonyms(study, tmp_path):
     score(study, 10, "Secret Name")
     for what in ("outputs", "means", "scores"):

@@ -29,6 +29,13 @@ def test_the_target_is_shown_on_the_studys_own_scale(make_study):
     assert "the target is 2.5" in drawn(study)["headline"]["text"]
 
 
+def test_the_limits_are_stated_with_the_assignment(make_study):
+    study = make_study(capacities={"zebra-2": 1}, prices={"zebra-2": 8, "zebra-1": 1}, budget=9)
+    score(study, 6)
+    note = drawn(study)["parts"][0]["note"]
+    assert "zebra-2 takes at most 1 task" in note and "free: zebra-0" in note
+
+
 def test_shortened_names_stay_apart_and_stay_text():
     long = "an-uncommonly-long-name-of-a-model-that-differs-only-at-the-end-"
     assert len(set(labels([f"{long}8b", f"{long}70b"]))) == 2

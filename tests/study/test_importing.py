@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from benchmarks.harness import made_up_outputs
-from iwsd_core import StudyError
+from iwsd_core import Study, StudyError
 from iwsd_core.methods.score_model import MOST_CELLS
 from tests.study.helpers import score
 
@@ -59,6 +59,17 @@ def test_the_summary_names_gaps_and_lookalikes(study):
     summary = study.add(made_up_outputs(tasks=1, models=1).assign(model="Zebra-0"))
     assert any("'zebra-0', 'Zebra-0'" in warning for warning in summary.warnings)
     assert any("'Zebra-0' has no outputs for 'task-1'" in gap for gap in summary.gaps)
+
+
+def test_a_dry_run_reports_or_refuses():
+    assert Study.dry_run(made_up_outputs()).models == ["zebra-0", "zebra-1", "zebra-2"]
+    with pytest.raises(StudyError, match="'okapi'"):
+        Study.dry_run(made_up_outputs(), capacities={"okapi": 1})
+
+
+def test_outputs_with_no_source_text_get_a_warning():
+    assert "no source text" in str(Study.dry_run(made_up_outputs().drop(columns="input")))
+    assert not Study.dry_run(made_up_outputs()).warnings
 
 
 def test_unnamed_scores_of_one_output_are_all_kept(make_study):

@@ -133,6 +133,9 @@ def test_changing_limits_keeps_every_score_and_what_if_saves_nothing(study):
         ({"scale": (0, 10)}, "cannot change"),
         ({"confidence": 95}, "less than 1"),
         ({"tolerence": 1}, "no setting 'tolerence'"),
+        ({"paused": "no"}, "True or False"),
+        ({"rubric": None}, "list of pairs"),
+        ({"hypotheses": hypotheses(one="zebra-0")}, "takes no list"),
         ({"rubric": [("a", "b")]}, "five levels"),
     ],
 )
@@ -151,6 +154,12 @@ def test_the_papers_method_eliminates_given_hypotheses(make_study):
     assert study.status().categories["kind-0"].probability == pytest.approx(0.5)
     assert len(score(study, 100)) == 6  # one label: an item on every task and model
     assert (study.status().state, study.status().hypotheses) == ("done", ["right"])
+
+
+def test_hypotheses_may_name_a_model_that_is_added_later(make_study):
+    study = make_study(made_up_outputs(models=2), method="iwsd-du", hypotheses=hypotheses(one="zebra-2"))
+    study.add(made_up_outputs().query("model == 'zebra-2'"))
+    assert study.status().assignment["kind-0"]["task-0"] == ["zebra-2"]
 
 
 def test_incomplete_or_zero_hypotheses_are_refused(make_study):

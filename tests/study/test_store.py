@@ -103,7 +103,7 @@ def test_a_failed_migration_leaves_the_study_as_it_was(study, monkeypatch):
 
     study.close()
     later_release(monkeypatch, change)
-    with pytest.raises(StudyError):
+    with pytest.raises(sqlite3.OperationalError, match="syntax"):
         Study.open(study.path)
     assert run_sql(study.path, "select count(*) from links") == [(0,)]
 

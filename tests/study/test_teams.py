@@ -6,8 +6,9 @@ import pytest
 
 from benchmarks.harness import made_up_outputs
 from iwsd_core import Study, StudyError
-from iwsd_core.study import answers, team_tables
+from iwsd_core.study import answers, snapshot, team_tables
 from iwsd_core.study.agreement import agreement
+from iwsd_core.study.checks import retire_check
 from tests.study.helpers import by_model, endless, let_leases_run_out, score
 
 both_methods = pytest.mark.parametrize("method", ["iwsd-live", "iwsd-du"])
@@ -58,6 +59,32 @@ def test_a_label_that_nobody_can_finish_is_drawn_again(make_study):
     assert study.status().hypotheses
 
 
+def test_an_output_skipped_earlier_does_not_end_the_pilot(make_study):
+    study = make_study(made_up_outputs().query("category == 'kind-0' or item < '1-3'"))
+    study.team.limit("ana", categories=["kind-1"])
+    study.skip(study.next("ana").id)
+    study.team.limit("ana")
+    study.configure(method="iwsd-du")
+    score(study, 60)
+    assert study.status().hypotheses
+
+
+def test_nobody_waits_for_a_revoked_evaluator(study):
+    study.team.invite("ben")
+    study.skip(study.next("ana").id)
+    score(study, 200)
+    assert study.status().state == "running"
+    study.team.revoke("ben")
+    assert study.status().state == "exhausted"
+
+
+def test_a_held_output_that_she_turns_out_to_have_scored_can_be_skipped(study):
+    held = study.next("ana")
+    study.add(made_up_outputs().query("output == @held.output").assign(evaluator="ana", score=3))
+    study.skip(held.id)
+    assert study.next("ana").output != held.output
+
+
 @both_methods
 def test_limits_and_quota_hold(make_study, method):
     study = make_study(**endless(method))
@@ -65,11 +92,14 @@ def test_limits_and_quota_hold(make_study, method):
     asked = score(study, 50)
     assert len(asked) == 7
     assert {(ticket.category, ticket.task) for ticket in asked} == {("kind-1", "task-0")}
-    assert team_tables.uncovered(study._ledger) == [
-        "task-0 in kind-0",
-        "task-1 in kind-0",
-        "task-1 in kind-1",
-    ]
+    assert sorted(snapshot.take(study._ledger).uncovered) == sorted(
+        [
+            "task-0 in kind-1",
+            "task-0 in kind-0",
+            "task-1 in kind-0",
+            "task-1 in kind-1",
+        ]
+    )
     assert len(score(study, 50, "ben")) == 50
 
 
@@ -114,12 +144,14 @@ def test_disagreements_comments_and_skips_are_listed(make_study):
         )
     )
     skipped = study.next("ana")
-    study.skip(skipped.id)
+    answers.skip(study._ledger, skipped.id, "cannot read it")
     assert team_tables.disagreements(study._ledger).output.tolist() == ["OUT2X", "OUT0X"]
     assert team_tables.comments(study._ledger)[["evaluator", "comment"]].values.tolist() == [
         ["ana", "hard to say"]
     ]
-    assert team_tables.skipped(study._ledger).output.tolist() == [skipped.output]
+    assert team_tables.skipped(study._ledger)[["output", "comment"]].values.tolist() == [
+        [skipped.output, "cannot read it"]
+    ]
     assert study.team.members().agreement.tolist() == pytest.approx([1 / 3, 1 / 3])
 
 
@@ -127,12 +159,19 @@ def test_disagreements_comments_and_skips_are_listed(make_study):
 def test_check_questions_stay_out_of_the_estimate_and_flag_who_fails(make_study, method):
     study = make_study(made_up_outputs(items=30), overlap=0, **endless(method))
     checks = pd.DataFrame({"output": ["gibberish", "more gibberish"], "score": 1})
+    study.team.limit("ben", categories=["kind-1"] if method == "iwsd-live" else [])
     assert (study.team.add_checks(checks), study.team.add_checks(checks)) == (2, 0)
     for name, given in {"ana": 1, "ben": 5}.items():
         asked = score(study, 70, name, lambda ticket, given=given: given if "gib" in ticket.output else 3)
         assert sum("gibberish" in ticket.output for ticket in asked) == 2
     assert study.status().scores == len(study.scores()) == 136
-    assert study.team.members()[["scores", "flags"]].values.tolist() == [[70, ""], [70, "fails checks"]]
+    assert study.team.members().sort_values("evaluator")[["scores", "flags"]].values.tolist() == [
+        [70, ""],
+        [70, "fails checks"],
+    ]
+    for check in team_tables.check_questions(study._ledger).index.tolist():
+        retire_check(study._ledger, check)
+    assert study.team.members()["flags"].tolist() == ["", ""]
 
 
 def test_who_rushes_is_flagged(study):

@@ -41,7 +41,7 @@ def test_an_evaluator_can_touch_only_her_own_seat_and_tickets(served):
     assert ana.request("GET", f"/api/formatted/{ticket}?seat={ana.seat}")[0] == 403
     ana.outbox = [{"key": "a", "ticket": ticket, "score": 1}, {"key": "b", "ticket": ticket, "score": None}]
     assert set(ana.sync()[1]["refused"]) == {"a", "b"}
-    assert study.scores().empty and study.next("ben").id == ticket
+    assert study.scores().empty and ticket.startswith(f"{study.next('ben').id}-")
 
 
 def test_foreign_origins_and_oversized_or_malformed_bodies_are_refused(served, server):
@@ -52,7 +52,7 @@ def test_foreign_origins_and_oversized_or_malformed_bodies_are_refused(served, s
     body = {"seat": ana.seat, "answers": [answer]}
     for origin in ("http://example.org", "http://127.0.0.1:1", "null"):
         assert ana.request("POST", "/api/sync", body, origin=origin)[0] == 403
-    for malformed in (b"{", b"[]", {"seat": ana.seat, "answers": [answer | {"ticket": "1"}]}):
+    for malformed in (b"{", b"[]", {"seat": ana.seat, "answers": [answer | {"ticket": 1}]}):
         assert ana.request("POST", "/api/sync", malformed)[0] == 400
     for change in ({"score": 6}, {"comment": "x" * 5001}):
         assert b'"refused":{"a"' in ana.request("POST", "/api/sync", body | {"answers": [answer | change]})[1]
@@ -67,8 +67,11 @@ def test_a_revoked_link_stays_dead_beside_a_backup_and_is_in_no_log(served, serv
     study = served()
     first, second = study.link(), study.link()
     ana = Client(first)
-    study.backup(server.folder / "a backup.db")
+    study.backup(server.folder / "a.db")
     assert Client(second).seat == ana.seat and ana.sync()[0] == 200
+    ana.press(3)
+    ana.sync()
+    assert study.status().scores == 1
     study.team.revoke("ana")
     assert ana.sync()[0] == 403 and not Client(second).cookies
     assert Client(study.link()).sync()[0] == 200

@@ -1,5 +1,6 @@
 import os
 import resource
+import shutil
 import subprocess
 import sys
 import time
@@ -13,6 +14,7 @@ from playwright.sync_api import expect
 from benchmarks import crashes
 from benchmarks.harness import IWSD, Client, Server, made_up_outputs
 from iwsd_core import Study
+from iwsd_core.study.desk import desk
 from tests.web.helpers import on_screen, part, press, saved
 
 on_linux = pytest.mark.skipif(
@@ -51,18 +53,38 @@ def test_on_a_full_disk_the_evaluator_is_told_and_the_score_arrives_later(study,
 def test_a_score_for_a_read_only_file_arrives_once_it_can_be_written(study):
     # File modes do not bind root, so there the server gives up that privilege.
     server = Server.of(study.path, before=["setpriv", "--bounding-set=-dac_override"] * (os.geteuid() == 0))
-    link, ticket = study.team.invite("ana", server.url), study.next("ana")
+    link, dealt = study.team.invite("ana", server.url), desk(study._ledger, "ana", [], True, False)["tickets"]
     study.close()
     study.path.chmod(0o444)
     with server:
         ana = Client(link)
-        ana.queue = [{"id": ticket.id, "output": ticket.output}]
+        ana.queue = [dealt[0]]
         ana.press(4)
         assert (ana.sync()[0], ana.acknowledged) == (503, {})
         study.path.chmod(0o644)
         assert 200 in [ana.sync()[0] for _ in range(2)]
     with Study.open(study.path) as reopened:
-        assert reopened.scores(history=True)[["output", "score"]].values.tolist() == [[ticket.output, 4]]
+        assert reopened.scores(history=True)[["output", "score"]].values.tolist() == [[dealt[0]["output"], 4]]
+
+
+def test_a_page_left_open_scores_no_wrong_output_after_a_restore_or_a_renaming(served, tmp_path):
+    study = served()
+    ana = Client(study.link())
+    study.backup(tmp_path / "backup.db")
+    ana.sync()
+    study.close()
+    with Study.open(tmp_path / "backup.db") as restored:
+        restored.configure(seed=1)
+        restored.next("ana")  # the same ids again, for other outputs
+    for file in study.path.parent.glob(f"{study.path.name}*"):
+        file.unlink()
+    renamed = shutil.move(tmp_path / "backup.db", study.path.with_name("restored.db"))
+    ana.press(1)
+    assert len(ana.sync()[1]["refused"]) == 1
+    ana.press(5)
+    ana.sync()
+    with Study.open(renamed) as restored:
+        assert restored.scores()[["output", "score"]].values.tolist() == [[*ana.acknowledged, 5]]
 
 
 def test_two_servers_and_commands_share_one_file(served, server, tmp_path):

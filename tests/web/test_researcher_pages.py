@@ -15,7 +15,7 @@ def figure(page, key):
 
 
 def test_decision_follows_new_scores_and_keeps_the_zoom(served, as_researcher):
-    study = served(tolerance=0.001)
+    study = served()
     page = as_researcher("", study)
     expect(page.get_by_text("there are no scores")).to_be_visible()
     assert "zebra" not in page.locator(".board").inner_text()
@@ -39,7 +39,7 @@ def test_decision_follows_new_scores_and_keeps_the_zoom(served, as_researcher):
     expect(page.locator(".board-outputs article").first).to_contain_text("Source text 1-")
 
     page.get_by_text("What if the limits").click()
-    page.get_by_role("spinbutton", name="zebra").last.fill("0")
+    page.get_by_role("spinbutton", name="zebra-2").fill("0")
     page.keyboard.press("Enter")
     expect(figure(page, "assignment").last).to_contain_text("zebra-1")
     expect(figure(page, "assignment").last).not_to_contain_text("zebra-2")
@@ -65,7 +65,7 @@ def test_a_study_is_made_staffed_and_downloaded_without_a_terminal(
     page.get_by_role("combobox", name="What the model wrote").click()
     page.get_by_role("option", name="Words").click()
     expect(page.get_by_text("120 new outputs")).to_be_visible()
-    page.get_by_role("spinbutton", name="zebra").last.fill("0")
+    page.get_by_role("spinbutton", name="zebra-2").fill("0")
     page.keyboard.press("Enter")
     settled(page)
     page.get_by_role("button", name="Create study").click()
@@ -81,9 +81,10 @@ def test_a_study_is_made_staffed_and_downloaded_without_a_terminal(
     assert on_screen(ben)
 
     with Study.open(server.folder / "My sheet.db") as study:
+        study.configure(tolerance=0)
         score(study, 40)
         assert study.status().assignment["kind-0"]["task-0"] == ["zebra-1"]
-        page.get_by_text("Limit, exclude or revoke").click()
+        page.get_by_text("limit, exclude or revoke").click()
         page.get_by_role("button", name="Exclude their scores").click()
         expect(page.get_by_text("now leaves out the scores of ana")).to_be_visible()
         assert study.status().scores == 0
@@ -106,6 +107,27 @@ def test_a_study_is_made_staffed_and_downloaded_without_a_terminal(
         assert study.status().assignment["kind-0"]["task-0"] == ["zebra-1"]
         page.get_by_role("button", name="Pause scoring").click()
         expect(ben.get_by_text("The study is paused")).to_be_visible()
+    page.get_by_role("button", name="Remove this study").click()
+    page.get_by_role("button", name="Remove it").click()
+    expect(ben.get_by_text("no longer works")).to_be_visible()
+    [kept] = server.folder.glob("My sheet*")
+    with Study.open(kept) as study:
+        assert study.status().scores == 40
+
+
+def test_awkward_names_stay_text_in_labels(served, as_researcher):
+    names = [
+        "$5, or 10$ :smile: a -> b",
+        "__init__ *x* <b>y</b> `z`",
+        "1. ![a](/b) www.c.org d@e.org",
+        "- llama_3 (8b)",
+    ]
+    page = as_researcher("data", served(pd.DataFrame({"input": "a", "model": names, "output": "b"})))
+    page.get_by_role("tab", name="Settings").click()
+    labels = page.locator("[data-testid=stNumberInput] label:visible")
+    expect(labels).to_have_count(5)
+    assert [text.replace("\u2060", "") for text in labels.all_inner_texts()[:4]] == names
+    assert labels.locator("a, img, em, strong, code").count() == 0
 
 
 def test_outputs_are_generated_and_added_to_a_running_study(served, as_researcher):

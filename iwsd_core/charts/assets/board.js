@@ -58,7 +58,7 @@ export class Board {
     add(this.depth, "h2", "", "One category in depth");
     this.category = labelledSelect(add(this.depth, "div", "board-choices"), "Category", () => onCategory(+this.category.value));
     this.runnerUp = add(this.depth, "p");
-    add(this.depth, "p", "board-about", "Each model's mean score with its 95% interval. A star marks the chosen one.");
+    add(this.depth, "p", "board-about", "Each model's mean score with its 95% interval. A star marks the chosen one, which the limits can keep from being the highest.");
     this.cells = add(this.depth, "div", "board-figures");
     if (outputsOf) this.addOutputs();
     this.simulated.hidden = this.headline.hidden = this.depth.hidden = true;
@@ -82,6 +82,7 @@ export class Board {
       setText(section.children[0], part.title);
       setText(section.children[1], part.about);
       this.drawFigures(section.children[2], part.figures, "");
+      setText(section.children[3], part.note ?? "");
     });
     this.depth.hidden = !data.depth;
     if (data.depth) this.drawDepth(data);
@@ -106,6 +107,7 @@ export class Board {
     add(section, "h2");
     add(section, "p", "board-about");
     add(section, "div", "board-figures");
+    add(section, "p", "board-about");
     return section;
   }
 

@@ -20,7 +20,7 @@ export class Desk {
   refusal = "";
 
   constructor(base, seat, onChange) {
-    Object.assign(this, { base, seat, onChange, answered: new Set(), renewedAt: 0 });
+    Object.assign(this, { base, seat, onChange, renewedAt: 0 });
   }
 
   get shown() {
@@ -37,7 +37,6 @@ export class Desk {
     const counts = score !== null && (ticket.score ?? null) === null;
     outbox.put(this.seat, { ticket: ticket.id, score, comment, seconds: ticket.seconds ?? seconds }, counts);
     Object.assign(ticket, { score, comment, seconds: ticket.seconds ?? seconds });
-    this.answered.add(ticket.id);
     this.count += counts;
     this.refusal = "";
     if (this.back) this.back = 0;
@@ -110,14 +109,14 @@ export class Desk {
     if (!this.study) this.past = reply.recent;
     this.study = reply;
     this.count = reply.count + unsent.filter((entry) => entry.counts).length;
-    [...reply.answered, ...unsent.map((entry) => entry.answer.ticket)].forEach((id) => this.answered.add(id));
+    const gone = new Set([...reply.gone, ...unsent.map((entry) => entry.answer.ticket)]);
     const held = new Map(this.queue.map((ticket) => [ticket.id, ticket]));
     const dealt = reply.tickets.map((ticket) => held.get(ticket.id) ?? ticket).filter((ticket) => "output" in ticket);
     // What is on screen stays there even if its lease ran out: a late score is still kept.
     const onScreen = reply.state === "running" ? this.queue.slice(0, 1) : [];
     const same = (one, other) => ["input", "task", "output"].every((field) => one[field] === other[field]);
-    const lapsed = onScreen.filter((ticket) => !dealt.includes(ticket) && !this.answered.has(ticket.id));
+    const lapsed = onScreen.filter((ticket) => !dealt.includes(ticket) && !gone.has(ticket.id));
     const ahead = dealt.filter((ticket) => !onScreen.includes(ticket) && !lapsed.some((old) => same(old, ticket)));
-    this.queue = [...onScreen, ...ahead].filter((ticket) => !this.answered.has(ticket.id));
+    this.queue = [...onScreen, ...ahead].filter((ticket) => !gone.has(ticket.id));
   }
 }

@@ -29,6 +29,7 @@ class ScorePage {
     this.desk = new Desk(base, seat, () => this.draw());
     this.listening = new AbortController();
     this.listen();
+    document.activeElement?.blur(); // or the keys would go on typing in the study picker
     this.desk.sync(true).then(() => this.desk.sendLeftovers());
   }
 
@@ -93,14 +94,16 @@ class ScorePage {
     return Math.min(high, low + (level * (high - low)) / 4);
   }
 
+  comment() {
+    return new TextDecoder().decode(new TextEncoder().encode(this.parts.comment.value.trim())); // mends half an emoji
+  }
+
   score(level) {
-    if (!this.ticket) return;
-    const comment = new TextDecoder().decode(new TextEncoder().encode(this.parts.comment.value.trim())); // mends half an emoji
-    this.desk.answer(this.valueOf(level), comment, (performance.now() - this.shownAt) / 1000);
+    if (this.ticket) this.desk.answer(this.valueOf(level), this.comment(), (performance.now() - this.shownAt) / 1000);
   }
 
   skip() {
-    if (this.ticket && !this.desk.back) this.desk.answer(null, "", null);
+    if (this.ticket && !this.desk.back) this.desk.answer(null, this.comment(), null);
   }
 
   draw() {

@@ -22,6 +22,7 @@ _SOURCES = ("Simulated scores", "This study's scores", "A scored table")
 
 @dataclass(frozen=True)
 class Source:
+    name: str
     load: Callable[[], Population]
     question: dict[str, Any] = field(default_factory=dict)  # limits and weights
 
@@ -31,13 +32,17 @@ def choose_source(ledger: Ledger | None) -> Source | None:
     chosen = st.radio("Replay on", offered, horizontal=True)
     if chosen == _SOURCES[0]:
         st.caption("Made up by a program, around the mean scores in the IWSD-DU paper.")
-        return Source(Population.simulated)
+        return Source("simulated scores", Population.simulated)
     if chosen == _SOURCES[1] and ledger:
         st.caption(
             "With the study's own limits. Every model needs two scored texts on each task and category."
         )
         settings = ledger.settings()
-        return Source(lambda: _of_study(ledger), {"limits": settings.limits, "weights": settings.weights})
+        return Source(
+            f"the scores of {ledger.path.stem}",
+            lambda: _of_study(ledger),
+            {"limits": settings.limits, "weights": settings.weights},
+        )
     with errors_shown():
         return _uploaded()
     return None
@@ -63,7 +68,7 @@ def _uploaded() -> Source | None:
         "population", (paths, options, scale), lambda: Population.read(paths, options, scale)
     )
     capacities = limits.capacities({}, population.models, "compare")
-    return Source(lambda: population, {"limits": Limits(capacities)})
+    return Source(", ".join(path.name for path in paths), lambda: population, {"limits": Limits(capacities)})
 
 
 def run(source: Source) -> None:
@@ -86,15 +91,24 @@ def run(source: Source) -> None:
         with errors_shown():
             population = source.load()
             bar.progress(0.0, "Starting…")
-            st.session_state["replay"] = replay(
-                *(population, methods),
-                **{"trials": trials, "budget": budget, "seed": seed} | source.question,
-                progress=lambda done, total: bar.progress(done / total, f"{done} of {total} runs"),
+            st.session_state["replay"] = (
+                source.name,
+                replay(
+                    population,
+                    methods,
+                    trials=trials,
+                    budget=budget,
+                    seed=seed,
+                    progress=lambda done, total: bar.progress(done / total, f"{done} of {total} runs"),
+                    **source.question,
+                ),
             )
         bar.empty()
 
 
-def show(result: Result) -> None:
+def show(replayed: str, result: Result) -> None:
+    st.header(plain(f"Replay on {replayed}"), anchor=False)
+    st.write(_finding(result))
     if result.simulated:
         say(f"{SIMULATED}.", "warn")
     st.dataframe(result.summary, hide_index=True)
@@ -107,3 +121,14 @@ def show(result: Result) -> None:
         for ending, write in {"html": result.html, "csv": result.csv, "json": result.json}.items():
             name = f"replay{'-simulated' * result.simulated}.{ending}"
             st.download_button(ending.upper(), write, name, icon=":material/download:", on_click="ignore")
+
+
+def _finding(result: Result) -> str:
+    curves = result.table
+    final = curves[curves.budget == curves.budget.max()].set_index("method").regret.sort_values()
+    best = curves[curves.method == final.index[0]]
+    words = f"After {curves.budget.max():,} scores, **{final.index[0]}** loses least"
+    words += f": {final.iloc[0]:.3f} points per task."
+    for method, regret in final.iloc[1:].items():
+        words += f" It needs about {best.budget[best.regret <= regret].min():,} scores to match where {method} ends."
+    return words

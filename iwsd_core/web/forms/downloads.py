@@ -15,16 +15,14 @@ _FORMATS = {"xlsx": "Excel", "parquet": "Parquet", "db": "Study file"}
 
 
 def downloads(ledger: Ledger) -> None:
-    common, rare = st.container(), st.expander("More: preference pairs, a dataset, a router configuration…")
     pseudonyms = st.checkbox("Replace evaluators' names with pseudonyms (not in the backup)")
-    with common:
-        _rows(ledger, [*((what, EXPORTS[what]) for what in _COMMON), ("backup", _BACKUP)], pseudonyms)
-    with rare:
+    _rows(ledger, [*((what, EXPORTS[what]) for what in _COMMON), ("backup", _BACKUP)], pseudonyms)
+    with st.expander("More: preference pairs, a dataset, a router configuration…"):
         _rows(ledger, [(what, kind) for what, kind in EXPORTS.items() if what not in _COMMON], pseudonyms)
 
 
 def _rows(ledger: Ledger, kinds: Iterable[tuple[str, Export]], pseudonyms: bool) -> None:
-    rows = []
+    rows, scored = [], ledger.has_scores()
     for what, kind in kinds:
         # A new tab, so that a refusal has somewhere to show. It closes itself when a file comes instead.
         links = "".join(
@@ -33,6 +31,8 @@ def _rows(ledger: Ledger, kinds: Iterable[tuple[str, Export]], pseudonyms: bool)
             for ending in kind.endings
             for name in [_FORMATS.get(ending, ending.upper())]
         )
+        if what not in ("outputs", "backup") and not scored:
+            links = "Once there are scores."
         rows.append(
             f'<div class="iwsd-download"><p><b>{kind.title}</b><br>{kind.about}</p><div>{links}</div></div>'
         )

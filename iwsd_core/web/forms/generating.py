@@ -16,7 +16,7 @@ def generate_outputs() -> None:
         "No outputs yet? Describe your texts, tasks and models, and iwsd asks the models. Keys come from the "
         "server's environment. Running the same name again pays only for what is missing."
     )
-    text = st.text_area("Plan", EXAMPLE_PLAN, height=380, key="plan")
+    text = st.text_area("Plan", EXAMPLE_PLAN, height="content", key="plan")
     table = st.file_uploader("A table of source texts, if the plan names one", key="plan texts")
     name = st.text_input("Name for these outputs", "outputs", width=340)
     if st.button("Generate outputs", type="primary"):

@@ -32,7 +32,7 @@ def rare_limits(
     """Everything but the capacities, folded away."""
     changes: dict[str, Any] = {}
     with st.expander("Prices and budget"):
-        st.caption("What one task costs with each model, in any unit.")
+        st.caption("What one task costs with each model, in any unit. A model with no price counts as free.")
         changes["prices"] = _numbers(old.prices, models, f"{key} price", "0", 0.0)
         changes["budget"] = budget(old, key)
     with st.expander("Shared caps, ruled-out pairs, demand and weights"):

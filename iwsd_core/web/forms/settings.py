@@ -6,12 +6,12 @@ from typing import Any
 import streamlit as st
 
 from iwsd_core.methods.registry import METHODS, method_class
-from iwsd_core.study import building
+from iwsd_core.study import building, store
 from iwsd_core.study.ledger import Ledger
 from iwsd_core.study.settings import Settings
 from iwsd_core.web.forms import limits
 from iwsd_core.web.forms.uploads import saved
-from iwsd_core.web.library import key_of
+from iwsd_core.web.library import key_of, library
 from iwsd_core.web.widgets import errors_shown, optional_number, rerun_saying, said
 
 
@@ -25,7 +25,7 @@ def method_and_target(old: Settings, key: str) -> dict[str, Any]:
         key=f"{key} method",
     )
     tolerance = right.number_input(
-        "Tolerance: points per task you can afford to lose",
+        "Tolerance (the target): points per task you can afford to lose",
         *(0.0, None, float(old.tolerance * old.step), 0.05 * old.step, "%g"),
         key=f"{key} tolerance {old.step}",
         help="The study stops once the assignment is this close to the best one. A smaller tolerance needs "
@@ -73,7 +73,11 @@ def _paper_settings(old: Settings, key: str) -> dict[str, Any]:
 def study_settings(ledger: Ledger) -> None:
     with ledger.reading():
         state = ledger.state()
-    old, names, key = state.settings, state.catalogue, f"settings {key_of(ledger)} {state.revision}"
+    old, names, key = (
+        state.settings,
+        state.catalogue,
+        f"settings {key_of(ledger)} {hash(state.saved_settings)}",
+    )
     changes: dict[str, Any] = {"capacities": limits.capacities(old.limits.capacities, names.models, key)}
     changes |= method_and_target(old, key)
     changes |= limits.rare_limits(old.limits, old.weights, names.categories, names.tasks, names.models, key)
@@ -103,3 +107,17 @@ def pause_button(ledger: Ledger) -> None:
     if st.button(label, icon=f":material/{icon}:", type="primary" if paused else "secondary"):
         building.configure(ledger, {"paused": not paused})
         st.rerun()
+
+
+def remove_button(ledger: Ledger) -> None:
+    if library().served == ledger.path:
+        return  # the server was started for this very file
+    with st.popover("Remove this study…", icon=":material/delete:"):
+        st.write("Its links will stop working. A backup of it stays in its folder.")
+        if st.button("Remove it"):
+            ledger.close()
+            try:
+                kept = store.put_away(ledger.path)
+            finally:
+                library().forget(ledger)
+            rerun_saying(f"Removed. To bring it back, rename '{kept}' to '{ledger.path.name}'.", "data")

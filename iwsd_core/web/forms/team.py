@@ -6,9 +6,10 @@ import pandas as pd
 import streamlit as st
 
 from iwsd_core.errors import StudyError
-from iwsd_core.study import building, links, people
+from iwsd_core.study import building, checks, links, people, team_tables
 from iwsd_core.study.ledger import Ledger
 from iwsd_core.study.team import Team
+from iwsd_core.web.forms.team_views import listed
 from iwsd_core.web.forms.uploads import saved
 from iwsd_core.web.library import key_of, library
 from iwsd_core.web.widgets import errors_shown, optional_number, plain, rerun_saying, said
@@ -21,7 +22,13 @@ def invitations(ledger: Ledger) -> None:
         if st.form_submit_button("Make links", type="primary"):
             with errors_shown(), ledger.writing():
                 names = dict.fromkeys(
-                    filter(None, (" ".join(line.split()) for line in re.split(r"[\n;]", typed)))
+                    filter(
+                        None,
+                        (
+                            " ".join(line.split())
+                            for line in re.split(r"\n" if "\n" in typed.strip() else r"[,;]", typed)
+                        ),
+                    )
                 )
                 if not names:
                     raise StudyError("Type at least one name.")
@@ -29,7 +36,7 @@ def invitations(ledger: Ledger) -> None:
     with ledger.reading() as db:
         is_open = links.has_open_link(db)
     with st.container(horizontal=True):
-        if st.button("Make an open link", help="One link for everyone. Each person gives their name."):
+        if st.button("Or make one open link, where people give their name"):
             _fresh(ledger)[None] = team.invite(None, library().url)
             st.rerun()
         if is_open and st.button(
@@ -97,6 +104,8 @@ def one_evaluator(ledger: Ledger) -> None:
                 "evaluator",
             )
     said("evaluator")
+    st.markdown("**Their latest scores**")
+    listed(team_tables.scores_of(ledger, name), "None yet.")
 
 
 def overlap(ledger: Ledger) -> None:
@@ -115,6 +124,17 @@ def overlap(ledger: Ledger) -> None:
         st.rerun()
 
 
+def old_checks(ledger: Ledger) -> None:
+    table = team_tables.check_questions(ledger)
+    listed(table, "There are none yet.")
+    if not table.empty:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            check = st.selectbox(
+                "Check question", table.index.tolist(), format_func=lambda row: table.output[row][:80]
+            )
+            st.button("Remove it", on_click=checks.retire_check, args=[ledger, check])
+
+
 def new_checks(ledger: Ledger) -> None:
     with ledger.reading():
         state = ledger.state()
@@ -124,9 +144,11 @@ def new_checks(ledger: Ledger) -> None:
         row = {
             "input": left.text_area("Source text"),
             "output": right.text_area("Output"),
-            "category": left.selectbox("Category", state.catalogue.categories),
+            "category": left.selectbox(
+                "Category", [people.ANY, *state.catalogue.categories], format_func=lambda name: name or "any"
+            ),
             "task": right.selectbox("Task", state.catalogue.tasks),
-            "score": left.number_input("Its right score", low, high, low, state.settings.step, "%g"),
+            "score": left.number_input("Its right score", low, high, None, state.settings.step, "%g"),
         }
         table = st.file_uploader(
             "Or a table of them",
@@ -134,8 +156,8 @@ def new_checks(ledger: Ledger) -> None:
         )
         if st.form_submit_button("Add check question"):
             with errors_shown():
-                if not table and not row["output"]:
-                    raise StudyError("Type an output, or choose a table.")
+                if not table and (not row["output"] or row["score"] is None):
+                    raise StudyError("Type an output and its right score, or choose a table.")
                 added = Team(ledger).add_checks(saved([table])[0] if table else pd.DataFrame([row]))
                 rerun_saying(f"Check questions added: {added}.", "checks")
     said("checks")

@@ -3,29 +3,34 @@
 import pandas as pd
 import streamlit as st
 
-from iwsd_core.errors import listing
+from iwsd_core.charts.headline import nobody_may
 from iwsd_core.study import team_tables
 from iwsd_core.study.ledger import Ledger
-from iwsd_core.web import visitor
+from iwsd_core.study.status import uncovered
 from iwsd_core.web.widgets import say
 
-_WIDE = {name: st.column_config.TextColumn(width="large") for name in ("Output", "Source text", "Comment")}
+_WIDE = {name: st.column_config.TextColumn(width="large") for name in ("Output", "Source text")}
+_CORRECTED = "The decision corrects for it."
+_UNCORRECTED = (
+    "This method takes scores as given: it cancels only where one person scores all models on a text."
+)
 
 
-@st.fragment(run_every=10)
 def progress(ledger: Ledger) -> None:
-    visitor.require_researcher()
     members = team_tables.members(ledger)
     if members.empty:
         st.caption("Nobody has joined yet. Make a link above, and their progress will show here.")
         return
     for row in members[(members["flags"] != "") & ~members.excluded].itertuples():
-        say(f"{row.evaluator}: {row.flags}. Look at their scores, and exclude them below if need be.", "warn")
-    if unread := team_tables.uncovered(ledger):
         say(
-            f"Nobody's limits let them score {listing(unread, 4)}. Widen someone's, or invite another person.",
+            f"It looks as if {row.evaluator} {str(row.flags).replace(', ', ' and ')}. Review their scores below.",
             "warn",
         )
+    with ledger.reading() as db:
+        state = ledger.state()
+        unread, corrected = uncovered(db, state), state.settings.method == "iwsd-live"
+    if unread:
+        say(nobody_may(unread), "warn")
     shown = pd.DataFrame(
         {
             "Evaluator": members.evaluator,
@@ -45,7 +50,8 @@ def progress(ledger: Ledger) -> None:
     columns = {
         "Seconds each": number(format="%.1f", help="The median time from seeing an output to scoring it."),
         "Leniency": number(
-            format="%+.2f", help="Points above or below the others. The decision corrects for it."
+            format="%+.2f",
+            help=f"Points above or below the others. {_CORRECTED if corrected else _UNCORRECTED}",
         ),
         "Agreement": number(
             format="%.0f%%", help="How often they are within one key of the others, on shared outputs."

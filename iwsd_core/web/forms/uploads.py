@@ -132,13 +132,13 @@ def _match(look: Preview, options: ReadOptions, key: str) -> ReadOptions:
 def _scores(paths: list[Path], options: ReadOptions, key: str) -> ReadOptions:
     criteria = remembered("criteria", (paths, options), lambda: list_criteria(paths, options))
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        keep = st.checkbox("Keep any scores that the files carry", True, key=f"{key} keep")
+        leave_out = st.checkbox("Leave out any scores in the files", key=f"{key} keep")
         criterion = (
             st.selectbox("What is judged", criteria, key=f"{key} judged", width=260)
             if len(criteria) > 1
             else None
         )
-    return replace(options, scores=keep, criterion=criterion)
+    return replace(options, scores=not leave_out, criterion=criterion)
 
 
 def scale(key: str) -> tuple[float, float]:

@@ -24,7 +24,11 @@ def try_limits(ledger: Ledger) -> None:
     if not state.scores:
         st.caption("Once there are scores, you can try other capacities or another budget here.")
         return
-    saved, names, key = state.settings, state.catalogue, f"what if {key_of(ledger)} {state.revision}"
+    saved, names, key = (
+        state.settings,
+        state.catalogue,
+        f"what if {key_of(ledger)} {hash(state.saved_settings)}",
+    )
     st.caption("Nothing here is saved. To keep a change, or to set prices, open Data, then Settings.")
     changes: dict[str, Any] = {"capacities": limits.capacities(saved.limits.capacities, names.models, key)}
     if saved.limits.prices:

@@ -1,12 +1,19 @@
-"""A count of rows on standard error, once work has gone on for a while."""
+"""What the commands show in a terminal."""
 
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 
+def printable(text: object) -> str:
+    """Names come from files, and must not steer the terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda found: ascii(found[0])[1:-1], str(text))
+
+
 @contextmanager
 def row_counter(doing: str) -> Iterator[Callable[[int], object]]:
+    """A count of rows on standard error, once work has gone on for a while."""
     from tqdm import tqdm
 
     delay, interval = (1, 0.2) if sys.stderr.isatty() else (8, 4)  # a log wants fewer lines than a screen

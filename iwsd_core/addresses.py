@@ -1,0 +1,19 @@
+"""Where people reach the server."""
+
+import re
+
+from iwsd_core.errors import StudyError
+
+DEFAULT_HOST, DEFAULT_PORT = "127.0.0.1", 8501
+DEFAULT_URL = f"http://{DEFAULT_HOST}:{DEFAULT_PORT}"
+
+
+def checked_url(url: str) -> str:
+    """Without its last slash."""
+    if not re.fullmatch(r"https?://([\w.-]+|\[[\da-fA-F:]+\])(:\d+)?(/[\w.~-]+)*/?", str(url)):
+        raise StudyError(f"The address '{url}' should look like https://example.org/iwsd (--url).")
+    return url.rstrip("/")
+
+
+def link_to(token: str, url: str) -> str:
+    return f"{checked_url(url)}/join/{token}"
