@@ -8,7 +8,7 @@ from scipy.special import expit, logit
 
 from iwsd_core.arrays import Floats, Ints
 from iwsd_core.methods.evidence import Evidence
-from iwsd_core.methods.fit import MIDDLE, REACH, Fit
+from iwsd_core.methods.fit import MIDDLE, REACH, Fit, bend, unbend
 from iwsd_core.methods.posterior import Categories, shared_belief
 from iwsd_core.methods.score_log import MOST_EVALUATORS
 
@@ -69,13 +69,11 @@ class Belief:
             quality[some] = np.where(is_odd[some, None], drawn(self._odd, some), quality[some])
 
         # Bend the draws about the mean: near the top of the scale, a cell may be much worse but not much better.
-        height = np.clip((self.mean - MIDDLE) / REACH, -0.97, 0.97)
-        stretch = 1 / (REACH * (1 - height**2))
+        height = (self.mean - MIDDLE) / REACH
+        stretch = 1 / (REACH * (1 - np.maximum(height, 0) ** 2))
         quality *= (self._slope * stretch).astype(np.float32)[..., None]
-        quality += (np.arctanh(height) + (self._intercept - self.mean) * stretch).astype(np.float32)[
-            ..., None
-        ]
-        bent = REACH * np.tanh(quality)
+        quality += (unbend(height) + (self._intercept - self.mean) * stretch).astype(np.float32)[..., None]
+        bent = REACH * bend(quality)
         bent += (self.mean - bent.mean(axis=2)).astype(np.float32)[..., None]
         return np.ascontiguousarray(bent.transpose(2, 0, 1), dtype=float)
 

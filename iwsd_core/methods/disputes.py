@@ -5,28 +5,32 @@ import numpy as np
 from iwsd_core.arrays import Floats, Ints
 from iwsd_core.methods.verdict import Verdict
 
-_IDLE = 1e-9  # with nothing in dispute, the least known cells are worth the most
-ALPHA = 1
-BETA = 1
+_FOCUS = 2  # on close calls, which a few more scores can turn
+_LONG_SHOT = 0.042
+_IDLE = 1e-9  # with nothing at stake, the least known cells are worth the most
 
 
 class Disputes:
     """A hypothesis disputes a category along one direction: its own assignment less the current one.
 
     Only the spread of the hypotheses along such directions can change the decision. A score's worth is the
-    share of that variance which it would remove, times the regret that the hypothesis sees.
+    variance that it would remove along each, times that direction's stake.
     """
 
     def __init__(self, verdict: Verdict) -> None:
         self._belief = belief = verdict.model.belief
-        categories, pairs = belief.mean.shape
+        shape, regrets = verdict.assignment.shape, verdict.regrets.T
         change = verdict.rivals.view(np.int8) - verdict.assignment
-        directions = change.swapaxes(0, 1).reshape(categories, -1, pairs).astype(float)
-        reach = directions @ belief.covariance
-        variances = np.maximum(np.vecdot(reach, directions), 1e-12)
-        self._directions, self._stakes = directions, verdict.regrets.T**ALPHA / variances**BETA / len(change)
-        doubt, shape = belief.covariance.diagonal(axis1=1, axis2=2), verdict.assignment.shape
-        removed = (self._stakes[:, None] @ reach**2)[:, 0] + _IDLE * doubt**2
+        self._directions = change.swapaxes(0, 1).reshape(*regrets.shape, -1).astype(float, order="C")
+        reach = self._directions @ belief.covariance
+        variances = np.maximum(np.vecdot(reach, self._directions), 1e-12)
+        leads = (self._directions @ belief.mean[..., None])[..., 0]
+        closeness = np.exp(-_FOCUS / 2 * leads**2 / variances)
+        self._stakes = regrets / np.sqrt(variances) * closeness / len(change)
+
+        doubt = belief.covariance.diagonal(axis1=1, axis2=2)
+        self._cell_stakes = _long_shots(verdict, doubt.reshape(shape)).reshape(doubt.shape) + _IDLE
+        removed = (self._stakes[:, None] @ reach**2)[:, 0] + self._cell_stakes * doubt**2
         self.worth = (removed / (doubt + belief.noise**2)).reshape(shape)  # of a score, to its own category
         self._news = (doubt / (doubt + belief.noise**2)).reshape(shape)
 
@@ -35,9 +39,23 @@ class Disputes:
         return 1 / (1 + awaited * self._news) ** 2
 
     def leverage(self, category: int, weights: Floats) -> Floats:
-        """`a @ leverage @ a / variance` is the worth, to all categories, of measuring `a @ cells` in this one."""
-        reach = self._directions @ self._belief.covariance_with(category)
-        reach *= np.sqrt(self._stakes * weights[:, None])[..., None]
-        reach = reach.reshape(-1, reach.shape[-1])
-        covariance = self._belief.covariance[category]
-        return reach.T @ reach + _IDLE / len(weights) * covariance @ covariance
+        """To all categories, measuring `a @ cells` in this one is worth `a @ leverage @ a` over its variance."""
+        between = self._belief.covariance_with(category)
+        reach = (self._directions @ between).reshape(-1, between.shape[-1])
+        between = between.reshape(-1, between.shape[-1])
+        weights = weights[:, None] + _IDLE
+        disputed = reach.T * (self._stakes * weights).ravel() @ reach
+        return disputed + between.T * (self._cell_stakes * weights).ravel() @ between
+
+
+def _long_shots(verdict: Verdict, doubt: Floats) -> Floats:
+    """Stakes on cells that no hypothesis may back. Real scores have heavier tails than the model's, so a
+    good model can be written off after a few bad outputs: these get it another look in time.
+    """
+    mean, assignment = verdict.model.mean, verdict.assignment
+    to_beat = np.where(assignment, mean, 5).min(axis=2, keepdims=True)
+    tasks = np.maximum(assignment.sum(axis=(1, 2), keepdims=True), 1)
+    far = (mean - to_beat) ** 2 / (
+        4 * doubt
+    )  # 1 at two deviations; nearer cells have hypotheses to back them
+    return _LONG_SHOT * ~assignment / tasks * far**2 / (1 + far) ** 4

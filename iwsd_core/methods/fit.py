@@ -1,14 +1,15 @@
 """How large the effects and the noise are, estimated from the scores.
 
-A cell's quality is a sum of Gaussian effects. Its mean score is the quality bent into the scale by a tanh,
-so that differences and noise both shrink near 1 and 5. A fit replaces the bend by its tangent at each cell,
-which leaves a linear model that takes in further scores cheaply.
+A cell's quality is a sum of Gaussian effects. Its mean score is the quality, bent so that differences and
+noise both shrink near 5. A fit replaces the bend by its tangent at each cell, which leaves a linear model
+that takes in further scores cheaply.
 """
 
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from iwsd_core.arrays import Floats
 from iwsd_core.methods.evidence import Evidence, Response
@@ -31,7 +32,7 @@ _NOISE_WEIGHT = 10
 _COMMON_NOISE_WEIGHT = 40  # the study's noise, against one task and model's own
 _CORRELATION_WEIGHT = 60
 
-_LEAST_ROOM = 0.05  # of the variance at mid-scale: a run of fives does not rule out a four
+_LEAST_ROOM = 0.1  # of the variance at mid-scale: a run of fives does not rule out a four
 _STEPS = 4
 _NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(7)
 _NODE_WEIGHTS /= _NODE_WEIGHTS.sum()
@@ -81,6 +82,15 @@ def fit(rows: Rows, shape: tuple[int, int, int]) -> Fit:
     return Fit(response, precision, usual, odd, leniency)
 
 
+def bend(quality: NDArray[Any]) -> NDArray[Any]:
+    """In units of `REACH` from the middle. Bent at the bottom too, one score of 1 would write a model off."""
+    return np.minimum(quality, np.tanh(quality))
+
+
+def unbend(height: Floats) -> Floats:
+    return np.maximum(height, np.arctanh(height))
+
+
 def _shrunk(total: Any, count: Any, assumed: Any, weight: float) -> Any:
     return (total + weight * assumed) / (count + weight)
 
@@ -90,14 +100,15 @@ def _first_guess(rows: Rows, categories: int, pairs: int) -> tuple[Floats, Float
     count = np.bincount(rows.cell, minlength=categories * pairs).reshape(-1, pairs)
     total = np.bincount(rows.cell, rows.value - MIDDLE, count.size).reshape(-1, pairs)
     pooled = _shrunk(total.sum(axis=0), count.sum(axis=0), _shrunk(total.sum(), count.sum(), 0, 2), 2)
-    return REACH * np.arctanh(_shrunk(total, count, pooled, 4) / REACH), 1 / (count + 4)
+    return REACH * unbend(_shrunk(total, count, pooled, 4) / REACH), 1 / (count + 4)
 
 
 def _tangent(quality: Floats, variance: Floats) -> tuple[Floats, Floats, Floats]:
     """The bend's intercept and slope, and the room that the scale leaves for noise, over each cell's doubt."""
-    bent = np.tanh((quality.reshape(-1, 1) + np.sqrt(variance).reshape(-1, 1) * _NODES) / REACH)
-    slope = (1 - bent**2) @ _NODE_WEIGHTS
-    room = np.maximum(1 - (bent * REACH / 2) ** 2, 0) @ _NODE_WEIGHTS
+    bent = bend((quality.reshape(-1, 1) + np.sqrt(variance).reshape(-1, 1) * _NODES) / REACH)
+    upper = np.maximum(bent, 0) ** 2
+    slope = (1 - upper) @ _NODE_WEIGHTS
+    room = np.maximum(1 - upper * (REACH / 2) ** 2, 0) @ _NODE_WEIGHTS
     return MIDDLE + REACH * bent @ _NODE_WEIGHTS - slope * quality.ravel(), slope, room + _LEAST_ROOM
 
 

@@ -7,9 +7,7 @@ from iwsd_core.methods.effort import output_seconds, source_seconds
 from iwsd_core.methods.learning import Learning
 from iwsd_core.methods.setup import Round
 
-_SHARPNESS = 3  # of the draw of a category: at 1, in proportion to what a score is worth there
-_PACE = 0.9  # an output joins a round if its worth a second is this share of the round's so far
-_SWITCH_SECONDS = 2  # to turn to another text, however short
+_SHARPNESS = 6  # of the draw of a category: at 1, in proportion to what a score is worth there
 _LONGEST_ROUND = 40
 _NO_BEARING = 1e-9  # ruled-out pairs and categories without weight come last
 
@@ -29,7 +27,7 @@ class Live(Learning):
         return Round(number, "live", category, outputs, float(chances[category]))
 
     def _usefulness(self, cells: Bools) -> Floats:
-        return cells * np.where(self._allowed, 1, _NO_BEARING)
+        return np.where(cells, np.where(self._allowed, 1, _NO_BEARING), 0)
 
     def _chances(self, useful: Floats) -> Floats:
         worth = (self._disputes.worth * useful).max(axis=(1, 2)) * (self.setup.weights + _NO_BEARING)
@@ -59,11 +57,11 @@ class Live(Learning):
         variance, seconds = covariance + errors, output_seconds(pool, outputs)
         useful = useful * free[outputs]
         chosen: list[int] = []
-        gained, spent = 0.0, source_seconds(pool, outputs).max() + _SWITCH_SECONDS
+        gained, spent = 0.0, source_seconds(pool, outputs).max()
         while useful.any() and len(chosen) < _LONGEST_ROUND:
             worth = useful * leverage.diagonal() / np.maximum(variance.diagonal(), 1e-12)
             best = np.where(useful > 0, worth / seconds, -np.inf).argmax()
-            if chosen and worth[best] / seconds[best] < _PACE * gained / spent:
+            if chosen and worth[best] / seconds[best] < gained / spent:
                 break
             chosen.append(int(outputs[best]))
             gained, spent, useful[best] = gained + worth[best], spent + seconds[best], 0

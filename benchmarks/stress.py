@@ -1,0 +1,136 @@
+"""How often "done" is wrong where the score model's assumptions fail. All scores are simulated.
+
+python -m benchmarks.stress [--trials 100] [--seed 0]
+"""
+
+import argparse
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+from joblib import Parallel, delayed
+from scipy.special import ndtr
+from scipy.stats import binom
+
+from iwsd_core.arrays import Floats
+from iwsd_core.decision.assignment import assignments, best_assignments
+from iwsd_core.decision.limits import Limits
+from iwsd_core.methods.base import Method
+from iwsd_core.methods.live import Live
+from iwsd_core.methods.setup import Pool, Score, Setup
+
+TOLERANCE = 0.1
+GIVE_UP = 6000  # scores
+_SHAPE = (5, 3, 4)
+_TEXTS = 400
+_TEXT_SPREAD, _NOISE = 0.4, 0.8
+
+
+@dataclass(frozen=True)
+class Case:
+    qualities: Callable[[np.random.Generator], Floats]  # a score is this plus noise, rounded into 1-5
+    leniency: float = (
+        0  # of one evaluator, who gets most outputs of the two weaker models; the other is as harsh
+    )
+    added_after: int = 0  # scores, the last model
+
+
+def _ladder(rng: np.random.Generator, step: float = 0.2, spread: float = 0.25) -> Floats:
+    """Each model a step better than the one before, in every category."""
+    return 3.3 + step * (np.arange(_SHAPE[2]) - 1.5) + rng.normal(0, spread, _SHAPE)
+
+
+def _one_reversed(rng: np.random.Generator) -> Floats:
+    qualities, odd = _ladder(rng, step=0.7, spread=0.05), rng.integers(_SHAPE[0])
+    qualities[odd] = qualities[odd, :, ::-1]
+    return qualities
+
+
+CASES = {
+    "categories share nothing": Case(lambda rng: rng.normal(3.3, 0.6, _SHAPE)),
+    "one category reverses the others": Case(_one_reversed),
+    "exact ties": Case(lambda rng: np.full(_SHAPE, 3.3)),
+    "nearly all scores at 5": Case(lambda rng: rng.normal(5.7, 0.5, _SHAPE)),
+    "a harsh and a lenient evaluator": Case(_ladder, leniency=0.8),
+    "the best model added half-way": Case(_ladder, added_after=200),
+}
+
+
+def scoring(method: Method, score: Callable[[int], Score]) -> Iterator[int]:
+    """Gives the method one score at a time, and yields each output just scored."""
+    free = ~method.model.log.scored
+    for number in count(method.model.scores):
+        if not (drawn := method.draw(number, free)):
+            return
+        method.observe([drawn])
+        for output in drawn.outputs:
+            free[output] = False
+            method.observe([score(output)])
+            yield output
+
+
+def regret(setup: Setup, truth: Floats, assignment: Floats) -> Floats:
+    """In points a task, for each assignment along the leading axes."""
+    best = best_assignments(setup.problems, truth)
+    return (truth * best - truth * assignment).sum(axis=(-2, -1)) / best.sum(axis=(1, 2)) @ setup.weights
+
+
+def _setup(models: int, seed: int) -> Setup:
+    """Outputs are numbered model by model, so that they keep their numbers when one is added."""
+    categories, tasks, _ = _SHAPE
+    model, category, text, task = np.indices((models, categories, _TEXTS, tasks)).reshape(4, -1)
+    pool = Pool(
+        (categories, tasks, models), category, category * _TEXTS + text, task, model, 0 * task, 0 * task
+    )
+    names = [[str(number) for number in range(size)] for size in pool.shape]
+    problems = assignments(*names, pool.present, Limits(dict.fromkeys(names[2], 2)))
+    return Setup(pool, problems, np.full(categories, 1 / categories), TOLERANCE, seed=seed)
+
+
+def trial(name: str, seed: int) -> tuple[int, float, bool]:
+    """The scores used, the true regret, and whether the study said it was done."""
+    case, rng, setup = CASES[name], np.random.default_rng([seed, 1]), _setup(_SHAPE[2], seed)
+    pool, qualities = setup.pool, case.qualities(rng)
+    lenient = rng.random(len(pool.cell)) < np.where(pool.model < 2, 0.85, 0.15)
+    luck = rng.normal(0, _TEXT_SPREAD, (pool.item.max() + 1, _SHAPE[1]))[pool.item, pool.task]
+    luck += rng.normal(0, _NOISE, len(luck)) + np.where(lenient, case.leniency, -case.leniency)
+    hidden = np.clip(np.rint(qualities.ravel()[pool.cell] + luck), 1, 5)
+    margins = qualities[..., None, None] + np.array([[-case.leniency], [case.leniency]]) - np.arange(1.5, 5)
+    truth = 1 + ndtr(margins / np.hypot(_TEXT_SPREAD, _NOISE)).sum(axis=-1).mean(axis=-1)
+
+    def score(output: int) -> Score:
+        return Score(output, int(lenient[output] and case.leniency > 0), hidden[output])
+
+    method = Live(setup)
+    earlier = scoring(Live(_setup(_SHAPE[2] - 1, seed)), score)
+    method.observe([score(next(earlier)) for _ in range(case.added_after)])
+    for _ in scoring(method, score):
+        if method.finished or method.model.scores >= GIVE_UP:
+            break
+    return method.model.scores, float(regret(setup, truth, method.assignment())), method.finished
+
+
+def stops_hold(scores: Floats, regrets: Floats, done: Floats) -> tuple[bool, str]:
+    """Whether nine in ten studies stopped, and no more of them wrongly than chance allows at 5%."""
+    stops, wrong = int(done.sum()), int((done * (regrets > TOLERANCE)).sum())
+    holds = stops >= 0.9 * len(done) and wrong <= binom.ppf(0.975, stops, 0.05)
+    return holds, f"done {stops}/{len(done)}, wrong {wrong}, median stop {np.median(scores):.0f} scores"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--trials", type=int, default=100, help="for each case")
+    parser.add_argument("--seed", type=int, default=0)
+    options = parser.parse_args()
+    failures = 0
+    for name in CASES:
+        seeds = range(options.seed * options.trials, (options.seed + 1) * options.trials)
+        holds, words = stops_hold(*np.transpose(Parallel(-1)(delayed(trial)(name, seed) for seed in seeds)))
+        print(f"{name}: {words}", flush=True)
+        failures += not holds
+    return int(failures > 0)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
