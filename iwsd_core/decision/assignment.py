@@ -111,11 +111,7 @@ class Assignment:
         size = np.sqrt(np.vecdot(flat, flat) / flat.shape[1])[:, None]
         flat = flat / np.where(size > 0, size, 1)
         flat += self._tie_break
-        solvers = (
-            self._solvers
-            if exact or self.vertices is not None
-            else [*self._solvers[:-1], self._beam, self._programs]
-        )
+        solvers = self._solvers(exact)
         best = solvers[0](flat)
         unsolved = np.arange(len(flat))
         for solver in solvers[1:]:
@@ -124,13 +120,14 @@ class Assignment:
                 best[unsolved] = solver(flat[unsolved])
         return best.reshape(np.shape(costs))
 
-    @cached_property
-    def _solvers(self) -> list[Callable[[Floats], Floats]]:
-        """From quick to slow. Each is exact under some of the limits, so an answer within all is the best."""
+    def _solvers(self, exact: bool) -> list[Callable[[Floats], Floats]]:
+        """From quick to slow. The first ones ignore some limits: an answer that keeps them anyway is the best."""
         if self.vertices is not None and len(self.vertices) <= _FEW:
             return [self._compare]
-        matching = [self._match] * bool((self.demand <= 1).all())
-        return [self._cheapest, *matching, self._programs if self.vertices is None else self._compare]
+        relaxed = [self._cheapest, self._match] if (self.demand <= 1).all() else [self._cheapest]
+        if self.vertices is not None:
+            return [*relaxed, self._compare]
+        return [*relaxed, self._programs] if exact else [*relaxed, self._beam, self._programs]
 
     def _feasible(self, choices: Floats) -> Bools:
         load = choices @ self._loading
@@ -160,9 +157,8 @@ class Assignment:
         return best.reshape(len(best), -1)
 
     def _beam(self, costs: Floats) -> Floats:
-        return beam_search(self._tables(costs), self.demand, self._rows, self._caps + _SLACK).reshape(
-            costs.shape
-        )
+        best = beam_search(self._tables(costs), self.demand, self._rows, self._caps + _SLACK)
+        return best.reshape(costs.shape)
 
     def _programs(self, costs: Floats) -> Floats:
         return np.array([self._program(cost, len(self._side_caps)) for cost in costs])

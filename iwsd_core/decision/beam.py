@@ -24,7 +24,8 @@ def _search(tables: Floats, demand: Ints, rows: Floats, caps: Floats) -> Floats:
     count, _, models = tables.shape
     seats = np.repeat(np.arange(len(demand)), demand)
     prices = _shadow_prices(tables[:, demand > 0], demand[demand > 0], rows, caps)
-    priced = tables + (prices @ rows)[:, None]
+    charged = (prices @ rows)[:, None]
+    priced = tables + charged
     sides, side_caps = rows[models:], caps[models:]
     least = np.array([sides[:, np.isfinite(tables[0, task])].min(axis=1) for task in seats])
     reserved = least.sum(axis=0) - least.cumsum(axis=0)  # of each side limit, for the seats still to come
@@ -40,10 +41,10 @@ def _search(tables: Floats, demand: Ints, rows: Floats, caps: Floats) -> Floats:
         if seat and seats[seat - 1] == task:  # a task's models go in order of price, so no set comes twice
             fits &= options[:, None] > options[problem, picks[..., seat - 1], None]
         grown = np.where(fits, cost[..., None] + options[:, None], np.inf).reshape(count, -1)
-        if seat == len(seats) - 1:
-            charged = prices @ rows
-            grown -= (np.vecdot(load, charged[:, None])[..., None] + charged[:, None]).reshape(count, -1)
-        width = 1 if seat == len(seats) - 1 else min(_WIDTH * _BATCH // max(count, 8), grown.shape[1])
+        width = min(_WIDTH * _BATCH // max(count, 8), grown.shape[1])
+        if seat == len(seats) - 1:  # whole choices compare at their real cost
+            grown -= (np.vecdot(load, charged)[..., None] + charged).reshape(count, -1)
+            width = 1
         kept = np.argpartition(grown, width - 1, axis=1)[:, :width]
         parent, model = np.divmod(kept, models)
         cost, load, picks = grown[problem, kept], load[problem, parent], picks[problem, parent]
@@ -67,11 +68,11 @@ def _shadow_prices(tables: Floats, demand: Ints, rows: Floats, caps: Floats) -> 
         for seat in range(demand.max()):
             chosen = priced.argmin(axis=2)
             np.put_along_axis(priced, chosen[..., None], np.inf, axis=2)
-            load += np.bincount(
-                (np.arange(count)[:, None] * models + chosen[:, demand > seat]).ravel(), minlength=len(load)
-            )
+            places = np.arange(count)[:, None] * models + chosen[:, demand > seat]
+            load += np.bincount(places.ravel(), minlength=len(load))
         over = load.reshape(count, models) @ rows.T - caps
         push = np.sign(over) * (np.abs(over) > 1e-6) * ((over > 0) | (prices > 0))
+        # A step grows while it keeps its direction, and halves when it overshoots.
         step *= np.where(push * last < 0, 0.5, np.where(push * last > 0, 1.2, 1))
         prices, last = np.maximum(prices + step * push, 0), np.where(push, push, last)
     return prices

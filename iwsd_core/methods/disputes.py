@@ -54,8 +54,7 @@ def _long_shots(verdict: Verdict, doubt: Floats) -> Floats:
     """
     mean, assignment = verdict.model.mean, verdict.assignment
     to_beat = np.where(assignment, mean, 5).min(axis=2, keepdims=True)
-    tasks = np.maximum(assignment.sum(axis=(1, 2), keepdims=True), 1)
-    far = (mean - to_beat) ** 2 / (
-        4 * doubt
-    )  # 1 at two deviations; nearer cells have hypotheses to back them
+    tasks = assignment.sum(axis=(1, 2), keepdims=True)
+    # The stake is highest two deviations away. Nearer cells have hypotheses to back them.
+    far = (mean - to_beat) ** 2 / (4 * doubt)
     return _LONG_SHOT * ~assignment / tasks * far**2 / (1 + far) ** 4

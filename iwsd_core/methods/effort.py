@@ -11,14 +11,16 @@ CHARACTERS_A_SECOND = 20  # about 200 words a minute
 SECONDS_A_SCORE = 5  # to judge an output once it is read
 
 
-def source_seconds(pool: Pool, outputs: Ints) -> Floats:
-    """The time to read each output's source text."""
-    return pool.source_length[outputs] / CHARACTERS_A_SECOND
+def seconds_by_cell(pool: Pool) -> tuple[Floats, Floats]:
+    """The average time to read a source, and then to read and score an output.
 
-
-def output_seconds(pool: Pool, outputs: Ints) -> Floats:
-    """The time to read and score each output, with its source already read."""
-    return SECONDS_A_SCORE + pool.output_length[outputs] / CHARACTERS_A_SECOND
+    Planning by each text's own length would favour short outputs, and so bias the means.
+    """
+    outputs = np.maximum(np.bincount(pool.cell), 1)
+    source, output = (
+        np.bincount(pool.cell, length) / outputs for length in (pool.source_length, pool.output_length)
+    )
+    return source / CHARACTERS_A_SECOND, output / CHARACTERS_A_SECOND + SECONDS_A_SCORE
 
 
 def texts_read(pool: Pool, outputs: Sequence[int] | Ints) -> int:
@@ -29,8 +31,10 @@ def texts_read(pool: Pool, outputs: Sequence[int] | Ints) -> int:
 def minutes(pool: Pool, outputs: Sequence[int] | Ints) -> float:
     """How long it takes to score `outputs` in this order."""
     scored = np.asarray(outputs, dtype=np.int64)
-    reading = source_seconds(pool, scored[_new_source(pool, scored)])
-    return float(reading.sum() + output_seconds(pool, scored).sum()) / 60
+    characters = (
+        pool.source_length[scored[_new_source(pool, scored)]].sum() + pool.output_length[scored].sum()
+    )
+    return float(characters / CHARACTERS_A_SECOND + SECONDS_A_SCORE * len(scored)) / 60
 
 
 def _new_source(pool: Pool, outputs: Ints) -> Bools:

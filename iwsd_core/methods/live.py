@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from iwsd_core.arrays import Bools, Floats, Ints
-from iwsd_core.methods.effort import output_seconds, source_seconds
+from iwsd_core.arrays import Bools, Floats
+from iwsd_core.methods.effort import seconds_by_cell
 from iwsd_core.methods.learning import Learning
-from iwsd_core.methods.setup import Round
+from iwsd_core.methods.setup import Round, Setup
 
 _SHARPNESS = 6  # of the draw of a category: at 1, in proportion to what a score is worth there
 _LONGEST_ROUND = 40
@@ -13,6 +13,10 @@ _NO_BEARING = 1e-9  # ruled-out pairs and categories without weight come last
 
 
 class Live(Learning):
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self._reading, self._judging = seconds_by_cell(setup.pool)
+
     def probabilities(self) -> Floats:
         return self._chances(self._usefulness(self.setup.pool.present))
 
@@ -35,50 +39,52 @@ class Live(Learning):
         return chances / chances.sum()
 
     def _plan(self, category: int, useful: Floats, free: Bools) -> tuple[int, ...]:
-        """Outputs of one item, added greedily by their worth a second, the reading of the source included."""
+        """The outputs to score on one item, which is chosen for the cell that is worth the most."""
         pool, belief = self.setup.pool, self.model.belief
         leverage = self._disputes.leverage(category, self.setup.weights)
         covariance, noise = belief.covariance[category], belief.noise[category]
-        first = (useful * leverage.diagonal() / (covariance.diagonal() + noise**2)).argmax()
-        outputs = self._outputs_beside(category * len(useful) + int(first), free)
-        cells = pool.cell[outputs] % len(useful)
-        among = cells[:, None], cells
-        leverage, covariance, noise, useful = leverage[among], covariance[among], noise[cells], useful[cells]
+        best = (useful * leverage.diagonal() / (covariance.diagonal() + noise**2)).argmax()
+        cell = category * len(useful) + int(best)
+        outputs = self._stock.beside(self._output_in(cell, free))
+
+        pairs = pool.cell[outputs] % len(useful)
+        leverage, covariance = leverage[pairs[:, None], pairs], covariance[pairs[:, None], pairs]
         alike = np.where(pool.task[outputs, None] == pool.task[outputs], belief.correlation, 0)
         np.fill_diagonal(alike, 1)
-        errors = alike * noise * noise[:, None]
-
+        errors = alike * noise[pairs] * noise[pairs, None]
         # The item's earlier scores are in the belief already, but they also tell how easy this text is.
         if (scored := self.model.log.scored[outputs]).any():
             contrast = np.eye(len(outputs))
             contrast[scored] -= np.linalg.solve(errors[scored][:, scored], errors[scored])
             leverage, covariance, errors = (contrast.T @ x @ contrast for x in (leverage, covariance, errors))
 
-        variance, seconds = covariance + errors, output_seconds(pool, outputs)
-        useful = useful * free[outputs]
-        chosen: list[int] = []
-        gained, spent = 0.0, source_seconds(pool, outputs).max()
-        while useful.any() and len(chosen) < _LONGEST_ROUND:
-            worth = useful * leverage.diagonal() / np.maximum(variance.diagonal(), 1e-12)
-            best = np.where(useful > 0, worth / seconds, -np.inf).argmax()
-            if chosen and worth[best] / seconds[best] < gained / spent:
-                break
-            chosen.append(int(outputs[best]))
-            gained, spent, useful[best] = gained + worth[best], spent + seconds[best], 0
-            overlap = variance[best] / variance[best, best]
-            variance = variance - overlap[:, None] * variance[best]
-            leverage = leverage - overlap[:, None] * leverage[best]
-            leverage -= leverage[:, best, None] * overlap
-        return tuple(chosen)
+        seconds, useful = self._judging[pool.cell[outputs]], useful[pairs] * free[outputs]
+        chosen = _greedy(leverage, covariance + errors, useful, seconds, self._reading[cell])
+        return tuple(outputs[chosen].tolist())
 
-    def _outputs_beside(self, cell: int, free: Bools) -> Ints:
-        """All outputs of an item on which the cell is free. How the item was scored plays no part.
-
-        A short source is worth coming back to, since scores on one text compare better. A long one is
+    def _output_in(self, cell: int, free: Bools) -> int:
+        """A short source is worth coming back to, since scores on one text compare better. A long one is
         better read once, for as many outputs as possible.
         """
-        pool, log = self.setup.pool, self.model.log
-        options = self._stock.in_cell(cell, free)
-        most_paired = options[log.scored_in_group[log.group[options]].argmax()]
-        is_long = source_seconds(pool, most_paired) > output_seconds(pool, most_paired)
-        return self._stock.beside(self._stock.freshest(options, free) if is_long else most_paired)
+        options, log = self._stock.in_cell(cell, free), self.model.log
+        if self._reading[cell] > self._judging[cell]:
+            return self._stock.freshest(options, free)
+        return int(options[log.scored_in_group[log.group[options]].argmax()])
+
+
+def _greedy(leverage: Floats, variance: Floats, useful: Floats, seconds: Floats, reading: float) -> list[int]:
+    """Adds the score worth the most a second, for as long as that raises the round's worth a second."""
+    chosen: list[int] = []
+    gained, spent = 0.0, reading
+    while useful.any() and len(chosen) < _LONGEST_ROUND:
+        worth = useful * leverage.diagonal() / np.maximum(variance.diagonal(), 1e-12)
+        best = int(np.where(useful > 0, worth / seconds, -np.inf).argmax())
+        if chosen and worth[best] / seconds[best] < gained / spent:
+            break
+        chosen.append(best)
+        gained, spent, useful[best] = gained + worth[best], spent + seconds[best], 0
+        overlap = variance[best] / variance[best, best]
+        variance = variance - overlap[:, None] * variance[best]
+        leverage = leverage - overlap[:, None] * leverage[best]
+        leverage -= leverage[:, best, None] * overlap
+    return chosen

@@ -9,7 +9,7 @@ from iwsd_core.arrays import Bools, Floats
 from iwsd_core.decision.assignment import Assignment, best_assignments
 from iwsd_core.methods.score_model import ScoreModel
 
-_PART_CELLS = 500
+_PART_CELLS = 500  # judged at a time
 _SURE_TAIL = 0.03  # the hypotheses are too few to show a rarer loss than this
 
 
@@ -52,7 +52,7 @@ class Verdict:
 
     @property
     def expected_score(self) -> float:
-        means = np.average(self.model.mean, axis=(1, 2), weights=self.assignment + 1e-300)
+        means = self.model.mean.mean(axis=(1, 2), where=self.assignment)
         return float(means @ self._weights)
 
     def settled(self, tolerance: float) -> bool:
@@ -69,6 +69,8 @@ class Verdict:
 
 
 class _Part:
+    """Some of the categories."""
+
     def __init__(
         self, model: ScoreModel, problems: Sequence[Assignment], categories: slice, assignment: Bools | None
     ) -> None:
@@ -87,9 +89,9 @@ class _Part:
         hypotheses = self._model.hypotheses[:, self.categories]
         rivals = best_assignments(self._problems, hypotheses, exact=False)
         gains = np.einsum("sktm,sktm->sk", rivals.view(np.int8) - self.assignment, hypotheses)
-        beaten = np.nonzero(gains < 0)
+        beaten = np.nonzero(gains < 0)  # an inexact rival can be worse than the assignment
         rivals[beaten] = self.assignment[beaten[1]]
-        return rivals, np.maximum(gains, 0) / np.maximum(self.assignment.sum(axis=(1, 2)), 1)
+        return rivals, np.maximum(gains, 0) / self.assignment.sum(axis=(1, 2))
 
 
 def _upper_quantile(ordered: Floats, confidence: float) -> float:
