@@ -49,20 +49,26 @@ def _study(population: Population, texts: int, seed: int) -> tuple[Setup, Floats
 
 
 def even_trial(population: Population, seed: int) -> Floats:
-    """Rows of scores, minutes and regret, as more texts are scored on every task and model at one reading."""
+    """Rows of regret, scores and minutes, as more texts are scored on every task and model.
+
+    The minutes come twice: with a text read again for each task, and read once for all.
+    """
     present = population.pool.present
     most = -(-_MOST_SAVING * BUDGETS[-1] // present.sum())
     setup, hidden = _study(population, most, seed)
     pool, texts = setup.pool, np.unique(np.geomspace(1, most, 24).astype(int))
-    turn = np.random.default_rng(seed).permutation(pool.item.max() + 1)
+    rng = np.random.default_rng(seed)
+    turn = rng.permutation(pool.item.max() + 1)
     shuffled = np.lexsort((turn[pool.item], pool.cell))
     sums = np.append(0, hidden[shuffled].cumsum())
     starts = np.searchsorted(pool.cell[shuffled], np.arange(present.size))
     means = (sums.take(starts + texts[:, None], mode="clip") - sums[starts]) / texts[:, None]
+    means += rng.normal(0, 1e-6, means.shape)  # averages of few scores often tie: favour no model
     choices = best_assignments(setup.problems, means.reshape(-1, *pool.shape))
     scores = texts * present.sum()
-    pace = minutes(pool, np.arange(len(hidden))) / len(hidden)
-    return np.array([scores, scores * pace, regret(setup, population.truth, choices)])
+    orders = np.argsort(pool.task, kind="stable"), np.arange(len(hidden))
+    spent = [scores * minutes(pool, order) / len(order) for order in orders]
+    return np.array([regret(setup, population.truth, choices), scores, *spent])
 
 
 def live_trial(population: Population, seed: int, real_lengths: bool) -> tuple[Floats, tuple, list]:
@@ -81,7 +87,7 @@ def live_trial(population: Population, seed: int, real_lengths: bool) -> tuple[F
     for output in scoring(method, lambda output: Score(output, 0, hidden[output])):
         scored.append(output)
         if len(scored) in BUDGETS:
-            rows.append([len(scored), minutes(pool, scored), lost()])
+            rows.append([lost(), len(scored), *[minutes(pool, scored)] * 2])
         if stop is None and (method.finished or len(scored) == GIVE_UP):
             stop = len(scored), lost(), method.finished
         if stop is None and len(scored) % _FORECAST_EVERY == 0 and (ends := scores_remaining(method)):
@@ -95,8 +101,8 @@ def live_trial(population: Population, seed: int, real_lengths: bool) -> tuple[F
 def saving(live: Floats, even: Floats, measure: int) -> float:
     """How many times more even scoring spends to reach the same mean regrets: a geometric mean over budgets."""
     live, even = live.mean(axis=0), even.mean(axis=0)
-    falling = np.log(np.minimum.accumulate(even[2]) + 1e-6)
-    needed = np.interp(-np.log(live[2] + 1e-6), -falling, np.log(even[measure]), left=0)
+    falling = np.log(np.minimum.accumulate(even[0]) + 1e-6)
+    needed = np.interp(-np.log(live[0] + 1e-6), -falling, np.log(even[measure]), left=0)
     return float(np.exp(np.minimum(needed - np.log(live[measure]), np.log(_MOST_SAVING)).mean()))
 
 
@@ -114,14 +120,10 @@ def with_interval(live: Floats, even: Floats, measure: int, kinds: int) -> str:
 
 def forecast_accuracy(studies: list[list]) -> str:
     """Each study counts alike, however long it ran."""
-    shares = []
-    for low, high, truth in (np.transpose(forecasts) for forecasts in studies if forecasts):
-        off = np.abs(np.log(np.sqrt(low * high) / truth))
-        shares.append([np.mean((low <= truth) & (truth <= high)), np.mean(off <= np.log(2))])
-    if not shares:
-        return "no forecast was made"
-    inside, near = np.mean(shares, axis=0)
-    return f"forecast: the range held the truth {inside:.0%} of the time, its middle within a factor of two {near:.0%}"
+    shares = [np.mean([low <= truth <= high for low, high, truth in made]) for made in studies if made]
+    return (
+        f"the forecast's range held the truth {np.mean(shares):.0%} of the time" if shares else "no forecast"
+    )
 
 
 def main() -> int:
@@ -144,11 +146,12 @@ def main() -> int:
         curves, stops, forecasts = zip(*runs, strict=True)
         live = np.array(curves)
         holds, words = stops_hold(*np.transpose(stops))
-        savings.append(saving(live, even, measure=int(options.minutes)))
+        savings.append(saving(live, even, measure=2 if options.minutes else 1))
         failures += not holds or savings[-1] <= 1
-        print(f"{source}\n  scores saved: {with_interval(live, even, 0, len(kinds))}")
+        print(f"{source}\n  scores saved: {with_interval(live, even, 1, len(kinds))}")
         if options.minutes:
-            print(f"  minutes saved: {with_interval(live, even, 1, len(kinds))}")
+            print(f"  minutes saved, against a reading a task: {with_interval(live, even, 2, len(kinds))}")
+            print(f"  minutes saved, against one reading for all: {with_interval(live, even, 3, len(kinds))}")
         print(f"  {words}\n  {forecast_accuracy(list(forecasts))}", flush=True)
     print(
         f"Overall: {np.exp(np.log(savings).mean()):.2f}x fewer {'minutes' if options.minutes else 'scores'}"

@@ -10,8 +10,7 @@ from itertools import count
 
 import numpy as np
 from joblib import Parallel, delayed
-from scipy.special import ndtr
-from scipy.stats import binom
+from scipy.stats import binom, norm
 
 from iwsd_core.arrays import Floats
 from iwsd_core.decision.assignment import assignments, best_assignments
@@ -97,7 +96,7 @@ def trial(name: str, seed: int) -> tuple[int, float, bool]:
     luck += rng.normal(0, _NOISE, len(luck)) + np.where(lenient, case.leniency, -case.leniency)
     hidden = np.clip(np.rint(qualities.ravel()[pool.cell] + luck), 1, 5)
     margins = qualities[..., None, None] + np.array([[-case.leniency], [case.leniency]]) - np.arange(1.5, 5)
-    truth = 1 + ndtr(margins / np.hypot(_TEXT_SPREAD, _NOISE)).sum(axis=-1).mean(axis=-1)
+    truth = 1 + norm.cdf(margins / np.hypot(_TEXT_SPREAD, _NOISE)).sum(axis=-1).mean(axis=-1)
 
     def score(output: int) -> Score:
         return Score(output, int(lenient[output] and case.leniency > 0), hidden[output])

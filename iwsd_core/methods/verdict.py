@@ -11,6 +11,8 @@ from iwsd_core.methods.score_model import ScoreModel
 
 _PART_CELLS = 500  # judged at a time
 _SURE_TAIL = 0.03  # the hypotheses are too few to show a rarer loss than this
+_NEAR_TOP = 4.7
+_HIDDEN_FLAW = 1.3  # points, over the scores a task
 
 
 class Verdict:
@@ -24,7 +26,7 @@ class Verdict:
         confidence: float,
         assignment: Bools | None = None,
     ) -> None:
-        self.model, self._weights, self._confidence = model, weights, confidence
+        self.model, self._problems, self._weights, self._confidence = model, problems, weights, confidence
         step = max(_PART_CELLS // problems[0].allowed.size, 1)
         self._parts = [
             _Part(model, problems, slice(start, start + step), assignment)
@@ -66,6 +68,13 @@ class Verdict:
         for part in self._parts:
             total = total + part.judged[1] @ self._weights[part.categories]
             yield _upper_quantile(np.sort(total), self._confidence)
+        yield self._least_bound()
+
+    def _least_bound(self) -> float:
+        """Near the top of the scale, models differ by rare bad outputs, which a few scores do not show."""
+        has_choice = np.array([problem.allowed.sum(axis=1) > problem.demand for problem in self._problems])
+        near_top = (self.assignment & (self.model.mean > _NEAR_TOP))[has_choice].sum()
+        return float(_HIDDEN_FLAW * near_top / max(self.model.scores, 1))
 
 
 class _Part:

@@ -43,6 +43,12 @@ def test_without_scores_only_a_study_with_no_choice_is_settled():
     assert judge(Run("uniform", make_setup(table(models=1)))).settled(0.1)
 
 
+def test_a_short_run_of_fives_settles_nothing():
+    run = Run("iwsd-live", make_setup(table(), tolerance=0.1))
+    run.hidden[:] = 5
+    assert run.work(200).method.finished and run.method.model.scores > 70
+
+
 TASKS, MODELS = list("abcdefgh"), list("stuvwxyz")
 PRICES = dict(zip(MODELS, [1, 1.5, 2, 3, 5, 8, 12, 20], strict=True))
 
