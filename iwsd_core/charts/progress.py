@@ -30,7 +30,7 @@ def uncertainty_figures(study: Snapshot) -> list[Figure]:
     known = history.uncertainty.any(axis=1)  # a pilot has no hypotheses to disagree
     if not known.any():
         return next_up
-    past = history.uncertainty[known].T.round(3)
+    past = history.uncertainty[known].T.round(5)
     few_ticks: dict[str, Any] = {"tickvals": history.scores} if len(history.scores) < 3 else {}
     over_time = {
         "type": "heatmap",
@@ -44,7 +44,15 @@ def uncertainty_figures(study: Snapshot) -> list[Figure]:
         "hovertemplate": "%{z} after %{x} scores<extra></extra>",
     }
     return [
-        _bars(study, "now", "Now", study.uncertainty, ".2f", ACCENT, "disagreement between hypotheses"),
+        _bars(
+            study,
+            "now",
+            "Now",
+            study.uncertainty,
+            _decimals(study.uncertainty),
+            ACCENT,
+            "disagreement between hypotheses",
+        ),
         figure(
             "past",
             "Over time (fainter is more settled)",
@@ -58,12 +66,17 @@ def uncertainty_figures(study: Snapshot) -> list[Figure]:
     ]
 
 
+def _decimals(values: Floats) -> str:
+    """A format that shows two digits of the largest, however small they all become."""
+    return f".{np.clip(1 - np.floor(np.log10(values.max() or 0.1)), 1, 5):.0f}f"
+
+
 def _bars(
     study: Snapshot, key: str, title: str, values: Floats, shape: str, colour: str, unit: str
 ) -> Figure:
     written = [format(value, shape) for value in values]
     said = [f"{name}: {text}" for name, text in zip(study.categories, written, strict=True)]
-    bars = {"type": "bar", "orientation": "h", "x": values.round(4).tolist(), "marker": {"color": colour}}
+    bars = {"type": "bar", "orientation": "h", "x": values.round(6).tolist(), "marker": {"color": colour}}
     return figure(
         key,
         title,

@@ -30,7 +30,7 @@ def record(db: Database, state: State, drawn: Round, person: Person | None) -> N
             overlaps and person is not None and people.team_size(db) > 1,
             state.scores,
             state.bound if state.unscored[list(drawn.outputs)].any() else None,  # else it cannot have moved
-            json.dumps(np.round(state.method.uncertainty(), 4).tolist()),
+            json.dumps(np.round(state.method.uncertainty(), 5).tolist()),
         ],
     )
     db.execute("insert into events (round) values (?)", [drawn.number])
