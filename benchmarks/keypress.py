@@ -46,7 +46,8 @@ def median_wait(browser: Browser, link: str) -> float:
     page = browser.new_page()
     page.add_init_script(STOPWATCH)
     page.goto(link)
-    page.wait_for_function("() => marker()")
+    page.locator(".score-keys button, .stButton button").nth(4).wait_for(state="attached")
+    page.wait_for_timeout(2000)
     for press in range(PRESSES):
         page.wait_for_timeout(500)
         page.keyboard.press(str(press % 5 + 1))

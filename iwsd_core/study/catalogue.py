@@ -9,7 +9,7 @@ from sqlite_utils import Database
 
 from iwsd_core.arrays import Bools
 from iwsd_core.errors import StudyError
-from iwsd_core.methods.score_model import MOST_CELLS
+from iwsd_core.methods.score_model import MOST_CELLS, MOST_PAIRS
 from iwsd_core.methods.setup import Pool
 
 
@@ -63,6 +63,12 @@ class Catalogue:
 
 
 def check_size(categories: int, tasks: int, models: int) -> None:
+    if tasks * models > MOST_PAIRS:
+        raise StudyError(
+            f"{tasks:,} tasks and {models:,} models make more pairs than the limit of {MOST_PAIRS:,} (a study "
+            f"may have {MOST_CELLS:,} cells in all). Check that each column holds what its name says "
+            "(--column OURS=THEIRS), or split the study."
+        )
     if categories * tasks * models > MOST_CELLS:
         raise StudyError(
             f"{categories:,} categories, {tasks:,} tasks and {models:,} models make more cells than the "

@@ -30,9 +30,10 @@ class Ledger:
             yield db
 
     @contextmanager
-    def writing(self) -> Iterator[Database]:
+    def writing(self, flush: bool = True) -> Iterator[Database]:
+        """Without `flush`, a power cut (but no crash) can undo it, until the next write that does flush."""
         # A plain BEGIN that reads and then writes fails at once if another process wrote in between.
-        with self._transaction("begin immediate") as db:
+        with self._transaction("begin immediate", flush) as db:
             yield db
 
     @contextmanager
@@ -75,7 +76,7 @@ class Ledger:
             self._closed, self._state = True, None
 
     @contextmanager
-    def _transaction(self, begin: str) -> Iterator[Database]:
+    def _transaction(self, begin: str, flush: bool = True) -> Iterator[Database]:
         with self._lock:
             if self._closed:
                 raise store.StorageError(
@@ -88,6 +89,7 @@ class Ledger:
             try:
                 with store.storage_errors(self.path):
                     db = self._db = self._db or store.connect(self.path)
+                    db.conn.execute(f"pragma synchronous = {'full' if flush else 'normal'}")
                     db.conn.execute(begin)
                     changes = db.conn.total_changes
                     try:

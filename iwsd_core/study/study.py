@@ -75,7 +75,7 @@ class Study:
 
     def next(self, evaluator: str) -> Ticket | None:
         """Her ticket, the same one until it is answered. None: nothing for her, or nothing just now."""
-        with self._ledger.writing() as db:
+        with self._ledger.writing(flush=False) as db:  # a ticket need not outlive the program that holds it
             held = dealing.deal(self._ledger, evaluator)
             return tickets.read(db, held[0]) if held else None
 

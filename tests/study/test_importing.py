@@ -3,7 +3,7 @@ import pytest
 
 from benchmarks.harness import made_up_outputs
 from iwsd_core import Study, StudyError
-from iwsd_core.methods.score_model import MOST_CELLS
+from iwsd_core.methods.score_model import MOST_CELLS, MOST_PAIRS
 from tests.study.helpers import score
 
 
@@ -90,8 +90,8 @@ def test_simulated_scores_never_mix_with_peoples(make_study, study):
         made.next("ana")
 
 
-def test_too_many_cells_are_refused_with_the_limit(make_study, tmp_path):
-    names = [str(number) for number in range(200)]
-    with pytest.raises(StudyError, match=f"{MOST_CELLS:,}"):
-        make_study(pd.DataFrame({"category": names, "task": names, "model": names, "output": "x"}))
+@pytest.mark.parametrize(("shape", "limit"), [((101, 1, 10, 10), MOST_CELLS), ((1, 1, 30, 30), MOST_PAIRS)])
+def test_too_many_cells_are_refused_with_the_limit(make_study, tmp_path, shape, limit):
+    with pytest.raises(StudyError, match=f"limit of {limit:,}"):
+        make_study(made_up_outputs(*shape))
     assert not list(tmp_path.iterdir())
