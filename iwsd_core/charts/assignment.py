@@ -7,7 +7,7 @@ import numpy as np
 from iwsd_core.arrays import Bools, Floats
 from iwsd_core.charts.style import Figure, figure, hover, labels, model_colour, name_axis, percent
 
-_NARROWEST_CELL, _WIDEST_CELL = 140, 300  # pixels
+_LETTER, _WIDEST_CELL = 7, 300  # pixels
 _GAP = 0.03  # of a cell's width
 
 
@@ -56,6 +56,7 @@ def _grid(
         **hover(said),
     }
     columns = len(tasks) * int(np.max(sharing, initial=1))
+    narrowest = _LETTER * int(np.clip(max(map(len, [*tasks, *models])) + 2, 12, 20))
     drawn = figure(
         key,
         "",
@@ -66,4 +67,4 @@ def _grid(
         xaxis=name_axis(tasks, side="top", range=[-0.5, len(tasks) - 0.5], tickangle=0),
         yaxis=name_axis(categories),
     )
-    return drawn | {"widths": [110 + columns * _NARROWEST_CELL, 130 + columns * _WIDEST_CELL]}
+    return drawn | {"widths": [110 + columns * narrowest, 130 + columns * _WIDEST_CELL]}
