@@ -127,6 +127,16 @@ method_options = stacked(
         "--tolerance", type=float, help="Stop at this bound, in points of 1-5 (0.1). 0 never stops."
     ),
     click.option("--confidence", type=float, help="How sure the bound must be (0.95)."),
+    click.option(
+        "--each-category/--no-each-category",
+        default=None,
+        help="Hold every category to the tolerance, not only their average (off).",
+    ),
+    click.option(
+        "--share-identical/--no-share-identical",
+        default=None,
+        help="Let one score serve the models that wrote the very same output (off).",
+    ),
     click.option("--overlap", type=float, help="Share of rounds that a second person scores too (0.1)."),
     click.option("--hypotheses", type=PATH, help="For the paper's methods: a table of hypotheses."),
     click.option("--r0", type=float, help="For the paper's methods: the initial slack."),

@@ -23,7 +23,7 @@ _SHAPES: dict[str, tuple[type, str]] = {
     **dict.fromkeys(("capacities", "demand", "prices", "weights"), (Mapping, "a dict of names to numbers")),
     **dict.fromkeys(("groups", "ruled_out", "rubric"), (Collection, "a list of pairs")),
     **dict.fromkeys(("method", "criterion"), (str, "text")),
-    **dict.fromkeys(("paused", "simulated"), (bool, "True or False")),
+    **dict.fromkeys(("paused", "simulated", "each_category", "share_identical"), (bool, "True or False")),
 }
 
 
@@ -44,6 +44,8 @@ class Settings:
     criterion: str = ""  # what evaluators are asked to judge; empty for overall quality
     paused: bool = False
     simulated: bool = False
+    each_category: bool = False  # the tolerance holds in every category, not only for their average
+    share_identical: bool = False  # one score serves the models that wrote the very same output
 
     def changed(self, changes: Mapping[str, Any]) -> "Settings":
         """A checked copy. The fields of `Limits` may be named directly."""

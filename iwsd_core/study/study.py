@@ -107,7 +107,7 @@ class Study:
         """Change settings, keeping every score. Each one given replaces its old value whole.
 
         capacities, demand, groups, ruled_out, prices, budget, weights, method, tolerance, confidence,
-        hypotheses, r0, pilot, overlap, rubric, criterion, paused.
+        hypotheses, r0, pilot, overlap, rubric, criterion, paused, each_category, share_identical.
         """
         building.configure(self._ledger, settings)
 

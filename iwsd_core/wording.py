@@ -1,0 +1,107 @@
+"""The sentences that pages, commands and exports share: what is promised, and what that will cost.
+
+Amounts come in points of 1-5. `step` is one such point on the scale that they are written in.
+"""
+
+import math
+from collections.abc import Iterable
+from typing import Protocol, SupportsInt
+
+from iwsd_core.errors import counted
+
+_MOST_NAMED = 6
+
+
+class Forecast(Protocol):
+    @property
+    def scores(self) -> tuple[int, int]: ...
+
+    @property
+    def minutes(self) -> tuple[float, float]: ...
+
+    @property
+    def reachable(self) -> float: ...
+
+    @property
+    def wanted(self) -> Iterable[SupportsInt]: ...
+
+
+def promise(bound: float, confidence: float, each_category: bool, categories: int, step: float = 1.0) -> str:
+    """The one sentence that goes with every "done"."""
+    if categories < 2:
+        where = ""
+    elif each_category:
+        where = ", in every category"
+    else:
+        where = f", as a weighted average over the {categories:,} categories; one category may lose more"
+    return (
+        f"At {confidence * 100:g}% confidence, this assignment loses at most "
+        f"{points(bound, step, round_up=True)} points per task against the best one{where}."
+    )
+
+
+def cost_outlook(
+    forecast: Forecast | None, categories: list[str], tolerance: float, step: float = 1.0
+) -> str:
+    """The scores, time and texts that the target still takes. Empty if there is no forecast, or no need."""
+    if forecast is None or not forecast.scores[1]:
+        return ""
+    low, high = map(_rough, forecast.scores)
+    scores = counted(high, "more score") if low == high else f"{low:,} to {high:,} more scores"
+    sentences = [
+        f"Reaching the target of {points(tolerance, step)} should take about {scores}, "
+        f"or {_duration(*forecast.minutes)} of scoring."
+    ]
+    if forecast.reachable > tolerance:
+        sentences.append(
+            "The study's texts are probably too few: scoring all of them would bring the bound to about "
+            f"{points(forecast.reachable, step, round_up=True)}."
+        )
+    wanted = {name: int(texts) for name, texts in zip(categories, forecast.wanted, strict=True) if int(texts)}
+    if wanted:
+        sentences.append(_texts_wanted(wanted, named=len(categories) > 1))
+    return " ".join(sentences)
+
+
+def points(amount: float, step: float = 1.0, round_up: bool = False) -> str:
+    """A bound must be rounded up. Anything else, such as a target, is written as it was set."""
+    places = 1 if step >= 10 else 3 if 0 < amount * step < 0.05 else 2
+    digits = amount * step * 10**places
+    if round_up:
+        digits = math.ceil(digits * (1 - 1e-12))  # 0.07 * 100 is a hair over 7
+    elif abs(digits - round(digits)) > 1e-6:
+        return f"{amount * step:.3g}"
+    return f"{digits / 10**places:.{places}f}"
+
+
+def _texts_wanted(wanted: dict[str, int], named: bool) -> str:
+    (name, most), *rest = sorted(wanted.items(), key=lambda pair: -pair[1])
+    first = f"Add about {counted(_rough(most), 'more text')}"
+    if not named:
+        return f"{first}."
+    parts = [f"{first} in '{name}'"]
+    parts += [f"{_rough(texts):,} in '{other}'" for other, texts in rest[: _MOST_NAMED - 1]]
+    if unnamed := rest[_MOST_NAMED - 1 :]:
+        others = "1 other category" if len(unnamed) == 1 else f"{len(unnamed):,} other categories"
+        parts.append(f"{_rough(sum(texts for _, texts in unnamed)):,} in {others}")
+    return f"{', '.join(parts[:-1])} and {parts[-1]}." if rest else f"{parts[0]}."
+
+
+def _duration(shortest: float, longest: float) -> str:
+    """From minutes."""
+    if longest < 90:
+        low, high = _rough(shortest), _rough(longest)
+        return counted(high, "minute") if low == high else f"{low} to {high} minutes"
+    if shortest < 57:
+        return f"{counted(_rough(shortest), 'minute')} to {_hours(longest)} hours"
+    least, most = _hours(shortest), _hours(longest)
+    return f"{most} hours" if least == most else f"{least} to {most} hours"
+
+
+def _hours(minutes: float) -> str:
+    return f"{minutes / 60:.2g}" if minutes < 570 else f"{_rough(minutes / 60):,}"
+
+
+def _rough(amount: float) -> int:
+    """Two digits are all that a forecast is good for."""
+    return max(round(float(f"{amount:.2g}")), 1)
