@@ -7,8 +7,10 @@ from typing import ClassVar
 import numpy as np
 
 from iwsd_core.arrays import Bools, Floats
+from iwsd_core.decision.assignment import best_assignments
 from iwsd_core.methods.score_model import ScoreModel
 from iwsd_core.methods.setup import Event, Round, Score, Setup
+from iwsd_core.methods.sharing import Sharing
 from iwsd_core.methods.verdict import Verdict
 
 
@@ -18,24 +20,40 @@ class Method(ABC):
     # True: a round counts only once all its outputs are scored, so it is drawn for the team and not for
     # one evaluator, and nobody looks past it.
     whole_rounds: ClassVar[bool] = False
+    # False: it scores some models more than others, so identical outputs must not all count at once.
+    scores_all_models: ClassVar[bool] = True
 
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
         self.model = ScoreModel(setup.pool, setup.seed)
         self._verdict: Verdict | None = None
+        self._sharing: Sharing | None = None
+        if setup.pool.first_identical is not None:
+            strata = self.model.strata
+            at_once = strata.merged | self.scores_all_models
+            self._sharing = Sharing(setup.pool.first_identical, strata.pool.cell, at_once)
 
     def observe(self, events: Sequence[Event]) -> None:
         """Take in what happened, in order. A round from `draw` counts only once it comes back here."""
+        if self._sharing:
+            events = self._sharing.expand(events)
         scores = [event for event in events if isinstance(event, Score)]
         if scores:
             self.model.observe(scores)
         if scores or self.whole_rounds:
             self._verdict = None
+        self._observe(events)
+
+    @property
+    def scores(self) -> int:
+        """How many that people gave count now. A shared score is one."""
+        return self._sharing.scores if self._sharing else self.model.scores
 
     def draw(self, number: int, free: Bools) -> Round | None:
         """Round `number`, whose unscored outputs are all `free`, or None if there is none to be had now.
 
         `free` marks unscored outputs that nobody holds and that the asker may take. It changes no state.
+        Where scores are shared, a round may hold identical outputs, and ones that share a score already.
         """
         return self._draw(number, free, np.random.default_rng([self.setup.seed, number]))
 
@@ -43,11 +61,16 @@ class Method(ABC):
     def verdict(self) -> Verdict:
         """The method's assignment as the score model judges it."""
         if self._verdict is None:
-            setup = self.setup
-            self._verdict = Verdict(
-                self.model, setup.problems, setup.weights, setup.confidence, self._choice()
-            )
+            self._verdict = Verdict(self.model, self.setup, self._choice())
         return self._verdict
+
+    def verdict_under(self, setup: Setup) -> Verdict:
+        """The same under other limits, weights or confidence, from the scores so far."""
+        choice = self._choice()
+        same_limits = setup.problems[0].limits == self.setup.problems[0].limits
+        if choice is not None and not same_limits:
+            choice = best_assignments(setup.problems, self.means(), exact=False)
+        return Verdict(self.model, setup, choice)
 
     def assignment(self) -> Bools:
         """`w[category, task, model]`: always complete and within the limits."""
@@ -61,7 +84,13 @@ class Method(ABC):
     @property
     def finished(self) -> bool:
         """Whether the method needs no more scores."""
-        return self.setup.tolerance > 0 and self.verdict.settled(self.setup.tolerance)
+        tolerance = self.setup.tolerance
+        return tolerance > 0 and self.verdict.settled(tolerance) and not self.missing.any()
+
+    @property
+    def missing(self) -> Bools:
+        """The cells that people must score before the method is finished, whatever the bound."""
+        return np.zeros(self.setup.pool.shape, dtype=bool)
 
     @abstractmethod
     def uncertainty(self) -> Floats:
@@ -70,6 +99,10 @@ class Method(ABC):
     @abstractmethod
     def probabilities(self) -> Floats:
         """Per category, the chance of being drawn next were every output free."""
+
+    @abstractmethod
+    def _observe(self, events: Sequence[Event]) -> None:
+        """Takes the events with a score for each output that shares it."""
 
     @abstractmethod
     def _draw(self, number: int, free: Bools, rng: np.random.Generator) -> Round | None: ...

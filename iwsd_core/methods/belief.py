@@ -15,24 +15,26 @@ from iwsd_core.methods.score_log import MOST_EVALUATORS
 HYPOTHESES = 128
 # The fit's variances are taken as known, and the stop looks after every score. Both make a plain posterior
 # too sure of itself.
-WIDENING = 1.15
+WIDENING = 1.0
 ODD_CHANCE = 0.05  # before its scores, that a category ranks the models its own way
 
 
 class Draws:
     """The random numbers behind the hypotheses. They stay fixed, so that hypotheses move smoothly."""
 
-    def __init__(self, categories: int, pairs: int, seed: int) -> None:
+    def __init__(self, shape: tuple[int, int, int], seed: int) -> None:
+        categories, tasks, models = shape
         rng = np.random.default_rng(seed)
 
         def mirrored(*shape: int) -> NDArray[np.float32]:
             half = WIDENING * rng.standard_normal((*shape, HYPOTHESES // 2), dtype=np.float32)
             return np.concatenate([half, -half], axis=-1)
 
-        self.own = mirrored(categories, pairs)
-        self.shared = mirrored(pairs + MOST_EVALUATORS)
+        self.own = mirrored(categories, tasks * models)
+        self.shared = mirrored(tasks * models + MOST_EVALUATORS)
         steps = (np.arange(HYPOTHESES) + 0.5) / HYPOTHESES
         self.oddness = rng.permuted(np.tile(steps, (categories, 1)), axis=1)
+        self.shares = mirrored(categories, tasks)  # of the strata
 
 
 class Belief:
@@ -88,6 +90,21 @@ class Belief:
         between = self._carried.mT @ self._carried[category]
         between[category] = self.covariance[category]
         return between
+
+    def errors_along(self, directions: Floats) -> tuple[Floats, Floats]:
+        """The posterior error of `directions[category, any] @ cells`, in two independent pieces.
+
+        The first is the variance that is the category's own. The second has a last axis of loadings on
+        what categories share: sum it over categories before squaring it.
+        """
+        along, odd = directions * self._slope[:, None], self._odd_chance
+        apart = np.vecdot(along, ((self._odd.follow - self._usual.follow) @ self._given)[:, None])
+        own = odd * (1 - odd) * apart**2
+        for kind, chance in (self._usual, 1 - odd), (self._odd, odd):
+            loadings = along @ kind.root.mT
+            own += chance * np.vecdot(loadings, loadings)
+        follow = self._usual.follow + odd[..., None] * (self._odd.follow - self._usual.follow)
+        return own, along @ (follow @ self._root.T)
 
     def leniencies(self, counts: Ints) -> Floats:
         """Points that each evaluator gives above the team, on cells in proportion to `counts`."""

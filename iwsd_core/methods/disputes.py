@@ -19,17 +19,27 @@ class Disputes:
 
     def __init__(self, verdict: Verdict) -> None:
         self._belief = belief = verdict.model.belief
-        shape, regrets = verdict.assignment.shape, verdict.regrets.T
+        strata, regrets = verdict.model.strata, verdict.regrets.T
+        shape = strata.pool.shape
         change = verdict.rivals.view(np.int8) - verdict.assignment
-        self._directions = change.swapaxes(0, 1).reshape(*regrets.shape, -1).astype(float, order="C")
+        directions = change.swapaxes(0, 1).reshape(*regrets.shape, -1).astype(float, order="C")
+        tolerance = verdict.setup.tolerance
+        closing = tolerance > 0 and verdict.hypotheses_agree(tolerance)
+        if closing:
+            directions, losses = verdict.obstacles()
+        self._directions = strata.on_parts(directions)
         reach = self._directions @ belief.covariance
         variances = np.maximum(np.vecdot(reach, self._directions), 1e-12)
         leads = (self._directions @ belief.mean[..., None])[..., 0]
         closeness = np.exp(-_FOCUS / 2 * leads**2 / variances)
         self._stakes = regrets / np.sqrt(variances) * closeness / len(change)
+        if closing:
+            self._stakes = losses * directions.any(axis=2) / variances / len(change)
 
         doubt = belief.covariance.diagonal(axis1=1, axis2=2)
-        self._cell_stakes = _long_shots(verdict, doubt.reshape(shape)).reshape(doubt.shape) + _IDLE
+        telling = ~strata.unanimous.reshape(doubt.shape)
+        long_shots = _long_shots(verdict, strata.variances((doubt * telling)[:, None]))
+        self._cell_stakes = strata.on_parts(long_shots, power=2)[:, 0] * telling + _IDLE
         removed = (self._stakes[:, None] @ reach**2)[:, 0] + self._cell_stakes * doubt**2
         self.worth = (removed / (doubt + belief.noise**2)).reshape(shape)  # of a score, to its own category
         self._news = (doubt / (doubt + belief.noise**2)).reshape(shape)
@@ -56,5 +66,5 @@ def _long_shots(verdict: Verdict, doubt: Floats) -> Floats:
     to_beat = np.where(assignment, mean, 5).min(axis=2, keepdims=True)
     tasks = assignment.sum(axis=(1, 2), keepdims=True)
     # The stake is highest two deviations away. Nearer cells have hypotheses to back them.
-    far = (mean - to_beat) ** 2 / (4 * doubt)
-    return _LONG_SHOT * ~assignment / tasks * far**2 / (1 + far) ** 4
+    far = (mean - to_beat) ** 2 / (4 * doubt.reshape(mean.shape))
+    return (_LONG_SHOT * ~assignment / tasks * far**2 / (1 + far) ** 4).reshape(doubt.shape)

@@ -42,8 +42,7 @@ class Elimination(Method):
         self._reused = 0
         self._design: SequentialDesign | None = None
 
-    def observe(self, events: Sequence[Event]) -> None:
-        super().observe(events)
+    def _observe(self, events: Sequence[Event]) -> None:
         for event in events:
             if isinstance(event, Score):
                 self._observe_score(event)

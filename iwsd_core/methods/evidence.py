@@ -54,7 +54,7 @@ class Evidence:
             [
                 np.full(count, 1 / response.disagreement),
                 (precision / repeats - 1 / response.disagreement) / repeats,
-                -1 / (1 / response.correlation + np.bincount(group, share)),
+                -response.correlation / (1 + response.correlation * np.bincount(group, share)),
             ]
         )
         columns = np.stack([rows.cell, size + rows.evaluator, np.full(count, size + evaluators)])
@@ -86,7 +86,7 @@ class Evidence:
         response, pairs = self._response, self._pairs
         repeats = np.bincount(group.cell % pairs)[group.cell % pairs]
         share = response.precision(repeats) / repeats
-        weights = -share * (share[-1] / (1 / response.correlation + share.sum()))
+        weights = -share * (share[-1] * response.correlation / (1 + response.correlation * share.sum()))
         weights[group.output == group.output[-1]] += (share[-1] - 1 / response.disagreement) / repeats[-1]
         weights[-1] += 1 / response.disagreement
         width = self.cells.shape[2]

@@ -24,15 +24,18 @@ _SHARED = (0.5, 0.7, 0.4)  # task, model, task and model
 _OWN = (0.4, 0.3, 0.25)  # the same three within one category
 _LEVEL = 1.4
 _LENIENCY = 0.7
-_NOISE = 0.9
 _CORRELATION = 0.2
 # How many observations each assumption is worth.
 _EFFECTS_WEIGHT = 2
-_NOISE_WEIGHT = 10
+_NOISE_WEIGHT = 8
 _COMMON_NOISE_WEIGHT = 40  # the study's noise, against one task and model's own
-_CORRELATION_WEIGHT = 60
+_CORRELATION_WEIGHT = 16
 
+# The noise is taken to include so many unseen scores at the far end of the scale. Only many real scores can
+# show that a model which has been good so far does not fail now and then.
+_UNSEEN = 2
 _LEAST_ROOM = 0.1  # of the variance at mid-scale: a run of fives does not rule out a four
+_MOST_ALIKE, _MOST_OPPOSED = 0.8, 0.8
 _STEPS = 4
 _NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(7)
 _NODE_WEIGHTS /= _NODE_WEIGHTS.sum()
@@ -49,15 +52,19 @@ class Fit:
     leniency: float  # variance
 
 
-def fit(rows: Rows, shape: tuple[int, int, int]) -> Fit:
-    """Takes a few fixed-point steps toward the largest marginal likelihood, always from the same start."""
+def fit(rows: Rows, shape: tuple[int, int, int], authors: Floats) -> Fit:
+    """Takes a few fixed-point steps toward the largest marginal likelihood, always from the same start.
+
+    `authors[pair, model]` is each model's share in a pair's outputs: one model's, unless several agreed.
+    """
     categories, tasks, models = shape
     pairs = tasks * models
-    task, model = np.divmod(np.arange(pairs), models)
-    patterns = np.array([task[:, None] == task, model[:, None] == model, np.eye(pairs)], dtype=float)
+    task = np.arange(pairs) // models
+    patterns = np.array([task[:, None] == task, authors @ authors.T, np.eye(pairs)], dtype=float)
     shared, own, leniency = np.square(_SHARED), np.square(_OWN), _LENIENCY**2
     intercept, slope, room = _tangent(*_first_guess(rows, categories, pairs))
-    response = Response(intercept, slope, _NOISE * np.sqrt(room), _CORRELATION)
+    unseen = _UNSEEN * 4**2 / (len(rows.cell) + _NOISE_WEIGHT)
+    response = Response(intercept, slope, np.sqrt(0.8*room*bool(len(rows.cell)) + unseen), _CORRELATION)
     precision = inverse(np.tensordot(shared, patterns, 1) + _LEVEL**2)
     for _ in range(_STEPS if len(rows.cell) else 0):
         evidence = Evidence(rows, response, categories)
@@ -72,7 +79,7 @@ def fit(rows: Rows, shape: tuple[int, int, int]) -> Fit:
         own = _resized(own, _OWN, patterns, local.precision, quality - given[:pairs], departures)
         known = max(len(offsets) - 1 - (root[:, pairs:-1] ** 2).sum() / leniency, 0)
         leniency = _shrunk(offsets @ offsets, known, _LENIENCY**2, _EFFECTS_WEIGHT)
-        response = _next_response(rows, response, quality, variance, offsets)
+        response = _next_response(rows, response, quality, variance, offsets, models)
         precision = inverse(np.tensordot(shared, patterns, 1) + _LEVEL**2)
 
     usual = np.tensordot(own, patterns, 1)
@@ -131,7 +138,7 @@ def _resized(
 
 
 def _next_response(
-    rows: Rows, last: Response, quality: Floats, variance: Floats, offsets: Floats
+    rows: Rows, last: Response, quality: Floats, variance: Floats, offsets: Floats, models: int
 ) -> Response:
     cell = rows.cell
     fitted = last.intercept[cell] + last.slope[cell] * (quality.ravel()[cell] + offsets[rows.evaluator])
@@ -142,8 +149,10 @@ def _next_response(
     pairs = quality.shape[1]
     squares = np.bincount(cell % pairs, residual**2 / room[cell], pairs)
     freedom = np.bincount(cell % pairs, unspent, pairs)
-    common = _shrunk(squares.sum(), freedom.sum(), _NOISE**2, _NOISE_WEIGHT)
-    noise = np.sqrt(room * np.tile(_shrunk(squares, freedom, common, _COMMON_NOISE_WEIGHT), len(quality)))
+    common = squares.sum() / freedom.sum()
+    seen = room * np.tile(_shrunk(squares, freedom, common, _COMMON_NOISE_WEIGHT), len(quality))
+    far_end = np.minimum(2 + abs(intercept + slope * quality.ravel() - MIDDLE), 4)
+    noise = np.sqrt((seen * freedom.sum() + _UNSEEN * far_end**2) / (freedom.sum() + _NOISE_WEIGHT))
 
     def between_outputs(values: Floats) -> float:
         """The sum of products over pairs of scores on one item and task, but on different outputs."""
@@ -151,4 +160,6 @@ def _next_response(
 
     products, count = between_outputs(residual / noise[cell]), between_outputs(np.sqrt(unspent))
     correlation = _shrunk(products, count, _CORRELATION, _CORRELATION_WEIGHT)
-    return Response(intercept, slope, noise, min(max(correlation, 0.02), 0.8))
+    # Where two models differ, one is often right and the other wrong. Below -1 / (models - 1) is impossible.
+    least = -_MOST_OPPOSED / max(models - 1, 1)
+    return Response(intercept, slope, noise, min(max(correlation, least), _MOST_ALIKE))

@@ -1,40 +1,44 @@
-"""How many more scores a study is likely to need."""
+"""How many more scores, minutes and texts a study is likely to need."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
+from iwsd_core.arrays import Ints
 from iwsd_core.methods.base import Method
+from iwsd_core.methods.effort import seconds_by_cell
 
-# From replays: the scores needed to narrow the hypotheses grow as this power, and this much faster because
-# new scores also open new disputes. The model's assumptions are worth a head start of scores a cell.
-_POWER = 1.75
-_SETBACKS = 1.4
-_HEAD_START = 0.25
-_LEAST_SCORES = 10  # before these, the bound is all assumption
-_NARROWINGS = np.geomspace(0.01, 1, 40)
+_POWER = 1.2
+
+
+@dataclass(frozen=True)
+class Forecast:
+    scores: tuple[int, int]  # more; the range holds about four times in five
+    minutes: tuple[float, float]  # that those take
+    reachable: float  # about the bound once every text there is has been used
+    wanted: Ints  # more texts, by category
+
+
+def forecast(method: Method) -> Forecast | None:
+    """None without a tolerance, or for a method that also stops by a rule of its own."""
+    setup = method.setup
+    if not setup.tolerance or method.whole_rounds:
+        return None
+    pool, bound = setup.pool, method.verdict.bound
+    if method.finished:
+        return Forecast((0, 0), (0, 0), bound, np.zeros(pool.shape[0], dtype=np.int64))
+    growth = max(bound / setup.tolerance, 1) ** _POWER
+    likeliest = (method.scores + pool.present.sum()) * (growth - 1) + 2
+    low, high = math.ceil(likeliest / 2.2), math.ceil(likeliest * 2.2)
+    reading, judging = seconds_by_cell(pool)
+    minutes = float((reading / 2 + judging).mean()) / 60
+    texts = np.bincount(pool.cell, minlength=pool.present.size).reshape(pool.shape).max(axis=(1, 2))
+    used = method.model.counts.max(axis=(1, 2)) + 1
+    wanted = np.maximum(np.ceil(used * growth) - texts, 0).astype(np.int64)
+    reachable = bound * float(np.minimum(used / texts, 1) @ setup.weights) ** (1 / _POWER)
+    return Forecast((low, high), (low * minutes, high * minutes), reachable, wanted)
 
 
 def scores_remaining(method: Method) -> tuple[int, int] | None:
-    """Half and twice the likeliest number to reach the tolerance, or None when it cannot be said."""
-    scores, setup = method.model.scores, method.setup
-    if not setup.tolerance or scores < _LEAST_SCORES:
-        return None
-    if method.verdict.bound <= setup.tolerance:
-        return 0, 0
-    growth = _SETBACKS * (_narrowing(method) ** -_POWER - 1)
-    wandering = math.sqrt(scores) / 2  # a bound just above its target does not go straight there
-    likeliest = (scores + _HEAD_START * setup.pool.present.sum()) * growth + wandering
-    return math.ceil(likeliest / 2), math.ceil(likeliest * 2)
-
-
-def _narrowing(method: Method) -> float:
-    """The share of their distance from the mean at which the hypotheses would be within the tolerance."""
-    setup, verdict = method.setup, method.verdict
-    change = verdict.assignment.view(np.int8) - verdict.rivals
-    leads = (change * method.model.mean).sum(axis=(2, 3)) / verdict.assignment.sum(axis=(1, 2))
-    # A method's own assignment may trail under the model. It is taken to catch up.
-    leads = np.maximum(leads, 0)
-    regrets = np.maximum(_NARROWINGS[:, None, None] * (verdict.regrets + leads) - leads, 0)
-    bounds = np.quantile(regrets @ setup.weights, setup.confidence, axis=1)
-    return float(np.interp(setup.tolerance * bounds[-1] / verdict.bound, bounds, _NARROWINGS))
+    return made.scores if (made := forecast(method)) else None

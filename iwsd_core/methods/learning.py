@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from iwsd_core.arrays import Floats
+from iwsd_core.arrays import Bools, Floats
 from iwsd_core.methods.base import Method
 from iwsd_core.methods.disputes import Disputes
 from iwsd_core.methods.setup import Event, Setup
@@ -14,16 +14,24 @@ from iwsd_core.methods.stock import Stock
 class Learning(Method):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        self._stock = Stock(setup.pool, setup.seed)
-        self._allowed = np.array([problem.allowed for problem in setup.problems])
+        self._stock = Stock(setup.pool if self.scores_all_models else self.model.strata.pool, setup.seed)
+        allowed = np.array([problem.allowed for problem in setup.problems])
+        self._allowed = self._parts_of(allowed)
         self._disputed: tuple[object, Disputes] | None = None
 
-    def observe(self, events: Sequence[Event]) -> None:
-        super().observe(events)
-        self._stock.observe(events)
+    @property
+    def missing(self) -> Bools:
+        return self.verdict.unscored_contenders
 
     def uncertainty(self) -> Floats:
         return np.sqrt((self._disputes.worth * self._allowed).max(axis=(1, 2)))
+
+    def _observe(self, events: Sequence[Event]) -> None:
+        self._stock.observe(events)
+
+    def _parts_of(self, cells: Bools) -> Bools:
+        strata = self.model.strata
+        return strata.on_parts(cells.reshape(len(cells), 1, -1) * 1.0).reshape(strata.pool.shape) > 0
 
     @property
     def _disputes(self) -> Disputes:

@@ -2,50 +2,82 @@
 
 import numpy as np
 
-from iwsd_core.arrays import Bools, Floats
+from iwsd_core.arrays import Bools, Floats, Ints
 from iwsd_core.methods.effort import seconds_by_cell
 from iwsd_core.methods.learning import Learning
 from iwsd_core.methods.setup import Round, Setup
 
 _SHARPNESS = 6  # of the draw of a category: at 1, in proportion to what a score is worth there
 _LONGEST_ROUND = 40
+_UNANIMOUS_SAMPLE = 0.25  # of the scores that such texts would get by their share
 _NO_BEARING = 1e-9  # ruled-out pairs and categories without weight come last
 
 
 class Live(Learning):
+    """It plans over the parts of the score model's strata, and calls them cells."""
+
+    scores_all_models = False
+
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        self._reading, self._judging = seconds_by_cell(setup.pool)
+        self._pool = self.model.strata.pool
+        self._reading, self._judging = seconds_by_cell(self._pool)
 
     def probabilities(self) -> Floats:
-        return self._chances(self._usefulness(self.setup.pool.present))
+        return self._chances(self._usefulness(self._pool.present, np.zeros_like(self.model.log.counts)))
 
     def _draw(self, number: int, free: Bools, rng: np.random.Generator) -> Round | None:
+        free = free & self.model.strata.modelled
         open_cells = self._stock.open_cells(free)
         if not open_cells.any():
             return None
-        useful = self._usefulness(open_cells) * self._disputes.left_after(self._stock.awaited(~free))
+        useful = self._usefulness(open_cells, self._stock.awaited(~free & self.model.strata.modelled))
+        if self._sharing:  # whether an output has a shared score must not decide whether it is chosen
+            free |= self._sharing.waiting & open_cells.ravel()[self._pool.cell]
         chances = self._chances(useful)
         category = int(rng.choice(len(chances), p=chances))
         outputs = self._plan(category, useful[category].ravel(), free)
         return Round(number, "live", category, outputs, float(chances[category]))
 
-    def _usefulness(self, cells: Bools) -> Floats:
-        return np.where(cells, np.where(self._allowed, 1, _NO_BEARING), 0)
+    def _usefulness(self, cells: Bools, awaited: Ints) -> Floats:
+        if (owed := cells & self._owed(awaited)).any():
+            return owed * 1.0
+        bearing = np.where(self._allowed & ~self.model.strata.unanimous, 1, _NO_BEARING)
+        return cells * bearing * self._disputes.left_after(awaited)
+
+    def _owed(self, awaited: Ints) -> Bools:
+        """Cells that need a score though it would hardly change the decision."""
+        strata, taken, tolerance = self.model.strata, self.model.log.counts + awaited, self.setup.tolerance
+        if tolerance and self.verdict.settled(tolerance):
+            return self._parts_of(self.missing) & (taken == 0)
+        if not strata.split:
+            return strata.unanimous
+        # Texts on which all models agree decide nothing, but the means need a sample of them.
+        return strata.unanimous & (taken + 1 <= _UNANIMOUS_SAMPLE * strata.share_of_task(taken)[..., None])
+
+    @property
+    def _weights(self) -> Floats:
+        """What each category's doubts count for."""
+        setup = self.setup
+        if not setup.each_category:
+            return setup.weights
+        behind = self.verdict.category_bounds > setup.tolerance
+        return behind / max(behind.sum(), 1)
 
     def _chances(self, useful: Floats) -> Floats:
-        worth = (self._disputes.worth * useful).max(axis=(1, 2)) * (self.setup.weights + _NO_BEARING)
+        worth = (self._disputes.worth * useful).max(axis=(1, 2)) * (self._weights + _NO_BEARING)
         chances = (worth / worth.max()) ** _SHARPNESS
         return chances / chances.sum()
 
     def _plan(self, category: int, useful: Floats, free: Bools) -> tuple[int, ...]:
         """The outputs to score on one item, which is chosen for the cell that is worth the most."""
-        pool, belief = self.setup.pool, self.model.belief
-        leverage = self._disputes.leverage(category, self.setup.weights)
+        pool, belief = self._pool, self.model.belief
+        leverage = self._disputes.leverage(category, self._weights)
         covariance, noise = belief.covariance[category], belief.noise[category]
         best = (useful * leverage.diagonal() / (covariance.diagonal() + noise**2)).argmax()
         cell = category * len(useful) + int(best)
         outputs = self._stock.beside(self._output_in(cell, free))
+        outputs = outputs[self.model.strata.modelled[outputs]]
 
         pairs = pool.cell[outputs] % len(useful)
         leverage, covariance = leverage[pairs[:, None], pairs], covariance[pairs[:, None], pairs]

@@ -22,6 +22,7 @@ class Pool:
     model: Ints
     source_length: Ints  # characters in the output's source text
     output_length: Ints
+    first_identical: Ints | None = None  # the output whose score each one shares, or itself; None: none do
 
     @cached_property
     def cell(self) -> Ints:
@@ -44,6 +45,7 @@ class Setup:
     tolerance: float = 0.1  # 0: never finished by the bound
     confidence: float = 0.95
     seed: int = 0
+    each_category: bool = False  # the tolerance holds for every category, not only for their average
     # The rest is read by the paper's methods only.
     hypotheses: Floats | None = None  # scores as [hypothesis, category, task, model]; None: from a pilot
     r0: float | None = None  # None: the paper's value for the method's loss

@@ -12,10 +12,9 @@ from iwsd_core.methods.setup import Round
 class Uniform(Learning):
     def means(self) -> Floats:
         """Plain averages. A cell with no score takes its task and model's average over the categories."""
-        log = self.model.log
-        totals, counts = log.totals.sum(axis=0), log.counts.sum(axis=0)
-        pooled = np.where(counts > 0, totals / np.maximum(counts, 1), MIDDLE)
-        return np.where(log.counts > 0, log.totals / np.maximum(log.counts, 1), pooled)
+        totals, counts = self.model.totals, self.model.counts
+        pooled = np.where(counts.any(axis=0), totals.sum(axis=0) / np.maximum(counts.sum(axis=0), 1), MIDDLE)
+        return np.where(counts > 0, totals / np.maximum(counts, 1), pooled)
 
     def probabilities(self) -> Floats:
         behind = self._furthest_behind(self.setup.pool.present, self.model.counts)

@@ -1,36 +1,29 @@
-"""An assignment, and how much it may lose according to the score model."""
+"""An assignment, how much it may lose according to the score model, and whether that settles the study."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from iwsd_core.arrays import Bools, Floats
 from iwsd_core.decision.assignment import Assignment, best_assignments
+from iwsd_core.methods.bound import RegretBound, Worst, upper_quantile
 from iwsd_core.methods.score_model import ScoreModel
+from iwsd_core.methods.setup import Setup
 
 _PART_CELLS = 500  # judged at a time
-_SURE_TAIL = 0.03  # the hypotheses are too few to show a rarer loss than this
-_NEAR_TOP = 4.7
-_HIDDEN_FLAW = 1.3  # points, over the scores a task
+_FAVOUR = 4  # points a task: the whole scale, so that a favoured cell is taken wherever the limits allow
 
 
 class Verdict:
     """Computed on demand, so ask before the model sees more scores. Regrets are in points a task."""
 
-    def __init__(
-        self,
-        model: ScoreModel,
-        problems: Sequence[Assignment],
-        weights: Floats,
-        confidence: float,
-        assignment: Bools | None = None,
-    ) -> None:
-        self.model, self._problems, self._weights, self._confidence = model, problems, weights, confidence
-        step = max(_PART_CELLS // problems[0].allowed.size, 1)
+    def __init__(self, model: ScoreModel, setup: Setup, assignment: Bools | None = None) -> None:
+        self.model, self.setup = model, setup
+        step = max(_PART_CELLS // setup.problems[0].allowed.size, 1)
         self._parts = [
-            _Part(model, problems, slice(start, start + step), assignment)
-            for start in range(0, len(problems), step)
+            _Part(model, setup.problems, slice(start, start + step), assignment)
+            for start in range(0, len(setup.problems), step)
         ]
 
     @cached_property
@@ -49,32 +42,93 @@ class Verdict:
         return np.concatenate([part.judged[1] for part in self._parts], axis=1)
 
     @cached_property
+    def challengers(self) -> Bools:
+        """The best assignments in which each model takes each task in turn, and then all that it may.
+
+        No hypothesis may back a model after its first few scores, yet those cannot rule it out.
+        """
+        _, tasks, models = self.assignment.shape
+        favoured = np.eye(tasks * models).reshape(-1, tasks, models)
+        if tasks > 1:
+            favoured = np.concatenate([favoured, favoured.reshape(tasks, models, tasks, models).sum(axis=0)])
+        seats = self.assignment.sum(axis=(1, 2), keepdims=True)
+        means = self.model.mean + _FAVOUR * seats * favoured[:, None]
+        return best_assignments(self.setup.problems, means, exact=False)
+
+    @cached_property
     def bound(self) -> float:
-        return max(self._rising_bounds())
+        """On the weighted average of the categories' regrets or, with `each_category`, on the largest."""
+        return float(self._worst.bounds.max())
+
+    @property
+    def category_bounds(self) -> Floats:
+        return self._regret_bound.by_category.bounds
+
+    def obstacles(self) -> tuple[Floats, Floats]:
+        """What holds the bound up under each hypothesis.
+
+        The directions are `[category, hypothesis, cell]`, and the losses `[category or 1, hypothesis]`.
+        """
+        rival = self._worst.rival.T
+        return self._regret_bound.directions[np.arange(len(rival))[:, None], rival], self._worst.loss.T
+
+    @property
+    def _worst(self) -> Worst:
+        bound = self._regret_bound
+        return bound.by_category if self.setup.each_category else bound.of_average
+
+    @cached_property
+    def _regret_bound(self) -> RegretBound:
+        setup = self.setup
+        # Bonferroni's correction: with `each_category`, all the categories' bounds must hold together.
+        risk = (1 - setup.confidence) / (len(setup.weights) if setup.each_category else 1)
+        return RegretBound(self.model, self.assignment, self.rivals, self.challengers, setup.weights, risk)
 
     @property
     def expected_score(self) -> float:
         means = self.model.mean.mean(axis=(1, 2), where=self.assignment)
-        return float(means @ self._weights)
+        return float(means @ self.setup.weights)
+
+    @cached_property
+    def unscored_contenders(self) -> Bools:
+        """Cells that people must score before any verdict stands, and that have no score yet.
+
+        They are the chosen models and their closest rival wherever there is a choice that matters, and one
+        cell of each model with no score anywhere.
+        """
+        setup, chosen, counts = self.setup, self.assignment, self.model.counts
+        categories, tasks, models = chosen.shape
+        each = np.arange(tasks * models)
+        challengers = self.challengers[: len(each)].reshape(len(each), categories, -1)
+        possible = challengers[each, :, each].T.reshape(chosen.shape) & ~chosen
+        totals = np.vecdot(challengers, self.model.mean.reshape(categories, -1)).T.reshape(chosen.shape)
+        closest = np.arange(models) == np.where(possible, totals, -np.inf).argmax(axis=2)[..., None]
+        matters = (setup.weights > 0) | setup.each_category
+        contested = possible.any(axis=2, keepdims=True) & matters[:, None, None]
+        needed = (chosen | closest) & contested
+        if contested.any():
+            for model in np.flatnonzero(~(needed | (counts > 0)).any(axis=(0, 1))):
+                means = np.where(setup.pool.present[..., model], self.model.mean[..., model], -np.inf)
+                needed[(*np.unravel_index(means.argmax(), means.shape), model)] = True
+        return needed & setup.pool.present & (counts == 0)
 
     def settled(self, tolerance: float) -> bool:
         """Whether the bound is within the tolerance. An assumption alone settles nothing."""
-        within = all(bound <= tolerance for bound in self._rising_bounds())
+        within = self.hypotheses_agree(tolerance) and self.bound <= tolerance
         return within and (self.model.scores > 0 or self.bound == 0)
 
-    def _rising_bounds(self) -> Iterator[float]:
-        """The bound over ever more categories, so that a large study need not be solved whole to go on."""
+    def hypotheses_agree(self, tolerance: float) -> bool:
+        """Whether the regret's plain quantile is within the tolerance.
+
+        The bound is never below it, and it is much quicker: a large study need not be solved whole to go on.
+        """
         total: Floats | float = 0
         for part in self._parts:
-            total = total + part.judged[1] @ self._weights[part.categories]
-            yield _upper_quantile(np.sort(total), self._confidence)
-        yield self._least_bound()
-
-    def _least_bound(self) -> float:
-        """Near the top of the scale, models differ by rare bad outputs, which a few scores do not show."""
-        has_choice = np.array([problem.allowed.sum(axis=1) > problem.demand for problem in self._problems])
-        near_top = (self.assignment & (self.model.mean > _NEAR_TOP))[has_choice].sum()
-        return float(_HIDDEN_FLAW * near_top / max(self.model.scores, 1))
+            regrets = part.judged[1]
+            total = total + regrets @ self.setup.weights[part.categories]
+            if upper_quantile(regrets if self.setup.each_category else total).max() > tolerance:
+                return False
+        return True
 
 
 class _Part:
@@ -101,12 +155,3 @@ class _Part:
         beaten = np.nonzero(gains < 0)  # an inexact rival can be worse than the assignment
         rivals[beaten] = self.assignment[beaten[1]]
         return rivals, np.maximum(gains, 0) / self.assignment.sum(axis=(1, 2))
-
-
-def _upper_quantile(ordered: Floats, confidence: float) -> float:
-    """Past what the hypotheses can show, the tail is taken to fall off exponentially."""
-    edge = int(min(confidence, 1 - _SURE_TAIL) * len(ordered))
-    if 1 - confidence >= _SURE_TAIL:
-        return float(ordered[edge])
-    tail = ordered[-4 * (len(ordered) - edge) :]
-    return float(ordered[edge] + (tail.mean() - tail[0]) * np.log(_SURE_TAIL / (1 - confidence)))

@@ -1,0 +1,68 @@
+"""Passes one person's score on to the outputs that are identical to the one they read."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from iwsd_core.arrays import Bools, Ints
+from iwsd_core.methods.setup import Event, Round, Score
+
+
+class Sharing:
+    """Turns people's events into those that a method counts.
+
+    A shared score that counted at once could flatter a model: a weak one agrees with a strong one mostly
+    where it is right. So outside `at_once` it waits until a round asks for that output, as it would have
+    without sharing, or until the whole of its cell has scores.
+    """
+
+    def __init__(self, first_identical: Ints, cell: Ints, at_once: Bools) -> None:
+        self._first, self._cell = first_identical, cell
+        self._alike: dict[int, list[int]] = {}
+        for output in np.flatnonzero(first_identical != np.arange(len(cell))).tolist():
+            first = int(first_identical[output])
+            self._alike.setdefault(first, [first]).append(output)
+        self._asked = at_once.copy()
+        self._unscored = np.bincount(cell)
+        # first output: {evaluator: {the output that they read: value}}
+        self._given: defaultdict[int, dict[int, dict[int, float]]] = defaultdict(dict)
+        self.waiting: Bools = np.zeros(len(cell), dtype=bool)  # has a shared score that does not count yet
+        self.scores = 0  # people's own, less those corrected since
+
+    def expand(self, events: Sequence[Event]) -> list[Event]:
+        expanded: list[Event] = []
+        for event in events:
+            if isinstance(event, Score):
+                expanded += self._share(event)
+            else:
+                expanded.append(event)
+                if isinstance(event, Round):
+                    expanded += self._ask(event.outputs)
+        return expanded
+
+    def _share(self, score: Score) -> Iterator[Score]:
+        first = int(self._first[score.output])
+        alike, given = self._alike.get(first, [first]), self._given[first]
+        yield from self._ask([score.output])
+        if not given:
+            self._unscored -= np.bincount(self._cell[alike], minlength=len(self._unscored))
+        read = given.setdefault(score.evaluator, {})
+        self.scores += score.output not in read
+        read[score.output] = score.value
+        for output in alike:
+            if self._asked[output]:
+                yield Score(output, score.evaluator, sum(read.values()) / len(read))
+            else:
+                self.waiting[output] = True
+        for cell in self._cell[alike]:
+            if not self._unscored[cell]:
+                yield from self._ask(np.flatnonzero(self.waiting & (self._cell == cell)).tolist())
+
+    def _ask(self, outputs: Sequence[int]) -> Iterator[Score]:
+        for output in outputs:
+            self._asked[output] = True
+            if self.waiting[output]:
+                self.waiting[output] = False
+                for evaluator, read in self._given[int(self._first[output])].items():
+                    yield Score(output, evaluator, sum(read.values()) / len(read))
