@@ -4,7 +4,7 @@ import streamlit as st
 
 from iwsd_core.study import team_tables
 from iwsd_core.web import visitor
-from iwsd_core.web.forms import team, team_views
+from iwsd_core.web.forms import outlook, team, team_views
 
 ledger = visitor.study_header("Team")
 simulated = ledger.settings().simulated
@@ -17,6 +17,7 @@ else:
 with st.container(horizontal=True, vertical_alignment="bottom"):
     st.header("Progress", anchor=False)
     st.button("Refresh", icon=":material/refresh:")
+outlook.standing(ledger)
 team_views.progress(ledger)
 if not simulated and team.anyone(ledger):
     with st.expander("Review, limit, exclude or revoke an evaluator", key="one_evaluator"):

@@ -1,64 +1,90 @@
-"""The six parts of the decision, as data for `assets/board.js` to draw."""
+"""The parts of the decision, as data for `assets/board.js` to draw."""
 
 from typing import Any
 
 from iwsd_core.charts.assignment import assignment_figures
+from iwsd_core.charts.borrowing import bases, caveat
+from iwsd_core.charts.directional import directional_figures
 from iwsd_core.charts.headline import headline
 from iwsd_core.charts.hypotheses import losses_figure, shares_figure
-from iwsd_core.charts.progress import convergence_figure, uncertainty_figures
+from iwsd_core.charts.progress import category_figures, convergence_figure
 from iwsd_core.charts.snapshot import Snapshot
 from iwsd_core.charts.style import Figure
 from iwsd_core.errors import counted
 
 
 def board(study: Snapshot) -> dict[str, Any]:
-    """Without the sixth part's figures, which `depth` makes for one category at a time."""
+    """`depth` makes what goes between `parts` and `details`, for one category at a time."""
     names = {"categories": study.categories, "tasks": study.tasks, "models": study.models}
-    parts = _parts(study) if study.scores or study.state == "done" else []
-    return {"simulated": study.simulated, "headline": headline(study), "parts": parts, **names}
+    parts = [_assignment(study)] if study.scores or study.state == "done" else []
+    details = []
+    if study.scores:
+        # A single category's bound is the study's, which the convergence chart shows.
+        parts += [_categories(study)] if len(study.categories) > 1 else []
+        parts.append(_convergence(study))
+        if study.present.sum() > 2 or study.fixed_list:  # of two cells, the grid has said it all
+            parts.append(_hypotheses(study))
+        details = _directional(study)
+    top = {"simulated": study.simulated, "headline": headline(study)}
+    return {**top, "parts": parts, "details": details, **names}
 
 
-def part(key: str, title: str, about: str, figures: list[Figure]) -> dict[str, Any]:
-    return {"key": key, "title": title, "about": about, "figures": figures}
+def part(key: str, title: str, about: str, figures: list[Figure], note: str = "") -> dict[str, Any]:
+    return {"key": key, "title": title, "about": about, "figures": figures, "note": note}
 
 
-def _parts(study: Snapshot) -> list[dict[str, Any]]:
-    assignment = part(
-        "assignment",
-        "Which model does which task" if study.state == "done" else "Which model does which task, so far",
-        "“Sure” is the chance that a choice is the very best one."
-        + " Where it is still low, the models are so close that either will do." * (study.state == "done"),
-        assignment_figures(study.categories, study.tasks, study.models, study.assignment, study.sureness),
+def _assignment(study: Snapshot) -> dict[str, Any]:
+    done, grid = study.state == "done", study.grid
+    limits = f"Limits, within each category: {'; '.join(study.limits)}." * bool(study.limits)
+    about = "“Sure” is the chance that a choice is the very best one." + (
+        " It can stay low in a finished study, where the other choice is unlikely to be much better." * done
     )
-    if study.limits:
-        assignment["note"] = f"Limits, within each category: {'; '.join(study.limits)}."
-    if not study.scores:
-        return [assignment]
-    return [
-        assignment,
-        part(
-            "uncertainty",
-            "Where it is still unsure",
-            "A hypothesis is one guess at every model's true quality. Scores go where the guesses disagree.",
-            uncertainty_figures(study),
-        ),
-        part(
-            "convergence",
-            "Getting to the target",
-            "The most that the assignment may lose against the best one, as scores came in.",
-            [convergence_figure(study)],
-        ),
-        _hypotheses(study),
-    ]
+    return part(
+        "assignment",
+        "Which model does which task" + ", so far" * (not done),
+        about * bool(study.scores),
+        assignment_figures(grid),
+        f"{grid.key} {limits}".strip(),
+    )
+
+
+def _categories(study: Snapshot) -> dict[str, Any]:
+    about = f"The most that each category's choices may lose, at {study.confidence * 100:g}% confidence."
+    if study.tolerance and study.each_category:
+        about += " Every one must come within the target."
+    elif study.tolerance:
+        about += " The target is for their average, where errors even out, so single ones may stay above it."
+    return part("uncertainty", "Where it is still unsure", about, category_figures(study))
+
+
+def _convergence(study: Snapshot) -> dict[str, Any]:
+    where = " in its least certain category" if study.each_category else ", averaged over the categories"
+    about = (
+        f"The most that the assignment may lose against the best one{where * (len(study.categories) > 1)}, "
+        "as the scores that count now came in."
+    )
+    title = "Getting to the target" if study.tolerance else "How the doubt has fallen"
+    return part("convergence", title, about, [convergence_figure(study)])
+
+
+def _directional(study: Snapshot) -> list[dict[str, Any]]:
+    about = (
+        "For researchers. Scores go where the hypotheses disagree about the decision. These are not points."
+    )
+    figures = directional_figures(study)
+    return [part("directional", "What steers the scoring", about, figures)] if figures else []
 
 
 def _hypotheses(study: Snapshot) -> dict[str, Any]:
     listed = study.fixed_list
     if listed is None:
         about = (
-            "Blue is the current assignment, and each grey block a rival. Point at one to see how it differs."
+            "A hypothesis is one guess at every model's true quality. Blue is the share that favour the current "
+            "assignment, and each grey block a rival: point at one to see how it differs."
         )
-        return part("hypotheses", "Assignments still in play", about, [shares_figure(study)])
+        lacking = caveat(bases(study.counts, study.grid.open_choices))
+        note = f"Pale blue is {lacking}: a chosen model has no scores there." * bool(lacking)
+        return part("hypotheses", "Assignments still in play", about, [shares_figure(study)], note)
     if listed.in_pilot:
         about = "They will be made from the pilot's scores, once every category has its share."
         return part("hypotheses", "Hypotheses", about, [])

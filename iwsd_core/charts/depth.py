@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from iwsd_core.charts.borrowing import bases, basis, caveat, key_to
 from iwsd_core.charts.snapshot import Snapshot
 from iwsd_core.charts.style import (
     ROW_HEIGHT,
@@ -14,7 +15,6 @@ from iwsd_core.charts.style import (
     model_colour,
     name_axis,
     percent,
-    points,
 )
 from iwsd_core.errors import counted
 
@@ -26,6 +26,7 @@ def depth(study: Snapshot, k: int) -> dict[str, Any]:
     return {
         "category": k,
         "about": _runner_up(study, k),
+        "note": key_to(bases(study.counts, study.present[k], k)),
         "figures": [_task_figure(study, k, t) for t in tasks],
         "cells": {t: np.flatnonzero(study.present[k, t]).tolist() for t in tasks},
     }
@@ -35,17 +36,21 @@ def _runner_up(study: Snapshot, k: int) -> str:
     for table, share in study.contenders(k)[:1]:
         chosen = study.assignment[k]
         behind = (study.mean[k][chosen].sum() - study.mean[k][table].sum()) / chosen.sum()
-        apart = points(abs(behind), study.step)
+        apart = f"{abs(behind) * study.step:.{1 if study.step >= 10 else 2}f}"
         looks = (
             f"{apart} points per task {'worse' if behind >= 0 else 'better'}"
             if float(apart)
             else "just as good"
         )
+        lacking = caveat(bases(study.counts, table != chosen, k))
         return (
             f"Runner-up: {'; '.join(study.changes(k, table))}. It looks {looks}, "
             f"and {percent(share)} of the hypotheses prefer it."
-        )
-    return "There is no runner-up: every hypothesis agrees with the assignment here."
+        ) + f" That is {lacking}: not all of the models compared have scores here." * bool(lacking)
+    lacking = caveat(bases(study.counts, study.present[k], k))
+    return "There is no runner-up: every hypothesis agrees with the assignment here." + (
+        f" That is {lacking}: not all models have scores here." * bool(lacking and not study.forced[k].all())
+    )
 
 
 def _task_figure(study: Snapshot, k: int, t: int) -> Figure:
@@ -54,9 +59,16 @@ def _task_figure(study: Snapshot, k: int, t: int) -> Figure:
     low, middle, high = (study.on_scale(mean + side * reach).round(3) for side in (-1, 0, 1))
     chosen, counts = study.assignment[k, t, models], study.counts[k, t, models]
     names = [study.models[m] for m in models]
+    lacks = [basis(study.counts, k, t, m) for m in models.tolist()]
     said = [
-        f"{name}{' (chosen)' * bool(pick)}: {b:.2f}, likely {a:.2f} to {c:.2f}\n{counted(int(count), 'output')} scored"
-        for name, pick, a, b, c, count in zip(names, chosen, low, middle, high, counts, strict=True)
+        f"{name}{' (chosen)' * bool(pick)}: {b:.2f}, likely {a:.2f} to {c:.2f}\n"
+        + (lacking.words if lacking else f"{counted(int(count), 'output')} scored")
+        for name, pick, a, b, c, count, lacking in zip(
+            names, chosen, low, middle, high, counts, lacks, strict=True
+        )
+    ]
+    tallies = [
+        lacking.label if lacking else f"{count} scored" for count, lacking in zip(counts, lacks, strict=True)
     ]
     intervals = {
         **{
@@ -66,14 +78,20 @@ def _task_figure(study: Snapshot, k: int, t: int) -> Figure:
             "x": (high - low).tolist(),
             "width": 0.24,
         },
-        "marker": {"color": [model_colour(m, 0.45) for m in models], "line": {"width": 0}},
+        "marker": {
+            "color": [model_colour(m, 0.45 if study.counts[k, t, m] else 0.18) for m in models],
+            "line": {"width": 0},
+        },
         "hoverinfo": "skip",
     }
     dots = {
         **{"type": "scatter", "mode": "markers", "x": middle.tolist(), "cliponaxis": False},
         "marker": {
             "color": [model_colour(m) for m in models],
-            "symbol": ["star" if pick else "circle" for pick in chosen],
+            "symbol": [
+                ("star" if pick else "circle") + "-open" * (not count)
+                for pick, count in zip(chosen, counts, strict=True)
+            ],
             "size": [17 if pick else 10 for pick in chosen],
         },
         "customdata": [[t, int(m)] for m in models],
@@ -89,7 +107,5 @@ def _task_figure(study: Snapshot, k: int, t: int) -> Figure:
         f"{study.tasks[t]}. {'. '.join(said)}",
         xaxis=axis(range=list(study.scale), tickvals=np.linspace(*study.scale, 5).tolist()),
         yaxis=name_axis(names),
-        yaxis2=name_axis(
-            [f"{count} scored" for count in counts], side="right", overlaying="y", tickfont={"size": 11}
-        ),
+        yaxis2=name_axis(tallies, side="right", overlaying="y", tickfont={"size": 11}),
     ) | {"widths": [0, 760]}

@@ -1,14 +1,28 @@
 """Quality against cost."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from iwsd_core.charts.style import ACCENT, TARGET, Figure, axis, figure, hover
 
 
-def frontier_figure(frontier: Sequence[tuple[float, float, float]], price: float, score: float) -> Figure:
-    """From (budget, price, expected score) at each budget tried, with the chosen point starred."""
-    _, prices, scores = zip(*frontier, strict=True)
-    said = [f"With a budget of {a:g}: costs {b:.3g}, scores {c:.2f}" for a, b, c in frontier]
+class Stop(NamedTuple):
+    """The best assignment at one budget."""
+
+    budget: float
+    price: float
+    score: float  # expected
+    caveat: str  # where some of its choices have no scores
+
+
+def frontier_figure(frontier: Sequence[Stop], price: float, score: float) -> Figure:
+    """With the chosen point starred, and hollow points where the score is not all from scores."""
+    _, prices, scores, caveats = zip(*frontier, strict=True)
+    said = [
+        f"With a budget of {budget:g}: costs {cost:.3g}, scores {expected:.2f}" + f", {caveat}" * bool(caveat)
+        for budget, cost, expected, caveat in frontier
+    ]
+    marker = {"size": 8, "symbol": ["circle-open" if caveat else "circle" for caveat in caveats]}
     line = {"type": "scatter", "mode": "lines+markers", "x": prices, "y": scores, "line": {"color": ACCENT}}
     star = {
         **{"type": "scatter", "mode": "markers+text", "x": [price], "y": [score], "cliponaxis": False},
@@ -18,7 +32,7 @@ def frontier_figure(frontier: Sequence[tuple[float, float, float]], price: float
     return figure(
         "frontier",
         "Quality against cost",
-        [line | hover(said), star],
+        [line | {"marker": marker} | hover(said), star],
         300,
         ". ".join(said),
         margin={"l": 8, "r": 40, "t": 8, "b": 8},

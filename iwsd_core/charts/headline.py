@@ -1,92 +1,133 @@
 """The answer to "can we stop?"."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from iwsd_core.charts.snapshot import Snapshot
-from iwsd_core.charts.style import points
 from iwsd_core.errors import counted, listing
+from iwsd_core.wording import points, promise
+
+_MOST_NAMED = 3
+
+
+class _Answer(NamedTuple):
+    tone: str  # picks a colour
+    lead: str  # the short answer
+    text: str  # the reason
+    outlook: str = ""  # what is still to do
 
 
 def headline(study: Snapshot) -> dict[str, str]:
-    """`lead` is the short answer, `text` the reason, and `tone` picks a colour."""
-    tone, lead, text = _answer(study)
-    if study.state == "paused":
-        tone, lead, text = (
-            "idle",
-            "Paused.",
-            f"Evaluators get no outputs until it is resumed. {_standing(study)}",
-        )
     kind = "simulated score" if study.simulated else "score"
     facts = [
         counted(study.scores, kind) + f" by {counted(study.evaluators, 'evaluator')}" * bool(study.scores),
-        f"{int(study.counts.sum()):,} of {counted(study.outputs, 'output')} scored",
+        f"{study.scored:,} of {counted(study.outputs, 'output')} scored"
+        + f" ({study.shared:,} by sharing an identical one's score)" * bool(study.shared),
+        f"scale {study.scale[0]:g}–{study.scale[1]:g}",
     ]
-    facts.append(f"scale {study.scale[0]:g}–{study.scale[1]:g}")
-    return {"tone": tone, "lead": lead, "text": text, "facts": " · ".join(facts)}
-
-
-def _answer(study: Snapshot) -> tuple[str, str, str]:
-    standing = _standing(study)
-    if study.state == "done" and not study.scores:
-        return (
-            "good",
-            "No scores are needed.",
-            f"{'The hypotheses given' if study.fixed_list else 'The outputs and limits'} leave only one assignment.",
-        )
-    if study.bound is None:
-        start = (
-            "Press Play." if study.simulated else "Give the first ones on Score, or invite people on Team."
-        )
-        return "idle", "Not yet: there are no scores.", start
-    if study.state == "done" and study.fixed_list and study.bound > study.tolerance:
-        rule = (
-            "The hypotheses left all agree. That picks the best of their list, not always the best there is."
-        )
-        return "warn", "The paper's rule says stop.", f"{rule} {standing}"
-    if study.state == "done":
-        return "good", "Yes, you can stop.", standing
-    if study.state == "exhausted" and study.tolerance and study.bound > study.tolerance:
-        order = np.argsort(-study.at_stake)
-        needy = [study.categories[k] for k in order if study.at_stake[k] > study.tolerance or k == order[0]]
-        return (
-            "warn",
-            "The outputs ran out before the target.",
-            f"{standing} Add more texts in {listing(needy, 6)}.",
-        )
-    if study.state == "exhausted":
-        return "good", "There is nothing left to score.", standing
-    if study.uncovered:
-        return "warn", "Not yet: some work has no evaluator.", f"{standing} {nobody_may(study.uncovered)}"
-    return "busy", "Not yet: keep scoring.", f"{standing} {_outlook(study)}".strip()
+    return _answer(study)._asdict() | {"facts": " · ".join(facts)}
 
 
 def nobody_may(uncovered: list[str]) -> str:
     return f"Nobody may score {listing(uncovered, 3)}. On Team, widen a limit or a quota, or invite someone."
 
 
+def _answer(study: Snapshot) -> _Answer:
+    if study.state == "paused":
+        return _Answer(
+            "idle", "Paused.", f"Evaluators get no outputs until it is resumed. {_standing(study)}"
+        )
+    if study.state == "done":
+        return _done(study)
+    if study.state == "exhausted":
+        return _exhausted(study)
+    if study.bound is None:
+        start = (
+            "Press Play." if study.simulated else "Give the first ones on Score, or invite people on Team."
+        )
+        return _Answer("idle", "Not yet: there are no scores.", start, study.outlook)
+    if study.uncovered:
+        return _Answer(
+            "warn", "Not yet: some work has no evaluator.", _standing(study), nobody_may(study.uncovered)
+        )
+    if _lacks_only_evidence(study):
+        return _Answer("busy", "Not yet: some scores are still needed.", _standing(study))
+    if study.outlook:  # which names the target
+        return _Answer("busy", "Not yet: keep scoring.", _promise(study, study.bound), study.outlook)
+    return _Answer("busy", "Not yet: keep scoring.", _standing(study), _papers_outlook(study))
+
+
+def _done(study: Snapshot) -> _Answer:
+    if study.bound is None:
+        cause = "The hypotheses given" if study.fixed_list else "The outputs and limits"
+        return _Answer("good", "No scores are needed.", f"{cause} leave only one assignment.")
+    if study.fixed_list and study.bound > study.tolerance:
+        rule = (
+            "The hypotheses left all agree. That picks the best of their list, not always the best there is."
+        )
+        return _Answer("warn", "The paper's rule says stop.", f"{rule} {_standing(study)}")
+    return _Answer("good", "Yes, you can stop.", _standing(study))
+
+
+def _exhausted(study: Snapshot) -> _Answer:
+    if study.bound is None:
+        return _Answer(
+            "warn", "There is nothing left to score.", "Every output was skipped.", "Add more texts."
+        )
+    if not study.tolerance:
+        return _Answer("good", "There is nothing left to score.", _standing(study))
+    if _lacks_only_evidence(study):
+        remedy = "Those outputs were skipped. Add more texts, or invite someone who can judge them."
+        return _Answer("warn", "The outputs ran out with scores still needed.", _standing(study), remedy)
+    if study.bound <= study.tolerance:  # the paper's methods do not stop during their pilot
+        return _Answer("good", "There is nothing left to score.", _standing(study))
+    lead = "The outputs ran out before the target."
+    if study.outlook:
+        return _Answer("warn", lead, _promise(study, study.bound), study.outlook)
+    bounds = np.where(study.weights > 0, study.category_bounds, 0)
+    order = np.argsort(-bounds)
+    needy = [study.categories[k] for k in order if bounds[k] > study.tolerance or k == order[0]]
+    where = f" in {listing(needy, 6)}" * (len(study.categories) > 1)
+    return _Answer("warn", lead, _standing(study), f"Add more texts{where}.")
+
+
+def _lacks_only_evidence(study: Snapshot) -> bool:
+    within = study.bound is not None and study.tolerance > 0 and study.bound <= study.tolerance
+    return within and bool(study.missing.any())
+
+
+def _promise(study: Snapshot, bound: float) -> str:
+    return promise(bound, study.confidence, study.each_category, len(study.categories), study.step)
+
+
 def _standing(study: Snapshot) -> str:
     if study.bound is None:
         return "There are no scores yet."
-    target = f"the target is {points(study.tolerance, study.step)}" if study.tolerance else "no target is set"
-    return (
-        f"At {study.confidence * 100:g}% confidence, this assignment loses at most "
-        f"{points(study.bound, study.step, round_up=True)} points per task against the best one; {target}."
-    )
+    target = points(study.tolerance, study.step)
+    if _lacks_only_evidence(study):
+        return f"The target of {target} looks met, but that counts only once people have scored {_missing(study)}."
+    return f"{_promise(study, study.bound)} {f'The target is {target}' if study.tolerance else 'No target is set'}."
 
 
-def _outlook(study: Snapshot) -> str:
-    if study.fixed_list and study.fixed_list.in_pilot:
+def _missing(study: Snapshot) -> str:
+    """The cells that need a score, leaving out the names that a study has only one of."""
+    places = [
+        listing([study.models[m] for m in np.flatnonzero(study.missing[k, t])], _MOST_NAMED)
+        + f" on '{study.tasks[t]}'" * (len(study.tasks) > 1)
+        + f" in '{study.categories[k]}'" * (len(study.categories) > 1)
+        for k, t in np.argwhere(study.missing.any(axis=2))
+    ]
+    rest = len(places) - _MOST_NAMED
+    return "; ".join(places[:_MOST_NAMED]) + f"; and models in {counted(rest, 'more place')}" * (rest > 0)
+
+
+def _papers_outlook(study: Snapshot) -> str:
+    if study.fixed_list is None:
+        return ""
+    if study.fixed_list.in_pilot:
         return "The pilot is running: its scores will make the hypotheses."
-    if study.fixed_list:
-        left = study.fixed_list.fell_at.count(None)
-        return f"This method also stops when its hypotheses agree; {left} of {len(study.fixed_list.names)} are left."
-    if not study.remaining:
-        return "It is too early to say how many more scores that takes." if study.tolerance else ""
-    low, high = (max(int(float(f"{count:.2g}")), 1) for count in study.remaining)
-    outlook = (
-        f"About {counted(low, 'more score')}" if low == high else f"About {low:,} to {high:,} more scores"
-    )
-    unscored = study.outputs - int(study.counts.sum())
+    left = study.fixed_list.fell_at.count(None)
     return (
-        f"{outlook} should get there{f', but only {unscored:,} outputs are left' if low > unscored else ''}."
+        f"This method also stops when its hypotheses agree; {left} of {len(study.fixed_list.names)} are left."
     )

@@ -1,5 +1,6 @@
 """The hypothesis set: which answers are still in play."""
 
+from iwsd_core.charts.borrowing import bases, caveat
 from iwsd_core.charts.snapshot import FixedList, Snapshot
 from iwsd_core.charts.style import (
     ACCENT,
@@ -12,11 +13,12 @@ from iwsd_core.charts.style import (
     hover,
     name_axis,
     percent,
+    plain,
 )
 
 _RIVALS_SHOWN = 5
 _RIVAL, _REST = "rgba(138,144,154,0.55)", "rgba(138,144,154,0.2)"
-_LEADER = "rgba(47,127,209,0.55)"
+_LEADER, _FAINT_LEADER = "rgba(47,127,209,0.55)", "rgba(47,127,209,0.25)"
 _GAP = 0.003
 
 
@@ -26,9 +28,9 @@ def shares_figure(study: Snapshot) -> Figure:
     for k, category in enumerate(study.categories):
         rivals = study.contenders(k)
         start = 1 - sum(share for _, share in rivals)
-        pieces.append(
-            (k, 0.0, start, _LEADER, "current", f"{category}: the current assignment, {percent(start)}")
-        )
+        lacking = caveat(bases(study.counts, study.grid.open_choices[k], k))
+        said = f"{category}: the current assignment, {percent(start)}" + f", {lacking}" * bool(lacking)
+        pieces.append((k, 0.0, start, _FAINT_LEADER if lacking else _LEADER, "current", said))
         for table, share in rivals[:_RIVALS_SHOWN]:
             changes = "\n".join(study.changes(k, table))
             pieces.append((k, start, share, _RIVAL, "", f"{percent(share)}:\n{changes}"))
@@ -55,7 +57,7 @@ def shares_figure(study: Snapshot) -> Figure:
         },
         "x": [max(share - _GAP, 0) for share in shares],
         "text": [
-            f"{short} {share:.0%}" if short == "current" else short or f"{share:.0%}"
+            plain(f"{short} {percent(share)}") if short == "current" else short or f"{share:.0%}"
             for short, share in zip(shorts, shares, strict=True)
         ],
         **{

@@ -1,10 +1,10 @@
-"""Where doubt remains, and how the bound has fallen."""
+"""How much may be lost: in each category, and as the scores came in."""
 
 from typing import Any
 
 import numpy as np
 
-from iwsd_core.arrays import Floats
+from iwsd_core.charts.borrowing import bases, caveat
 from iwsd_core.charts.snapshot import Snapshot
 from iwsd_core.charts.style import (
     ACCENT,
@@ -16,77 +16,94 @@ from iwsd_core.charts.style import (
     figure,
     hover,
     name_axis,
-    points,
 )
+from iwsd_core.wording import points
+
+_LOST = "most points lost per task"
+_TOP = 24  # pixels, for the target's label
 
 
-def uncertainty_figures(study: Snapshot) -> list[Figure]:
-    history, height = study.history, ROW_HEIGHT * len(study.categories) + 60
-    next_up = []
-    if study.state in ("running", "paused"):
-        next_up = [
-            _bars(study, "next", "Chance of being scored next", study.probabilities, ".0%", GREY, "chance")
-        ]
-    known = history.uncertainty.any(axis=1)  # a pilot has no hypotheses to disagree
-    if not known.any():
-        return next_up
-    past = history.uncertainty[known].T.round(5)
-    few_ticks: dict[str, Any] = {"tickvals": history.scores} if len(history.scores) < 3 else {}
-    over_time = {
-        "type": "heatmap",
-        "x": np.array(history.scores)[known].tolist(),
-        "z": np.where(np.isnan(past), None, past).tolist(),  # type: ignore[call-overload]
-        "zmin": 0,
-        "zmax": float(np.nanmax(past)),
-        "ygap": 4,
-        "colorscale": [[0, "rgba(47,127,209,0.04)"], [1, "rgba(47,127,209,1)"]],
-        "showscale": False,
-        "hovertemplate": "%{z} after %{x} scores<extra></extra>",
+def category_figures(study: Snapshot) -> list[Figure]:
+    """Each category's own bound against the target, now and over time, row beside row."""
+    return [_bounds_now(study), *([_bounds_over_time(study)] if len(study.history.scores) > 1 else [])]
+
+
+def _bounds_now(study: Snapshot) -> Figure:
+    bounds, target = study.category_bounds * study.step, study.tolerance * study.step
+    written, said, colours = [], [], []
+    for k, name in enumerate(study.categories):
+        lost = points(study.category_bounds[k], study.step, round_up=True)
+        chosen = bases(study.counts, study.grid.open_choices[k], k)
+        unscored = chosen[0] if chosen and not study.counts[k].any() else None
+        remark = "no weight" if not study.weights[k] else unscored and unscored.label
+        written.append(f"{lost} ({remark})" if remark else lost)
+        said.append(
+            ", ".join(filter(None, [f"{name}: loses at most {lost} points per task", caveat(chosen)]))
+        )
+        colours.append(GREY if remark else TARGET if bounds[k] <= target and not any(chosen) else ACCENT)
+    bars = {"type": "bar", "orientation": "h", "x": bounds.round(4).tolist(), "marker": {"color": colours}}
+    # Figures stand in a column of their own: at a bar's end, the target's line would strike them out.
+    column = {"type": "scatter", "x": [], "y": [], "yaxis": "y2"}
+    line = {
+        **{"type": "line", "yref": "paper", "y0": 0, "y1": 1, "x0": target, "x1": target},
+        "line": {"color": "currentColor", "dash": "dash", "width": 1.5},
+        "label": {
+            "text": _target(study),
+            "textposition": "end",
+            "textangle": 0,
+            "xanchor": "left",
+            "yanchor": "bottom",
+        },
     }
-    return [
-        _bars(
-            study,
-            "now",
-            "Now",
-            study.uncertainty,
-            _decimals(study.uncertainty),
-            ACCENT,
-            "disagreement between hypotheses",
-        ),
-        figure(
-            "past",
-            "Over time (fainter is more settled)",
-            [over_time],
-            height,
-            "Each category's uncertainty as the scores came in.",
-            xaxis=axis(_scores_title(study), showgrid=False, **few_ticks),
-            yaxis=name_axis(study.categories),
-        ),
-        *next_up,
-    ]
-
-
-def _decimals(values: Floats) -> str:
-    """A format that shows two digits of the largest, however small they all become."""
-    return f".{np.clip(1 - np.floor(np.log10(values.max() or 0.1)), 1, 5):.0f}f"
-
-
-def _bars(
-    study: Snapshot, key: str, title: str, values: Floats, shape: str, colour: str, unit: str
-) -> Figure:
-    written = [format(value, shape) for value in values]
-    said = [f"{name}: {text}" for name, text in zip(study.categories, written, strict=True)]
-    bars = {"type": "bar", "orientation": "h", "x": values.round(6).tolist(), "marker": {"color": colour}}
     return figure(
-        key,
-        title,
-        [bars | {"text": written, "textposition": "outside", "cliponaxis": False} | hover(said)],
-        ROW_HEIGHT * len(values) + 60,
-        f"{title}. {'. '.join(said)}",
-        xaxis=axis(
-            unit, range=[0, float(values.max()) * 1.3 or 1], fixedrange=True, nticks=4, tickformat=shape
-        ),
+        "bounds",
+        "Now",
+        [bars | hover(said), column],
+        ROW_HEIGHT * len(bounds) + 52 + _TOP,
+        ". ".join(said),
+        margin={"l": 8, "r": 12, "t": _TOP, "b": 8},
+        xaxis=axis(_LOST, range=[0, max(bounds.max(), target) * 1.15 or 1], fixedrange=True, nticks=5),
         yaxis=name_axis(study.categories),
+        yaxis2=name_axis(written, side="right", overlaying="y"),
+        shapes=[line] if target else [],
+    )
+
+
+def _bounds_over_time(study: Snapshot) -> Figure:
+    history = study.history
+    past = history.category_bounds.T
+    # By ratio, or the first scores' bounds would leave all later ones equally pale.
+    least = max(past.min(), study.tolerance, 1e-3)
+    above = np.log(np.maximum(past / least, 1))
+    shades = np.where(
+        (past <= study.tolerance) & (study.tolerance > 0), 0, 0.1 + 0.9 * above / (above.max() or 1)
+    )
+    ends = (points(end, study.step, round_up=True) for end in (max(past.max(), least), least))
+    key = "{} is darkest, {} palest".format(*ends) + ", green within the target" * bool((shades == 0).any())
+    green, pale = "rgba(26,158,116,0.75)", "rgba(47,127,209,0.12)"
+    # A stripe runs from the checkpoint before to its own, so that none reaches past the present.
+    edges = [max(2 * history.scores[0] - history.scores[1], 0), *history.scores]
+    over_time = {
+        **{"type": "heatmap", "x": edges, "z": shades.round(3).tolist(), "zmin": 0, "zmax": 1},
+        "colorscale": [[0, green], [0.05, green], [0.05, pale], [1, "rgba(47,127,209,1)"]],
+        **{"ygap": 6, "showscale": False, "hoverinfo": "text"},
+        "hovertext": [
+            [
+                f"{points(bound, study.step, round_up=True)} after {count:,}"
+                for bound, count in zip(row, history.scores, strict=True)
+            ]
+            for row in past
+        ],
+    }
+    return figure(
+        "bounds-past",
+        f"Over time ({key})",
+        [over_time],
+        ROW_HEIGHT * len(past) + 52 + _TOP,
+        "The most that each category may lose, as the scores came in.",
+        margin={"l": 8, "r": 12, "t": _TOP, "b": 8},
+        xaxis=_scores_axis(study, showgrid=False),
+        yaxis=name_axis(study.categories, ticks=""),
     )
 
 
@@ -102,23 +119,28 @@ def convergence_figure(study: Snapshot) -> Figure:
         **{"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": target, "y1": target},
         "line": {"color": TARGET, "dash": "dash", "width": 2},
         "label": {
-            "text": f" target {points(study.tolerance, study.step)}",
+            "text": f" {_target(study)}",
             "textposition": "start",
             "yanchor": "bottom",
         },
     }
-    first, last = (points(history.bound[end], study.step) for end in (0, -1))
+    first, last = (points(history.bound[end], study.step, round_up=True) for end in (0, -1))
     return figure(
         "convergence",
         "",
         [line],
         300,
         f"The most that may be lost went from {first} to {last} points over {study.scores} scores.",
-        xaxis=axis(_scores_title(study), rangemode="tozero"),
-        yaxis=axis("most points lost per task", rangemode="tozero", ticklabelstandoff=8),
+        xaxis=_scores_axis(study),
+        yaxis=axis(_LOST, rangemode="tozero", ticklabelstandoff=8),
         shapes=[target_line] if target else [],
     )
 
 
-def _scores_title(study: Snapshot) -> str:
-    return "simulated scores" if study.simulated else "scores"
+def _target(study: Snapshot) -> str:
+    return f"target {points(study.tolerance, study.step)}"
+
+
+def _scores_axis(study: Snapshot, **more: Any) -> dict[str, Any]:
+    whole_numbers = {"dtick": 1} if study.scores < 6 else {}
+    return axis(study.scores_title, rangemode="tozero", **whole_numbers, **more)

@@ -1,5 +1,6 @@
 """A study at one moment, as the charts need it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, TypeVar
@@ -7,6 +8,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from iwsd_core.arrays import Bools, Floats, Ints
+from iwsd_core.charts.assignment import Grid
 
 Points = TypeVar("Points", float, Floats)
 
@@ -14,6 +16,7 @@ Points = TypeVar("Points", float, Floats)
 class History(NamedTuple):
     scores: list[int]
     bound: Floats
+    category_bounds: Floats  # [point, category]
     uncertainty: Floats  # [point, category]
 
 
@@ -38,11 +41,14 @@ class Snapshot:
     state: str
     scores: int
     outputs: int
+    scored: int  # outputs
+    shared: int  # of those, the ones with only the score of an identical output
     scale: tuple[float, float]
     tolerance: float
     confidence: float
     bound: float | None
-    remaining: tuple[int, int] | None
+    each_category: bool
+    outlook: str  # what finishing will take, in words
     categories: list[str]
     tasks: list[str]
     models: list[str]
@@ -51,20 +57,37 @@ class Snapshot:
     present: Bools
     assignment: Bools
     rivals: Bools  # [hypothesis, category, task, model]: each one's own best assignment
-    at_stake: Floats  # each category's own bound
+    forced: Bools  # [category, task]: the outputs and limits leave no choice
+    missing: Bools  # cells that people must score before the study can be done
+    category_bounds: Floats
+    weights: Floats
     mean: Floats
     spread: Floats
     counts: Ints
     uncertainty: Floats
     probabilities: Floats
     uncovered: list[str]  # work that nobody on the team may do
-    history: History
+    replay: Callable[[], History]
     fixed_list: FixedList | None
+
+    @cached_property
+    def history(self) -> History:
+        """Worked out only when it is drawn."""
+        return self.replay()
 
     @cached_property
     def sureness(self) -> Floats:
         """Per cell, the share of hypotheses that would choose it."""
         return self.rivals.mean(axis=0)
+
+    @property
+    def grid(self) -> Grid:
+        names = self.categories, self.tasks, self.models
+        return Grid(*names, self.assignment, self.sureness, self.counts, self.forced)
+
+    @property
+    def scores_title(self) -> str:
+        return "simulated scores" if self.simulated else "scores"
 
     @property
     def step(self) -> float:
@@ -84,6 +107,7 @@ class Snapshot:
     def changes(self, category: int, other: Bools) -> list[str]:
         """How another assignment differs from the current one, a task at a time."""
         return [
-            f"{self.tasks[t]} goes to {' and '.join(self.models[m] for m in np.flatnonzero(other[t]))}"
+            f"{self.tasks[t]} goes to " * (len(self.tasks) > 1)
+            + " and ".join(self.models[m] for m in np.flatnonzero(other[t]))
             for t in np.flatnonzero((other != self.assignment[category]).any(axis=1))
         ]

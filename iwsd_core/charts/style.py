@@ -1,7 +1,6 @@
 """The look that all charts share. Figures are plain dicts: plotly's classes cost more than drawing does."""
 
 import html
-import math
 import textwrap
 from collections.abc import Sequence
 from functools import lru_cache
@@ -75,6 +74,7 @@ def figure(
     shared = {
         "height": height,
         "margin": {"l": 8, "r": 12, "t": 8, "b": 8},
+        "minreducedheight": 16,  # or a chart of one row has its axis title on its ticks
         "showlegend": False,
         "hovermode": "closest",
         "hoverlabel": {"align": "left"},
@@ -82,12 +82,6 @@ def figure(
         "plot_bgcolor": "rgba(0,0,0,0)",
     }
     return {"key": key, "title": title, "alt": alt, "data": traces, "layout": shared | layout}
-
-
-def points(amount: float, step: float, round_up: bool = False) -> str:
-    """An amount in points of 1-5, written on the study's scale. A bound must not be rounded down."""
-    places = 1 if step >= 10 else 3 if 0 < amount * step < 0.05 else 2
-    return f"{(math.ceil if round_up else round)(amount * step * 10**places) / 10**places:.{places}f}"
 
 
 def percent(share: float) -> str:

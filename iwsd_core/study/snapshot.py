@@ -1,19 +1,21 @@
 """Copies out what the Decision page and the report draw, so that drawing holds up no scoring."""
 
-import json
+from functools import partial
 
 import numpy as np
 from sqlite_utils import Database
 
-from iwsd_core.charts.snapshot import FixedList, History, Snapshot
+from iwsd_core.arrays import Bools
+from iwsd_core.charts.snapshot import FixedList, Snapshot
 from iwsd_core.methods.elimination import Elimination
-from iwsd_core.methods.forecast import scores_remaining
+from iwsd_core.methods.forecast import forecast
+from iwsd_core.methods.setup import Setup
+from iwsd_core.study import convergence
 from iwsd_core.study.hypotheses import hypothesis_names
 from iwsd_core.study.ledger import Ledger
 from iwsd_core.study.state import State
 from iwsd_core.study.status import phase, uncovered
-
-_HISTORY_POINTS = 120
+from iwsd_core.wording import cost_outlook
 
 
 def version(ledger: Ledger) -> str:
@@ -34,11 +36,14 @@ def take(ledger: Ledger) -> Snapshot:
             state=phase(db, state),
             scores=state.scores,
             outputs=len(state.unscored),
+            scored=int(np.count_nonzero(~state.unscored)),
+            shared=_shared(db, state),
             scale=settings.scale,
             tolerance=settings.tolerance,
             confidence=settings.confidence,
             bound=state.bound,
-            remaining=None if method.whole_rounds else scores_remaining(method),
+            each_category=settings.each_category,
+            outlook=cost_outlook(forecast(method), names.categories, settings.tolerance, settings.step),
             categories=names.categories,
             tasks=names.tasks,
             models=names.models,
@@ -47,33 +52,40 @@ def take(ledger: Ledger) -> Snapshot:
             present=names.pool.present,
             assignment=method.assignment().copy(),
             rivals=verdict.rivals.copy(),
-            at_stake=np.quantile(verdict.regrets, settings.confidence, axis=0),
+            forced=forced(method.setup),
+            missing=method.missing.copy(),
+            category_bounds=verdict.category_bounds.copy(),
+            weights=method.setup.weights,
             mean=model.mean.copy(),
             spread=model.spread.copy(),
             counts=model.counts.copy(),
             uncertainty=method.uncertainty().copy(),
             probabilities=method.probabilities().copy(),
             uncovered=uncovered(db, state),
-            history=_history(db, state),
+            replay=partial(convergence.history, ledger, convergence.Present.of(state)),
             fixed_list=_fixed_list(state),
         )
 
 
-def _history(db: Database, state: State) -> History:
-    picks = np.unique(np.linspace(1, state.next_round - 1, _HISTORY_POINTS).astype(int))
-    rows = db.execute(
-        "select scores, bound, uncertainty from rounds"
-        " where id in (select value from json_each(?)) and scores between 1 and ? and bound not null order by id",
-        [json.dumps(picks.tolist()), state.scores],
+def forced(setup: Setup) -> Bools:
+    """By category and task: whether every model that may take the task has to."""
+    return np.array(
+        [
+            (problem.allowed & (problem.capacity > 0)).sum(axis=1) <= problem.demand
+            for problem in setup.problems
+        ]
     )
-    points = {scores: (bound, json.loads(uncertainty)) for scores, bound, uncertainty in rows}
-    if state.scores:
-        points[state.scores] = (state.bound, state.method.uncertainty().tolist())
-    counts = sorted(points)
-    uncertainty = np.full((len(counts), len(state.catalogue.categories)), np.nan)
-    for row, count in zip(uncertainty, counts, strict=True):
-        row[: len(points[count][1])] = points[count][1]  # categories added later have no past
-    return History(counts, np.array([points[count][0] for count in counts]), uncertainty)
+
+
+def _shared(db: Database, state: State) -> int:
+    """Outputs that count as scored although nobody who counts has read them."""
+    if not state.settings.share_identical:
+        return 0
+    unread = db.execute(
+        "select output from identical where not exists (select 1 from scores cross join people"
+        " on people.id = person where scores.output = identical.output and not excluded)"
+    )
+    return int(np.count_nonzero(~state.unscored[[output for (output,) in unread]]))
 
 
 def _fixed_list(state: State) -> FixedList | None:

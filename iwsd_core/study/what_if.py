@@ -5,12 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from iwsd_core.arrays import Bools
-from iwsd_core.decision.assignment import Assignment, assignments
+from iwsd_core.charts.assignment import Grid
+from iwsd_core.charts.borrowing import bases, caveat
+from iwsd_core.charts.frontier import Stop
+from iwsd_core.decision.assignment import assignments
 from iwsd_core.decision.inputs import category_weights
 from iwsd_core.decision.limits import Limits
+from iwsd_core.methods.setup import Setup
 from iwsd_core.methods.verdict import Verdict
 from iwsd_core.study.ledger import Ledger
+from iwsd_core.study.settings import Settings
+from iwsd_core.study.snapshot import forced
 from iwsd_core.study.state import State
 
 _BUDGETS_TRIED = 12
@@ -24,45 +29,63 @@ class Outcome:
     price: float  # of one category's tasks, averaged by weight
 
 
-def what_if(ledger: Ledger, changes: dict[str, Any]) -> tuple[Outcome, Bools, Bools]:
-    """The outcome, then its assignment and every hypothesis's own as arrays."""
+def what_if(ledger: Ledger, changes: dict[str, Any]) -> tuple[Outcome, Grid]:
+    """The outcome, and its assignment as the pages draw it."""
     with ledger.reading():
         state = ledger.state()
-        settings = state.settings.changed(changes)
-        weights = category_weights(state.catalogue.categories, settings.weights)
-        problems = _problems(state, settings.limits)
-        verdict = Verdict(state.method.model, problems, weights, settings.confidence)
+        names, setup = state.catalogue, _setup(state, state.settings.changed(changes))
+        verdict = state.method.verdict_under(setup)
         outcome = Outcome(
-            state.catalogue.named(verdict.assignment),
+            names.named(verdict.assignment),
             _expected(state, verdict) if state.scores else None,
-            verdict.bound if state.scores else None,
-            float(verdict.assignment.sum(axis=1) @ problems[0].prices @ weights),
+            float(verdict.bound) if state.scores else None,
+            float(verdict.assignment.sum(axis=1) @ setup.problems[0].prices @ setup.weights),
         )
-        return outcome, verdict.assignment, verdict.rivals
+        evidence = verdict.rivals.mean(axis=0), state.method.model.counts.copy(), forced(setup)
+        return outcome, Grid(names.categories, names.tasks, names.models, verdict.assignment, *evidence)
 
 
-def frontier(ledger: Ledger, limits: Limits) -> list[tuple[float, float, float]]:
-    """(budget, price, expected score) from the cheapest budget that works to one that no longer binds."""
+def expected_score(ledger: Ledger) -> float:
+    """Of the present assignment, without the cost of its bound."""
     with ledger.reading():
         state = ledger.state()
-        setup, model = state.method.setup, state.method.model
-        free = _problems(state, replace(limits, budget=None))
-        prices = free[0].prices
-        least = max(problem.least_price() for problem in set(free))
-        most = (Verdict(model, free, setup.weights, setup.confidence).assignment.sum(axis=1) @ prices).max()
-        points: dict[bytes, tuple[float, float, float]] = {}
+        return _expected(state, state.method.verdict)
+
+
+def frontier(ledger: Ledger, limits: Limits) -> list[Stop]:
+    """From the cheapest budget that works to one that no longer binds."""
+    with ledger.reading():
+        state = ledger.state()
+        method = state.method
+
+        def within(budget: float | None) -> Setup:
+            return _setup(state, replace(state.settings, limits=replace(limits, budget=budget)))
+
+        free = within(None)
+        prices = free.problems[0].prices
+        least = max(problem.least_price() for problem in set(free.problems))
+        most = (method.verdict_under(free).assignment.sum(axis=1) @ prices).max()
+        stops: dict[bytes, Stop] = {}
         for budget in np.unique(np.linspace(least, max(most, least), _BUDGETS_TRIED)).tolist():
-            problems = _problems(state, replace(limits, budget=budget))
-            verdict = Verdict(model, problems, setup.weights, setup.confidence)
+            verdict = method.verdict_under(within(budget))
             spent = verdict.assignment.sum(axis=1) @ prices
-            point = (float(spent.max()), float(spent @ setup.weights), _expected(state, verdict))
-            points.setdefault(verdict.assignment.tobytes(), point)
-        return list(points.values())
+            lacking = caveat(bases(method.model.counts, verdict.assignment))
+            stop = Stop(float(spent.max()), float(spent @ free.weights), _expected(state, verdict), lacking)
+            stops.setdefault(verdict.assignment.tobytes(), stop)
+        return list(stops.values())
 
 
-def _problems(state: State, limits: Limits) -> list[Assignment]:
+def _setup(state: State, settings: Settings) -> Setup:
     names = state.catalogue
-    return assignments(names.categories, names.tasks, names.models, names.pool.present, limits)
+    return replace(
+        state.method.setup,
+        problems=assignments(
+            names.categories, names.tasks, names.models, names.pool.present, settings.limits
+        ),
+        weights=category_weights(names.categories, settings.weights),
+        confidence=settings.confidence,
+        each_category=settings.each_category,
+    )
 
 
 def _expected(state: State, verdict: Verdict) -> float:

@@ -10,9 +10,11 @@ from starlette.responses import JSONResponse, Response
 
 from iwsd_core.errors import StudyError
 from iwsd_core.study import answers, desk
+from iwsd_core.study.ledger import Ledger
 from iwsd_core.study.store import StorageError
 from iwsd_core.web.access import NO_LINK, Seat, seat_of
 from iwsd_core.web.guard import limited_body
+from iwsd_core.wording import promise
 
 LARGEST_BODY = 1_000_000
 NO_STORE = {"cache-control": "no-store"}
@@ -69,9 +71,21 @@ def _sync(cookies: dict[str, str], asked: Sync) -> tuple[dict[str, Any], int]:
             except StudyError as error:
                 refused[answer.key] = str(error)
         page = desk.desk(seat.ledger, seat.name, set(asked.have), asked.active, asked.recent)
+        if page["state"] == "done":
+            page["promise"] = _promise(seat.ledger)
     except StudyError:  # its words may name a path or a model, which an evaluator must not see
         return {"saved": saved, "refused": refused, "error": "The server cannot write to its disk."}, 503
     return {"saved": saved, "refused": refused, **page}, 200
+
+
+def _promise(ledger: Ledger) -> str:
+    """In terms of the target, which was set before any score: the bound itself would hint at the standings."""
+    with ledger.reading():
+        state = ledger.state()
+        settings, categories = state.settings, len(state.catalogue.categories)
+        if state.method.whole_rounds and (state.bound is None or state.bound > settings.tolerance):
+            return "Its method has settled on one of its guesses, which is no promise that this is the best."
+    return promise(settings.tolerance, settings.confidence, settings.each_category, categories, settings.step)
 
 
 def _store(seat: Seat, answer: Answer) -> None:

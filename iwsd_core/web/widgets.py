@@ -20,6 +20,7 @@ _CONTROLS = {
     "sheet": "Sheet",
     "criterion": "What is judged",
     "scale": "Lowest score” and “Highest score",
+    "share-identical": "Score identical outputs only once",
     "no-scores": "Leave out any scores in the files",
 }
 
@@ -45,6 +46,7 @@ def say(text: object, tone: str = "info") -> None:
 def _without_flags(message: str) -> str:
     """Messages name the command's flags. On a page, the remedy is a control."""
     message = re.sub(r" \(--(?:capacity|budget|price|method|hypotheses|what|model)\b[^)]*\)", "", message)
+    message = message.replace(" (share_identical=True)", " under Settings")
     value = r"(?: (?:\S+=[^\s.,)]*|[A-Z][A-Z-]+\b))?"
     return re.sub(rf"--({'|'.join(_CONTROLS)})\b{value}", lambda flag: f"“{_CONTROLS[flag[1]]}”", message)
 
@@ -72,9 +74,10 @@ def rerun_saying(text: object, where: str) -> None:
     st.rerun()
 
 
-def said(where: str) -> None:
+def said(where: str) -> bool:
     if text := st.session_state.pop(f"said {where}", None):
         say(text, "good")
+    return bool(text)
 
 
 def remembered(what: str, inputs: object, work: Callable[[], Result]) -> Result:

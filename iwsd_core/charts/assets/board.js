@@ -40,6 +40,7 @@ function reconcile(parent, entries, make, update) {
   }
   const children = entries.map((entry) => old.get(entry.key) ?? make(parent));
   entries.forEach((entry, n) => (children[n].dataset.key = entry.key));
+  children.forEach((child, n) => parent.children[n] === child || parent.insertBefore(child, parent.children[n]));
   entries.forEach((entry, n) => update(children[n], entry));
 }
 
@@ -51,16 +52,18 @@ export class Board {
     root.classList.add("board");
     this.simulated = add(root, "p", "board-simulated");
     this.headline = add(root, "div", "board-headline");
-    this.lines = ["lead", "text", "facts"].map((name) => [name, add(this.headline, "p", `board-${name}`)]);
+    this.lines = ["lead", "text", "outlook", "facts"].map((name) => [name, add(this.headline, "p", `board-${name}`)]);
     this.lines[0][1].setAttribute("role", "status");
     this.parts = add(root, "div");
     this.depth = add(root, "section");
-    add(this.depth, "h2", "", "One category in depth");
+    this.depthTitle = add(this.depth, "h2");
     this.category = labelledSelect(add(this.depth, "div", "board-choices"), "Category", () => onCategory(+this.category.value));
     this.runnerUp = add(this.depth, "p");
     add(this.depth, "p", "board-about", "Each model's mean score with its 95% interval. A star marks the chosen one, which the limits can keep from being the highest.");
     this.cells = add(this.depth, "div", "board-figures");
+    this.depthNote = add(this.depth, "p", "board-about");
     if (outputsOf) this.addOutputs();
+    this.details = add(root, "div");
     this.simulated.hidden = this.headline.hidden = this.depth.hidden = true;
     // Charts out of sight wait their turn (see `repaint`), which keeps a large study quick.
     this.watcher = new IntersectionObserver((changes) => {
@@ -78,12 +81,8 @@ export class Board {
       this.headline.dataset.tone = data.headline.tone;
       for (const [name, line] of this.lines) setText(line, data.headline[name]);
     }
-    reconcile(this.parts, data.parts, this.makePart, (section, part) => {
-      setText(section.children[0], part.title);
-      setText(section.children[1], part.about);
-      this.drawFigures(section.children[2], part.figures, "");
-      setText(section.children[3], part.note ?? "");
-    });
+    this.drawParts(this.parts, data.parts);
+    this.drawParts(this.details, data.details ?? []);
     this.depth.hidden = !data.depth;
     if (data.depth) this.drawDepth(data);
   }
@@ -109,6 +108,15 @@ export class Board {
     add(section, "div", "board-figures");
     add(section, "p", "board-about");
     return section;
+  }
+
+  drawParts(parent, parts) {
+    reconcile(parent, parts, this.makePart, (section, part) => {
+      setText(section.children[0], part.title);
+      setText(section.children[1], part.about);
+      this.drawFigures(section.children[2], part.figures, "");
+      setText(section.children[3], part.note);
+    });
   }
 
   drawFigures(parent, figures, revision) {
@@ -153,8 +161,11 @@ export class Board {
   }
 
   drawDepth({ depth, categories, tasks, models }) {
+    setText(this.depthTitle, categories.length > 1 ? "One category in depth" : "The models in depth");
+    this.category.closest(".board-choices").hidden = categories.length < 2;
     offer(this.category, [...categories.keys()], categories);
     setText(this.runnerUp, depth.about);
+    setText(this.depthNote, depth.note);
     this.drawFigures(this.cells, depth.figures, depth.category);
     if (!this.outputsOf) return;
     offer(this.task, Object.keys(depth.cells), tasks);
@@ -191,6 +202,7 @@ export class Board {
     for (const row of rows) {
       const card = add(this.list, "article");
       add(card, "strong", "", row.score === null ? "Not scored" : `Scored ${+row.score.toFixed(2)}`);
+      if (row.shared) add(card, "span", "board-about", " · shared with another model's identical output");
       add(card, "p", "board-exact", row.output || "(empty)").dir = "auto";
       const source = add(card, "details");
       add(source, "summary", "", `Source text (${row.item})`);

@@ -3,6 +3,7 @@
 import { Board } from "./board.js";
 
 const POLL_MS = 600;
+const SLOWEST_POLL_MS = 3000;
 let plotlyLoaded;
 
 function loadPlotly(base) {
@@ -47,9 +48,12 @@ export async function mount(root, { base, study }) {
   });
   (async () => {
     while (root.isConnected) {
+      const started = performance.now();
       if (study && !document.hidden) await refresh();
+      // A large study's bounds are slow, and scores wait for them: leave most of the time to the scores.
+      const rest = Math.min(Math.max(POLL_MS, 3 * (performance.now() - started)), SLOWEST_POLL_MS);
       board.repaint();
-      await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+      await new Promise((resolve) => setTimeout(resolve, rest));
     }
     board.destroy();
   })();

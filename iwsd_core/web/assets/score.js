@@ -5,7 +5,7 @@ import { Desk } from "./desk.js";
 const DOUBLE_TAP_MS = 300;
 const SLOW_SAVE_MS = 400; // quicker saves would only flicker
 const NOTICES = {
-  done: ["All done. Thank you!", "The study has all the scores it needs."],
+  done: ["All done. Thank you!", "The study has all the scores it needs to assign models to tasks."],
   exhausted: ["All done. Thank you!", "There are no outputs left to score."],
   enough: ["Your part is done. Thank you!", "There is nothing more for you to score."],
   paused: ["The study is paused.", "Leave this page open and it will go on by itself."],
@@ -158,9 +158,10 @@ class ScorePage {
   drawNotice() {
     const { parts, desk } = this;
     const settled = desk.study && !desk.unsaved && !desk.trouble;
-    const [title, text] = NOTICES[desk.trouble === "link" ? "link" : settled ? desk.study.state : "fetching"];
+    const reason = desk.trouble === "link" ? "link" : settled ? desk.study.state : "fetching";
+    const [title, text] = NOTICES[reason];
     setText(parts.noticeTitle, title);
-    setText(parts.noticeText, text);
+    setText(parts.noticeText, reason === "done" ? `${text} ${desk.study.promise}` : text);
     setText(parts.spoken, "");
     parts.lookBack.hidden = !settled || !desk.past.length;
   }

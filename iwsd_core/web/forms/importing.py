@@ -1,5 +1,7 @@
 """Making a study from files, and adding files to one."""
 
+import secrets
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +14,7 @@ from iwsd_core.study.ledger import Ledger
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.summary import Summary
 from iwsd_core.web import visitor
-from iwsd_core.web.forms import limits, settings, uploads
+from iwsd_core.web.forms import draft, limits, outlook, settings, uploads
 from iwsd_core.web.library import key_of, library
 from iwsd_core.web.widgets import errors_shown, remembered, rerun_saying, row_counter, said, say
 
@@ -37,21 +39,28 @@ def _settle_and_create(paths: list[Path], options: ReadOptions, key: str) -> Non
             "Name of the study", _free_name(paths[0]), key=f"{key} name {paths[0]}", width=340
         )
         scale = uploads.scale(key)
-    choices: dict[str, Any] = {"scale": scale}
+    # The draft and the study share a seed, so that Decision opens on the forecast shown here.
+    seed = st.session_state.setdefault(f"{key} seed", secrets.randbits(32))
+    choices: dict[str, Any] = {"scale": scale, "seed": seed, "share_identical": True}
+    folder, read = uploads.session_folder(), (paths, options, scale)
 
-    def create(path: Path, dry_run: bool) -> Summary:
+    def make_draft() -> Summary:
         with row_counter() as progress:
-            return building.create(path, Reading(paths, options, progress), choices, dry_run)
+            return draft.make(folder, Reading(paths, options, progress), choices)
 
-    found = remembered("new", (paths, options, scale), lambda: create(library().folder / ".dry-run", True))
-    say(found, "warn" if found.warnings else "info")
+    found = remembered("new", read, make_draft)
+    _show(found)
     blank = Settings(scale=scale)
     choices["capacities"] = limits.capacities({}, found.models, key)
-    choices |= settings.method_and_target(blank, key)
+    choices |= settings.method_and_target(blank, found.categories, key)
     choices |= limits.rare_limits(blank.limits, {}, found.categories, found.tasks, found.models, key)
+    with st.container(), errors_shown():
+        forecast = remembered("cost", (read, choices), lambda: draft.forecast_under(folder, choices))
+        outlook.cost(forecast, found.categories, replace(blank, tolerance=choices["tolerance"]))
     if st.button("Create study", type="primary"):
         path = library().path_for(name)
-        create(path, False)
+        with row_counter() as progress:
+            building.create(path, Reading(paths, options, progress), choices)
         visitor.switch_to(library().adopt(path))
         _empty_the_forms()
         if library().served != library().folder:
@@ -66,6 +75,7 @@ def add_outputs(ledger: Ledger) -> None:
     said("add")
     paths = uploads.choose_files(key, "Files of more outputs")
     if not paths:
+        outlook.standing(ledger)
         st.caption("New texts, models, tasks and categories are all welcome. Every score is kept.")
         return
 
@@ -75,12 +85,19 @@ def add_outputs(ledger: Ledger) -> None:
 
     with errors_shown():
         if options := uploads.how_to_read(paths, key):
-            found = remembered("add", (key, paths, options), lambda: add(options, True))
-            say(found, "warn" if found.warnings else "info")
+            saved = ledger.settings()
+            found = remembered("add", (key, paths, options, saved), lambda: add(options, True))
+            _show(found)
+            outlook.cost(found.forecast, found.categories, saved)
             if st.button("Add to the study", type="primary", disabled=not (found.outputs or found.scores)):
                 added = add(options, False)
                 _empty_the_forms()
                 rerun_saying(f"Added {added.outputs:,} outputs and {added.scores:,} scores.", "add")
+
+
+def _show(found: Summary) -> None:
+    """Without its outlook, which is in points of 1-5 and knows nothing of the choices below it."""
+    say(replace(found, outlook=""), "warn" if found.warnings else "info")
 
 
 def _empty_the_forms() -> None:

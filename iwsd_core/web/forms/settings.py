@@ -1,5 +1,6 @@
 """Widgets for a study's method, target and rubric."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +10,13 @@ from iwsd_core.methods.registry import METHODS, method_class
 from iwsd_core.study import building, store
 from iwsd_core.study.ledger import Ledger
 from iwsd_core.study.settings import Settings
-from iwsd_core.web.forms import limits
+from iwsd_core.web.forms import limits, outlook
 from iwsd_core.web.forms.uploads import saved
 from iwsd_core.web.library import key_of, library
 from iwsd_core.web.widgets import errors_shown, optional_number, rerun_saying, said
 
 
-def method_and_target(old: Settings, key: str) -> dict[str, Any]:
+def method_and_target(old: Settings, categories: Sequence[str], key: str) -> dict[str, Any]:
     left, right = st.columns([3, 2])
     method = left.selectbox(
         "Method",
@@ -32,6 +33,7 @@ def method_and_target(old: Settings, key: str) -> dict[str, Any]:
         "more scores. With 0 it goes on while outputs remain.",
     )
     changes: dict[str, Any] = {"method": method, "tolerance": tolerance / old.step}
+    changes |= each_category(old, categories, key)
     with st.expander("Confidence and method details"):
         percent = st.number_input(
             "Confidence (%)",
@@ -47,6 +49,19 @@ def method_and_target(old: Settings, key: str) -> dict[str, Any]:
         if method_class(method).whole_rounds:
             changes |= _paper_settings(old, key)
     return changes
+
+
+def each_category(old: Settings, categories: Sequence[str], key: str) -> dict[str, Any]:
+    if len(categories) < 2:
+        return {}
+    chosen = st.checkbox(
+        "Hold every category to the target, not only their average",
+        old.each_category,
+        key=f"{key} each category",
+        help="With the average, one category can lose more than the target while others lose less. Holding "
+        "each one to it takes several times as many scores.",
+    )
+    return {"each_category": chosen}
 
 
 def _paper_settings(old: Settings, key: str) -> dict[str, Any]:
@@ -79,7 +94,14 @@ def study_settings(ledger: Ledger) -> None:
         f"settings {key_of(ledger)} {hash(state.saved_settings)}",
     )
     changes: dict[str, Any] = {"capacities": limits.capacities(old.limits.capacities, names.models, key)}
-    changes |= method_and_target(old, key)
+    changes |= method_and_target(old, names.categories, key)
+    changes["share_identical"] = st.checkbox(
+        "Score identical outputs only once",
+        old.share_identical,
+        key=f"{key} share",
+        help="Where models wrote the very same output for one text and task, one score counts for them all. "
+        "Turn it off if your outputs are placeholders for something that evaluators see elsewhere.",
+    )
     changes |= limits.rare_limits(old.limits, old.weights, names.categories, names.tasks, names.models, key)
     with st.expander("What evaluators are told"):
         changes["criterion"] = st.text_input(
@@ -98,7 +120,8 @@ def study_settings(ledger: Ledger) -> None:
         with errors_shown():
             building.configure(ledger, changes)
             rerun_saying("Saved. Every score is kept.", "settings")
-    said("settings")
+    if said("settings"):
+        outlook.standing(ledger)
 
 
 def pause_button(ledger: Ledger) -> None:

@@ -31,14 +31,19 @@ _COLUMNS = {
 }
 
 
-def saved(uploads: Sequence[Any]) -> list[Path]:
-    """The uploads as files under their own names. They are deleted when the visitor's session ends."""
+def session_folder() -> Path:
+    """It is deleted when the visitor's session ends."""
     if "upload folder" not in st.session_state:
         st.session_state["upload folder"] = tempfile.TemporaryDirectory(prefix="iwsd-")
+    return Path(st.session_state["upload folder"].name)
+
+
+def saved(uploads: Sequence[Any]) -> list[Path]:
+    """The uploads as files under their own names."""
     paths = []
     for upload in uploads:
         name = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", upload.name)[-100:].lstrip(".") or "upload"
-        path = Path(st.session_state["upload folder"].name, re.sub(r"\W", "", upload.file_id), name)
+        path = session_folder() / re.sub(r"\W", "", upload.file_id) / name
         if not path.exists():
             path.parent.mkdir()
             path.write_bytes(upload.getbuffer())

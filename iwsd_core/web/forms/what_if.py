@@ -6,14 +6,15 @@ import streamlit as st
 
 from iwsd_core.charts.assignment import assignment_figures
 from iwsd_core.charts.board import part
+from iwsd_core.charts.borrowing import bases, caveat
 from iwsd_core.charts.frontier import frontier_figure
-from iwsd_core.charts.style import points
 from iwsd_core.study.ledger import Ledger
-from iwsd_core.study.what_if import frontier, what_if
+from iwsd_core.study.what_if import expected_score, frontier, what_if
 from iwsd_core.web import components, visitor
-from iwsd_core.web.forms import limits
+from iwsd_core.web.forms import limits, settings
 from iwsd_core.web.library import key_of
 from iwsd_core.web.widgets import errors_shown
+from iwsd_core.wording import points, promise
 
 
 @st.fragment
@@ -33,22 +34,28 @@ def try_limits(ledger: Ledger) -> None:
     changes: dict[str, Any] = {"capacities": limits.capacities(saved.limits.capacities, names.models, key)}
     if saved.limits.prices:
         changes["budget"] = limits.budget(saved.limits, key)
+    changes |= settings.each_category(saved, names.categories, key)
     with errors_shown():
-        now, (then, chosen, rivals) = what_if(ledger, {})[0], what_if(ledger, changes)
-        assert now.score is not None and then.score is not None and then.bound is not None
+        tried, (then, grid) = saved.changed(changes), what_if(ledger, changes)
+        assert then.score is not None and then.bound is not None
+        lacking = caveat(bases(grid.counts, grid.chosen))
         with st.container(horizontal=True):
-            change = round(then.score - now.score, 2)
-            st.metric("Expected score per task", f"{then.score:.2f}", f"{change:+.2f}" if change else None)
+            change = round(then.score - expected_score(ledger), 2)
             st.metric(
-                "Most points lost per task",
-                points(then.bound, saved.step, round_up=True),
-                help="Against the best assignment within these limits.",
+                "Expected score per task" + " (simulated)" * saved.simulated,
+                f"{then.score:.2f}",
+                f"{change:+.2f}" if change else None,
             )
+            st.metric("Most points lost per task", points(then.bound, saved.step, round_up=True))
             if saved.limits.prices:
                 st.metric("Price of one text's tasks", f"{then.price:.4g}")
-        grid = assignment_figures(names.categories, names.tasks, names.models, chosen, rivals.mean(axis=0))
-        parts = [part("grid", "", "", grid)]
+        about = promise(then.bound, tried.confidence, tried.each_category, len(names.categories), saved.step)
+        about += " “The best one” is the best within these limits."
+        about += f" The expected score is {lacking}: a chosen model has no scores there." * bool(lacking)
+        parts = [part("grid", "", about, assignment_figures(grid), grid.key)]
         if saved.limits.prices:
-            curve = frontier(ledger, saved.changed(changes).limits)
-            parts.append(part("frontier", "", "", [frontier_figure(curve, then.price, then.score)]))
+            curve = frontier(ledger, tried.limits)
+            hollow = "A hollow point chooses a model with no scores there: its score is borrowed, or a guess."
+            note = hollow * any(stop.caveat for stop in curve)
+            parts.append(part("frontier", "", "", [frontier_figure(curve, then.price, then.score)], note))
         components.still_board("what-if", parts)
