@@ -7,13 +7,17 @@ from pathlib import Path
 
 from sqlite_utils import Database
 
+from iwsd_core.blas import one_blas_thread
 from iwsd_core.study import store
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.state import State
 
 
 class Ledger:
-    """Threads may share it: `reading` and `writing` admit one at a time."""
+    """Threads may share it: `reading` and `writing` admit one at a time.
+
+    A study's numerical work happens inside its transactions, so they are what holds BLAS to one thread.
+    """
 
     def __init__(self, path: Path, db: Database | None = None) -> None:
         self.path = path.absolute()
@@ -39,7 +43,7 @@ class Ledger:
     @contextmanager
     def aside(self) -> Iterator[Database]:
         """The study at one moment, on a connection of its own, so that a long read holds up no scoring."""
-        with store.storage_errors(self.path), closing(store.connect(self.path)) as db:
+        with store.storage_errors(self.path), closing(store.connect(self.path)) as db, one_blas_thread():
             db.execute("begin")
             yield db
 
@@ -87,7 +91,7 @@ class Ledger:
                 return
             before, wrote = self._mark(), False
             try:
-                with store.storage_errors(self.path):
+                with store.storage_errors(self.path), one_blas_thread():
                     db = self._db = self._db or store.connect(self.path)
                     db.conn.execute(f"pragma synchronous = {'full' if flush else 'normal'}")
                     db.conn.execute(begin)

@@ -80,7 +80,7 @@ def team_agreement(ledger: Ledger) -> Agreement:
     with ledger.aside() as db:
         shared = _frame(db, f"{_SHARED} select output, value from counted join shared using (output)")
         evaluators = db.execute(f"select count(distinct person) from ({_COUNTED})").fetchone()[0]
-    return agreement(shared.output.to_numpy(int), shared.value.to_numpy(float), evaluators)
+        return agreement(shared.output.to_numpy(int), shared.value.to_numpy(float), evaluators)
 
 
 def disagreements(ledger: Ledger) -> pd.DataFrame:
