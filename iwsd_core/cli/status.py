@@ -1,23 +1,22 @@
+from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from iwsd_core.cli import options
 from iwsd_core.cli.terminal import printable
+from iwsd_core.wording import points
 
-_STATES = {
-    "running": "Running: more scores are needed.",
-    "done": "Done: you can stop.",
-    "exhausted": "No outputs are left to score.",
-    "paused": "Paused.",
-}
+if TYPE_CHECKING:
+    from iwsd_core.study.status import Status
 
 
 @click.command("status")
 @click.argument("study", type=options.PATH)
 @click.option("--json", "as_json", is_flag=True, help="Print every field of the status as JSON.")
 def command(study: Path, as_json: bool) -> None:
-    """Print the assignment and the bound."""
+    """Print the assignment, the bound, and what is still needed."""
     import json
     from dataclasses import asdict
 
@@ -27,19 +26,30 @@ def command(study: Path, as_json: bool) -> None:
         status = opened.status()
     if as_json:
         click.echo(json.dumps(asdict(status), ensure_ascii=False, indent=2))
-        return
-    click.echo(
-        f"{_STATES[status.state]} {'Simulated scores' if status.simulated else 'Scores'}: {status.scores:,}."
-    )
+    else:
+        click.echo(printable("\n".join(_lines(status))))
+
+
+def _lines(status: "Status") -> Iterator[str]:
+    from iwsd_core.study.standing import promised, state_in_words, still_missing
+
+    yield f"{state_in_words(status)} {'Simulated scores' if status.simulated else 'Scores'}: {status.scores:,}."
+    yield from filter(None, [promised(status), still_missing(status), status.outlook])
     if status.bound is None and status.state != "done":
-        click.echo("There are no scores yet, so there is no assignment to show.")
+        yield "There are no scores yet, so there is no assignment to show."
         return
-    if status.bound is not None:
-        click.echo(
-            f"Bound: at {status.confidence * 100:g}% confidence this assignment loses at most {status.bound:.3f} "
-            f"points of 1-5 per task. The target is {status.tolerance:g}."
-        )
     for category, tasks in status.assignment.items():
-        click.echo(f"\n{printable(category)}")
+        bound = status.categories[category].bound
+        yield f"\n{category}" + ("" if bound is None else f"  (bound {points(bound, round_up=True)})")
         for task, models in tasks.items():
-            click.echo(printable(f"  {task:<{max(map(len, tasks))}}  {', '.join(models)}"))
+            marked = [model + _mark(status, category, task, model) for model in models]
+            yield f"  {task:<{max(map(len, tasks))}}  {', '.join(marked)}"
+
+
+def _mark(status: "Status", category: str, task: str, model: str) -> str:
+    if model not in status.borrowed.get(category, {}).get(task, ()):
+        return ""
+    if status.bound is None:
+        return " (no scores)"
+    lenders = "other categories" if len(status.categories) > 1 else "the other scores"
+    return f" (no scores here: borrowed from {lenders})"

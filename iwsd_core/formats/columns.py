@@ -39,9 +39,10 @@ USUAL_NAMES = {
     "probability": ("", ""),
     "simulated": ("", ""),
     "status": ("", ""),
+    "shared": ("", ""),
 }
 CHATS = ("messages", "conversation", "conversations")
-ABOUT_A_SCORE = ("evaluator", "criterion", "comment", "time", "round", "probability", "status")
+ABOUT_A_SCORE = ("evaluator", "criterion", "comment", "time", "round", "probability", "status", "shared")
 
 
 def fold(name: str) -> str:
@@ -95,6 +96,8 @@ class _Matcher:
         if not {"round", "probability"} <= match.ours.keys():  # on their own, these are not an export's
             match.ours.pop("round", None)
             match.ours.pop("probability", None)
+        if "shared" not in map(fold, options.columns) and not {"round", "simulated"} & match.ours.keys():
+            match.ours.pop("shared", None)  # nor is this, and taking it would drop scores
         # A bare "id" may count rows, not texts, so the source text is the better guide where there is one.
         if options.wide or not {"input", "prompt"} & match.ours.keys():
             self._take("item", ["id"])

@@ -3,7 +3,6 @@
 import os
 import re
 import shutil
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -21,6 +20,10 @@ from datasets import load_dataset
 
 scores = load_dataset("path/to/this/folder", split="train")
 ```"""
+SHARING = (
+    " **Scores are shared:** where models wrote the very same output for one item and task, it was read once, "
+    "and its score is repeated for the others with `shared` set. Leave those rows out to count judgments."
+)
 COUNTED = {"category": "categories", "task": "tasks", "model": "models", "evaluator": "evaluators"}
 MEANINGS = {
     "category": "the kind of source text",
@@ -39,6 +42,7 @@ MEANINGS = {
     "probability": "the probability with which the round's category was drawn",
     "criterion": "what the score judges; empty for overall quality",
     "simulated": "whether a simulation gave the score",
+    "shared": "whether the score was given to another model's identical output",
 }
 
 
@@ -92,14 +96,16 @@ def _prepare(folder: Path) -> bool:
 class _Counts:
     def __init__(self, columns: list[str]) -> None:
         self._columns = columns
-        self.scores: Counter[object] = Counter()
+        self.scores = 0  # people's own
+        self.shared = 0
         self.outputs: set[tuple[object, ...]] = set()
         self.names: dict[str, set[object]] = {column: set() for column in COUNTED if column in columns}
 
     def passing(self, rows: Iterable[Sequence[object]]) -> Iterator[Sequence[object]]:
         for row in rows:
             named = dict(zip(self._columns, row, strict=True))
-            self.scores[named["score"]] += 1
+            self.shared += bool(named.get("shared"))
+            self.scores += not named.get("shared")
             self.outputs.add(tuple(named.get(key) for key in ("category", "item", "task", "model")))
             for column, names in self.names.items():
                 names.add(named[column])
@@ -123,13 +129,14 @@ def _card(facts: DatasetFacts, columns: Mapping[str, type], counts: _Counts) -> 
         else "People's scores"
     )
     judged = f", for {_as_text(facts.criterion)}" if facts.criterion else ""
-    amounts = {"scores": counts.scores.total(), "outputs": len(counts.outputs)}
+    amounts = {"scores": counts.scores} | ({"shared copies": counts.shared} if "shared" in columns else {})
+    amounts |= {"outputs": len(counts.outputs)}
     amounts |= {COUNTED[column]: len(names) for column, names in counts.names.items()}
     parts = [
         f"---\n{yaml.safe_dump(header, sort_keys=False)}---",
         f"# {_as_text(title)}",
         f"{givers} of language models' outputs{judged}, from {low:g} to {high:g}, collected with iwsd. "
-        "Each row is one evaluator's score of one output.",
+        "Each row is one evaluator's score of one output." + SHARING * ("shared" in columns),
         HOW_TO_LOAD,
         "## Counts",
         _table(list(amounts), [[f"{amount:,}" for amount in amounts.values()]]),

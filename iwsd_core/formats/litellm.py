@@ -15,14 +15,21 @@ PREAMBLE = """\
 # Ask for a model_name below, CATEGORY/TASK. Where a task has several models, LiteLLM shares the calls.
 # Each `model` is named as in the study: add its provider (openai/...), api_base and api_key as needed.
 """
+BORROWED = (
+    "A choice marked iwsd_borrowed has no scores of its own: it is borrowed from other categories' scores."
+)
+
+Cells = Mapping[str, Mapping[str, Sequence[str]]]  # {category: {task: [model, ...]}}
 
 
 def write_router(
     path: str | os.PathLike[str],
-    assignment: Mapping[str, Mapping[str, Sequence[str]]],
+    assignment: Cells,
     simulated: bool = False,
+    remarks: Sequence[str] = (),
+    borrowed: Cells | None = None,
 ) -> None:
-    """`assignment` is {category: {task: [model, ...]}}."""
+    """`remarks` become comments at the top. `borrowed` are the choices that have no scores of their own."""
     path = Path(path)
     if path.suffix.lower() not in (".yaml", ".yml"):
         raise StudyError(f"A LiteLLM configuration is a YAML file. Name it '{path.stem}.yaml'.")
@@ -32,17 +39,20 @@ def write_router(
         for task, models in tasks.items():
             route = _unused(f"{_slug(category)}/{_slug(task)}", routes)
             routes.add(route)
+            unscored = (borrowed or {}).get(category, {}).get(task, ())
             deployments += [
                 {
                     "model_name": route,
                     "litellm_params": {"model": model},
-                    "model_info": {"iwsd_category": category, "iwsd_task": task},
+                    "model_info": {"iwsd_category": category, "iwsd_task": task}
+                    | ({"iwsd_borrowed": True} if model in unscored else {}),
                 }
                 for model in models
             ]
     marking = "# SIMULATED: this assignment comes from simulated scores, not from people's.\n" * simulated
     body = yaml.safe_dump({"model_list": deployments}, allow_unicode=True, sort_keys=False)
-    write_text(path, marking + PREAMBLE + body)
+    lines = [line for remark in [*remarks, *[BORROWED] * bool(borrowed)] for line in remark.splitlines()]
+    write_text(path, marking + PREAMBLE + "".join(f"# {line}\n" for line in lines) + body)
 
 
 def _slug(name: str) -> str:

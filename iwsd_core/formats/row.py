@@ -27,6 +27,7 @@ class Row(NamedTuple):
     round: int | None = None
     probability: float | None = None
     simulated: bool = False
+    shared: bool = False  # the score was given to an identical output, which has a row of its own
 
 
 @dataclass(frozen=True)

@@ -142,16 +142,21 @@ class TableRows:
             ) from None
         if number is None:
             return row
-        try:
-            simulated = "simulated" in ours and as_truth(cells[ours["simulated"]])
-        except ValueError as error:
-            raise BadRow(f"'simulated' {error}.") from None
+        simulated, shared = self._mark("simulated", cells), self._mark("shared", cells)
         evaluator, comment = (
             as_text(cells[ours.get("evaluator", -1)]),
             as_text(cells[ours.get("comment", -1)]),
         )
         time, round_, probability = (self._detail(row.place, name, cells) for name in DETAILS)
-        return Row(*row[:9], number, evaluator, comment, time, round_, probability, simulated)
+        return Row(*row[:9], number, evaluator, comment, time, round_, probability, simulated, shared)
+
+    def _mark(self, ours: str, cells: Cells) -> bool:
+        try:
+            return ours in self._match.ours and as_truth(cells[self._match.ours[ours]])
+        except ValueError as error:
+            raise BadRow(
+                f"'{ours}' {error}. Mend it, or leave the column out with --column {ours}="
+            ) from None
 
     def _detail(self, place: str, ours: str, cells: Cells) -> Any:
         """Other tables use these names for other things, so a value that does not fit stops nothing."""

@@ -60,6 +60,7 @@ def submit(
             " where output = ? and person = ?",
             [int(ticket), output, person.id],
         )
+        tickets.release_twins_of(db, state, person, output)
         tickets.renew_lease(db, person)
         if state.method.whole_rounds:
             rounds.reuse_scored(db, ledger.state())
@@ -80,6 +81,7 @@ def skip(ledger: Ledger, ticket: int, comment: str = "") -> None:
             db.execute(
                 "update tickets set state = 'skipped', comment = ? where id = ?", [comment, int(ticket)]
             )
+        tickets.release_twins_of(db, ledger.state(), person, output)
         tickets.renew_lease(db, person)
 
 

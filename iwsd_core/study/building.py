@@ -11,7 +11,7 @@ from iwsd_core.errors import StudyError
 from iwsd_core.formats.reading import Reading
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.methods.registry import method_class
-from iwsd_core.study import rounds, schema, store
+from iwsd_core.study import rounds, schema, store, tickets
 from iwsd_core.study.hypotheses import read_hypotheses
 from iwsd_core.study.importing import Importer
 from iwsd_core.study.ledger import Ledger, read_settings, write_settings
@@ -46,8 +46,9 @@ def add(ledger: Ledger, reading: Reading, dry_run: bool = False) -> Summary:
             importer = Importer(db, reading)
             importer.run()
             state = ledger.rebuild() if importer.outputs or importer.scores else ledger.state()
+            tickets.release_repeats(db, state)
             rounds.reuse_scored(db, state)
-            summary = summarise(db, importer, reading.report, state.catalogue)
+            summary = summarise(db, importer, reading.report, state)
             if dry_run:
                 raise _RollBack
     except _RollBack:
@@ -68,7 +69,9 @@ def configure(ledger: Ledger, changes: Mapping[str, Any]) -> None:
         if after.method != before.method:  # what was dealt belongs to the old method's rounds
             db.execute("update tickets set state = 'released' where state = 'open'")
         if after != replace(before, **{name: getattr(after, name) for name in _NOT_THE_METHODS}):
-            rounds.reuse_scored(db, ledger.rebuild())
+            state = ledger.rebuild()
+            tickets.release_repeats(db, state)
+            rounds.reuse_scored(db, state)
 
 
 def _changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:

@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from sqlite_utils import Database
@@ -11,6 +11,7 @@ from iwsd_core.arrays import Bools
 from iwsd_core.errors import StudyError
 from iwsd_core.methods.score_model import MOST_CELLS, MOST_PAIRS
 from iwsd_core.methods.setup import Pool
+from iwsd_core.study.identical import first_identical
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Catalogue:
     pool: Pool
 
     @classmethod
-    def load(cls, db: Database) -> "Catalogue":
+    def load(cls, db: Database, share_identical: bool) -> "Catalogue":
         categories: dict[str, int] = {}
         items: dict[tuple[int, str], int] = {}
         tasks: dict[str, int] = {}
@@ -40,7 +41,10 @@ class Catalogue:
         shape = (len(categories), len(tasks), len(models))
         check_size(*shape)
         columns = np.frombuffer(numbers, dtype=np.int64).reshape(-1, 6).T.copy()
-        return cls(list(categories), list(tasks), list(models), Pool(shape, *columns))
+        pool = Pool(shape, *columns)
+        if share_identical:
+            pool = replace(pool, first_identical=first_identical(db, len(pool.item)))
+        return cls(list(categories), list(tasks), list(models), pool)
 
     def within(self, categories: Sequence[str], tasks: Sequence[str]) -> Bools:
         """Which outputs lie in these categories and tasks. An empty list means all."""

@@ -1,6 +1,7 @@
 """Which outputs an evaluator gets next: a check question, a second opinion, or the method's next round."""
 
 import json
+from collections.abc import Sequence
 
 import numpy as np
 from sqlite_utils import Database
@@ -54,21 +55,16 @@ def _deal_round(db: Database, state: State, person: Person) -> bool:
 
 def _deal_first(db: Database, state: State, person: Person) -> bool:
     takeable = state.unscored & state.catalogue.within(person.categories, person.tasks)
-    takeable[tickets.held_outputs(db) + tickets.skipped_by(db, person)] = False
-    if state.method.whole_rounds:
-        share = rounds.share_of_whole_round(db, state, person, takeable)
-    elif takeable.any() and (drawn := state.method.draw(state.next_round, takeable)):
-        rounds.record(db, state, drawn, person)
-        share = drawn.number, list(drawn.outputs)
-    else:
-        share = None
+    takeable[state.twins.of_all(tickets.held_outputs(db) + tickets.skipped_by(db, person))] = False
+    find = rounds.share_of_whole_round if state.method.whole_rounds else rounds.round_of_her_own
+    share = find(db, state, person, takeable)
     if share:
         tickets.issue(db, state, person, share[1], "first", share[0])
     return share is not None
 
 
 def _deal_second(db: Database, state: State, person: Person) -> bool:
-    if not state.unscored.any():
+    if not state.unscored.any() or state.method.finished:
         return False
     names, pool = state.catalogue, state.catalogue.pool
     wanted = db.execute(
@@ -76,17 +72,17 @@ def _deal_second(db: Database, state: State, person: Person) -> bool:
         " where wants_second and person != ? order by id desc limit 60",
         [person.id],
     ).fetchall()
-    held = set(tickets.held_outputs(db)) if wanted else set()
+    held = set(state.twins.of_all(tickets.held_outputs(db))) if wanted else set()
     for number, listed in wanted:
         outputs = json.loads(listed)
         if number in state.open_rounds or not held.isdisjoint(outputs):
             continue  # its first evaluator is still at it
         hers = [
-            output
-            for output in outputs
+            _scored_twin(db, state.twins.of(output))
+            for output in state.twins.one_of_each(outputs)
             if not state.unscored[output]
             and person.may_score(names.categories[pool.category[output]], names.tasks[pool.task[output]])
-            and not _has_answered(db, person, output)
+            and not any(tickets.has_answered(db, person.id, twin) for twin in state.twins.of(output))
         ]
         if hers or state.unscored[outputs].all():
             db.execute("update rounds set wants_second = 0 where id = ?", [number])
@@ -118,12 +114,10 @@ def _deal_check(db: Database, state: State, person: Person) -> bool:
     return True
 
 
-def _has_answered(db: Database, person: Person, output: int) -> bool:
-    return bool(
-        db.execute(
-            "select 1 from scores where output = :output and person = :person union all"
-            " select 1 from tickets indexed by tickets_of_output"
-            " where output = :output and person = :person and state != 'released'",
-            {"output": output, "person": person.id},
-        ).fetchone()
-    )
+def _scored_twin(db: Database, twins: Sequence[int]) -> int:
+    """The one that the first opinion was given on, so that agreement finds the two side by side."""
+    return db.execute(
+        "select output from scores join people on people.id = person"
+        " where output in (select value from json_each(?)) and not excluded order by scores.id limit 1",
+        [json.dumps(twins)],
+    ).fetchone()[0]

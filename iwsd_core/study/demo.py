@@ -19,7 +19,8 @@ def make_demo(folder: Path) -> Path:
         raise StudyError(f"Cannot make the folder '{folder}': {error.strerror}. Name another.") from error
     real, simulated = folder / REAL_FILE, folder / SIMULATED_FILE
     if not real.exists():
-        building.create(real, Reading(shipped("data/outputs.csv")), {"capacities": _CAPACITIES})
+        settings = {"capacities": _CAPACITIES, "share_identical": True}
+        building.create(real, Reading(shipped("data/outputs.csv")), settings)
     if not simulated.exists():
         simulation.create(simulated)
     return real

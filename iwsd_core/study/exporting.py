@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 from zipfile import ZipFile
 
+from iwsd_core.blas import one_blas_thread
 from iwsd_core.errors import StudyError, listing
 from iwsd_core.formats.hf_dataset import DatasetFacts, write_dataset
 from iwsd_core.formats.litellm import write_router
@@ -14,10 +15,15 @@ from iwsd_core.formats.writing import replacing, write_table, write_text
 from iwsd_core.study import snapshot, tables
 from iwsd_core.study.kinds import EXPORTS
 from iwsd_core.study.ledger import Ledger
+from iwsd_core.study.standing import promised, state_in_words, still_missing
 from iwsd_core.study.status import status
 from iwsd_core.study.team_tables import team_agreement
 
 _PROGRESS_ROWS = 5000
+_ASSIGNMENT_FACTS = (
+    *("assignment", "state", "scores", "bound", "confidence", "simulated"),
+    *("tolerance", "each_category", "borrowed"),
+)
 
 
 def export(
@@ -72,7 +78,8 @@ def _report(ledger: Ledger, path: Path) -> None:
 
     if path.suffix.lower() not in (".html", ".htm"):
         raise StudyError(f"The report is a web page. Name it '{path.stem}.html'.")
-    write_text(path, report_html(snapshot.take(ledger)))
+    with one_blas_thread():  # drawing is done outside the study's lock
+        write_text(path, report_html(snapshot.take(ledger)))
 
 
 def _assignment(ledger: Ledger, path: Path, as_router: bool) -> None:
@@ -83,12 +90,13 @@ def _assignment(ledger: Ledger, path: Path, as_router: bool) -> None:
             "There are no scores yet, so the router would follow a mere guess. Score some first."
         )
     if as_router:
-        write_router(path, now.assignment, now.simulated)
+        remarks = [state_in_words(now), *filter(None, [promised(now)])]
+        write_router(path, now.assignment, now.simulated, remarks, now.borrowed)
     elif path.suffix.lower() == ".json":
-        facts = {name: getattr(now, name) for name in ("state", "scores", "bound", "confidence", "simulated")}
-        write_text(
-            path, json.dumps({"assignment": now.assignment} | facts, ensure_ascii=False, indent=2) + "\n"
-        )
+        facts = {name: getattr(now, name) for name in _ASSIGNMENT_FACTS}
+        facts["category_bounds"] = {name: category.bound for name, category in now.categories.items()}
+        facts["promise"] = " ".join(filter(None, [state_in_words(now), promised(now), still_missing(now)]))
+        write_text(path, json.dumps(facts, ensure_ascii=False, indent=2) + "\n")
     else:
         taken = snapshot.take(ledger)
         columns = {"category": str, "task": str, "model": str, "mean_score": float, "sure": float}
@@ -98,10 +106,11 @@ def _assignment(ledger: Ledger, path: Path, as_router: bool) -> None:
                 round(float(taken.on_scale(taken.mean[k, t, m])), 3) if taken.scores else None,
                 round(float(taken.sureness[k, t, m]), 3) if taken.scores else None,
                 *(int(taken.counts[k, t, m]), taken.simulated),
+                bool(taken.scores and not taken.counts[k, t, m]),
             )
             for k, t, m in zip(*taken.assignment.nonzero(), strict=True)
         ]
-        write_table(path, columns | {"scored_outputs": int, "simulated": bool}, rows)
+        write_table(path, columns | {"scored_outputs": int, "simulated": bool, "borrowed": bool}, rows)
 
 
 def _dataset(ledger: Ledger, folder: Path, pseudonyms: bool) -> None:

@@ -10,6 +10,7 @@ from iwsd_core.formats.reading import Reading
 from iwsd_core.formats.row import Row
 from iwsd_core.study import answers
 from iwsd_core.study.catalogue import check_size
+from iwsd_core.study.identical import note_twins
 from iwsd_core.study.ledger import read_settings, write_settings
 from iwsd_core.study.texts import text_keeper
 
@@ -22,6 +23,7 @@ class Importer:
         self.scores = 0  # added
         self.known = 0  # rows whose output the study had before
         self.sourceless = 0  # outputs added with neither source text nor instruction
+        self.shared = 0  # rows whose score was only passed on from a twin
         self._db, self._reading = db, reading
         self._settings = read_settings(db)
         self._keep = text_keeper(db)
@@ -42,8 +44,10 @@ class Importer:
             if cells != (cells := len(categories) * len(tasks) * len(models)):
                 check_size(len(categories), len(tasks), len(models))
             output = self._output(row)
-            if output is not None and row.score is not None:
+            self.shared += row.shared
+            if output is not None and row.score is not None and not row.shared:
                 self._score(row, output, row.score)
+        note_twins(self._db, self._first_output)
         self._finish()
 
     def _output(self, row: Row) -> int | None:

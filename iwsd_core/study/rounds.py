@@ -4,7 +4,6 @@ import json
 import time
 from collections.abc import Sequence
 
-import numpy as np
 from sqlite_utils import Database
 
 from iwsd_core.arrays import Bools
@@ -19,7 +18,8 @@ def record(db: Database, state: State, drawn: Round, person: Person | None) -> N
     # Evenly spaced rather than by chance, so that a small study gets its share too.
     overlaps = int(drawn.number * share + 1e-9) > int((drawn.number - 1) * share + 1e-9)
     db.execute(
-        "insert into rounds values (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        "insert into rounds (id, kind, category, outputs, probability, person, wants_second)"
+        " values (?, ?, ?, ?, ?, ?, ?)",
         [
             drawn.number,
             drawn.kind,
@@ -28,9 +28,6 @@ def record(db: Database, state: State, drawn: Round, person: Person | None) -> N
             float(drawn.probability),
             person and person.id,
             overlaps and person is not None and people.team_size(db) > 1,
-            state.scores,
-            state.bound if state.unscored[list(drawn.outputs)].any() else None,  # else it cannot have moved
-            json.dumps(np.round(state.method.uncertainty(), 5).tolist()),
         ],
     )
     db.execute("insert into events (round) values (?)", [drawn.number])
@@ -50,7 +47,8 @@ def passed_over(db: Database, state: State, team: Sequence[Person]) -> list[int]
         "select output, person from tickets indexed by skipped_tickets where state = 'skipped' and output >= 0"
     ):
         if state.unscored[output]:
-            skippers.setdefault(output, set()).add(person)
+            for twin in state.twins.of(output):
+                skippers.setdefault(twin, set()).add(person)
     names, pool = state.catalogue, state.catalogue.pool
     return [
         output
@@ -61,6 +59,22 @@ def passed_over(db: Database, state: State, team: Sequence[Person]) -> list[int]
             for person in team
         )
     ]
+
+
+def round_of_her_own(
+    db: Database, state: State, person: Person, takeable: Bools
+) -> tuple[int, list[int]] | None:
+    """A new round's number, and one output for each of its texts that lacks a score."""
+    while takeable.any() and not state.method.finished:
+        if not (drawn := state.method.draw(state.next_round, takeable)):
+            break
+        hers = state.twins.one_of_each(output for output in drawn.outputs if state.unscored[output])
+        record(
+            db, state, drawn, person if hers else None
+        )  # even if shared scores fill it: they count from now
+        if hers:
+            return drawn.number, hers
+    return None
 
 
 def share_of_whole_round(
@@ -83,7 +97,7 @@ def share_of_whole_round(
             return None
         for number, waiting in state.open_rounds.items():
             if hers := sorted(output for output in waiting if takeable[output]):
-                return number, hers
+                return number, state.twins.one_of_each(hers)
         if len(state.open_rounds) >= most_open or not (drawn := draw_whole(state, held, stuck)):
             return None
         record(db, state, drawn, person)
@@ -91,7 +105,8 @@ def share_of_whole_round(
 
 def draw_whole(state: State, held: Sequence[int], stuck: Sequence[int] = ()) -> Round | None:
     free = state.unscored.copy()
-    free[[*held, *stuck, *(output for waiting in state.open_rounds.values() for output in waiting)]] = False
+    awaited = (output for waiting in state.open_rounds.values() for output in waiting)
+    free[state.twins.of_all([*held, *stuck, *awaited])] = False
     drawn = state.method.draw(state.next_round, free)
     if drawn is None and stuck and not held and not state.open_rounds:
         # A pilot stops counting on an output only once a round that holds it has been dropped.

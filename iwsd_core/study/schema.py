@@ -3,7 +3,7 @@
 from sqlite_utils import Database, Migrations
 
 APPLICATION_ID = 0x69777364  # "iwsd", in the file's header
-FORMAT_VERSION = 1  # the number of migrations, kept in the header as `user_version`
+FORMAT_VERSION = 2  # the number of migrations, kept in the header as `user_version`
 
 migrations = Migrations("iwsd")
 
@@ -109,3 +109,26 @@ def version_1(db: Database) -> None:
         db.execute(statement)
     db.execute(f"pragma application_id = {APPLICATION_ID}")
     db.execute("pragma user_version = 1")
+
+
+_VERSION_2 = """
+create table identical ( -- every output that has a twin. As a column of outputs it would lie behind the text
+    output integer primary key references outputs,
+    first integer not null references outputs -- the lowest number among it and its twins
+);
+create index identical_by_first on identical (first);
+insert into identical (output, first) select id, first from (
+    select id, min(id) over alike as first, count(*) over alike as size from outputs where id >= 0
+    window alike as (partition by category, item, task, input, prompt, output)
+) where size > 1;
+alter table rounds drop column scores;
+alter table rounds drop column bound;
+alter table rounds drop column uncertainty
+"""
+
+
+@migrations()
+def version_2(db: Database) -> None:
+    for statement in _VERSION_2.split(";\n"):
+        db.execute(statement)
+    db.execute("pragma user_version = 2")

@@ -12,6 +12,7 @@ from iwsd_core.methods.registry import make_method
 from iwsd_core.methods.setup import Dropped, Event, Round, Score, Setup
 from iwsd_core.study.catalogue import Catalogue
 from iwsd_core.study.hypotheses import hypothesis_array
+from iwsd_core.study.identical import Twins
 from iwsd_core.study.settings import Settings
 
 _EVENTS = """
@@ -26,7 +27,8 @@ class State:
     def __init__(self, db: Database) -> None:
         self.revision, self.saved_settings = db.execute("select revision, settings from study").fetchone()
         self.settings = settings = Settings.from_json(self.saved_settings)
-        self.catalogue = names = Catalogue.load(db)
+        self.catalogue = names = Catalogue.load(db, settings.share_identical)
+        self.twins = Twins(names.pool.first_identical)
         setup = Setup(
             pool=names.pool,
             problems=assignments(
@@ -36,13 +38,14 @@ class State:
             tolerance=settings.tolerance,
             confidence=settings.confidence,
             seed=int(settings.seed),
+            each_category=settings.each_category,
             hypotheses=hypothesis_array(settings, names),
             r0=settings.r0,
             pilot=int(settings.pilot),
         )
         self.method = make_method(settings.method, setup)
-        self.unscored = np.ones(len(names.pool.item), dtype=bool)
-        self.scores = 0  # those that count
+        self.unscored = np.ones(len(names.pool.item), dtype=bool)  # a twin's score will do
+        self.scores = 0  # people's own, if they count
         self.given: Counter[int] = Counter()  # by person, check questions included
         self.open_rounds: dict[int, set[int]] = {}  # whole rounds, and the outputs each still waits for
         self.next_round = 1
@@ -85,10 +88,11 @@ class State:
         return drawn
 
     def _scored(self, score: Score) -> Score:
-        self.unscored[score.output] = False
-        for number in self._waiting.pop(score.output, ()):
-            if number in self.open_rounds:
-                self.open_rounds[number].discard(score.output)
-                if not self.open_rounds[number]:
-                    del self.open_rounds[number]
+        for output in self.twins.of(score.output):
+            self.unscored[output] = False
+            for number in self._waiting.pop(output, ()):
+                if number in self.open_rounds:
+                    self.open_rounds[number].discard(output)
+                    if not self.open_rounds[number]:
+                        del self.open_rounds[number]
         return score

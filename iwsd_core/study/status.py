@@ -1,17 +1,21 @@
 """Where a study stands."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 from sqlite_utils import Database
 
+from iwsd_core.arrays import Bools
 from iwsd_core.methods.elimination import Elimination
+from iwsd_core.methods.forecast import forecast
 from iwsd_core.study import people, rounds
 from iwsd_core.study.hypotheses import hypothesis_names
 from iwsd_core.study.state import State
+from iwsd_core.wording import cost_outlook
 
 Phase = Literal["running", "done", "exhausted", "paused"]
+Cells = dict[str, dict[str, list[str]]]  # category: task: models
 
 
 @dataclass(frozen=True)
@@ -19,13 +23,15 @@ class CategoryStatus:
     probability: float  # of being drawn next
     uncertainty: float
     unscored: int  # outputs
+    bound: float | None = None  # on this category's own regret, in points of 1-5; None before any score
+    wanted: int = 0  # about how many more texts it needs
 
 
 @dataclass(frozen=True)
 class Status:
     state: Phase
     scores: int
-    assignment: dict[str, dict[str, list[str]]]
+    assignment: Cells
     bound: float | None  # like the tolerance, in points of 1-5
     tolerance: float
     confidence: float
@@ -33,12 +39,23 @@ class Status:
     simulated: bool
     categories: dict[str, CategoryStatus]
     hypotheses: list[str]  # the survivors under the paper's methods; empty under the others
+    each_category: bool = False
+    share_identical: bool = False
+    borrowed: Cells = field(default_factory=dict)  # choices that have no scores of their own
+    missing: Cells = field(default_factory=dict)  # what must have a score before the study is done
+    outlook: str = ""  # the scores, time and texts still needed, in words
 
 
 def status(db: Database, state: State) -> Status:
     method, names, settings = state.method, state.catalogue, state.settings
-    unscored = np.bincount(names.pool.category[state.unscored], minlength=len(names.categories))
-    columns = zip(names.categories, method.probabilities(), method.uncertainty(), unscored, strict=True)
+    count, ahead = len(names.categories), forecast(method)
+    columns = (
+        method.probabilities().tolist(),
+        method.uncertainty().tolist(),
+        np.bincount(names.pool.category[state.unscored], minlength=count).tolist(),
+        method.verdict.category_bounds.tolist() if state.scores else [None] * count,
+        ahead.wanted.tolist() if ahead else [0] * count,
+    )
     survivors = []
     if isinstance(method, Elimination) and not method.in_pilot:
         listed = zip(hypothesis_names(settings) or method.hypothesis_names, method.fell_at, strict=True)
@@ -52,9 +69,21 @@ def status(db: Database, state: State) -> Status:
         confidence=settings.confidence,
         method=settings.method,
         simulated=settings.simulated,
-        categories={name: CategoryStatus(float(p), float(u), int(n)) for name, p, u, n in columns},
+        categories={
+            name: CategoryStatus(*row) for name, *row in zip(names.categories, *columns, strict=True)
+        },
         hypotheses=survivors,
+        each_category=settings.each_category,
+        share_identical=settings.share_identical,
+        borrowed=_few(state, method.assignment() & (method.model.counts == 0)),
+        missing=_few(state, method.missing),
+        outlook=cost_outlook(ahead, names.categories, settings.tolerance),
     )
+
+
+def _few(state: State, cells: Bools) -> Cells:
+    """Empty if no cell is marked."""
+    return {category: tasks for category, tasks in state.catalogue.named(cells).items() if tasks}
 
 
 def phase(db: Database, state: State) -> Phase:
@@ -65,9 +94,10 @@ def phase(db: Database, state: State) -> Phase:
     unscored = np.count_nonzero(state.unscored)
     skips = db.execute("select count(*) from tickets indexed by skipped_tickets where state = 'skipped'")
     may_be_stalled = state.method.whole_rounds and not state.open_rounds
-    if unscored > skips.fetchone()[0] and not may_be_stalled:
+    if unscored > skips.fetchone()[0] * state.twins.largest and not may_be_stalled:
         return "running"
-    stuck = rounds.passed_over(db, state, rounds.able_team(db, state))
+    # Nobody waits for someone who has never come. If she does, she gets the skipped outputs and it runs again.
+    stuck = rounds.passed_over(db, state, [one for one in rounds.able_team(db, state) if one.active_at])
     if unscored == len(stuck) or (may_be_stalled and rounds.draw_whole(state, [], stuck) is None):
         return "exhausted"
     return "running"

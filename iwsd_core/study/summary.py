@@ -3,7 +3,7 @@
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from sqlite_utils import Database
@@ -11,8 +11,12 @@ from sqlite_utils import Database
 from iwsd_core.errors import counted, listing
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import DEFAULT_CATEGORY, DEFAULT_TASK
+from iwsd_core.methods.forecast import Forecast, forecast
 from iwsd_core.study.catalogue import Catalogue
+from iwsd_core.study.identical import repeats
 from iwsd_core.study.importing import Importer
+from iwsd_core.study.state import State
+from iwsd_core.wording import cost_outlook
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,8 @@ class Summary:
     gaps: list[str]
     warnings: list[str]
     notes: list[str]  # how the files were read, and what was left out
+    forecast: Forecast | None = field(default=None, compare=False)  # None if the study has none
+    outlook: str = ""  # the forecast in words
 
     def __str__(self) -> str:
         if self.outputs or self.scores:
@@ -46,11 +52,13 @@ class Summary:
                 *(f"Gap: {gap}" for gap in self.gaps),
                 *([] if self.gaps else ["No gaps: every model has an output for every item and task."]),
                 *(f"Warning: {warning}" for warning in self.warnings),
+                *filter(None, [self.outlook]),
             ]
         )
 
 
-def summarise(db: Database, importer: Importer, report: Report, names: Catalogue) -> Summary:
+def summarise(db: Database, importer: Importer, report: Report, state: State) -> Summary:
+    names, settings = state.catalogue, state.settings
     notes = [f"{file}: read as {tool}." for file, tool in report.tools.items()]
     for file, match in report.matches.items():
         pairs = [ours if ours == theirs else f"{ours} = '{theirs}'" for ours, theirs in match.items()]
@@ -59,6 +67,7 @@ def summarise(db: Database, importer: Importer, report: Report, names: Catalogue
         notes.append(f"Left out: {counted(report.failed_calls, 'failed call')}.")
     if importer.known and (importer.outputs or importer.scores):
         notes.append(f"Already in the study: {counted(importer.known, 'row')}.")
+    notes += _sharing(repeats(db), importer.shared, settings.share_identical)
     evaluators = [name for (name,) in db.execute("select name from people where not joined")]
     warnings = [*report.warnings]
     if importer.sourceless:
@@ -75,9 +84,32 @@ def summarise(db: Database, importer: Importer, report: Report, names: Catalogue
         warnings += _lookalikes(kind, found)
     gaps = list(_gaps(names))
     gaps[5:] = [f"and {len(gaps) - 5} more"] if len(gaps) > 5 else []
+    ahead = forecast(state.method)
+    outlook = cost_outlook(ahead, names.categories, settings.tolerance)
+    if outlook and settings.step != 1:
+        outlook += " Targets and bounds are in points of 1-5."
     return Summary(
-        importer.outputs, importer.scores, names.categories, names.tasks, names.models, gaps, warnings, notes
+        outputs=importer.outputs,
+        scores=importer.scores,
+        categories=names.categories,
+        tasks=names.tasks,
+        models=names.models,
+        gaps=gaps,
+        warnings=warnings,
+        notes=notes,
+        forecast=ahead,
+        outlook=outlook,
     )
+
+
+def _sharing(identical: int, shared_rows: int, is_on: bool) -> Iterator[str]:
+    if shared_rows:
+        yield f"Left out: {counted(shared_rows, 'score')} marked as shared, which nobody gave to that output."
+    same = f"Identical to another model's for the same item and task: {counted(identical, 'output')}."
+    if identical and is_on:
+        yield f"{same} Such outputs share one score, so nobody reads a text twice."
+    elif identical:
+        yield f"{same} With --share-identical (share_identical=True), nobody has to score the same text twice."
 
 
 def _lookalikes(kind: str, names: Sequence[str]) -> Iterator[str]:

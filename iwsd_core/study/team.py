@@ -71,7 +71,7 @@ class Team:
             person = people.find(db, name)
             db.execute("update people set excluded = ? where id = ?", [bool(excluded), person.id])
             tickets.release(db, person)
-            self._ledger.rebuild()
+            tickets.release_repeats(db, self._ledger.rebuild())
 
     def add_checks(self, table: Any) -> int:
         """Add check questions from a DataFrame or file with `output` and `score`. Returns how many are new."""

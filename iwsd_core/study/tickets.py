@@ -111,3 +111,41 @@ def release_idle(db: Database) -> None:
 
 def release(db: Database, person: Person) -> None:
     db.execute("update tickets set state = 'released' where state = 'open' and person = ?", [person.id])
+
+
+def release_twins_of(db: Database, state: State, person: Person, output: int) -> None:
+    """After a late answer, she may hold the same text under another model."""
+    db.conn.executemany(
+        "update tickets set state = 'released' where output = ? and person = ? and state = 'open'",
+        [(twin, person.id) for twin in state.twins.of(output) if twin != output],
+    )
+
+
+def release_repeats(db: Database, state: State) -> None:
+    """Take back what would have a text read twice, now that sharing is on or scores have come from elsewhere."""
+    held = db.execute(
+        "select id, output, person, kind from tickets indexed by open_tickets"
+        " where state = 'open' and output >= 0 order by id"
+    )
+    seen: set[int] = set()
+    for ticket, output, person, kind in held.fetchall():
+        twins = state.twins.of(output)
+        if len(twins) < 2:
+            continue
+        needless = twins[0] in seen or (kind == "first" and not state.unscored[output])
+        if needless or any(has_answered(db, person, twin) for twin in twins):
+            db.execute("update tickets set state = 'released' where id = ?", [ticket])
+        else:
+            seen.add(twins[0])
+
+
+def has_answered(db: Database, person: int, output: int) -> bool:
+    """With a score or a skip."""
+    return bool(
+        db.execute(
+            "select 1 from scores where output = :output and person = :person union all"
+            " select 1 from tickets indexed by tickets_of_output"
+            " where output = :output and person = :person and state = 'skipped'",
+            {"output": output, "person": person},
+        ).fetchone()
+    )

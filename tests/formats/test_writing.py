@@ -44,7 +44,7 @@ def test_an_export_reads_back_without_loss(tmp_path, extension):
     rows, report = read(path)
     start = "news", "9007199254740993", "sum", "a", "=in", "Do it."
     assert [row[1:] for row in rows] == [
-        (*start, text, "cut off", 4, "ana", "-ok", 60.5, 3, 1 / 3, False) for text in AWKWARD
+        (*start, text, "cut off", 4, "ana", "-ok", 60.5, 3, 1 / 3, False, False) for text in AWKWARD
     ]
     assert not report.warnings
 

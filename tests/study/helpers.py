@@ -19,6 +19,14 @@ def score(study, count, evaluator="ana", opinion=by_model):
     return done
 
 
+def with_twins(table):
+    """Of every three texts and tasks, all models agree on one, the last two on one, and none on the third."""
+    alike = table.groupby(["item", "task"]).output
+    turn = alike.ngroup() % 3
+    copies = (turn == 0) | ((turn == 1) & (alike.cumcount(ascending=False) == 1))
+    return table.assign(output=table.output.mask(copies, alike.transform("last")))
+
+
 def let_leases_run_out(monkeypatch):
     now = time.time
     monkeypatch.setattr(time, "time", lambda: now() + 601)

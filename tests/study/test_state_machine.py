@@ -12,9 +12,14 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 
 from benchmarks.harness import made_up_outputs
 from iwsd_core import Study
+from tests.study.helpers import with_twins
 
 NAMES = st.sampled_from(["ana", "ben", "chen"])
-OUTPUTS = made_up_outputs(2, 2, 1, 3)
+OUTPUTS = with_twins(made_up_outputs(2, 2, 1, 3))
+
+
+def output_of(ticket):
+    return ticket.output, ticket.model
 
 
 class Studies(RuleBasedStateMachine):
@@ -29,13 +34,14 @@ class Studies(RuleBasedStateMachine):
         self.rounds_clock.start()
         self.dealt, self.holding, self.current = [], {}, {}
         self.skipped, self.excluded, self.known, self.submitted = set(), set(), set(), 0
+        self.unsure = set()  # those whose ticket may have been taken back for its twin
 
-    @initialize(method=st.sampled_from(["iwsd-live", "iwsd-du"]))
-    def create(self, method):
-        self.method = method
+    @initialize(method=st.sampled_from(["iwsd-live", "uniform", "iwsd-du"]), sharing=st.booleans())
+    def create(self, method, sharing):
         self.study = Study.create(
             self.folder / "s.db", OUTPUTS, method=method, tolerance=0, seed=0, overlap=0, pilot=1
         )
+        self.share(sharing)
 
     def teardown(self):
         self.clock.stop()
@@ -47,22 +53,43 @@ class Studies(RuleBasedStateMachine):
     def counted(self):
         return {key: value for key, value in self.current.items() if key[0] not in self.excluded}
 
+    def alike(self, output):
+        """The outputs that its score serves."""
+        if not self.sharing:
+            return {output}
+        return {(output[0], model) for model in OUTPUTS.model[OUTPUTS.output == output[0]]}
+
+    def may_take_tickets_back(self):
+        self.unsure = set(self.holding) if self.sharing else self.unsure
+
+    @rule(sharing=st.booleans())
+    def share(self, sharing):
+        self.study.configure(share_identical=sharing)
+        self.sharing = sharing
+        self.may_take_tickets_back()
+
     @rule(name=NAMES)
     def next(self, name):
+        with self.study._ledger.reading() as db:
+            issued = db["tickets"].count
         ticket = self.study.next(name)
         self.known.add(name)
         if name in self.excluded or self.study.status().state == "done":
             assert ticket is None
-        elif name in self.holding:
+        elif name in self.holding and (name not in self.unsure or ticket == self.holding[name]):
             assert ticket == self.holding[name]
         elif ticket:
-            assert (name, ticket.output) not in self.skipped | self.current.keys()
-            assert ticket.output not in [other.output for other in self.holding.values()]
+            alike = self.alike(output_of(ticket))
+            assert not {(name, output) for output in alike} & (self.skipped | self.current.keys())
+            if ticket.id > issued:  # one dealt earlier may have been overtaken by a late score
+                assert not alike & {output for _, output in self.counted()}
+            assert not alike & {output_of(it) for who, it in self.holding.items() if who not in self.unsure}
             self.holding[name] = ticket
+            self.unsure.discard(name)
             self.dealt.append((name, ticket))
 
     def answered(self, name, ticket):
-        if name in self.holding and self.holding[name].output == ticket.output:
+        if name in self.holding and output_of(self.holding[name]) in self.alike(output_of(ticket)):
             del self.holding[name]
 
     @precondition(lambda self: self.dealt)
@@ -70,7 +97,7 @@ class Studies(RuleBasedStateMachine):
     def submit_or_correct(self, back, value):
         name, ticket = self.dealt[-min(back, len(self.dealt))]
         self.study.submit(ticket.id, value)
-        self.current[name, ticket.output] = value
+        self.current[name, output_of(ticket)] = value
         self.submitted += 1
         self.answered(name, ticket)
 
@@ -79,7 +106,7 @@ class Studies(RuleBasedStateMachine):
     def skip(self, back):
         name, ticket = self.dealt[-min(back, len(self.dealt))]
         self.study.skip(ticket.id)
-        self.skipped.add((name, ticket.output))
+        self.skipped.add((name, output_of(ticket)))
         self.answered(name, ticket)
 
     @rule()
@@ -93,6 +120,7 @@ class Studies(RuleBasedStateMachine):
             self.study.team.exclude(name, excluded)
             self.excluded = self.excluded | {name} if excluded else self.excluded - {name}
             self.holding.pop(name, None)
+            self.may_take_tickets_back()
 
     @rule()
     def reopen(self):
@@ -106,16 +134,22 @@ class Studies(RuleBasedStateMachine):
     @invariant()
     def the_scores_are_the_models(self):
         history = self.study.scores(history=True)
-        stored = history[history.status == "current"]
-        assert len(history) == self.submitted
-        assert (
-            dict(zip(zip(stored.evaluator, stored.output, strict=True), stored.score, strict=True))
-            == self.counted()
-        )
-        assert self.study.status().scores == len(stored) == len(self.counted())
+        assert ("shared" in history) == self.sharing
+        own = history[~history.shared] if self.sharing else history
+        stored = own[own.status == "current"]
+        assert len(own) == self.submitted
+        assert {(row.evaluator, output_of(row)): row.score for row in stored.itertuples()} == self.counted()
+        status = self.study.status()
+        assert status.scores == len(stored) == len(self.counted())
+
+        served = {(name, twin) for name, output in self.counted() for twin in self.alike(output)}
+        rows = history[history.status == "current"].itertuples()
+        assert sorted((row.evaluator, output_of(row)) for row in rows) == sorted(served)
+        unscored = sum(category.unscored for category in status.categories.values())
+        assert unscored == len(OUTPUTS) - len({output for _, output in served})
 
 
 TestStudies = Studies.TestCase
 TestStudies.settings = settings(
-    max_examples=20, stateful_step_count=35, deadline=None, derandomize=True, database=None
+    max_examples=30, stateful_step_count=35, deadline=None, derandomize=True, database=None
 )

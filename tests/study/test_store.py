@@ -62,6 +62,10 @@ def test_a_closed_study_says_so(study):
 def test_a_file_of_each_format_opens_whole(tmp_path, version):
     with Study.open(shutil.copy(VERSIONS / f"{version}.db", tmp_path)) as study:
         history = study.scores(history=True)
+        if version >= 2:  # zebra-3 repeats zebra-0
+            assert history[history.shared].model.tolist() == ["zebra-3"] * 3
+            assert study.status().each_category
+            history = history[~history.shared]
         assert history.status.value_counts().to_dict() == {"current": 11, "excluded": 2, "corrected": 1}
         assert history.query("comment != ''").comment.tolist() == ["second thoughts é"]
         assert history.simulated.all()
@@ -76,9 +80,28 @@ def test_a_file_of_each_format_opens_whole(tmp_path, version):
         assert len(score(study, 5, "simulated third", lambda _: 50)) == 5
 
 
+def test_an_upgrade_from_version_1_finds_identical_outputs_and_keeps_the_rest(tmp_path):
+    path = shutil.copy(VERSIONS / "1.db", tmp_path)
+    run_sql(path, "update outputs set output = 'Same.' where id in (24, 25, 26, 28, 29)")
+    kept = [f"* from {table}" for table in ("outputs", "people", "tickets", "scores", "events")]
+    kept.append("id, kind, category, outputs, probability, person, wants_second from rounds")
+    before = [run_sql(path, f"select {rows}") for rows in kept]
+    with Study.open(path) as study:
+        assert "shared" not in study.scores()
+        assert [run_sql(path, f"select {rows}") for rows in kept] == before
+        study.configure(share_identical=True)
+        assert study.scores(history=True).query("shared").model.tolist() == ["zebra-2"]
+    assert run_sql(path, "select * from identical") == [(24, 24), (25, 24), (26, 24), (28, 28), (29, 28)]
+    assert run_sql(path, "select * from rounds") == before[-1]
+    assert run_sql(path, "pragma integrity_check") == [("ok",)]
+    [backup] = tmp_path.glob("1.db.v1-*.bak")
+    assert run_sql(backup, "select count(bound) from rounds") == [(9,)]
+
+
 def later_release(monkeypatch, change):
     migrations = Migrations("iwsd")
-    migrations()(schema.version_1)
+    for version in range(1, schema.FORMAT_VERSION + 1):
+        migrations()(getattr(schema, f"version_{version}"))
     migrations(name="later")(change)
     monkeypatch.setattr(schema, "migrations", migrations)
     monkeypatch.setattr(schema, "FORMAT_VERSION", schema.FORMAT_VERSION + 1)

@@ -70,12 +70,26 @@ def test_an_output_skipped_earlier_does_not_end_the_pilot(make_study):
 
 
 def test_nobody_waits_for_a_revoked_evaluator(study):
-    study.team.invite("ben")
+    score(study, 1, "ben")
+    study.team.limit("ben")  # frees the rest of his round
     study.skip(study.next("ana").id)
     score(study, 200)
     assert study.status().state == "running"
     study.team.revoke("ben")
     assert study.status().state == "exhausted"
+
+
+@both_methods
+@pytest.mark.parametrize("how", ["limit", "invite"])
+def test_nobody_waits_for_someone_who_never_came(make_study, method, how):
+    study = make_study(table := made_up_outputs(1, 2, 1, 3), overlap=0, **endless(method, table))
+    study.team.limit("ben", quota=50) if how == "limit" else study.team.invite("ben")
+    skipped = study.next("ana")
+    study.skip(skipped.id)
+    score(study, 99)
+    assert study.status().state == "exhausted"
+    assert study.next("ben").output == skipped.output
+    assert study.status().state == "running"
 
 
 def test_a_held_output_that_she_turns_out_to_have_scored_can_be_skipped(study):

@@ -1,0 +1,60 @@
+"""Twins: outputs of one item and task whose text, input and prompt are all the very same."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from sqlite_utils import Database
+
+from iwsd_core.arrays import Ints
+
+
+class Twins:
+    """The outputs that one score serves. Where scores are not shared, each stands alone."""
+
+    def __init__(self, first_identical: Ints | None) -> None:
+        self._sets: dict[int, list[int]] = {}
+        if first_identical is not None:
+            later = np.flatnonzero(first_identical != np.arange(len(first_identical)))
+            for output, first in zip(later.tolist(), first_identical[later].tolist(), strict=True):
+                self._sets[output] = self._sets.setdefault(first, [first])
+                self._sets[output].append(output)
+        self.largest = max(map(len, self._sets.values()), default=1)  # outputs that one score can serve
+
+    def of(self, output: int) -> Sequence[int]:
+        """It and its twins, in order of number."""
+        return self._sets.get(output) or [output]
+
+    def of_all(self, outputs: Iterable[int]) -> list[int]:
+        return [twin for output in outputs for twin in self.of(output)]
+
+    def one_of_each(self, outputs: Iterable[int]) -> list[int]:
+        """The outputs, less those that have a twin earlier among them."""
+        kept: dict[int, int] = {}
+        for output in outputs:
+            kept.setdefault(self.of(output)[0], output)
+        return list(kept.values())
+
+
+def note_twins(db: Database, first_new: int) -> None:
+    """Record the twins of the outputs numbered from `first_new`, whether or not scores are shared."""
+    among = "(category, item, task) in (select category, item, task from outputs where id >= :new)"
+    db.execute(
+        "insert or ignore into identical (output, first) select id, first from ("
+        " select id, min(id) over alike as first, count(*) over alike as size from outputs"
+        f" where id >= 0 and {among if first_new else 'true'}"
+        " window alike as (partition by category, item, task, input, prompt, output)) where size > 1",
+        {"new": first_new},
+    )
+
+
+def first_identical(db: Database, outputs: int) -> Ints:
+    """For each output, the number of its first twin, or its own."""
+    first = np.arange(outputs)
+    for output, earliest in db.execute("select output, first from identical"):
+        first[output] = earliest
+    return first
+
+
+def repeats(db: Database) -> int:
+    """How many outputs have an earlier twin."""
+    return db.execute("select count(*) from identical where output != first").fetchone()[0]
