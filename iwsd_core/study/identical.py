@@ -1,5 +1,6 @@
 """Twins: outputs of one item and task whose text, input and prompt are all the very same."""
 
+import json
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -35,15 +36,24 @@ class Twins:
         return list(kept.values())
 
 
-def note_twins(db: Database, first_new: int) -> None:
-    """Record the twins of the outputs numbered from `first_new`, whether or not scores are shared."""
-    among = "(category, item, task) in (select category, item, task from outputs where id >= :new)"
+def note_twins(db: Database, first_new: int, hashes: Sequence[int]) -> None:
+    """Record the twins of the outputs numbered from `first_new`, whether or not scores are shared.
+
+    `hashes` has one for each of them, equal for twins. They spare a new study from reading every text again.
+    """
+    if first_new:
+        suspects = list(range(first_new, first_new + len(hashes)))
+    else:
+        _, first, count = np.unique(hashes, return_index=True, return_counts=True)
+        suspects = first[count > 1].tolist()
+    # The plus signs make SQLite walk the index in order, and so sort one item at a time instead of every text.
     db.execute(
         "insert or ignore into identical (output, first) select id, first from ("
         " select id, min(id) over alike as first, count(*) over alike as size from outputs"
-        f" where id >= 0 and {among if first_new else 'true'}"
+        " where id >= 0 and (+category, +item, +task) in"
+        " (select category, item, task from outputs where id in (select value from json_each(?)))"
         " window alike as (partition by category, item, task, input, prompt, output)) where size > 1",
-        {"new": first_new},
+        [json.dumps(suspects)],
     )
 
 

@@ -1,5 +1,6 @@
 """Rows from files into a study, inside the caller's transaction."""
 
+from array import array
 from collections import Counter
 from dataclasses import replace
 
@@ -32,6 +33,7 @@ class Importer:
         self._people: dict[str, int] = dict(db.execute("select name, id from people"))
         self._unnamed: Counter[int] = Counter()
         self._simulated = self._settings.simulated if self._first_output or self._settings.simulated else None
+        self._hashes = array("q")  # of the outputs added, to find twins by
         self._repeated: list[str] = []
         self._outdated: list[str] = []
 
@@ -47,7 +49,7 @@ class Importer:
             self.shared += row.shared
             if output is not None and row.score is not None and not row.shared:
                 self._score(row, output, row.score)
-        note_twins(self._db, self._first_output)
+        note_twins(self._db, self._first_output, self._hashes)
         self._finish()
 
     def _output(self, row: Row) -> int | None:
@@ -60,6 +62,7 @@ class Importer:
             (number, *key, source, prompt, len(row.input), len(row.output), row.note, row.place, row.output),
         ).rowcount:
             self.outputs += 1
+            self._hashes.append(hash((row.category, row.item, row.task, row.output)))
             self.sourceless += not row.input and not row.prompt
             return number
         number, origin, text, earlier_source = self._db.conn.execute(
