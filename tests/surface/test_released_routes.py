@@ -43,13 +43,21 @@ def site(tmp_path_factory):
         yield study, server, key
 
 
+def got(client, path):
+    """Streamlit answers an unknown address with its own page, so a status of 200 proves nothing."""
+    status, body = client.request("GET", path)
+    assert status == 200 and body != client.request("GET", "/nowhere")[1], path
+    return body
+
+
 def test_an_evaluators_routes(site):
     study, server, _ = site
     link = study.team.invite("ana", server.url)
     assert link.startswith(f"{server.url}/join/")
     ana = Client(link)
     assert ana.sync()[0] == 200
-    assert ana.request("GET", f"/api/formatted/{ana.queue[0]['id']}?seat={ana.seat}")[0] == 200
+    formatted = got(ana, f"/api/formatted/{ana.queue[0]['id']}?seat={ana.seat}")
+    assert {"input", "output"} <= json.loads(formatted).keys()
     ana.press(4)
     assert ana.sync()[0] == 200
     assert study.scores().query("evaluator == 'ana'").score.tolist() == [4]
@@ -67,12 +75,10 @@ def test_a_researchers_routes(site):
     _, server, key = site
     researcher = Client(server.researcher_link)
     for path in ("decision/0", "cell/0/0/0"):
-        status, body = researcher.request("GET", f"/api/researcher/{key}/{path}")
-        assert status == 200 and json.loads(body)
+        assert json.loads(got(researcher, f"/api/researcher/{key}/{path}"))
     for what, endings in DOWNLOADS.items():
         for ending in endings.split():
-            path = f"/api/researcher/{key}/download?what={what}&format={ending}"
-            assert researcher.request("GET", path)[0] == 200, path
+            assert got(researcher, f"/api/researcher/{key}/download?what={what}&format={ending}")
 
 
 def test_the_pages_and_the_entry_for_streamlit():
