@@ -5,7 +5,7 @@ from typing import Any
 from iwsd_core.charts.assignment import assignment_figures
 from iwsd_core.charts.borrowing import bases, caveat
 from iwsd_core.charts.directional import directional_figures
-from iwsd_core.charts.headline import headline
+from iwsd_core.charts.headline import headline, texts_wanted
 from iwsd_core.charts.hypotheses import losses_figure, shares_figure
 from iwsd_core.charts.progress import category_figures, convergence_figure
 from iwsd_core.charts.snapshot import Snapshot
@@ -25,6 +25,8 @@ def board(study: Snapshot) -> dict[str, Any]:
         if study.present.sum() > 2 or study.fixed_list:  # of two cells, the grid has said it all
             parts.append(_hypotheses(study))
         details = _directional(study)
+    if wanted := texts_wanted(study.categories, study.wanted):
+        parts.insert(2, part("wanted", "About how many more texts each category wants", wanted, []))
     top = {"simulated": study.simulated, "headline": headline(study)}
     return {**top, "parts": parts, "details": details, **names}
 
@@ -35,9 +37,10 @@ def part(key: str, title: str, about: str, figures: list[Figure], note: str = ""
 
 def _assignment(study: Snapshot) -> dict[str, Any]:
     done, grid = study.state == "done", study.grid
+    met = done and study.bound is not None and study.bound <= study.tolerance
     limits = f"Limits, within each category: {'; '.join(study.limits)}." * bool(study.limits)
     about = "“Sure” is the chance that a choice is the very best one." + (
-        " It can stay low in a finished study, where the other choice is unlikely to be much better." * done
+        " It can stay low in a finished study, where the other choice is unlikely to be much better." * met
     )
     return part(
         "assignment",
@@ -53,7 +56,10 @@ def _categories(study: Snapshot) -> dict[str, Any]:
     if study.tolerance and study.each_category:
         about += " Every one must come within the target."
     elif study.tolerance:
-        about += " The target is for their average, where errors even out, so single ones may stay above it."
+        about += (
+            " The target is for their average. They are unlikely all to be at their worst at once, so the "
+            "average can meet the target while each of these is still above it."
+        )
     return part("uncertainty", "Where it is still unsure", about, category_figures(study))
 
 
@@ -83,7 +89,7 @@ def _hypotheses(study: Snapshot) -> dict[str, Any]:
             "assignment, and each grey block a rival: point at one to see how it differs."
         )
         lacking = caveat(bases(study.counts, study.grid.open_choices))
-        note = f"Pale blue is {lacking}: a chosen model has no scores there." * bool(lacking)
+        note = f"Faint blue is {lacking}: a chosen model has no scores there." * bool(lacking)
         return part("hypotheses", "Assignments still in play", about, [shares_figure(study)], note)
     if listed.in_pilot:
         about = "They will be made from the pilot's scores, once every category has its share."

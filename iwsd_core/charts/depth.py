@@ -45,10 +45,10 @@ def _runner_up(study: Snapshot, k: int) -> str:
         lacking = caveat(bases(study.counts, table != chosen, k))
         return (
             f"Runner-up: {'; '.join(study.changes(k, table))}. It looks {looks}, "
-            f"and {percent(share)} of the hypotheses prefer it."
+            f"and its chance of being the best is {percent(share)}."
         ) + f" That is {lacking}: not all of the models compared have scores here." * bool(lacking)
     lacking = caveat(bases(study.counts, study.present[k], k))
-    return "There is no runner-up: every hypothesis agrees with the assignment here." + (
+    return "There is no runner-up: no other assignment has a real chance here." + (
         f" That is {lacking}: not all models have scores here." * bool(lacking and not study.forced[k].all())
     )
 

@@ -1,5 +1,6 @@
 """The answer to "can we stop?"."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from iwsd_core.errors import counted, listing
 from iwsd_core.wording import points, promise
 
 _MOST_NAMED = 3
+_NAMED_BY_OUTLOOK = 6  # categories
 
 
 class _Answer(NamedTuple):
@@ -31,6 +33,13 @@ def headline(study: Snapshot) -> dict[str, str]:
 
 def nobody_may(uncovered: list[str]) -> str:
     return f"Nobody may score {listing(uncovered, 3)}. On Team, widen a limit or a quota, or invite someone."
+
+
+def texts_wanted(categories: Sequence[str], wanted: Sequence[int]) -> str:
+    """The whole list, neediest first. Empty if the outlook names them all."""
+    needs = sorted(zip(categories, wanted, strict=True), key=lambda need: -need[1])
+    listed = [f"{name}: {float(f'{texts:.2g}'):,.0f}" for name, texts in needs if texts]
+    return " · ".join(listed) if len(listed) > _NAMED_BY_OUTLOOK else ""
 
 
 def _answer(study: Snapshot) -> _Answer:
@@ -84,7 +93,9 @@ def _exhausted(study: Snapshot) -> _Answer:
         return _Answer("good", "There is nothing left to score.", _standing(study))
     lead = "The outputs ran out before the target."
     if study.outlook:
-        return _Answer("warn", lead, _promise(study, study.bound), study.outlook)
+        return _Answer(
+            "warn", lead, f"{_promise(study, study.bound)} Accept that, or add texts.", study.outlook
+        )
     bounds = np.where(study.weights > 0, study.category_bounds, 0)
     order = np.argsort(-bounds)
     needy = [study.categories[k] for k in order if bounds[k] > study.tolerance or k == order[0]]

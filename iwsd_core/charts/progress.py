@@ -35,7 +35,7 @@ def _bounds_now(study: Snapshot) -> Figure:
         lost = points(study.category_bounds[k], study.step, round_up=True)
         chosen = bases(study.counts, study.grid.open_choices[k], k)
         unscored = chosen[0] if chosen and not study.counts[k].any() else None
-        remark = "no weight" if not study.weights[k] else unscored and unscored.label
+        remark = (unscored and unscored.label) if study.weights[k] or study.each_category else "no weight"
         written.append(f"{lost} ({remark})" if remark else lost)
         said.append(
             ", ".join(filter(None, [f"{name}: loses at most {lost} points per task", caveat(chosen)]))
@@ -47,13 +47,14 @@ def _bounds_now(study: Snapshot) -> Figure:
     line = {
         **{"type": "line", "yref": "paper", "y0": 0, "y1": 1, "x0": target, "x1": target},
         "line": {"color": "currentColor", "dash": "dash", "width": 1.5},
-        "label": {
-            "text": _target(study),
-            "textposition": "end",
-            "textangle": 0,
-            "xanchor": "left",
-            "yanchor": "bottom",
-        },
+    }
+    label = {
+        "text": _target(study),
+        "x": target,
+        "yref": "paper",
+        "y": 1,
+        "yanchor": "bottom",
+        "showarrow": False,
     }
     return figure(
         "bounds",
@@ -66,6 +67,7 @@ def _bounds_now(study: Snapshot) -> Figure:
         yaxis=name_axis(study.categories),
         yaxis2=name_axis(written, side="right", overlaying="y"),
         shapes=[line] if target else [],
+        annotations=[label] if target else [],
     )
 
 
@@ -75,11 +77,8 @@ def _bounds_over_time(study: Snapshot) -> Figure:
     # By ratio, or the first scores' bounds would leave all later ones equally pale.
     least = max(past.min(), study.tolerance, 1e-3)
     above = np.log(np.maximum(past / least, 1))
-    shades = np.where(
-        (past <= study.tolerance) & (study.tolerance > 0), 0, 0.1 + 0.9 * above / (above.max() or 1)
-    )
-    ends = (points(end, study.step, round_up=True) for end in (max(past.max(), least), least))
-    key = "{} is darkest, {} palest".format(*ends) + ", green within the target" * bool((shades == 0).any())
+    within = (past <= study.tolerance) & (study.tolerance > 0) & history.scored.T
+    shades = np.where(within, 0, 0.1 + 0.9 * above / (above.max() or 1))
     green, pale = "rgba(26,158,116,0.75)", "rgba(47,127,209,0.12)"
     # A stripe runs from the checkpoint before to its own, so that none reaches past the present.
     edges = [max(2 * history.scores[0] - history.scores[1], 0), *history.scores]
@@ -90,14 +89,15 @@ def _bounds_over_time(study: Snapshot) -> Figure:
         "hovertext": [
             [
                 f"{points(bound, study.step, round_up=True)} after {count:,}"
-                for bound, count in zip(row, history.scores, strict=True)
+                + ", with no scores here" * (not own)
+                for bound, count, own in zip(row, history.scores, scored, strict=True)
             ]
-            for row in past
+            for row, scored in zip(past, history.scored.T.tolist(), strict=True)
         ],
     }
     return figure(
         "bounds-past",
-        f"Over time ({key})",
+        f"Over time (fainter is lower{', green on target' * bool(within.any())})",
         [over_time],
         ROW_HEIGHT * len(past) + 52 + _TOP,
         "The most that each category may lose, as the scores came in.",

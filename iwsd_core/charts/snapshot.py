@@ -18,6 +18,7 @@ class History(NamedTuple):
     bound: Floats
     category_bounds: Floats  # [point, category]
     uncertainty: Floats  # [point, category]
+    scored: Bools  # [point, category]: whether it had any score
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ class Snapshot:
     bound: float | None
     each_category: bool
     outlook: str  # what finishing will take, in words
+    wanted: list[int]  # more texts, by category
     categories: list[str]
     tasks: list[str]
     models: list[str]

@@ -15,7 +15,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from sqlite_utils import Database
 
-from iwsd_core.arrays import Floats
+from iwsd_core.arrays import Bools, Floats
 from iwsd_core.charts.snapshot import History
 from iwsd_core.methods.base import Method
 from iwsd_core.methods.registry import make_method
@@ -27,6 +27,7 @@ from iwsd_core.study.state import State
 
 _GROWTH = 1.08  # of the scores, from one checkpoint to the next
 _SMALL_SCORES, _SMALL_CELLS = 1000, 300  # up to these, a study can afford every checkpoint
+_SLOW_SCORES, _SLOW_CELLS = 10_000, 1000
 _CELLS_A_STRIDE = 2000  # each so many cells put one more refit between checkpoints
 _LEFT_EDGE = 0.02  # of a chart, where checkpoints could not be told apart
 
@@ -49,11 +50,12 @@ class Point(NamedTuple):
     bound: float
     category_bounds: Floats
     uncertainty: Floats
+    scored: Bools  # by category: whether it has any score
 
     @classmethod
     def of(cls, method: Method) -> "Point":
-        verdict = method.verdict
-        return cls(float(verdict.bound), verdict.category_bounds.copy(), method.uncertainty().copy())
+        verdict, scored = method.verdict, method.model.counts.sum(axis=(1, 2)) > 0
+        return cls(float(verdict.bound), verdict.category_bounds.copy(), method.uncertainty().copy(), scored)
 
 
 class Present(NamedTuple):
@@ -83,19 +85,15 @@ class _Known:
 _known: WeakKeyDictionary[Ledger, _Known] = WeakKeyDictionary()
 
 
-def history(ledger: Ledger, now: Present) -> History:
-    """Call it outside the study's lock. The last point is the present."""
-    counts = checkpoints(now.scores, now.setup.pool.present.size)
-    known = _known.setdefault(ledger, _Known())
-    with known.lock, ledger.aside() as db:
-        # If the study has been rebuilt meanwhile, `now` no longer fits the file. The next poll will.
-        if db.execute("select revision from study").fetchone()[0] == now.revision:
-            _forget_stale(db, known, now.revision)
-            known.points |= _replay(db, now, set(counts) - known.points.keys())
-            points = {count: known.points[count][1] for count in counts}
-        else:
-            points = {}
-    points[now.scores] = now.point
+def history(ledger: Ledger, now: Present, hurry: bool = False) -> History:
+    """Call it outside the study's lock. The last point is the present.
+
+    In a `hurry`, a study whose past takes seconds to work out has only that one.
+    """
+    cells = now.setup.pool.present.size
+    slow = now.scores > _SLOW_SCORES or cells > _SLOW_CELLS
+    counts = [] if hurry and slow else checkpoints(now.scores, cells)
+    points = (_past(ledger, now, counts) if counts else {}) | {now.scores: now.point}
     return History(list(points), *map(np.array, zip(*points.values(), strict=True)))
 
 
@@ -110,6 +108,16 @@ def checkpoints(scores: int, cells: int) -> list[int]:
         counts.append(count)
         count = math.ceil(count * _GROWTH)
     return counts
+
+
+def _past(ledger: Ledger, now: Present, counts: list[int]) -> dict[int, Point]:
+    known = _known.setdefault(ledger, _Known())
+    with known.lock, ledger.aside() as db:
+        if db.execute("select revision from study").fetchone()[0] != now.revision:
+            return {}  # rebuilt meanwhile, so `now` no longer fits the file; the next poll will
+        _forget_stale(db, known, now.revision)
+        known.points |= _replay(db, now, set(counts) - known.points.keys())
+        return {count: known.points[count][1] for count in counts}
 
 
 def _forget_stale(db: Database, known: _Known, revision: int) -> None:

@@ -1,5 +1,6 @@
 """Copies out what the Decision page and the report draw, so that drawing holds up no scoring."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -17,6 +18,11 @@ from iwsd_core.study.state import State
 from iwsd_core.study.status import phase, uncovered
 from iwsd_core.wording import cost_outlook
 
+_UNREAD = """not exists (
+    select 1 from scores cross join people on people.id = person
+    where scores.output = identical.output and not excluded
+)"""
+
 
 def version(ledger: Ledger) -> str:
     """Changes whenever a snapshot would."""
@@ -25,15 +31,19 @@ def version(ledger: Ledger) -> str:
         return f"{state.revision}-{state.last_event}-{phase(db, state)}-{len(uncovered(db, state))}"
 
 
-def take(ledger: Ledger) -> Snapshot:
+def take(ledger: Ledger, hurry: bool = False) -> Snapshot:
+    """In a `hurry`, a large study leaves out its history."""
     with ledger.reading() as db:
         state = ledger.state()
         method, names, settings = state.method, state.catalogue, state.settings
         model, verdict = method.model, method.verdict
+        now, ahead = phase(db, state), forecast(method)
+        if ahead and now == "exhausted":  # what the texts can reach is no forecast any more: it is the bound
+            ahead = replace(ahead, reachable=0)
         return Snapshot(
             title=ledger.path.stem,
             simulated=settings.simulated,
-            state=phase(db, state),
+            state=now,
             scores=state.scores,
             outputs=len(state.unscored),
             scored=int(np.count_nonzero(~state.unscored)),
@@ -43,7 +53,8 @@ def take(ledger: Ledger) -> Snapshot:
             confidence=settings.confidence,
             bound=state.bound,
             each_category=settings.each_category,
-            outlook=cost_outlook(forecast(method), names.categories, settings.tolerance, settings.step),
+            outlook=cost_outlook(ahead, names.categories, settings.tolerance, settings.step),
+            wanted=ahead.wanted.tolist() if ahead else [0] * len(names.categories),
             categories=names.categories,
             tasks=names.tasks,
             models=names.models,
@@ -62,7 +73,7 @@ def take(ledger: Ledger) -> Snapshot:
             uncertainty=method.uncertainty().copy(),
             probabilities=method.probabilities().copy(),
             uncovered=uncovered(db, state),
-            replay=partial(convergence.history, ledger, convergence.Present.of(state)),
+            replay=partial(convergence.history, ledger, convergence.Present.of(state), hurry),
             fixed_list=_fixed_list(state),
         )
 
@@ -77,15 +88,22 @@ def forced(setup: Setup) -> Bools:
     )
 
 
+def unread_twins(db: Database, category: str, task: str, model: str) -> set[str]:
+    """The items on which this cell's output can only have a shared score."""
+    cell = db.execute(
+        f"select item from identical cross join outputs on outputs.id = identical.output where {_UNREAD}"
+        " and (category, task, model) = (?, ?, ?)",
+        [category, task, model],
+    )
+    return {item for (item,) in cell}
+
+
 def _shared(db: Database, state: State) -> int:
     """Outputs that count as scored although nobody who counts has read them."""
     if not state.settings.share_identical:
         return 0
-    unread = db.execute(
-        "select output from identical where not exists (select 1 from scores cross join people"
-        " on people.id = person where scores.output = identical.output and not excluded)"
-    )
-    return int(np.count_nonzero(~state.unscored[[output for (output,) in unread]]))
+    unread = [output for (output,) in db.execute(f"select output from identical where {_UNREAD}")]
+    return int(np.count_nonzero(~state.unscored[unread]))
 
 
 def _fixed_list(state: State) -> FixedList | None:

@@ -43,14 +43,17 @@ def decision(request: Request, ledger: Ledger) -> Response:
     version, category = snapshot.version(ledger), request.path_params["category"]
     if request.query_params.get("have") == f"{version}-{category}":
         return Response(status_code=204, headers=NO_STORE)
-    return Response(_board_json(ledger, version, category), headers=NO_STORE, media_type="application/json")
+    # A page that has nothing yet gets the answer at once, and the history with its next poll.
+    body = _board_json(ledger, version, category, request.query_params.get("have") == "")
+    return Response(body, headers=NO_STORE, media_type="application/json")
 
 
 @lru_cache(maxsize=4)  # viewers of one study share the work
-def _board_json(ledger: Ledger, version: str, category: int) -> bytes:
-    taken = snapshot.take(ledger)
+def _board_json(ledger: Ledger, version: str, category: int, hurry: bool) -> bytes:
+    taken = snapshot.take(ledger, hurry)
     in_depth = depth(taken, min(category, len(taken.categories) - 1)) if taken.scores else None
-    return bytes(JSONResponse(board(taken) | {"depth": in_depth, "version": f"{version}-{category}"}).body)
+    shown = f"{version}-{category}" + "-hurried" * hurry
+    return bytes(JSONResponse(board(taken) | {"depth": in_depth, "version": shown}).body)
 
 
 @_on_study
@@ -60,10 +63,11 @@ def cell(request: Request, ledger: Ledger) -> Response:
     k, t, m = (request.path_params[axis] for axis in ("category", "task", "model"))
     if k >= len(names.categories) or t >= len(names.tasks) or m >= len(names.models):
         return JSONResponse([], 404)
+    place = names.categories[k], names.tasks[t], names.models[m]
     with ledger.aside() as db:
-        outputs = tables.cell_outputs(
-            db, names.categories[k], names.tasks[t], names.models[m], _OUTPUTS_LISTED
-        )
+        outputs, unread = tables.cell_outputs(db, *place, _OUTPUTS_LISTED), snapshot.unread_twins(db, *place)
+    for output in outputs:
+        output["shared"] = output["score"] is not None and output["item"] in unread
     return JSONResponse(outputs, headers=NO_STORE)
 
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from benchmarks.harness import made_up_outputs
@@ -36,6 +38,13 @@ def test_a_category_without_scores_is_marked_wherever_it_has_a_figure(taken):
     scored, unscored = parts["uncertainty"]["figures"][0]["layout"]["yaxis2"]["ticktext"]
     assert "borrowed" in unscored and "borrowed" not in scored
     assert "borrowed" in parts["hypotheses"]["figures"][0]["alt"].split("kind-1")[1]
+
+
+def test_a_category_without_scores_is_never_shown_as_on_target(taken):
+    over_time = board(replace(taken, tolerance=4))["parts"][1]["figures"][1]["data"][0]
+    scored, unscored = over_time["z"]
+    assert scored[-1] == 0 < min(unscored)
+    assert over_time["hovertext"][1][-1].endswith("no scores here")
 
 
 def test_the_depth_charts_and_the_runner_up_say_what_a_mean_rests_on(taken):

@@ -28,6 +28,12 @@ def test_it_names_the_categories_that_need_more_texts(make_study):
     said = drawn(study)["headline"]
     assert "ran out" in said["lead"]
     assert re.search(r"Add about .* in 'kind-1'", said["outlook"])
+    assert "scoring all of them" not in said["outlook"]
+
+
+def test_every_category_that_wants_texts_is_listed(make_study):
+    [part] = drawn(make_study(made_up_outputs(8, 2, 1, 2), tolerance=0.02))["parts"]
+    assert sorted(re.findall(r"kind-(\d): \d", part["about"])) == list("01234567")
 
 
 def test_the_target_is_shown_on_the_studys_own_scale(make_study):

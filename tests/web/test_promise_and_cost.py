@@ -1,5 +1,6 @@
 """What the pages promise at the end, and what they say it will cost beforehand."""
 
+import json
 import re
 
 from playwright.sync_api import expect
@@ -16,6 +17,10 @@ def type_into(page, name, value):
     settled(page)
 
 
+def upload(page, tab, file):
+    page.get_by_role("tabpanel", name=tab).locator("input[type=file]").set_input_files(file)
+
+
 def message(page, text):
     return page.locator(".iwsd-say:visible").filter(has_text=text)
 
@@ -23,7 +28,7 @@ def message(page, text):
 def test_a_new_study_shows_its_cost_as_it_is_set_up(served, as_researcher, server, tmp_path):
     made_up_outputs().to_csv(tmp_path / "costed.csv", index=False)
     page = as_researcher("data", served())
-    page.locator("input[type=file]").first.set_input_files(tmp_path / "costed.csv")
+    upload(page, "New study", tmp_path / "costed.csv")
     type_into(page, "Highest score", "101")
     cost = message(page, "more scores")
     expect(cost).to_contain_text(re.compile(r"target of 2\.5 .* of scoring.* too few.* more texts in 'kind-"))
@@ -50,7 +55,7 @@ def test_a_new_study_shows_its_cost_as_it_is_set_up(served, as_researcher, serve
 def test_limits_that_nothing_can_meet_are_refused_before_create(served, as_researcher, tmp_path):
     made_up_outputs(categories=1, models=2).to_csv(tmp_path / "tight.csv", index=False)
     page = as_researcher("data", served())
-    page.locator("input[type=file]").first.set_input_files(tmp_path / "tight.csv")
+    upload(page, "New study", tmp_path / "tight.csv")
     expect(message(page, "more scores")).to_be_visible()
     expect(page.get_by_text("Hold every category").locator("visible=true")).to_have_count(0)
     type_into(page, "zebra-0", "0")
@@ -67,9 +72,7 @@ def test_adding_outputs_shows_the_cost_on_the_studys_scale(served, as_researcher
     page = as_researcher("data", served(scale=(0, 100), tolerance=0.1))
     page.get_by_role("tab", name="Add outputs").click()
     expect(message(page, "more scores")).not_to_contain_text("'late'")
-    page.get_by_role("tabpanel", name="Add outputs").locator("input[type=file]").set_input_files(
-        tmp_path / "more.csv"
-    )
+    upload(page, "Add outputs", tmp_path / "more.csv")
     expect(message(page, "new outputs")).to_contain_text("“Score identical outputs only once” under Settings")
     expect(message(page, "more scores")).to_contain_text(re.compile(r"target of 2\.5 .*'late'"))
 
@@ -107,3 +110,29 @@ def test_what_if_says_when_its_expected_score_is_borrowed(served, as_researcher)
     page.get_by_text("What if the limits").click()
     expect(page.locator("section[data-key=grid]")).to_contain_text("expected score is partly borrowed")
     expect(page.locator("section[data-key=grid] tspan").last).to_have_text("borrowed")
+
+
+def test_the_outputs_behind_a_score_say_which_scores_are_shared(served, as_researcher):
+    table = made_up_outputs(1, 3, 1, 2).assign(output="the same", score=[4, None, None, 2, None, None])
+    page = as_researcher("", served(table, share_identical=True))
+    page.get_by_text("The outputs behind a score").click()
+    expect(page.locator(".board-outputs article")).to_have_text(
+        [
+            re.compile(start)
+            for start in ("^Scored 2 · shared with", "^Scored 4the same", "^Not scoredthe same")
+        ]
+    )
+
+
+def test_a_large_study_shows_its_answer_before_its_history(served, server):
+    table = made_up_outputs(11, 1, 10, 10)
+    study = served(table.assign(score=(table.index % 5 + 1).where(table.index < 40)))
+    researcher, have, points = Client(server.researcher_link), "", []
+    for _ in range(2):
+        board = json.loads(
+            researcher.request("GET", f"/api/researcher/{study.key}/decision/0?have={have}")[1]
+        )
+        [chart] = [part for part in board["parts"] if part["key"] == "convergence"]
+        have = board["version"]
+        points.append(chart["figures"][0]["data"][0]["x"])
+    assert points[0] == [40] and len(points[1]) > 2

@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 
-from iwsd_core.charts.headline import headline
+import streamlit as st
+
+from iwsd_core.charts.headline import headline, texts_wanted
 from iwsd_core.methods.forecast import Forecast
 from iwsd_core.study import snapshot
 from iwsd_core.study.ledger import Ledger
@@ -14,6 +16,9 @@ from iwsd_core.wording import cost_outlook
 def cost(forecast: Forecast | None, categories: Sequence[str], settings: Settings) -> None:
     if forecast and (words := cost_outlook(forecast, list(categories), settings.tolerance, settings.step)):
         say(words, "warn" if forecast.reachable > settings.tolerance else "info")
+        if wanted := texts_wanted(categories, forecast.wanted.tolist()):
+            with st.expander("About how many more texts each category wants"):
+                say(wanted)
 
 
 def standing(ledger: Ledger) -> None:
@@ -21,5 +26,6 @@ def standing(ledger: Ledger) -> None:
     taken = snapshot.take(ledger)
     said = headline(taken)
     reason = said["text"] if taken.scores or taken.state != "running" else ""
-    words = ["Simulated scores." * taken.simulated, said["lead"], reason, said["outlook"]]
+    ahead = taken.outlook if taken.uncovered else said["outlook"]  # Team has its own warning for that
+    words = ["Simulated scores." * taken.simulated, "Can we stop?", said["lead"], reason, ahead]
     say(" ".join(filter(None, words)), said["tone"] if said["tone"] in ("good", "warn") else "info")
