@@ -16,20 +16,18 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 
-from benchmarks.stress import GIVE_UP, TOLERANCE, regret, scoring, stops_hold
+from benchmarks.stopping import TOLERANCE, Stop, forecasts_hold, regret, run_to_stop, scoring, stops_hold
 from iwsd_core.arrays import Floats
 from iwsd_core.decision.assignment import best_assignments
 from iwsd_core.decision.limits import Limits
 from iwsd_core.lab.population import Population
 from iwsd_core.methods.effort import minutes
-from iwsd_core.methods.forecast import scores_remaining
 from iwsd_core.methods.live import Live
 from iwsd_core.methods.setup import Score, Setup
 
 BUDGETS = (200, 400, 800, 1600)
 _MOST_SAVING = 32
 _EVEN_TRIALS = 400
-_FORECAST_EVERY = 20  # scores
 
 
 def problems(source: str) -> list[Population]:
@@ -45,7 +43,7 @@ def problems(source: str) -> list[Population]:
 def _study(population: Population, texts: int, seed: int) -> tuple[Setup, Floats]:
     pool, hidden = population.draw(texts, np.random.default_rng([seed, 1]))
     weights = np.full(pool.shape[0], 1 / pool.shape[0])
-    return Setup(pool, population.problems(population.limits), weights, TOLERANCE, seed=seed), hidden
+    return Setup(pool, population.problems(population.limits), weights, tolerance=0, seed=seed), hidden
 
 
 def even_trial(population: Population, seed: int) -> Floats:
@@ -71,31 +69,25 @@ def even_trial(population: Population, seed: int) -> Floats:
     return np.array([regret(setup, population.truth, choices), scores, *spent])
 
 
-def live_trial(population: Population, seed: int, real_lengths: bool) -> tuple[Floats, tuple, list]:
-    """The same rows at each budget; the scores, regret and state at the stop; and each forecast with its truth."""
+def live_trial(population: Population, seed: int, real_lengths: bool) -> tuple[Floats, Stop]:
+    """The same rows at each budget, from a study with no tolerance; and the stop of one that has it."""
     tasks = population.pool.present.any(axis=2).sum()
     setup, hidden = _study(population, max(2 * BUDGETS[-1] // tasks, 150), seed)
     pool = setup.pool
     if not real_lengths:
         setup = replace(setup, pool=replace(pool, source_length=0 * pool.task, output_length=0 * pool.task))
     method = Live(setup)
-    scored, rows, forecasts, stop = [], [], [], None
-
-    def lost() -> float:
-        return float(regret(setup, population.truth, method.assignment()))
-
+    scored, rows = [], []
     for output in scoring(method, lambda output: Score(output, 0, hidden[output])):
         scored.append(output)
         if len(scored) in BUDGETS:
-            rows.append([lost(), len(scored), *[minutes(pool, scored)] * 2])
-        if stop is None and (method.finished or len(scored) == GIVE_UP):
-            stop = len(scored), lost(), method.finished
-        if stop is None and len(scored) % _FORECAST_EVERY == 0 and (ends := scores_remaining(method)):
-            forecasts.append((len(scored), *ends))
-        if stop and len(scored) >= BUDGETS[-1]:
+            lost = float(regret(setup, population.truth, method.assignment()))
+            rows.append([lost, len(scored), *[minutes(pool, scored)] * 2])
+        if len(scored) == BUDGETS[-1]:
             break
-    stop = stop or (len(scored), lost(), False)
-    return np.transpose(rows), stop, [(low, high, stop[0] - at) for at, low, high in forecasts if stop[2]]
+    method = Live(replace(setup, tolerance=TOLERANCE))
+    stop = run_to_stop(method, population.truth, lambda output: Score(output, 0, hidden[output]))
+    return np.transpose(rows), stop
 
 
 def saving(live: Floats, even: Floats, measure: int) -> float:
@@ -118,14 +110,6 @@ def with_interval(live: Floats, even: Floats, measure: int, kinds: int) -> str:
     return f"{saving(live, even, measure):.2f}x ({low:.2f} to {high:.2f})"
 
 
-def forecast_accuracy(studies: list[list]) -> str:
-    """Each study counts alike, however long it ran."""
-    shares = [np.mean([low <= truth <= high for low, high, truth in made]) for made in studies if made]
-    return (
-        f"the forecast's range held the truth {np.mean(shares):.0%} of the time" if shares else "no forecast"
-    )
-
-
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("sources", nargs="+", metavar="SOURCE")
@@ -143,16 +127,16 @@ def main() -> int:
 
         even = np.array(Parallel(-1)(delayed(even_trial)(*case) for case in cases(_EVEN_TRIALS)))
         runs = Parallel(-1)(delayed(live_trial)(*case, options.minutes) for case in cases(options.trials))
-        curves, stops, forecasts = zip(*runs, strict=True)
+        curves, stops = zip(*runs, strict=True)
         live = np.array(curves)
-        holds, words = stops_hold(*np.transpose(stops))
+        holds, words = stops_hold(stops)
         savings.append(saving(live, even, measure=2 if options.minutes else 1))
         failures += not holds or savings[-1] <= 1
         print(f"{source}\n  scores saved: {with_interval(live, even, 1, len(kinds))}")
         if options.minutes:
             print(f"  minutes saved, against a reading a task: {with_interval(live, even, 2, len(kinds))}")
             print(f"  minutes saved, against one reading for all: {with_interval(live, even, 3, len(kinds))}")
-        print(f"  {words}\n  {forecast_accuracy(list(forecasts))}", flush=True)
+        print(f"  {words}\n  {forecasts_hold(stops)}", flush=True)
     print(
         f"Overall: {np.exp(np.log(savings).mean()):.2f}x fewer {'minutes' if options.minutes else 'scores'}"
     )

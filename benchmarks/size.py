@@ -54,7 +54,7 @@ class Run:
     def finish(self) -> float:
         """Prints the figures, and returns the milliseconds a score."""
         each, started = float(np.mean(self._seconds)) * 1000, time.perf_counter()
-        json.dumps(board(snapshot.take(self._ledger)))
+        json.dumps(board(snapshot.take(self._ledger, hurry=True)))
         drawing = (time.perf_counter() - started) * 1000
         self._study.close()
         print(

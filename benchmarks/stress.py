@@ -4,23 +4,20 @@ python -m benchmarks.stress [--trials 100] [--seed 0]
 """
 
 import argparse
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import count
 
 import numpy as np
 from joblib import Parallel, delayed
-from scipy.stats import binom, norm
+from scipy.stats import norm
 
+from benchmarks.stopping import TOLERANCE, Stop, run_to_stop, scoring, stops_hold
 from iwsd_core.arrays import Floats
-from iwsd_core.decision.assignment import assignments, best_assignments
+from iwsd_core.decision.assignment import assignments
 from iwsd_core.decision.limits import Limits
-from iwsd_core.methods.base import Method
 from iwsd_core.methods.live import Live
 from iwsd_core.methods.setup import Pool, Score, Setup
 
-TOLERANCE = 0.1
-GIVE_UP = 6000  # scores
 _SHAPE = (5, 3, 4)
 _TEXTS = 400
 _TEXT_SPREAD, _NOISE = 0.4, 0.8
@@ -56,25 +53,6 @@ CASES = {
 }
 
 
-def scoring(method: Method, score: Callable[[int], Score]) -> Iterator[int]:
-    """Gives the method one score at a time, and yields each output just scored."""
-    free = ~method.model.log.scored
-    for number in count(method.model.scores):
-        if not (drawn := method.draw(number, free)):
-            return
-        method.observe([drawn])
-        for output in drawn.outputs:
-            free[output] = False
-            method.observe([score(output)])
-            yield output
-
-
-def regret(setup: Setup, truth: Floats, assignment: Floats) -> Floats:
-    """In points a task, for each assignment along the leading axes."""
-    best = best_assignments(setup.problems, truth)
-    return (truth * best - truth * assignment).sum(axis=(-2, -1)) / best.sum(axis=(1, 2)) @ setup.weights
-
-
 def _setup(models: int, seed: int) -> Setup:
     """Outputs are numbered model by model, so that they keep their numbers when one is added."""
     categories, tasks, _ = _SHAPE
@@ -87,8 +65,7 @@ def _setup(models: int, seed: int) -> Setup:
     return Setup(pool, problems, np.full(categories, 1 / categories), TOLERANCE, seed=seed)
 
 
-def trial(name: str, seed: int) -> tuple[int, float, bool]:
-    """The scores used, the true regret, and whether the study said it was done."""
+def trial(name: str, seed: int) -> Stop:
     case, rng, setup = CASES[name], np.random.default_rng([seed, 1]), _setup(_SHAPE[2], seed)
     pool, qualities = setup.pool, case.qualities(rng)
     lenient = rng.random(len(pool.cell)) < np.where(pool.model < 2, 0.85, 0.15)
@@ -104,17 +81,7 @@ def trial(name: str, seed: int) -> tuple[int, float, bool]:
     method = Live(setup)
     earlier = scoring(Live(_setup(_SHAPE[2] - 1, seed)), score)
     method.observe([score(next(earlier)) for _ in range(case.added_after)])
-    for _ in scoring(method, score):
-        if method.finished or method.model.scores >= GIVE_UP:
-            break
-    return method.model.scores, float(regret(setup, truth, method.assignment())), method.finished
-
-
-def stops_hold(scores: Floats, regrets: Floats, done: Floats) -> tuple[bool, str]:
-    """Whether nine in ten studies stopped, and no more of them wrongly than chance allows at 5%."""
-    stops, wrong = int(done.sum()), int((done * (regrets > TOLERANCE)).sum())
-    holds = stops >= 0.9 * len(done) and wrong <= binom.ppf(0.975, stops, 0.05)
-    return holds, f"done {stops}/{len(done)}, wrong {wrong}, median stop {np.median(scores):.0f} scores"
+    return run_to_stop(method, truth, score)
 
 
 def main() -> int:
@@ -125,7 +92,7 @@ def main() -> int:
     failures = 0
     for name in CASES:
         seeds = range(options.seed * options.trials, (options.seed + 1) * options.trials)
-        holds, words = stops_hold(*np.transpose(Parallel(-1)(delayed(trial)(name, seed) for seed in seeds)))
+        holds, words = stops_hold(Parallel(-1)(delayed(trial)(name, seed) for seed in seeds))
         print(f"{name}: {words}", flush=True)
         failures += not holds
     return int(failures > 0)

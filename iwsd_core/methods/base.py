@@ -92,6 +92,11 @@ class Method(ABC):
         """The cells that people must score before the method is finished, whatever the bound."""
         return np.zeros(self.setup.pool.shape, dtype=bool)
 
+    @property
+    def needless(self) -> Bools:
+        """The outputs that it will not ask for, because no score of theirs could lower the bound."""
+        return np.zeros(len(self.setup.pool.item), dtype=bool)
+
     @abstractmethod
     def uncertainty(self) -> Floats:
         """Per category, how far the hypotheses disagree."""

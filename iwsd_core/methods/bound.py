@@ -5,21 +5,15 @@ so each rival assignment is held to Wald's sequential probability ratio test ins
 largest loss that this test cannot yet rule out. See docs/method.md.
 """
 
-from functools import cached_property
-from typing import NamedTuple
-
 import numpy as np
-from scipy.special import ndtri
 
-from iwsd_core.arrays import Bools, Floats, Ints
+from iwsd_core.arrays import Bools, Floats
 from iwsd_core.methods.score_model import ScoreModel
 
-# The hypotheses are read at this quantile, which they are enough to show. The test supplies the confidence.
-QUANTILE = 0.9
-NOBODY = -1  # the last direction is that of the assignment itself
+_WHOLE_SCALE = 4.0
 
 
-def sequential_bound(lead: Floats, error: Floats, risk: float) -> Floats:
+def sequential_bound(lead: Floats, error: Floats, risk: Floats | float) -> Floats:
     """The largest loss not ruled out for a choice that leads by `lead`, with the standard error `error`.
 
     A loss `d` is ruled out once some lead of at most `d` explains the scores `1 / risk` times better.
@@ -27,85 +21,52 @@ def sequential_bound(lead: Floats, error: Floats, risk: float) -> Floats:
     `sqrt(2 * L) * error - lead`. The two meet where the bound equals the lead.
     """
     meeting = np.sqrt(np.log(1 / risk) / 2) * error
-    return np.where(lead > meeting, meeting**2 / np.maximum(lead, 1e-12), 2 * meeting - lead)
+    loss = np.where(lead > meeting, meeting**2 / np.maximum(lead, 1e-12), 2 * meeting - lead)
+    return np.minimum(loss, _WHOLE_SCALE)
 
 
-def upper_quantile(values: Floats) -> Floats:
-    """Over the hypotheses, which lie along the first axis."""
-    place = int(QUANTILE * len(values))
-    return np.partition(values, place, axis=0)[place]
+def bound_against_best(regrets: Floats, risk: float) -> Floats:
+    """Against whichever rival is the best, from the regret under each hypothesis along the first axis.
+
+    The best of many rivals is likely to be better than it looks, which no single rival's test shows.
+    """
+    return sequential_bound(-regrets.mean(axis=0), regrets.std(axis=0), risk)
 
 
-class Worst(NamedTuple):
-    """Under each hypothesis, the largest loss not ruled out."""
+class RivalTests:
+    """The bound against each of `rivals[rival, category, task, model]`, in points a task.
 
-    loss: Floats  # [hypothesis, category], or with one column for their average
-    rival: Ints  # [hypothesis, category]: the number of the direction behind it
-
-    @property
-    def bounds(self) -> Floats:
-        return upper_quantile(self.loss)
-
-
-class RegretBound:
-    """How much `assignment` may lose against any of the rivals, in points a task.
-
-    `rivals` are the hypotheses' own best assignments and `challengers` any others, both as
-    `[rival, category, task, model]`.
+    The first rivals must be those that give each task to each model in turn.
     """
 
-    def __init__(
-        self,
-        model: ScoreModel,
-        assignment: Bools,
-        rivals: Bools,
-        challengers: Bools,
-        weights: Floats,
-        risk: float,
-    ) -> None:
-        self._weights, self._risk = weights, risk
+    def __init__(self, model: ScoreModel, assignment: Bools, rivals: Bools, risk: float) -> None:
         categories = len(assignment)
-        change = np.concatenate([rivals, challengers, assignment[None]]).view(np.int8) - assignment
-        change = change.reshape(len(change), categories, -1).swapaxes(0, 1)
+        change = (rivals.view(np.int8) - assignment).reshape(len(rivals), categories, -1).swapaxes(0, 1)
         self.directions = change / assignment.sum(axis=(1, 2))[:, None, None]  # [category, rival, cell]
-        self._hypotheses = model.hypotheses.reshape(len(rivals), categories, -1)
+        self._leads = -np.vecdot(self.directions, model.mean.reshape(categories, 1, -1))
         self._own, self._shared = model.errors_along(self.directions)
-
-    @cached_property
-    def by_category(self) -> Worst:
-        """Against the hypothesis's own rival and the challengers."""
-        count, hypotheses = len(self._hypotheses), self._hypotheses.swapaxes(0, 1)
         errors = np.sqrt(self._own + np.vecdot(self._shared, self._shared))
-        own = self._bounds(np.vecdot(hypotheses, self.directions[:, :count]), errors[:, :count])
-        others = self._bounds(hypotheses @ self.directions[:, count:].mT, errors[:, None, count:])
-        worst = others.max(axis=2)
-        rival = np.where(own > worst, np.arange(count), count + others.argmax(axis=2))
-        return Worst(np.maximum(own, worst).T, rival.T)
+        by_pair = [x[:, : assignment[0].size].reshape(assignment.shape) for x in (self._leads, errors)]
+        self._risks = risk / _close_rivals(by_pair[0], by_pair[1], risk)
+        self.by_category = sequential_bound(self._leads, errors, self._risks[:, None])  # [category, rival]
 
-    @cached_property
-    def of_average(self) -> Worst:
-        """Against each rival in all categories at once, and in any one alone.
+    def of_average(self, weights: Floats) -> Floats:
+        """The same for the weighted average, were the rival taken in that category alone or in all at once.
 
         The errors of independent contests cancel in an average, so the test asks less of a large study.
         """
-        weights, each = self._weights, np.arange(len(self._hypotheses))
-        weighted = (self.directions * weights[:, None, None]).swapaxes(0, 1)
-        gains = self._hypotheses.reshape(len(each), -1) @ weighted.reshape(len(weighted), -1).T
-        shared = (weights @ self._shared.reshape(len(weights), -1)).reshape(len(weighted), -1)
-        whole = self._bounds(gains, np.sqrt(weights**2 @ self._own + np.vecdot(shared, shared)))
-        alone = self.by_category.loss * weights
-        lone = np.arange(len(weights)) == alone.argmax(axis=1)[:, None]
-        rival = np.where(
-            (alone.max(axis=1) > whole.max(axis=1))[:, None],
-            np.where(lone, self.by_category.rival, NOBODY),
-            whole.argmax(axis=1)[:, None],
-        )
-        return Worst(np.maximum(whole.max(axis=1), alone.max(axis=1))[:, None], rival)
+        shared = (weights @ self._shared.reshape(len(weights), -1)).reshape(self._shared.shape[1:])
+        errors = np.sqrt(weights**2 @ self._own + np.vecdot(shared, shared))
+        together = sequential_bound(weights @ self._leads, errors, weights @ self._risks)
+        return np.maximum(together, weights[:, None] * self.by_category)
 
-    def _bounds(self, gains: Floats, errors: Floats) -> Floats:
-        """From a rival's gain under each hypothesis.
 
-        At the quantile, a lone rival gains `z` errors more than on average, so taking those off leaves just
-        the test. With many rivals, the quantile also pays for the chance that any one of them is better.
-        """
-        return sequential_bound(ndtri(QUANTILE) * errors - gains, errors, self._risk)
+def _close_rivals(leads: Floats, errors: Floats, risk: float) -> Floats:
+    """The effective number of rivals on each category's most crowded task, for Bonferroni's correction.
+
+    The leader of a crowded field is partly the luckiest. A rival counts in full while the scores allow that
+    it ties with the leader, and then fades with the likelihood of a tie. The closest one always counts.
+    """
+    likelihood = np.exp(-((np.maximum(leads, 0) / np.maximum(errors, 1e-12)) ** 2) / 2)
+    close = np.minimum(likelihood / risk, 1) * (errors > 0)
+    return 1 + (close.sum(axis=2) - close.max(axis=2)).max(axis=1)

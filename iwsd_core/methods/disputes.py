@@ -6,6 +6,7 @@ from iwsd_core.arrays import Floats, Ints
 from iwsd_core.methods.verdict import Verdict
 
 _FOCUS = 2  # on close calls, which a few more scores can turn
+_URGENCY = 8
 _LONG_SHOT = 0.042
 _IDLE = 1e-9  # with nothing at stake, the least known cells are worth the most
 
@@ -15,26 +16,31 @@ class Disputes:
 
     Only the spread of the hypotheses along such directions can change the decision. A score's worth is the
     variance that it would remove along each, times that direction's stake.
+
+    Once the hypotheses' regrets are within the tolerance, what is left is to rule out single rivals, which
+    no hypothesis may back. The directions are then theirs, with most at stake where the bound is highest.
     """
 
     def __init__(self, verdict: Verdict) -> None:
         self._belief = belief = verdict.model.belief
-        strata, regrets = verdict.model.strata, verdict.regrets.T
+        strata, tolerance = verdict.model.strata, verdict.setup.tolerance
         shape = strata.pool.shape
-        change = verdict.rivals.view(np.int8) - verdict.assignment
-        directions = change.swapaxes(0, 1).reshape(*regrets.shape, -1).astype(float, order="C")
-        tolerance = verdict.setup.tolerance
-        closing = tolerance > 0 and verdict.hypotheses_agree(tolerance)
+        closing = tolerance > 0 and verdict.against_best <= tolerance
         if closing:
-            directions, losses = verdict.obstacles()
+            directions = verdict.tests.directions
+        else:
+            change = (verdict.rivals.view(np.int8) - verdict.assignment).swapaxes(0, 1)
+            directions = change.reshape(*change.shape[:2], -1).astype(float, order="C")
         self._directions = strata.on_parts(directions)
         reach = self._directions @ belief.covariance
         variances = np.maximum(np.vecdot(reach, self._directions), 1e-12)
-        leads = (self._directions @ belief.mean[..., None])[..., 0]
-        closeness = np.exp(-_FOCUS / 2 * leads**2 / variances)
-        self._stakes = regrets / np.sqrt(variances) * closeness / len(change)
         if closing:
-            self._stakes = losses * directions.any(axis=2) / variances / len(change)
+            urgency = (verdict.against_each / max(verdict.bound, 1e-12)) ** _URGENCY * directions.any(axis=2)
+            self._stakes = urgency / max(urgency.sum(), 1e-12) / variances
+        else:
+            leads = (self._directions @ belief.mean[..., None])[..., 0]
+            closeness = np.exp(-_FOCUS / 2 * leads**2 / variances)
+            self._stakes = verdict.regrets.T / np.sqrt(variances) * closeness / len(verdict.regrets)
 
         doubt = belief.covariance.diagonal(axis1=1, axis2=2)
         telling = ~strata.unanimous.reshape(doubt.shape)

@@ -23,6 +23,21 @@ def seconds_by_cell(pool: Pool) -> tuple[Floats, Floats]:
     return source / CHARACTERS_A_SECOND, output / CHARACTERS_A_SECOND + SECONDS_A_SCORE
 
 
+def minutes_a_score(pool: Pool, every_model: bool) -> float:
+    """On average, when a text is read once for `every_model` on a task, or else once for a planned round.
+
+    A planned round is the longer the longer its source is, up to most of the item's outputs.
+    """
+    reading = pool.source_length.mean() / CHARACTERS_A_SECOND
+    judging = pool.output_length.mean() / CHARACTERS_A_SECOND + SECONDS_A_SCORE
+    outputs = len(pool.item) / (pool.item.max() + 1)  # an item
+    if every_model:
+        together = pool.present.sum() / pool.present.any(axis=2).sum()
+    else:
+        together = 1 + (0.8 * outputs - 1) * reading / (reading + judging * outputs / 3)
+    return float(reading / np.clip(together, 1, outputs) + judging) / 60
+
+
 def texts_read(pool: Pool, outputs: Sequence[int] | Ints) -> int:
     """How many source texts it takes to score `outputs` in this order."""
     return int(_new_source(pool, np.asarray(outputs, dtype=np.int64)).sum())

@@ -27,15 +27,13 @@ _LENIENCY = 0.7
 _CORRELATION = 0.2
 # How many observations each assumption is worth.
 _EFFECTS_WEIGHT = 2
-_NOISE_WEIGHT = 8
 _COMMON_NOISE_WEIGHT = 40  # the study's noise, against one task and model's own
-_CORRELATION_WEIGHT = 16
+_CORRELATION_WEIGHT = 6
 
-# The noise is taken to include so many unseen scores at the far end of the scale. Only many real scores can
-# show that a model which has been good so far does not fail now and then.
-_UNSEEN = 2
+_UNSEEN = 2  # scores at the far end of the scale, added to the noise's estimate
+_FIRST_NOISE = 0.9  # where the steps start
 _LEAST_ROOM = 0.1  # of the variance at mid-scale: a run of fives does not rule out a four
-_MOST_ALIKE, _MOST_OPPOSED = 0.8, 0.8
+_MOST_ALIKE, _MOST_OPPOSED = 0.8, 0.95
 _STEPS = 4
 _NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(7)
 _NODE_WEIGHTS /= _NODE_WEIGHTS.sum()
@@ -63,8 +61,8 @@ def fit(rows: Rows, shape: tuple[int, int, int], authors: Floats) -> Fit:
     patterns = np.array([task[:, None] == task, authors @ authors.T, np.eye(pairs)], dtype=float)
     shared, own, leniency = np.square(_SHARED), np.square(_OWN), _LENIENCY**2
     intercept, slope, room = _tangent(*_first_guess(rows, categories, pairs))
-    unseen = _UNSEEN * 4**2 / (len(rows.cell) + _NOISE_WEIGHT)
-    response = Response(intercept, slope, np.sqrt(0.8*room*bool(len(rows.cell)) + unseen), _CORRELATION)
+    noise = _with_unseen(_FIRST_NOISE**2 * room, len(rows.cell), np.full(len(room), MIDDLE))
+    response = Response(intercept, slope, noise, _CORRELATION)
     precision = inverse(np.tensordot(shared, patterns, 1) + _LEVEL**2)
     for _ in range(_STEPS if len(rows.cell) else 0):
         evidence = Evidence(rows, response, categories)
@@ -100,6 +98,15 @@ def unbend(height: Floats) -> Floats:
 
 def _shrunk(total: Any, count: Any, assumed: Any, weight: float) -> Any:
     return (total + weight * assumed) / (count + weight)
+
+
+def _with_unseen(variance: Floats, scores: float, mean: Floats) -> Floats:
+    """The noise's standard deviation, had there been a few more scores as far from the mean as can be.
+
+    Only many scores can show that a model which has been good so far does not fail now and then.
+    """
+    far_end = np.minimum(2 + abs(mean - MIDDLE), 4)
+    return np.sqrt(_shrunk(variance * scores, scores, far_end**2, _UNSEEN))
 
 
 def _first_guess(rows: Rows, categories: int, pairs: int) -> tuple[Floats, Floats]:
@@ -151,8 +158,7 @@ def _next_response(
     freedom = np.bincount(cell % pairs, unspent, pairs)
     common = squares.sum() / freedom.sum()
     seen = room * np.tile(_shrunk(squares, freedom, common, _COMMON_NOISE_WEIGHT), len(quality))
-    far_end = np.minimum(2 + abs(intercept + slope * quality.ravel() - MIDDLE), 4)
-    noise = np.sqrt((seen * freedom.sum() + _UNSEEN * far_end**2) / (freedom.sum() + _NOISE_WEIGHT))
+    noise = _with_unseen(seen, freedom.sum(), intercept + slope * quality.ravel())
 
     def between_outputs(values: Floats) -> float:
         """The sum of products over pairs of scores on one item and task, but on different outputs."""

@@ -31,7 +31,7 @@ class Learning(Method):
 
     def _parts_of(self, cells: Bools) -> Bools:
         strata = self.model.strata
-        return strata.on_parts(cells.reshape(len(cells), 1, -1) * 1.0).reshape(strata.pool.shape) > 0
+        return strata.on_parts(cells.reshape(len(cells), 1, -1).astype(float)).reshape(strata.pool.shape) > 0
 
     @property
     def _disputes(self) -> Disputes:

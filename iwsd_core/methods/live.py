@@ -10,6 +10,7 @@ from iwsd_core.methods.setup import Round, Setup
 _SHARPNESS = 6  # of the draw of a category: at 1, in proportion to what a score is worth there
 _LONGEST_ROUND = 40
 _UNANIMOUS_SAMPLE = 0.25  # of the scores that such texts would get by their share
+_LEAST_SAMPLE = 5  # of them, scored before a study may run out of outputs
 _NO_BEARING = 1e-9  # ruled-out pairs and categories without weight come last
 
 
@@ -26,8 +27,16 @@ class Live(Learning):
     def probabilities(self) -> Floats:
         return self._chances(self._usefulness(self._pool.present, np.zeros_like(self.model.log.counts)))
 
+    @property
+    def needless(self) -> Bools:
+        strata, counts = self.model.strata, self.model.log.counts
+        if not (strata.split and self.setup.tolerance):
+            return super().needless
+        sampled = strata.unanimous & (counts >= _LEAST_SAMPLE) & ~self._short_of_sample(counts)
+        return sampled.ravel()[self._pool.cell]
+
     def _draw(self, number: int, free: Bools, rng: np.random.Generator) -> Round | None:
-        free = free & self.model.strata.modelled
+        free = free & self.model.strata.modelled & ~self.needless
         open_cells = self._stock.open_cells(free)
         if not open_cells.any():
             return None
@@ -41,18 +50,20 @@ class Live(Learning):
 
     def _usefulness(self, cells: Bools, awaited: Ints) -> Floats:
         if (owed := cells & self._owed(awaited)).any():
-            return owed * 1.0
+            return owed.astype(float)
         bearing = np.where(self._allowed & ~self.model.strata.unanimous, 1, _NO_BEARING)
         return cells * bearing * self._disputes.left_after(awaited)
 
     def _owed(self, awaited: Ints) -> Bools:
         """Cells that need a score though it would hardly change the decision."""
-        strata, taken, tolerance = self.model.strata, self.model.log.counts + awaited, self.setup.tolerance
+        taken, tolerance = self.model.log.counts + awaited, self.setup.tolerance
         if tolerance and self.verdict.settled(tolerance):
             return self._parts_of(self.missing) & (taken == 0)
-        if not strata.split:
-            return strata.unanimous
-        # Texts on which all models agree decide nothing, but the means need a sample of them.
+        return self._short_of_sample(taken)
+
+    def _short_of_sample(self, taken: Ints) -> Bools:
+        """Texts on which all models agree decide nothing, but the means need a sample of them."""
+        strata = self.model.strata
         return strata.unanimous & (taken + 1 <= _UNANIMOUS_SAMPLE * strata.share_of_task(taken)[..., None])
 
     @property

@@ -18,7 +18,7 @@ from iwsd_core.methods.strata import Strata
 MOST_CELLS = 10_000
 MOST_PAIRS = 500  # tasks times models: a category's matrices have this many rows and columns
 _FIRST_FIT = 12  # scores
-_GROWTH = 1.35  # of the scores, from one fit to the next
+_GROWTH = 1.2  # of the scores, from one fit to the next
 
 
 class ScoreModel:

@@ -27,7 +27,7 @@ class Strata:
     def __init__(self, cells: Pool) -> None:
         categories, tasks, models = cells.shape
         stratum, self._task, spokesman = _stratify(cells)
-        model = spokesman[stratum, cells.model]
+        model: Ints = spokesman[stratum, cells.model]
         self.split = len(self._task) > tasks
         shape = (categories, len(self._task), models)
         self.pool = replace(cells, shape=shape, task=stratum, model=model) if self.split else cells
@@ -48,9 +48,8 @@ class Strata:
         agreed[:, :tasks] = False
         self.unanimous: Bools = agreed & self.pool.present  # parts that tell no models apart
         texts[:, :tasks] += 1  # however often models agreed so far, the next text may part them
-        totals = np.zeros(cells.shape)
-        np.add.at(totals, (slice(None), self._task), texts)
-        self._texts = totals[:, self._task]
+        self._same_task = self._task[:, None] == self._task
+        self._texts = self._same_task @ texts
         self._shares = texts / self._texts
         if self.split:
             self._mix = np.zeros((categories, tasks * models, shape[1] * models))
@@ -86,7 +85,7 @@ class Strata:
 
     def share_of_task(self, counts: Ints) -> Floats:
         """How many of its task's `counts`, as `[category, stratum, model]`, would fall to each stratum."""
-        return counts.sum(axis=2) @ (self._task[:, None] == self._task) * self._shares.max(axis=2)
+        return counts.sum(axis=2) @ self._same_task * self._shares.max(axis=2)
 
 
 def _stratify(pool: Pool) -> tuple[Ints, Ints, Ints]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from iwsd_core.arrays import Bools, Floats
 from iwsd_core.decision.assignment import Assignment, best_assignments
-from iwsd_core.methods.bound import RegretBound, Worst, upper_quantile
+from iwsd_core.methods.bound import RivalTests, bound_against_best
 from iwsd_core.methods.score_model import ScoreModel
 from iwsd_core.methods.setup import Setup
 
@@ -20,6 +20,8 @@ class Verdict:
 
     def __init__(self, model: ScoreModel, setup: Setup, assignment: Bools | None = None) -> None:
         self.model, self.setup = model, setup
+        # Bonferroni's correction: with `each_category`, all the categories' bounds must hold together.
+        self._risk = (1 - setup.confidence) / (len(setup.weights) if setup.each_category else 1)
         step = max(_PART_CELLS // setup.problems[0].allowed.size, 1)
         self._parts = [
             _Part(model, setup.problems, slice(start, start + step), assignment)
@@ -55,34 +57,31 @@ class Verdict:
         means = self.model.mean + _FAVOUR * seats * favoured[:, None]
         return best_assignments(self.setup.problems, means, exact=False)
 
-    @cached_property
+    @property
     def bound(self) -> float:
         """On the weighted average of the categories' regrets or, with `each_category`, on the largest."""
-        return float(self._worst.bounds.max())
-
-    @property
-    def category_bounds(self) -> Floats:
-        return self._regret_bound.by_category.bounds
-
-    def obstacles(self) -> tuple[Floats, Floats]:
-        """What holds the bound up under each hypothesis.
-
-        The directions are `[category, hypothesis, cell]`, and the losses `[category or 1, hypothesis]`.
-        """
-        rival = self._worst.rival.T
-        return self._regret_bound.directions[np.arange(len(rival))[:, None], rival], self._worst.loss.T
-
-    @property
-    def _worst(self) -> Worst:
-        bound = self._regret_bound
-        return bound.by_category if self.setup.each_category else bound.of_average
+        return max(self.against_best, float(self.against_each.max()))
 
     @cached_property
-    def _regret_bound(self) -> RegretBound:
-        setup = self.setup
-        # Bonferroni's correction: with `each_category`, all the categories' bounds must hold together.
-        risk = (1 - setup.confidence) / (len(setup.weights) if setup.each_category else 1)
-        return RegretBound(self.model, self.assignment, self.rivals, self.challengers, setup.weights, risk)
+    def category_bounds(self) -> Floats:
+        return np.maximum(bound_against_best(self.regrets, self._risk), self.tests.by_category.max(axis=1))
+
+    @cached_property
+    def against_best(self) -> float:
+        """The bound against the best of all rivals, whichever that is. It is the quicker one to find."""
+        regrets = self.regrets if self.setup.each_category else self.regrets @ self.setup.weights
+        return float(bound_against_best(regrets, self._risk).max())
+
+    @cached_property
+    def against_each(self) -> Floats:
+        """The bound against each rival of `tests`, as `[category, rival]`."""
+        tests = self.tests
+        return tests.by_category if self.setup.each_category else tests.of_average(self.setup.weights)
+
+    @cached_property
+    def tests(self) -> RivalTests:
+        rivals = np.concatenate([self.challengers, self.rivals])
+        return RivalTests(self.model, self.assignment, rivals, self._risk)
 
     @property
     def expected_score(self) -> float:
@@ -114,21 +113,13 @@ class Verdict:
 
     def settled(self, tolerance: float) -> bool:
         """Whether the bound is within the tolerance. An assumption alone settles nothing."""
-        within = self.hypotheses_agree(tolerance) and self.bound <= tolerance
-        return within and (self.model.scores > 0 or self.bound == 0)
-
-    def hypotheses_agree(self, tolerance: float) -> bool:
-        """Whether the regret's plain quantile is within the tolerance.
-
-        The bound is never below it, and it is much quicker: a large study need not be solved whole to go on.
-        """
-        total: Floats | float = 0
-        for part in self._parts:
-            regrets = part.judged[1]
-            total = total + regrets @ self.setup.weights[part.categories]
-            if upper_quantile(regrets if self.setup.each_category else total).max() > tolerance:
+        expected = 0.0
+        for part in self._parts[:-1]:  # a large study need not be solved whole to go on
+            expected += part.judged[1].mean(axis=0) @ self.setup.weights[part.categories]
+            if expected > tolerance:
                 return False
-        return True
+        within = self.against_best <= tolerance and self.bound <= tolerance
+        return within and (self.model.scores > 0 or self.bound == 0)
 
 
 class _Part:

@@ -24,6 +24,11 @@ class Person:
     quota: int | None
     active_at: float
 
+    @property
+    def expected(self) -> bool:
+        """Whether skipped outputs wait for her. Limits alone, set for someone who never came, hold nothing up."""
+        return bool(self.active_at) or not (self.categories or self.tasks or self.quota is not None)
+
     def may_score(self, category: str, task: str) -> bool:
         return (not self.categories or category in (*self.categories, ANY)) and (
             not self.tasks or task in self.tasks

@@ -91,14 +91,14 @@ def phase(db: Database, state: State) -> Phase:
         return "paused"
     if state.method.finished:
         return "done"
-    unscored = np.count_nonzero(state.unscored)
+    left = state.unscored & ~state.method.needless
+    unscored = np.count_nonzero(left)
     skips = db.execute("select count(*) from tickets indexed by skipped_tickets where state = 'skipped'")
     may_be_stalled = state.method.whole_rounds and not state.open_rounds
     if unscored > skips.fetchone()[0] * state.twins.largest and not may_be_stalled:
         return "running"
-    # Nobody waits for someone who has never come. If she does, she gets the skipped outputs and it runs again.
-    stuck = rounds.passed_over(db, state, [one for one in rounds.able_team(db, state) if one.active_at])
-    if unscored == len(stuck) or (may_be_stalled and rounds.draw_whole(state, [], stuck) is None):
+    stuck = rounds.passed_over(db, state, [one for one in rounds.able_team(db, state) if one.expected])
+    if unscored == left[stuck].sum() or (may_be_stalled and rounds.draw_whole(state, [], stuck) is None):
         return "exhausted"
     return "running"
 

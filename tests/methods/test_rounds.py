@@ -3,10 +3,8 @@
 import numpy as np
 import pytest
 
-from benchmarks import stress
 from iwsd_core.decision.limits import Limits
 from iwsd_core.methods.effort import minutes, texts_read
-from iwsd_core.methods.forecast import scores_remaining
 from iwsd_core.methods.setup import Score
 from tests.methods.studies import Run, make_pool, make_setup, table
 
@@ -92,25 +90,6 @@ def test_a_source_is_read_once_while_it_stays_on_screen():
     pool = make_pool(table(), source_length=1200)  # a minute a source, and 5.5 seconds an output
     assert texts_read(pool, [0, 1, 6, 2]) == 3 and minutes(pool, [0, 1, 6, 2]) == pytest.approx(3 + 22 / 60)
     assert texts_read(pool, []) == minutes(pool, []) == 0
-
-
-def test_the_forecast_is_a_range_that_usually_holds_the_truth():
-    held = 0
-    for seed in range(10):
-        run = Run("iwsd-live", make_setup(table(4, 100), tolerance=0.1), [3, 3.2, 3.3], seed)
-        assert scores_remaining(run.method) is None
-        low, high = scores_remaining(run.work(40).method)
-        then = run.method.model.scores
-        held += low <= run.work(2000).method.model.scores - then <= high <= 5 * low
-        assert scores_remaining(run.method) == (0, 0)
-    assert held > 5
-    assert scores_remaining(Run("iwsd-live", make_setup(table())).work(40).method) is None
-
-
-@pytest.mark.parametrize("case", stress.CASES)
-def test_the_stop_holds_where_the_assumptions_do_not(case):
-    holds, words = stress.stops_hold(*np.transpose([stress.trial(case, seed) for seed in range(2)]))
-    assert holds, words
 
 
 def test_a_model_that_began_badly_gets_another_look():

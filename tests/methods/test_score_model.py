@@ -64,10 +64,13 @@ def test_the_posterior_matches_one_dense_gaussian(tangle):
 
 def test_intervals_hold_the_truth_about_as_often_as_they_say():
     pool = make_pool(table(categories=10, items=8, tasks=3, models=4))
-    rng = np.random.default_rng(1)
-    truth = 3 + rng.normal(0, 0.3, (3, 4)) + rng.normal(0, 0.25, pool.shape)
-    model = model_of(pool, scores_of(hidden_scores(pool, truth), rng.permutation(len(pool.cell))))
-    assert 0.7 < ((model.mean - truth) / model.spread).std() < 1.05
+    rng, errors = np.random.default_rng(1), []
+    for seed in range(12):
+        truth = 3 + rng.normal(0, 0.3, (3, 4)) + rng.normal(0, 0.25, pool.shape)
+        scores = scores_of(hidden_scores(pool, truth, seed=seed), rng.permutation(len(pool.cell)))
+        model = model_of(pool, scores)
+        errors.append((model.mean - truth) / model.spread)
+    assert np.std(errors) == pytest.approx(1, abs=0.08)
 
 
 def test_a_category_without_scores_borrows_from_the_others_and_stays_less_sure():
@@ -86,9 +89,9 @@ def test_a_correction_replaces_a_score():
 
 def test_many_scores_of_one_output_are_not_many_texts():
     pool = make_pool(table(1, 10, 1, 2))
-    repeats = model_of(pool, [Score(output, person, 3) for output in (0, 1) for person in range(5)])
-    texts = model_of(pool, [Score(2 * person + model, person, 3) for model in (0, 1) for person in range(5)])
-    assert repeats.scores == 10 and repeats.counts.tolist() == [[[1, 1]]]
+    repeats = model_of(pool, [Score(output, person, 3) for output in (0, 1) for person in range(10)])
+    texts = model_of(pool, [Score(2 * person + model, person, 3) for model in (0, 1) for person in range(10)])
+    assert repeats.scores == 20 and repeats.counts.tolist() == [[[1, 1]]]
     assert np.diff(repeats.hypotheses).std() > 1.4 * np.diff(texts.hypotheses).std()
 
 

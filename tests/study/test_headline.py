@@ -27,7 +27,7 @@ def test_it_names_the_categories_that_need_more_texts(make_study):
     score(study, 999, opinion=lambda ticket: by_model(ticket) if ticket.category == "kind-0" else 3)
     said = drawn(study)["headline"]
     assert "ran out" in said["lead"]
-    assert re.search(r"Add about .* in 'kind-1'", said["outlook"])
+    assert re.search(r"Add about [\d,]+ more texts in 'kind-1'", said["outlook"])
     assert "scoring all of them" not in said["outlook"]
 
 

@@ -70,8 +70,7 @@ def test_an_output_skipped_earlier_does_not_end_the_pilot(make_study):
 
 
 def test_nobody_waits_for_a_revoked_evaluator(study):
-    score(study, 1, "ben")
-    study.team.limit("ben")  # frees the rest of his round
+    study.team.invite("ben")
     study.skip(study.next("ana").id)
     score(study, 200)
     assert study.status().state == "running"
@@ -80,10 +79,9 @@ def test_nobody_waits_for_a_revoked_evaluator(study):
 
 
 @both_methods
-@pytest.mark.parametrize("how", ["limit", "invite"])
-def test_nobody_waits_for_someone_who_never_came(make_study, method, how):
+def test_nobody_waits_for_someone_who_was_given_limits_but_never_came(make_study, method):
     study = make_study(table := made_up_outputs(1, 2, 1, 3), overlap=0, **endless(method, table))
-    study.team.limit("ben", quota=50) if how == "limit" else study.team.invite("ben")
+    study.team.limit("ben", quota=50)
     skipped = study.next("ana")
     study.skip(skipped.id)
     score(study, 99)
