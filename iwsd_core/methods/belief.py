@@ -13,6 +13,8 @@ from iwsd_core.methods.posterior import Categories, shared_belief
 from iwsd_core.methods.score_log import MOST_EVALUATORS
 
 HYPOTHESES = 128
+# The fit's variances are estimates but are taken as known, which makes a plain posterior too sure of itself.
+WIDENING = 1.07
 ODD_CHANCE = 0.05  # before its scores, that a category ranks the models its own way
 
 
@@ -24,7 +26,7 @@ class Draws:
         rng = np.random.default_rng(seed)
 
         def mirrored(*shape: int) -> NDArray[np.float32]:
-            half = rng.standard_normal((*shape, HYPOTHESES // 2), dtype=np.float32)
+            half = WIDENING * rng.standard_normal((*shape, HYPOTHESES // 2), dtype=np.float32)
             return np.concatenate([half, -half], axis=-1)
 
         self.own = mirrored(categories, tasks * models)

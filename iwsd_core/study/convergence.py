@@ -28,7 +28,7 @@ from iwsd_core.study.state import State
 _GROWTH = 1.08  # of the scores, from one checkpoint to the next
 _SMALL_SCORES, _SMALL_CELLS = 1000, 300  # up to these, a study can afford every checkpoint
 _SLOW_SCORES, _SLOW_CELLS = 10_000, 1000
-_CELLS_A_STRIDE = 2000  # each so many cells put one more refit between checkpoints
+_CELLS_A_STRIDE = 1250  # each so many cells put one more refit between checkpoints
 _LEFT_EDGE = 0.02  # of a chart, where checkpoints could not be told apart
 
 # A correction takes the place of the score that it corrects, as if that had been right at once.

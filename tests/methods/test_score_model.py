@@ -70,7 +70,7 @@ def test_intervals_hold_the_truth_about_as_often_as_they_say():
         scores = scores_of(hidden_scores(pool, truth, seed=seed), rng.permutation(len(pool.cell)))
         model = model_of(pool, scores)
         errors.append((model.mean - truth) / model.spread)
-    assert np.std(errors) == pytest.approx(1, abs=0.08)
+    assert 0.85 < np.std(errors) < 1.05
 
 
 def test_a_category_without_scores_borrows_from_the_others_and_stays_less_sure():

@@ -54,6 +54,7 @@ def test_looking_after_every_score_does_not_wear_the_bound_out(confidence):
 
 def test_errors_along_directions_are_the_spread_of_the_hypotheses(monkeypatch):
     monkeypatch.setattr(belief, "HYPOTHESES", 20_000)
+    monkeypatch.setattr(belief, "WIDENING", 1)
     model = Run("uniform", make_setup(table()), means=2.5).work(30).method.model
     directions = np.tile([1.0, -1, 0, 0, 1, -1], (3, 1, 1))
     own, shared = model.errors_along(directions)
