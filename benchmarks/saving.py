@@ -6,7 +6,8 @@ A SOURCE is a CSV file of scored outputs, or the word `simulated`. Each criterio
 own, in which a model may take two tasks. A file with scores above 5 is read as 0-100. Each trial is a new
 study of texts drawn with replacement, so the truth is known.
 
-Texts count as short, so that the method saves scores. With --minutes they keep their real lengths.
+Texts count as short, so that the method saves scores. With --minutes they keep their real lengths, and the stop
+is not measured.
 """
 
 import argparse
@@ -70,7 +71,7 @@ def even_trial(population: Population, seed: int) -> Floats:
 
 
 def live_trial(population: Population, seed: int, real_lengths: bool) -> tuple[Floats, Stop]:
-    """The same rows at each budget, from a study with no tolerance; and the stop of one that has it."""
+    """The same rows at each budget, with no tolerance; and, for short texts, the stop with one."""
     tasks = population.pool.present.any(axis=2).sum()
     setup, hidden = _study(population, max(2 * BUDGETS[-1] // tasks, 150), seed)
     pool = setup.pool
@@ -85,6 +86,8 @@ def live_trial(population: Population, seed: int, real_lengths: bool) -> tuple[F
             rows.append([lost, len(scored), *[minutes(pool, scored)] * 2])
         if len(scored) == BUDGETS[-1]:
             break
+    if real_lengths:
+        return np.transpose(rows), Stop()
     method = Live(replace(setup, tolerance=TOLERANCE))
     stop = run_to_stop(method, population.truth, lambda output: Score(output, 0, hidden[output]))
     return np.transpose(rows), stop
@@ -129,14 +132,16 @@ def main() -> int:
         runs = Parallel(-1)(delayed(live_trial)(*case, options.minutes) for case in cases(options.trials))
         curves, stops = zip(*runs, strict=True)
         live = np.array(curves)
-        holds, words = stops_hold(stops)
         savings.append(saving(live, even, measure=2 if options.minutes else 1))
-        failures += not holds or savings[-1] <= 1
+        failures += savings[-1] <= 1
         print(f"{source}\n  scores saved: {with_interval(live, even, 1, len(kinds))}")
         if options.minutes:
             print(f"  minutes saved, against a reading a task: {with_interval(live, even, 2, len(kinds))}")
             print(f"  minutes saved, against one reading for all: {with_interval(live, even, 3, len(kinds))}")
-        print(f"  {words}\n  {forecasts_hold(stops)}", flush=True)
+        else:
+            holds, words = stops_hold(stops)
+            failures += not holds
+            print(f"  {words}\n  {forecasts_hold(stops)}")
     print(
         f"Overall: {np.exp(np.log(savings).mean()):.2f}x fewer {'minutes' if options.minutes else 'scores'}"
     )

@@ -46,7 +46,7 @@ class Sharing:
         alike, given = self._alike.get(first, [first]), self._given[first]
         yield from self._ask([score.output])
         if not given:
-            self._unscored -= np.bincount(self._cell[alike], minlength=len(self._unscored))
+            np.subtract.at(self._unscored, self._cell[alike], 1)
         read = given.setdefault(score.evaluator, {})
         self.scores += score.output not in read
         read[score.output] = score.value
