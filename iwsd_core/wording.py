@@ -41,7 +41,11 @@ def promise(bound: float, confidence: float, each_category: bool, categories: in
 
 
 def cost_outlook(
-    forecast: Forecast | None, categories: list[str], tolerance: float, step: float = 1.0
+    forecast: Forecast | None,
+    categories: list[str],
+    tolerance: float,
+    step: float = 1.0,
+    ran_out: bool = False,
 ) -> str:
     """The scores, time and texts that the target still takes. Empty if there is no forecast, or no need."""
     if forecast is None or not forecast.scores[1]:
@@ -52,7 +56,7 @@ def cost_outlook(
         f"Reaching the target of {points(tolerance, step)} should take about {scores}, "
         f"or {_duration(*forecast.minutes)} of scoring."
     ]
-    if forecast.reachable > tolerance:
+    if forecast.reachable > tolerance and not ran_out:  # by then it is no forecast, but the bound itself
         sentences.append(
             "The study's texts are probably too few: scoring all of them would bring the bound to about "
             f"{points(forecast.reachable, step, round_up=True)}."

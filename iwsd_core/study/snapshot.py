@@ -1,6 +1,5 @@
 """Copies out what the Decision page and the report draw, so that drawing holds up no scoring."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -38,8 +37,6 @@ def take(ledger: Ledger, hurry: bool = False) -> Snapshot:
         method, names, settings = state.method, state.catalogue, state.settings
         model, verdict = method.model, method.verdict
         now, ahead = phase(db, state), forecast(method)
-        if ahead and now == "exhausted":  # what the texts can reach is no forecast any more: it is the bound
-            ahead = replace(ahead, reachable=0)
         return Snapshot(
             title=ledger.path.stem,
             simulated=settings.simulated,
@@ -53,7 +50,9 @@ def take(ledger: Ledger, hurry: bool = False) -> Snapshot:
             confidence=settings.confidence,
             bound=state.bound,
             each_category=settings.each_category,
-            outlook=cost_outlook(ahead, names.categories, settings.tolerance, settings.step),
+            outlook=cost_outlook(
+                ahead, names.categories, settings.tolerance, settings.step, now == "exhausted"
+            ),
             wanted=ahead.wanted.tolist() if ahead else [0] * len(names.categories),
             categories=names.categories,
             tasks=names.tasks,

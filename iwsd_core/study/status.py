@@ -48,7 +48,7 @@ class Status:
 
 def status(db: Database, state: State) -> Status:
     method, names, settings = state.method, state.catalogue, state.settings
-    count, ahead = len(names.categories), forecast(method)
+    count, now, ahead = len(names.categories), phase(db, state), forecast(method)
     columns = (
         method.probabilities().tolist(),
         method.uncertainty().tolist(),
@@ -61,7 +61,7 @@ def status(db: Database, state: State) -> Status:
         listed = zip(hypothesis_names(settings) or method.hypothesis_names, method.fell_at, strict=True)
         survivors = [name for name, fell in listed if fell is None]
     return Status(
-        state=phase(db, state),
+        state=now,
         scores=state.scores,
         assignment=names.named(method.assignment()),
         bound=state.bound,
@@ -77,7 +77,7 @@ def status(db: Database, state: State) -> Status:
         share_identical=settings.share_identical,
         borrowed=_few(state, method.assignment() & (method.model.counts == 0)),
         missing=_few(state, method.missing),
-        outlook=cost_outlook(ahead, names.categories, settings.tolerance),
+        outlook=cost_outlook(ahead, names.categories, settings.tolerance, ran_out=now == "exhausted"),
     )
 
 
