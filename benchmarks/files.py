@@ -22,7 +22,7 @@ from pathlib import Path
 import pandas as pd
 
 from iwsd_core import Study
-from iwsd_core.formats.writing import write_table
+from iwsd_core.formats.exports.writing import write_table
 
 COLUMNS = dict.fromkeys(["category", "item", "task", "model", "input", "output"], str)
 CATEGORIES, TASKS, MODELS = 5, 5, 4

@@ -22,8 +22,8 @@ from iwsd_core.arrays import Floats
 from iwsd_core.decision.assignment import best_assignments
 from iwsd_core.decision.limits import Limits
 from iwsd_core.lab.population import Population
-from iwsd_core.methods.effort import minutes
-from iwsd_core.methods.live import Live
+from iwsd_core.methods.live.method import Live
+from iwsd_core.methods.live.reading_time import minutes
 from iwsd_core.methods.setup import Score, Setup
 
 BUDGETS = (200, 400, 800, 1600)

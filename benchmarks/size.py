@@ -14,8 +14,8 @@ import numpy as np
 from benchmarks.harness import made_up_outputs
 from iwsd_core import Study
 from iwsd_core.charts.board import board
-from iwsd_core.study import snapshot
-from iwsd_core.study.ledger import Ledger
+from iwsd_core.study.study_file import Ledger
+from iwsd_core.study.views import views
 
 TARGET = 1.5
 _TURN = 20
@@ -54,7 +54,7 @@ class Run:
     def finish(self) -> float:
         """Prints the figures, and returns the milliseconds a score."""
         each, started = float(np.mean(self._seconds)) * 1000, time.perf_counter()
-        json.dumps(board(snapshot.take(self._ledger, hurry=True)))
+        json.dumps(board(views.take(self._ledger, hurry=True)))
         drawing = (time.perf_counter() - started) * 1000
         self._study.close()
         print(

@@ -18,7 +18,7 @@ from benchmarks.stopping import TOLERANCE, Stop, forecasts_hold, run_to_stop, st
 from iwsd_core.arrays import Floats
 from iwsd_core.decision.assignment import assignments
 from iwsd_core.decision.limits import Limits
-from iwsd_core.methods.live import Live
+from iwsd_core.methods.live.method import Live
 from iwsd_core.methods.setup import Pool, Score, Setup
 
 _JUST_OVER = 1.05  # tolerances

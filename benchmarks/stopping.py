@@ -10,7 +10,7 @@ from scipy.stats import binom
 from iwsd_core.arrays import Floats
 from iwsd_core.decision.assignment import best_assignments
 from iwsd_core.methods.base import Method
-from iwsd_core.methods.forecast import forecast
+from iwsd_core.methods.live.forecast import forecast
 from iwsd_core.methods.setup import Score, Setup
 
 TOLERANCE = 0.1

@@ -15,7 +15,7 @@ from benchmarks.stopping import TOLERANCE, Stop, run_to_stop, scoring, stops_hol
 from iwsd_core.arrays import Floats
 from iwsd_core.decision.assignment import assignments
 from iwsd_core.decision.limits import Limits
-from iwsd_core.methods.live import Live
+from iwsd_core.methods.live.method import Live
 from iwsd_core.methods.setup import Pool, Score, Setup
 
 _SHAPE = (5, 3, 4)

@@ -19,8 +19,8 @@ from iwsd_core.decision.problem import Problem
 from iwsd_core.lab import Population, paper_cardio, paper_llm
 from iwsd_core.lab.patients import Patients, read_patients
 from iwsd_core.methods import SequentialDesign
-from iwsd_core.methods.pilot import BOOTSTRAP_SIZES
-from iwsd_core.methods.sequential import PAPER_R0
+from iwsd_core.methods.paper.pilot import BOOTSTRAP_SIZES
+from iwsd_core.methods.paper.sequential import PAPER_R0
 
 LABELS, TRIALS, PLAIN_TRIALS, RATIO = 100, 100, 10, 5
 

@@ -1,10 +1,58 @@
 """The errors a user can cause, and the wording they share."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Self
+
+
+@dataclass(frozen=True)
+class Option:
+    """A setting or reading option that mends a fault. A command names it as a flag, and a page as a control."""
+
+    name: str  # such as "column"
+    value: str = ""  # what to give it, or a placeholder such as "output=THEIRS"
+
+    @property
+    def flag(self) -> str:
+        return f"--{self.name} {self.value}".rstrip()
+
+
+class Message(str):
+    """Words with options in them. As a plain string it names them as flags.
+
+    An f-string or `str.join` keeps only that string, so pass a message on as a part of the next one.
+    """
+
+    parts: tuple[str | Option, ...]
+
+    def __new__(cls, *parts: "str | Option | BaseException") -> Self:
+        flat: list[str | Option] = []
+        for part in parts:
+            if isinstance(part, BaseException):
+                part = part.args[0] if part.args and isinstance(part.args[0], Message) else str(part)
+            flat += part.parts if isinstance(part, Message) else [part]
+        message = super().__new__(cls, "".join(it.flag if isinstance(it, Option) else it for it in flat))
+        message.parts = tuple(flat)
+        return message
+
+    @classmethod
+    def joined(cls, separator: str, parts: Iterable[str | Option]) -> Self:
+        return cls(*[piece for part in parts for piece in (separator, part)][1:])
+
+    def naming(self, name: Callable[[Option], str]) -> str:
+        """The words, with each option named in another way."""
+        return "".join(name(part) if isinstance(part, Option) else part for part in self.parts)
 
 
 class StudyError(Exception):
-    """Base of every error a user can cause. The message names the cause, the place and the remedy."""
+    """Base of every error a user can cause. The message names the cause, the place and the remedy.
+
+    Where the remedy is an option, the message is a `Message`.
+    """
+
+
+class StorageError(StudyError):
+    """The study's file could not be read or written just now. Trying again later may work."""
 
 
 def listing(names: Iterable[object], most: int = 8) -> str:

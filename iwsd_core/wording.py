@@ -12,7 +12,7 @@ from iwsd_core.errors import counted
 _MOST_NAMED = 6
 
 
-class Forecast(Protocol):
+class ForecastFigures(Protocol):
     @property
     def scores(self) -> tuple[int, int]: ...
 
@@ -41,7 +41,7 @@ def promise(bound: float, confidence: float, each_category: bool, categories: in
 
 
 def cost_outlook(
-    forecast: Forecast | None,
+    forecast: ForecastFigures | None,
     categories: list[str],
     tolerance: float,
     step: float = 1.0,

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from iwsd_core.study import simulation
+from iwsd_core.demo import simulation
 from iwsd_core.web import components, player, visitor
 from iwsd_core.web.forms import guarantees, what_if
 from iwsd_core.web.widgets import said

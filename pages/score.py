@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from iwsd_core.web import access, components, visitor
+from iwsd_core.web import components, visitor
+from iwsd_core.web.auth import access
 
 if not visitor.is_researcher():
     if seat := visitor.evaluator_seat():

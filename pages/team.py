@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from iwsd_core.study import team_tables
+from iwsd_core.study.team import review
 from iwsd_core.web import visitor
 from iwsd_core.web.forms import outlook, team, team_views
 
@@ -28,17 +28,15 @@ agreement, comments, skipped, checks = st.tabs(
     ["Agreement", "Comments", "Skipped", "Check questions"], key="trust"
 )
 with agreement:
-    st.write(str(team_tables.team_agreement(ledger)))
+    st.write(str(review.team_agreement(ledger)))
     team.overlap(ledger)
     st.markdown("**Sharpest disagreements**")
-    team_views.listed(
-        team_tables.disagreements(ledger), "No two scores of one output are two keys or more apart."
-    )
+    team_views.listed(review.disagreements(ledger), "No two scores of one output are two keys or more apart.")
 with comments:
-    team_views.listed(team_tables.comments(ledger), "No comments yet. Evaluators can add one to any score.")
+    team_views.listed(review.comments(ledger), "No comments yet. Evaluators can add one to any score.")
 with skipped:
     team_views.listed(
-        team_tables.skipped(ledger), "Nothing has been skipped. Outputs that people avoid will show here."
+        review.skipped(ledger), "Nothing has been skipped. Outputs that people avoid will show here."
     )
 with checks:
     st.write(

@@ -7,7 +7,7 @@ import pytest
 
 from iwsd_core import Study
 from iwsd_core.cli import main
-from iwsd_core.study.team import Team
+from iwsd_core.study.team.team import Team
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -41,7 +41,7 @@ def test_a_wheel_holds_what_the_demo_needs_and_no_study(tmp_path):
     assert {file.relative_to(ROOT).as_posix() for file in ROOT.glob("iwsd_core/*/assets/*")} <= names
     assert not [name for name in names if name.endswith(".db")]
     code = (
-        "import pathlib, iwsd_core.study.demo as demo;"
+        "import pathlib, iwsd_core.demo.studies as demo;"
         "assert pathlib.Path(demo.__file__).is_relative_to(pathlib.Path.cwd());"
         "demo.make_demo(pathlib.Path('made'))"
     )

@@ -1,1 +1,4 @@
-"""The decision in words and Plotly figures, for the Decision page and the report. No SQL, no Streamlit."""
+"""The decision in words and Plotly figures, for the Decision page and the report.
+
+It draws what `study.views` hands it, and uses no Streamlit.
+"""

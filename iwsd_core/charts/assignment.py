@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from iwsd_core.arrays import Bools, Floats, Ints
-from iwsd_core.charts.borrowing import bases, basis, key_to
 from iwsd_core.charts.style import Figure, figure, hover, labels, model_colour, name_axis, percent, plain
 from iwsd_core.errors import counted
+from iwsd_core.study.views.borrowing import bases, basis, key_to
 
 _LETTER, _WIDEST_CELL = 7, 300  # pixels
 _GAP = 0.03  # of a cell's width

@@ -4,8 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from iwsd_core.charts.borrowing import bases, basis, caveat, key_to
-from iwsd_core.charts.snapshot import Snapshot
 from iwsd_core.charts.style import (
     ROW_HEIGHT,
     Figure,
@@ -17,6 +15,8 @@ from iwsd_core.charts.style import (
     percent,
 )
 from iwsd_core.errors import counted
+from iwsd_core.study.views.borrowing import bases, basis, caveat, key_to
+from iwsd_core.study.views.decision import Snapshot
 
 _SPREADS = 1.96  # either side of the mean, for a 95% interval
 

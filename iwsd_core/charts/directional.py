@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from iwsd_core.arrays import Floats
-from iwsd_core.charts.snapshot import Snapshot
 from iwsd_core.charts.style import GREY, ROW_HEIGHT, Figure, axis, figure, hover, name_axis
+from iwsd_core.study.views.decision import Snapshot
 
 
 def directional_figures(study: Snapshot) -> list[Figure]:

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from iwsd_core.charts.snapshot import Snapshot
 from iwsd_core.errors import counted, listing
+from iwsd_core.study.views.decision import Snapshot
 from iwsd_core.wording import points, promise
 
 _MOST_NAMED = 3
 _NAMED_BY_OUTLOOK = 6  # categories
 
 
-class _Answer(NamedTuple):
+class _Headline(NamedTuple):
     tone: str  # picks a colour
     lead: str  # the short answer
     text: str  # the reason
@@ -42,9 +42,9 @@ def texts_wanted(categories: Sequence[str], wanted: Sequence[int]) -> str:
     return " · ".join(listed) if len(listed) > _NAMED_BY_OUTLOOK else ""
 
 
-def _answer(study: Snapshot) -> _Answer:
+def _answer(study: Snapshot) -> _Headline:
     if study.state == "paused":
-        return _Answer(
+        return _Headline(
             "idle", "Paused.", f"Evaluators get no outputs until it is resumed. {_standing(study)}"
         )
     if study.state == "done":
@@ -55,52 +55,52 @@ def _answer(study: Snapshot) -> _Answer:
         start = (
             "Press Play." if study.simulated else "Give the first ones on Score, or invite people on Team."
         )
-        return _Answer("idle", "Not yet: there are no scores.", start, study.outlook)
+        return _Headline("idle", "Not yet: there are no scores.", start, study.outlook)
     if study.uncovered:
-        return _Answer(
+        return _Headline(
             "warn", "Not yet: some work has no evaluator.", _standing(study), nobody_may(study.uncovered)
         )
     if _lacks_only_evidence(study):
-        return _Answer("busy", "Not yet: some scores are still needed.", _standing(study))
+        return _Headline("busy", "Not yet: some scores are still needed.", _standing(study))
     if study.outlook:  # which names the target
-        return _Answer("busy", "Not yet: keep scoring.", _promise(study, study.bound), study.outlook)
-    return _Answer("busy", "Not yet: keep scoring.", _standing(study), _papers_outlook(study))
+        return _Headline("busy", "Not yet: keep scoring.", _promise(study, study.bound), study.outlook)
+    return _Headline("busy", "Not yet: keep scoring.", _standing(study), _papers_outlook(study))
 
 
-def _done(study: Snapshot) -> _Answer:
+def _done(study: Snapshot) -> _Headline:
     if study.bound is None:
         cause = "The hypotheses given" if study.fixed_list else "The outputs and limits"
-        return _Answer("good", "No scores are needed.", f"{cause} leave only one assignment.")
+        return _Headline("good", "No scores are needed.", f"{cause} leave only one assignment.")
     if study.fixed_list and study.bound > study.tolerance:
         rule = (
             "The hypotheses left all agree. That picks the best of their list, not always the best there is."
         )
-        return _Answer("warn", "The paper's rule says stop.", f"{rule} {_standing(study)}")
-    return _Answer("good", "Yes, you can stop.", _standing(study))
+        return _Headline("warn", "The paper's rule says stop.", f"{rule} {_standing(study)}")
+    return _Headline("good", "Yes, you can stop.", _standing(study))
 
 
-def _exhausted(study: Snapshot) -> _Answer:
+def _exhausted(study: Snapshot) -> _Headline:
     if study.bound is None:
-        return _Answer(
+        return _Headline(
             "warn", "There is nothing left to score.", "Every output was skipped.", "Add more texts."
         )
     if not study.tolerance:
-        return _Answer("good", "There is nothing left to score.", _standing(study))
+        return _Headline("good", "There is nothing left to score.", _standing(study))
     if _lacks_only_evidence(study):
         remedy = "Those outputs were skipped. Add more texts, or invite someone who can judge them."
-        return _Answer("warn", "The outputs ran out with scores still needed.", _standing(study), remedy)
+        return _Headline("warn", "The outputs ran out with scores still needed.", _standing(study), remedy)
     if study.bound <= study.tolerance:  # the paper's methods do not stop during their pilot
-        return _Answer("good", "There is nothing left to score.", _standing(study))
+        return _Headline("good", "There is nothing left to score.", _standing(study))
     lead = "The outputs ran out before the target."
     if study.outlook:
-        return _Answer(
+        return _Headline(
             "warn", lead, f"{_promise(study, study.bound)} Accept that, or add texts.", study.outlook
         )
     bounds = np.where(study.weights > 0, study.category_bounds, 0)
     order = np.argsort(-bounds)
     needy = [study.categories[k] for k in order if bounds[k] > study.tolerance or k == order[0]]
     where = f" in {listing(needy, 6)}" * (len(study.categories) > 1)
-    return _Answer("warn", lead, _standing(study), f"Add more texts{where}.")
+    return _Headline("warn", lead, _standing(study), f"Add more texts{where}.")
 
 
 def _lacks_only_evidence(study: Snapshot) -> bool:

@@ -1,7 +1,5 @@
 """The hypothesis set: which answers are still in play."""
 
-from iwsd_core.charts.borrowing import bases, caveat
-from iwsd_core.charts.snapshot import FixedList, Snapshot
 from iwsd_core.charts.style import (
     ACCENT,
     GREY,
@@ -15,6 +13,8 @@ from iwsd_core.charts.style import (
     percent,
     plain,
 )
+from iwsd_core.study.views.borrowing import bases, caveat
+from iwsd_core.study.views.decision import FixedList, Snapshot
 
 _RIVALS_SHOWN = 5
 _RIVAL, _REST = "rgba(138,144,154,0.55)", "rgba(138,144,154,0.2)"

@@ -4,8 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from iwsd_core.charts.borrowing import bases, caveat
-from iwsd_core.charts.snapshot import Snapshot
 from iwsd_core.charts.style import (
     ACCENT,
     GREY,
@@ -17,6 +15,8 @@ from iwsd_core.charts.style import (
     hover,
     name_axis,
 )
+from iwsd_core.study.views.borrowing import bases, caveat
+from iwsd_core.study.views.decision import Snapshot
 from iwsd_core.wording import points
 
 _LOST = "most points lost per task"

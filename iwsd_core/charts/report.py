@@ -8,7 +8,7 @@ from pathlib import Path
 
 from iwsd_core.charts.board import board
 from iwsd_core.charts.depth import depth
-from iwsd_core.charts.snapshot import Snapshot
+from iwsd_core.study.views.decision import Snapshot
 
 ASSETS = Path(__file__).with_name("assets")
 PLOTLY_JS = Path(str(files("plotly") / "package_data" / "plotly.min.js"))

@@ -16,9 +16,9 @@ from iwsd_core.formats.row import ReadOptions
 def command(study: Path, files: list[Path], read: ReadOptions, dry_run: bool) -> None:
     """Add outputs to a study, even while people score."""
     from iwsd_core.formats.reading import Reading
-    from iwsd_core.study import building
-    from iwsd_core.study.ledger import Ledger
+    from iwsd_core.study.study_file import Ledger
+    from iwsd_core.study.transfer import importing
 
     with closing(Ledger(study)) as ledger, row_counter("Reading") as progress:
-        summary = building.add(ledger, Reading(files, read, progress), dry_run)
+        summary = importing.add(ledger, Reading(files, read, progress), dry_run)
     click.echo(printable(f"{summary}\n{options.DRY_RUN}" if dry_run else summary))

@@ -13,9 +13,9 @@ def command(study: Path, out: Path | None) -> None:
 
     By default the copy lies beside it, named after the time.
     """
-    from iwsd_core.study import store
+    from iwsd_core.storage import files
 
-    store.open_file(study).close()
-    out = out or store.backup_name(study)
-    store.back_up(study, out)
+    files.open_file(study).close()
+    out = out or files.backup_name(study)
+    files.back_up(study, out)
     click.echo(f"Wrote '{out}'.")

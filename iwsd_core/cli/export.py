@@ -5,7 +5,7 @@ import click
 
 from iwsd_core.cli import options
 from iwsd_core.cli.terminal import row_counter
-from iwsd_core.study.kinds import EXPORTS
+from iwsd_core.study.transfer.export_kinds import EXPORTS
 
 
 @click.command(
@@ -25,8 +25,8 @@ def command(study: Path, out: Path, what: str | None, pseudonyms: bool) -> None:
 
     The format follows OUT's ending: .csv, .tsv, .xlsx, .json, .jsonl or .parquet for tables.
     """
-    from iwsd_core.study.exporting import export
-    from iwsd_core.study.ledger import Ledger
+    from iwsd_core.study.study_file import Ledger
+    from iwsd_core.study.transfer.exporting import export
 
     with closing(Ledger(study)) as ledger, row_counter("Writing") as progress:
         what = export(ledger, out, what, pseudonyms, progress)

@@ -24,8 +24,8 @@ def command(study: Path, limits: Limits, weights: dict[str, float], clear: list[
 
     Limits and weights that you do not name stay as they are.
     """
-    from iwsd_core.study import building
-    from iwsd_core.study.ledger import Ledger
+    from iwsd_core.study.study_file import Ledger
+    from iwsd_core.study.transfer import importing
 
     changes: dict[str, Any] = dict.fromkeys(clear) | options.given(rest)
     with closing(Ledger(study)) as ledger:
@@ -37,7 +37,7 @@ def command(study: Path, limits: Limits, weights: dict[str, float], clear: list[
                 changes[name] = _merged(name, old.get(name), new)
         if not changes:
             raise click.UsageError("Name a setting to change, such as --capacity MODEL=N.")
-        building.configure(ledger, changes)
+        importing.configure(ledger, changes)
     click.echo(f"Changed: {', '.join(changes)}. Every score is kept.")
 
 

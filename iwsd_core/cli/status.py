@@ -31,7 +31,7 @@ def command(study: Path, as_json: bool) -> None:
 
 
 def _lines(status: "Status") -> Iterator[str]:
-    from iwsd_core.study.standing import promised, state_in_words, still_missing
+    from iwsd_core.study.status_text import promised, state_in_words, still_missing
 
     yield f"{state_in_words(status)} {'Simulated scores' if status.simulated else 'Scores'}: {status.scores:,}."
     yield from filter(None, [promised(status), still_missing(status), status.outlook])

@@ -11,7 +11,7 @@ from iwsd_core.formats.columns import match_columns
 from iwsd_core.formats.reading import DEFAULT_OPTIONS, Reading, Sources
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions
-from iwsd_core.formats.sources import Source, open_table
+from iwsd_core.formats.tables.sources import Source, open_table
 from iwsd_core.formats.tools.reading import recognise
 from iwsd_core.formats.values import as_text
 

@@ -9,8 +9,8 @@ from iwsd_core.errors import StudyError
 from iwsd_core.formats.criteria import Criteria
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions, Row
-from iwsd_core.formats.sources import Source, open_table
 from iwsd_core.formats.table_rows import TableRows
+from iwsd_core.formats.tables.sources import Source, open_table
 from iwsd_core.formats.tools.reading import read_tools, recognise
 from iwsd_core.formats.values import as_text
 

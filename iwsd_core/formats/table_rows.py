@@ -11,7 +11,7 @@ from iwsd_core.formats.columns import match_columns
 from iwsd_core.formats.criteria import Criteria
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import DEFAULT_CATEGORY, DEFAULT_TASK, ReadOptions, Row
-from iwsd_core.formats.table import ABSENT, Cells, Table
+from iwsd_core.formats.tables.table import ABSENT, Cells, Table
 from iwsd_core.formats.values import as_number, as_text, as_time, as_truth, as_whole_number, default_item
 
 TEXTS = ("category", "item", "task", "model", "input", "prompt", "note")

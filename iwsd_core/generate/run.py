@@ -12,7 +12,7 @@ from itertools import chain
 from pathlib import Path
 
 from iwsd_core.errors import StudyError
-from iwsd_core.formats.writing import write_table
+from iwsd_core.formats.exports.writing import write_table
 from iwsd_core.generate.calls import Call, Failure, Model, Outcome
 from iwsd_core.generate.endpoint import Endpoint
 from iwsd_core.generate.journal import Journal

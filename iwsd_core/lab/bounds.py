@@ -12,8 +12,8 @@ from iwsd_core.decision.uncertainty import directional_distances
 from iwsd_core.errors import StudyError
 from iwsd_core.lab import theorems
 from iwsd_core.methods.base import Method
-from iwsd_core.methods.elimination import Elimination
-from iwsd_core.methods.sequential import SequentialDesign
+from iwsd_core.methods.paper.elimination import Elimination
+from iwsd_core.methods.paper.sequential import SequentialDesign
 
 _LOWEST_SCORE, _HIGHEST_SCORE = 1, 5
 

@@ -20,8 +20,8 @@ from iwsd_core.lab.population import Population
 from iwsd_core.lab.result import Result
 from iwsd_core.lab.theorems import optimality_gap, regrets
 from iwsd_core.lab.trials import PAPER_METHODS, Trials, check_experiment
-from iwsd_core.methods.pilot import BOOTSTRAP_SIZES
-from iwsd_core.methods.sequential import PAPER_R0
+from iwsd_core.methods.paper.pilot import BOOTSTRAP_SIZES
+from iwsd_core.methods.paper.sequential import PAPER_R0
 
 TEXTS = 10  # a category, in the paper
 TEST_SHARE = 0.2

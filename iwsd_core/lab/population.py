@@ -16,7 +16,7 @@ from iwsd_core.errors import StudyError
 from iwsd_core.formats.reading import Reading, Sources
 from iwsd_core.formats.row import ReadOptions, Row
 from iwsd_core.lab import paper_means
-from iwsd_core.methods.labels import per_cell
+from iwsd_core.methods.paper.labels import per_cell
 from iwsd_core.methods.setup import Pool
 
 LEAST_SCORED = 2  # texts a cell; with one, every draw is the truth itself

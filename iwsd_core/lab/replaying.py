@@ -19,7 +19,7 @@ from iwsd_core.lab.population import Population
 from iwsd_core.lab.result import Result
 from iwsd_core.lab.trials import Progress, check_trials
 from iwsd_core.methods.base import Method
-from iwsd_core.methods.effort import CHARACTERS_A_SECOND, SECONDS_A_SCORE, minutes, texts_read
+from iwsd_core.methods.live.reading_time import CHARACTERS_A_SECOND, SECONDS_A_SCORE, minutes, texts_read
 from iwsd_core.methods.registry import make_method, method_class
 from iwsd_core.methods.setup import Score, Setup
 

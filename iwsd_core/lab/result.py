@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from iwsd_core.errors import StudyError
-from iwsd_core.formats.writing import write_text
+from iwsd_core.formats.exports.writing import write_text
 
 SIMULATED = "Simulated scores, not people's"
 _STYLE = """

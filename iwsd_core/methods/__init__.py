@@ -3,4 +3,4 @@
 from iwsd_core.lazy import lazy_names
 
 __all__ = ["SequentialDesign"]
-__getattr__ = lazy_names(__name__, {"SequentialDesign": "sequential"})
+__getattr__ = lazy_names(__name__, {"SequentialDesign": "paper.sequential"})

@@ -8,7 +8,7 @@ import numpy as np
 
 from iwsd_core.arrays import Bools, Floats
 from iwsd_core.decision.assignment import best_assignments
-from iwsd_core.methods.score_model import ScoreModel
+from iwsd_core.methods.model.score_model import ScoreModel
 from iwsd_core.methods.setup import Event, Round, Score, Setup
 from iwsd_core.methods.sharing import Sharing
 from iwsd_core.methods.verdict import Verdict

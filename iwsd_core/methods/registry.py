@@ -11,12 +11,24 @@ if TYPE_CHECKING:
 
 # name: (module, class, what a page calls it)
 METHODS = {
-    "iwsd-live": ("live", "Live", "learns as scores arrive (recommended)"),
-    "iwsd-du": ("elimination", "DirectionalSpo", "the paper's algorithm, on a fixed list of hypotheses"),
-    "l2-spo": ("elimination", "DistanceSpo", "paper baseline: plain distance, decision loss"),
-    "directional-squared": ("elimination", "DirectionalSquared", "paper baseline: direction, squared error"),
-    "l2-squared": ("elimination", "DistanceSquared", "paper baseline: plain distance, squared error"),
-    "spo-spo": ("elimination", "DisagreementSpo", "the paper's algorithm, drawing by decision disagreement"),
+    "iwsd-live": ("live.method", "Live", "learns as scores arrive (recommended)"),
+    "iwsd-du": (
+        "paper.elimination",
+        "DirectionalSpo",
+        "the paper's algorithm, on a fixed list of hypotheses",
+    ),
+    "l2-spo": ("paper.elimination", "DistanceSpo", "paper baseline: plain distance, decision loss"),
+    "directional-squared": (
+        "paper.elimination",
+        "DirectionalSquared",
+        "paper baseline: direction, squared error",
+    ),
+    "l2-squared": ("paper.elimination", "DistanceSquared", "paper baseline: plain distance, squared error"),
+    "spo-spo": (
+        "paper.elimination",
+        "DisagreementSpo",
+        "the paper's algorithm, drawing by decision disagreement",
+    ),
     "uniform": ("uniform", "Uniform", "score everything evenly, then average"),
 }
 

@@ -4,12 +4,12 @@ import numpy as np
 
 from iwsd_core.arrays import Bools, Floats, Ints
 from iwsd_core.decision.assignment import best_assignments
-from iwsd_core.methods.fit import MIDDLE
-from iwsd_core.methods.learning import Learning
+from iwsd_core.methods.model.fit import MIDDLE
+from iwsd_core.methods.model_based import ModelBased
 from iwsd_core.methods.setup import Round
 
 
-class Uniform(Learning):
+class Uniform(ModelBased):
     def means(self) -> Floats:
         """Plain averages. A cell with no score takes its task and model's average over the categories."""
         totals, counts = self.model.totals, self.model.counts
@@ -24,15 +24,15 @@ class Uniform(Learning):
         return best_assignments(self.setup.problems, self.means(), exact=False)
 
     def _draw(self, number: int, free: Bools, rng: np.random.Generator) -> Round | None:
-        pool, open_cells = self.setup.pool, self._stock.open_cells(free)
+        pool, open_cells = self.setup.pool, self._outputs.open_cells(free)
         if not open_cells.any():
             return None
-        taken = self.model.counts + self._stock.awaited(~free)
+        taken = self.model.counts + self._outputs.awaited(~free)
         behind = self._furthest_behind(open_cells, taken)
         category, task = rng.choice(np.argwhere(behind))
         model = np.where(open_cells, taken, np.inf)[category, task].argmin()
         cell = int(np.ravel_multi_index((category, task, model), pool.shape))
-        outputs = self._stock.beside(self._stock.in_cell(cell, free)[0])
+        outputs = self._outputs.beside(self._outputs.in_cell(cell, free)[0])
         outputs = outputs[free[outputs] & (pool.task[outputs] == task)]
         chance = behind[category].sum() / behind.sum()
         return Round(number, "even", int(category), tuple(outputs.tolist()), float(chance))

@@ -7,8 +7,8 @@ import numpy as np
 
 from iwsd_core.arrays import Bools, Floats
 from iwsd_core.decision.assignment import Assignment, best_assignments
-from iwsd_core.methods.bound import RivalTests, bound_against_best
-from iwsd_core.methods.score_model import ScoreModel
+from iwsd_core.methods.model.bound import RivalTests, bound_against_best
+from iwsd_core.methods.model.score_model import ScoreModel
 from iwsd_core.methods.setup import Setup
 
 _PART_CELLS = 500  # judged at a time

@@ -1,1 +1,4 @@
-"""A study on disk: its store, tickets and people. The only package that speaks SQL."""
+"""`Study` and what it hands out: the rules of a study, between its file and its method.
+
+It uses `storage`, `methods`, `decision` and `formats`. It knows nothing of HTTP, Plotly or the `lab`.
+"""

@@ -9,9 +9,9 @@ from sqlite_utils import Database
 
 from iwsd_core.arrays import Bools
 from iwsd_core.errors import StudyError
-from iwsd_core.methods.score_model import MOST_CELLS, MOST_PAIRS
+from iwsd_core.methods.model.score_model import MOST_CELLS, MOST_PAIRS
 from iwsd_core.methods.setup import Pool
-from iwsd_core.study.identical import first_identical
+from iwsd_core.study.twins import first_identical
 
 
 @dataclass(frozen=True)

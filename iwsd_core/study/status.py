@@ -7,11 +7,12 @@ import numpy as np
 from sqlite_utils import Database
 
 from iwsd_core.arrays import Bools
-from iwsd_core.methods.elimination import Elimination
-from iwsd_core.methods.forecast import forecast
-from iwsd_core.study import people, rounds
-from iwsd_core.study.hypotheses import hypothesis_names
-from iwsd_core.study.state import State
+from iwsd_core.methods.live.forecast import forecast
+from iwsd_core.methods.paper.elimination import Elimination
+from iwsd_core.study.cache import State
+from iwsd_core.study.given_hypotheses import hypothesis_names
+from iwsd_core.study.scoring import rounds
+from iwsd_core.study.team import people
 from iwsd_core.wording import cost_outlook
 
 Phase = Literal["running", "done", "exhausted", "paused"]

@@ -12,13 +12,15 @@ import pandas as pd
 from iwsd_core.errors import StudyError, listing
 from iwsd_core.formats.reading import Reading
 from iwsd_core.formats.row import ReadOptions
-from iwsd_core.study import answers, building, dealing, exporting, store, tables, tickets
-from iwsd_core.study.ledger import Ledger
+from iwsd_core.storage import files
+from iwsd_core.study.scoring import answers, handing_out, tickets
+from iwsd_core.study.scoring.tickets import Ticket
 from iwsd_core.study.status import Status, status
-from iwsd_core.study.summary import Summary
-from iwsd_core.study.team import Team
-from iwsd_core.study.tickets import Ticket
-from iwsd_core.study.what_if import Outcome, what_if
+from iwsd_core.study.study_file import Ledger
+from iwsd_core.study.team.team import Team
+from iwsd_core.study.transfer import export_tables, exporting, importing
+from iwsd_core.study.transfer.import_summary import Summary
+from iwsd_core.study.views.what_if import Outcome, what_if
 
 PathLike: TypeAlias = str | os.PathLike[str]
 Outputs: TypeAlias = pd.DataFrame | PathLike | Sequence[PathLike]
@@ -76,7 +78,7 @@ class Study:
     def next(self, evaluator: str) -> Ticket | None:
         """Her ticket, the same one until it is answered. None: nothing for her, or nothing just now."""
         with self._ledger.writing(flush=False) as db:  # a ticket need not outlive the program that holds it
-            held = dealing.deal(self._ledger, evaluator)
+            held = handing_out.deal(self._ledger, evaluator)
             return tickets.read(db, held[0]) if held else None
 
     def submit(self, ticket_id: int, score: float, comment: str | None = None) -> None:
@@ -94,14 +96,14 @@ class Study:
     def scores(self, *, history: bool = False) -> pd.DataFrame:
         """The scores that count, one a row. The history adds corrected and excluded ones."""
         with self._ledger.aside() as db:
-            return tables.scores(db, history=history).frame()
+            return export_tables.scores(db, history=history).frame()
 
     def add(self, outputs: Outputs, *, dry_run: bool = False, **options: Any) -> Summary:
         """Add outputs, and any earlier scores they carry: all of them or, on an error, none.
 
         `options`: columns, criterion, scores, wide, model, encoding, delimiter, sheet.
         """
-        return building.add(self._ledger, _reading(outputs, options), dry_run)
+        return importing.add(self._ledger, _reading(outputs, options), dry_run)
 
     def configure(self, **settings: Any) -> None:
         """Change settings, keeping every score. Each one given replaces its old value whole.
@@ -109,7 +111,7 @@ class Study:
         capacities, demand, groups, ruled_out, prices, budget, weights, method, tolerance, confidence,
         hypotheses, r0, pilot, overlap, rubric, criterion, paused, each_category, share_identical.
         """
-        building.configure(self._ledger, settings)
+        importing.configure(self._ledger, settings)
 
     def what_if(self, **settings: Any) -> Outcome:
         """The best assignment under other limits or weights, by the scores so far. Nothing is saved."""
@@ -124,18 +126,18 @@ class Study:
 
     def backup(self, path: PathLike) -> None:
         """Copy the study as it stands at one moment, even while people score."""
-        store.back_up(self._ledger.path, _path(path))
+        files.back_up(self._ledger.path, _path(path))
 
 
 def _create(path: Path, outputs: Outputs, options: dict[str, Any]) -> Summary:
-    reading = _reading(outputs, {name: options.pop(name) for name in building.READ_OPTIONS & set(options)})
-    return building.create(path, reading, options)
+    reading = _reading(outputs, {name: options.pop(name) for name in importing.READ_OPTIONS & set(options)})
+    return importing.create(path, reading, options)
 
 
 def _reading(outputs: Outputs, options: Mapping[str, Any]) -> Reading:
-    if unknown := options.keys() - building.READ_OPTIONS:
+    if unknown := options.keys() - importing.READ_OPTIONS:
         raise StudyError(
-            f"There is no option {listing(unknown)}. Use: {listing(sorted(building.READ_OPTIONS))}."
+            f"There is no option {listing(unknown)}. Use: {listing(sorted(importing.READ_OPTIONS))}."
         )
     if isinstance(outputs, Mapping):
         raise StudyError("Give the outputs as a DataFrame, a path, or a list of paths.")

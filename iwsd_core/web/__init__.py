@@ -1,1 +1,4 @@
-"""The web app: sign-in, routes, and the components that the pages lay out."""
+"""The web app: the server, the studies that it offers, and what the pages share.
+
+It may use every package but `cli` and `storage`, and reaches a study through `Study`.
+"""

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from iwsd_core.charts import report
-from iwsd_core.study.ledger import Ledger
+from iwsd_core.study.study_file import Ledger
 from iwsd_core.web.library import key_of, library
 from iwsd_core.web.routes import ASSETS
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from iwsd_core.errors import StudyError
-from iwsd_core.study import store
-from iwsd_core.study.ledger import Ledger
+from iwsd_core.storage import files
+from iwsd_core.study.study_file import Ledger
 
 _current: "Library | None" = None
 
@@ -110,7 +110,7 @@ def _may_be_study(path: Path) -> bool:
     return (
         not path.name.startswith(".")
         and not path.name.endswith(("-wal", "-shm", ".bak"))
-        and store.is_study(path)
+        and files.is_study(path)
     )
 
 

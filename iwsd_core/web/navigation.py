@@ -3,7 +3,7 @@
 import streamlit as st
 
 from iwsd_core.web import visitor
-from iwsd_core.web.access import NO_LINK
+from iwsd_core.web.auth.access import NO_LINK
 from iwsd_core.web.routes import ASSETS
 from iwsd_core.web.widgets import errors_shown
 

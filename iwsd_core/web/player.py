@@ -6,10 +6,11 @@ from contextlib import suppress
 
 import streamlit as st
 
+from iwsd_core.demo import simulation, studies
 from iwsd_core.errors import StudyError
-from iwsd_core.study import building, demo, simulation
-from iwsd_core.study.ledger import Ledger
 from iwsd_core.study.status import phase
+from iwsd_core.study.study_file import Ledger
+from iwsd_core.study.transfer import importing
 from iwsd_core.web import visitor
 from iwsd_core.web.library import library
 
@@ -37,8 +38,8 @@ def controls(ledger: Ledger) -> None:
 
 def offer_simulation(ledger: Ledger) -> None:
     """From the demo, a way to its simulated twin."""
-    twins = [key for key, other in library().studies().items() if other.path.name == demo.SIMULATED_FILE]
-    if ledger.path.name == demo.REAL_FILE and twins:
+    twins = [key for key, other in library().studies().items() if other.path.name == studies.SIMULATED_FILE]
+    if ledger.path.name == studies.REAL_FILE and twins:
         st.button(
             "Watch a simulated study reach its answer",
             icon=":material/play_circle:",
@@ -61,7 +62,7 @@ def _play(ledger: Ledger, afresh: bool) -> None:
     _stop(ledger)
     if afresh:
         simulation.start_over(ledger)
-    building.configure(ledger, {"paused": False})
+    importing.configure(ledger, {"paused": False})
     stop = threading.Event()
     _playing[ledger] = threading.Thread(target=run, args=[stop], daemon=True), stop
     _playing[ledger][0].start()

@@ -7,8 +7,8 @@ from starlette.responses import FileResponse, Response
 from starlette.routing import Route
 
 from iwsd_core.charts import report
-from iwsd_core.web import researcher_api, score_api
-from iwsd_core.web.join import join
+from iwsd_core.web.api import researcher_api, score_api
+from iwsd_core.web.auth.join import join
 
 ASSETS = Path(__file__).with_name("assets")
 _FILES = {file.name: file for folder in (ASSETS, report.ASSETS) for file in folder.iterdir()}

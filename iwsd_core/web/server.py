@@ -20,12 +20,12 @@ from streamlit import config
 from threadpoolctl import threadpool_limits
 
 from iwsd_core.addresses import DEFAULT_HOST, checked_url, link_to
+from iwsd_core.demo.studies import make_demo
 from iwsd_core.errors import StudyError
 from iwsd_core.shipped import DEMO_FOLDER, shipped
-from iwsd_core.study.demo import make_demo
-from iwsd_core.study.ledger import Ledger
-from iwsd_core.web import researchers
-from iwsd_core.web.guard import Guard
+from iwsd_core.study.study_file import Ledger
+from iwsd_core.web.auth import researchers
+from iwsd_core.web.auth.guard import Guard
 from iwsd_core.web.library import Library, set_library
 from iwsd_core.web.routes import routes
 

@@ -5,9 +5,9 @@ from contextlib import suppress
 import streamlit as st
 
 from iwsd_core.shipped import shipped
-from iwsd_core.study.ledger import Ledger
-from iwsd_core.study.store import StorageError
-from iwsd_core.web import access
+from iwsd_core.storage.files import StorageError
+from iwsd_core.study.study_file import Ledger
+from iwsd_core.web.auth import access
 from iwsd_core.web.library import library
 
 

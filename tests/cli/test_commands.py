@@ -8,7 +8,7 @@ from click.testing import CliRunner
 from benchmarks.harness import free_port, made_up_outputs
 from iwsd_core import Study
 from iwsd_core.cli import main
-from iwsd_core.web import researchers
+from iwsd_core.web.auth import researchers
 
 
 @pytest.fixture(autouse=True)

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from iwsd_core.formats import sizes
+from iwsd_core.formats.exports.writing import write_table
 from iwsd_core.formats.reading import Reading
-from iwsd_core.formats.writing import write_table
 from tests.formats.helpers import refusal, save, values
 
 COLUMNS = {"model": str, "output": str}

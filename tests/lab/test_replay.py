@@ -11,7 +11,7 @@ from iwsd_core import StudyError
 from iwsd_core.cli import main
 from iwsd_core.decision import Limits
 from iwsd_core.lab import Population, replay
-from iwsd_core.methods.effort import CHARACTERS_A_SECOND, SECONDS_A_SCORE
+from iwsd_core.methods.live.reading_time import CHARACTERS_A_SECOND, SECONDS_A_SCORE
 from iwsd_core.methods.registry import METHODS
 from tests.lab.tables import scored_table
 

@@ -6,9 +6,9 @@ from scipy.stats import binom, norm
 
 from iwsd_core.decision.assignment import Assignment
 from iwsd_core.decision.limits import Limits
-from iwsd_core.methods import belief
 from iwsd_core.methods import verdict as verdict_module
-from iwsd_core.methods.bound import sequential_bound
+from iwsd_core.methods.model import belief
+from iwsd_core.methods.model.bound import sequential_bound
 from iwsd_core.methods.verdict import Verdict
 from tests.methods.studies import Run, make_setup, table
 

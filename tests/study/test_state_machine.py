@@ -28,9 +28,9 @@ class Studies(RuleBasedStateMachine):
         self.folder = Path(tempfile.mkdtemp())
         self.now = time.time()
         self.clock = mock.patch(
-            "iwsd_core.study.tickets.time", mock.Mock(time=lambda: self.now, time_ns=time.time_ns)
+            "iwsd_core.study.scoring.tickets.time", mock.Mock(time=lambda: self.now, time_ns=time.time_ns)
         )
-        self.rounds_clock = mock.patch("iwsd_core.study.rounds.time", self.clock.start())
+        self.rounds_clock = mock.patch("iwsd_core.study.scoring.rounds.time", self.clock.start())
         self.rounds_clock.start()
         self.dealt, self.holding, self.current = [], {}, {}
         self.skipped, self.excluded, self.known, self.submitted = set(), set(), set(), 0

@@ -14,7 +14,7 @@ from playwright.sync_api import expect
 from benchmarks import crashes
 from benchmarks.harness import IWSD, Client, Server, made_up_outputs
 from iwsd_core import Study
-from iwsd_core.study.desk import desk
+from iwsd_core.study.scoring.seat import desk
 from tests.web.helpers import on_screen, part, press, saved
 
 on_linux = pytest.mark.skipif(

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from iwsd_core.formats.row import Row
 from iwsd_core.formats.tools.glance import Glance
-from iwsd_core.formats.tools.tool_file import Answer, ToolFile
+from iwsd_core.formats.tools.tool_file import ToolFile, ToolOutput
 from iwsd_core.formats.values import as_text
 
 NAME = "AlpacaEval"
@@ -22,7 +22,7 @@ def read(files: Sequence[ToolFile]) -> Iterator[Row]:
         yield from file.rows(_answers(file))
 
 
-def _answers(file: ToolFile) -> Iterator[Answer]:
+def _answers(file: ToolFile) -> Iterator[ToolOutput]:
     for place, record in file.records():
         with file.expecting(place):
             source = "\n\n".join(filter(None, [as_text(record["instruction"]), as_text(record.get("input"))]))
@@ -31,6 +31,6 @@ def _answers(file: ToolFile) -> Iterator[Answer]:
                     file.report.failed_calls += 1
                     continue
                 model, output = as_text(record.get("generator" + side)), as_text(record["output" + side])
-                yield Answer(
+                yield ToolOutput(
                     place, model, source, output, category=as_text(record.get("dataset")), fields=record
                 )

@@ -15,7 +15,7 @@ from iwsd_core.formats.opening import open_bytes
 from iwsd_core.formats.row import Row
 from iwsd_core.formats.tools.glance import Glance
 from iwsd_core.formats.tools.messages import NOTES, prompt_and_input, reply_text
-from iwsd_core.formats.tools.tool_file import Answer, ToolFile
+from iwsd_core.formats.tools.tool_file import ToolFile, ToolOutput
 from iwsd_core.formats.values import as_text
 
 # Newer logs are packed with Zstandard.
@@ -44,7 +44,7 @@ def read(files: Sequence[ToolFile]) -> Iterator[Row]:
         yield from file.rows(_answers(file))
 
 
-def _answers(file: ToolFile) -> Iterator[Answer]:
+def _answers(file: ToolFile) -> Iterator[ToolOutput]:
     with file.expecting(file.name):
         found = False
         for spec, sample in _packed_samples(file) if file.glance.archive else _samples(file):
@@ -60,7 +60,7 @@ def _answers(file: ToolFile) -> Iterator[Answer]:
             file.report.warn(f"{file.name} holds no samples: its run failed, or had --no-log-samples.")
 
 
-def _sample_answers(place: str, spec: Mapping[str, Any], sample: Mapping[str, Any]) -> Iterator[Answer]:
+def _sample_answers(place: str, spec: Mapping[str, Any], sample: Mapping[str, Any]) -> Iterator[ToolOutput]:
     attachments = sample.get("attachments") or {}
     given, messages, choices = (
         _resolved(part, attachments)
@@ -72,7 +72,9 @@ def _sample_answers(place: str, spec: Mapping[str, Any], sample: Mapping[str, An
     fields = {"id": sample["id"], **(sample.get("metadata") or {})}
     for choice in choices:
         output, note = reply_text(choice["message"]), NOTES.get(choice.get("stop_reason"), "")
-        yield Answer(place, model, source, output, prompt, note, task=as_text(spec["task"]), fields=fields)
+        yield ToolOutput(
+            place, model, source, output, prompt, note, task=as_text(spec["task"]), fields=fields
+        )
 
 
 def _instruction(messages: Sequence[Mapping[str, Any]], source: str) -> str:

@@ -7,9 +7,9 @@ from typing import Any
 from iwsd_core.formats.chat import is_chat
 from iwsd_core.formats.columns import fold, match_columns
 from iwsd_core.formats.criteria import Criteria
-from iwsd_core.formats.json_table import records_table
 from iwsd_core.formats.row import ReadOptions, Row
 from iwsd_core.formats.table_rows import TableRows
+from iwsd_core.formats.tables.json_table import records_table
 from iwsd_core.formats.tools.glance import Glance
 from iwsd_core.formats.tools.label_studio_tasks import Rating, Task, read_tasks
 from iwsd_core.formats.tools.tool_file import ToolFile

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from iwsd_core.formats.columns import fold, known_names
-from iwsd_core.formats.csv_table import open_csv
+from iwsd_core.formats.tables.csv_table import open_csv
 from iwsd_core.formats.tools.tool_file import ToolFile
 from iwsd_core.formats.values import as_number, as_text, as_time
 

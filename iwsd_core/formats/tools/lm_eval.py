@@ -8,7 +8,7 @@ from iwsd_core.errors import StudyError
 from iwsd_core.formats.chat import turns_in_text
 from iwsd_core.formats.row import Row
 from iwsd_core.formats.tools.glance import Glance
-from iwsd_core.formats.tools.tool_file import Answer, ToolFile
+from iwsd_core.formats.tools.tool_file import ToolFile, ToolOutput
 from iwsd_core.formats.values import as_text, default_item
 
 NAME = "lm-evaluation-harness"
@@ -76,7 +76,9 @@ def _task(file: ToolFile, totals: Mapping[str, Any]) -> str:
     return max(named_tasks, key=len, default=tasks[0] if len(tasks) == 1 else "")
 
 
-def _answers(file: ToolFile, model: str, task: str, texts: dict[tuple[str, str], str]) -> Iterator[Answer]:
+def _answers(
+    file: ToolFile, model: str, task: str, texts: dict[tuple[str, str], str]
+) -> Iterator[ToolOutput]:
     seen = set()
     for place, record in file.records():
         with file.expecting(place):
@@ -100,7 +102,9 @@ def _answers(file: ToolFile, model: str, task: str, texts: dict[tuple[str, str],
                     file.report.failed_calls += 1
                 else:
                     fields = {"doc_id": doc_id, **doc}
-                    yield Answer(place, model, source, as_text(reply), task=task, item=item, fields=fields)
+                    yield ToolOutput(
+                        place, model, source, as_text(reply), task=task, item=item, fields=fields
+                    )
 
 
 def _untemplated(context: str, doc: Mapping[str, Any]) -> str:

@@ -8,7 +8,7 @@ from iwsd_core.errors import StudyError
 from iwsd_core.formats.chat import chat_text
 from iwsd_core.formats.row import Row
 from iwsd_core.formats.tools.glance import Glance
-from iwsd_core.formats.tools.tool_file import Answer, ToolFile
+from iwsd_core.formats.tools.tool_file import ToolFile, ToolOutput
 from iwsd_core.formats.values import as_text
 
 NAME = "MT-Bench"
@@ -55,7 +55,7 @@ def _questions(files: Sequence[ToolFile]) -> dict[str, dict[str, Any]]:
     return questions
 
 
-def _answers(file: ToolFile, questions: Mapping[str, dict[str, Any]]) -> Iterator[Answer]:
+def _answers(file: ToolFile, questions: Mapping[str, dict[str, Any]]) -> Iterator[ToolOutput]:
     for place, record in file.records():
         with file.expecting(place):
             item = as_text(record["question_id"])
@@ -71,7 +71,9 @@ def _answers(file: ToolFile, questions: Mapping[str, dict[str, Any]]) -> Iterato
                     file.report.failed_calls += 1
                     continue
                 model, (first, *later) = as_text(record.get("model_id")), question["turns"]
-                yield Answer(place, model, first, _conversation(replies, later), item=item, fields=question)
+                yield ToolOutput(
+                    place, model, first, _conversation(replies, later), item=item, fields=question
+                )
 
 
 def _texts(turns: list[Any]) -> list[str]:

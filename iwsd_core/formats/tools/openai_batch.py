@@ -8,7 +8,7 @@ from iwsd_core.errors import StudyError
 from iwsd_core.formats.row import Row
 from iwsd_core.formats.tools.glance import Glance
 from iwsd_core.formats.tools.messages import NOTES, prompt_and_input, reply_text, tool_call_text
-from iwsd_core.formats.tools.tool_file import Answer, ToolFile
+from iwsd_core.formats.tools.tool_file import ToolFile, ToolOutput
 from iwsd_core.formats.values import as_text, default_item
 
 NAME = "OpenAI Batch"
@@ -88,7 +88,7 @@ def _ids_name_texts(requests: Requests) -> bool:
     return all(len(set(map(frozenset, by_model.values()))) == 1 for by_model in ids.values())
 
 
-def _answers(file: ToolFile, requests: Requests, by_id: bool, waiting: set[str]) -> Iterator[Answer]:
+def _answers(file: ToolFile, requests: Requests, by_id: bool, waiting: set[str]) -> Iterator[ToolOutput]:
     for place, record in file.records():
         with file.expecting(place):
             custom_id = as_text(record["custom_id"])
@@ -112,7 +112,7 @@ def _answers(file: ToolFile, requests: Requests, by_id: bool, waiting: set[str])
             request = _request_of(requests[custom_id], model, place)
             item = custom_id if by_id else default_item(request.content)
             for output, note in _replies(body):
-                yield Answer(
+                yield ToolOutput(
                     place,
                     model or request.model,
                     request.input,

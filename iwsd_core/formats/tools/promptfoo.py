@@ -9,11 +9,11 @@ from dataclasses import replace
 from typing import Any
 
 from iwsd_core.formats.chat import turns_in_text
-from iwsd_core.formats.csv_table import open_csv
 from iwsd_core.formats.row import Row
+from iwsd_core.formats.tables.csv_table import open_csv
 from iwsd_core.formats.tools.glance import Glance
 from iwsd_core.formats.tools.messages import NOTES
-from iwsd_core.formats.tools.tool_file import Answer, ToolFile
+from iwsd_core.formats.tools.tool_file import ToolFile, ToolOutput
 from iwsd_core.formats.values import as_text, default_item
 
 NAME = "promptfoo"
@@ -42,7 +42,7 @@ def read(files: Sequence[ToolFile]) -> Iterator[Row]:
         yield from file.rows(_told_apart(found))
 
 
-def _told_apart(found: Sequence[tuple[int, Answer]]) -> Iterator[Answer]:
+def _told_apart(found: Sequence[tuple[int, ToolOutput]]) -> Iterator[ToolOutput]:
     """One provider may be listed twice, with other settings and no label. Only its column tells which."""
     columns = defaultdict(set)
     for column, answer in found:
@@ -52,7 +52,7 @@ def _told_apart(found: Sequence[tuple[int, Answer]]) -> Iterator[Answer]:
         yield replace(answer, model=f"{answer.model} ({rank + 1})") if rank else answer
 
 
-def _in_json(file: ToolFile) -> Iterator[tuple[int, Answer]]:
+def _in_json(file: ToolFile) -> Iterator[tuple[int, ToolOutput]]:
     for place, result in _results(file):
         with file.expecting(place):
             response = result.get("response") or {}
@@ -95,7 +95,7 @@ def _results(file: ToolFile) -> Iterator[tuple[str, Any]]:
                 yield f"{file.name}, result {number}", result
 
 
-def _in_csv(file: ToolFile) -> Iterator[tuple[int, Answer]]:
+def _in_csv(file: ToolFile) -> Iterator[tuple[int, ToolOutput]]:
     with open_csv(file.path, file.options, (), file.report) as table:
         outputs = {
             at: head for at, name in enumerate(table.columns) if (head := OUTPUT_COLUMN.fullmatch(name))
@@ -140,7 +140,7 @@ def _rendered(template: str, variables: Mapping[str, str]) -> str:
 
 def _answer(
     place: str, model: str, label: str, sent: str, variables: Mapping[str, Any], output: str
-) -> Answer:
+) -> ToolOutput:
     shown = {
         name: text
         for name, value in sorted(variables.items())
@@ -151,12 +151,12 @@ def _answer(
         task = f"{task[: LONGEST_TASK - 10]}… ({default_item(task)[-6:]})"
     prompt = turns_in_text(sent.strip())
     if not shown:
-        return Answer(place, model, prompt, output, task=task)
+        return ToolOutput(place, model, prompt, output, task=task)
     for name, text in shown.items():
         if len(text) > LONGEST_QUOTE:
             prompt = prompt.replace(text, f"[{name}]")
     source = "\n\n".join(text if len(shown) == 1 else f"{name}: {text}" for name, text in shown.items())
-    return Answer(place, model, source, output, prompt, task=task, fields=variables)
+    return ToolOutput(place, model, source, output, prompt, task=task, fields=variables)
 
 
 def _variable_text(value: Any) -> str:

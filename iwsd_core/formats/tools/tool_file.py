@@ -20,7 +20,7 @@ CHOOSABLE = ("category", "task", "item")  # --column may take these from an answ
 
 
 @dataclass(frozen=True)
-class Answer:
+class ToolOutput:
     """An output as its tool recorded it. It has no score, because a tool's scores are no person's."""
 
     place: str
@@ -73,7 +73,7 @@ class ToolFile:
             lack = f" (it has no {error})" if isinstance(error, KeyError) else ""
             self.report.bad(place, f"this is not as {self.tool} writes it{lack}. Remove it, or export again.")
 
-    def rows(self, answers: Iterable[Answer]) -> Iterator[Row]:
+    def rows(self, answers: Iterable[ToolOutput]) -> Iterator[Row]:
         chosen = {ours: self.options.columns[ours] for ours in CHOOSABLE if ours in self.options.columns}
         repeats: Counter[tuple[str, ...]] = Counter()
         fields: dict[str, None] = {}
@@ -92,7 +92,7 @@ class ToolFile:
                     + (f"Use one of: {listing(fields, 20)}." if fields else "Leave that option out.")
                 )
 
-    def _row(self, answer: Answer, chosen: Mapping[str, str]) -> Row:
+    def _row(self, answer: ToolOutput, chosen: Mapping[str, str]) -> Row:
         category, task, item = (
             as_text(answer.fields.get(chosen[ours]))
             if ours in chosen

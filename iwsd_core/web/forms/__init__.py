@@ -1,1 +1,4 @@
-"""Groups of widgets that the pages lay out, one job a file."""
+"""The Streamlit controls that the pages lay out, one subject a module.
+
+It uses the rest of `web`, `charts`, `lab` and `generate`, and reaches a study through `Study`.
+"""

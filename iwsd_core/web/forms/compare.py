@@ -12,8 +12,8 @@ from iwsd_core.lab.population import Population
 from iwsd_core.lab.replaying import DEFAULT_METHODS, MOST_SCORES, replay
 from iwsd_core.lab.result import SIMULATED, Result
 from iwsd_core.methods.registry import METHODS
-from iwsd_core.study import tables
-from iwsd_core.study.ledger import Ledger
+from iwsd_core.study.study_file import Ledger
+from iwsd_core.study.transfer import export_tables
 from iwsd_core.web.forms import limits, uploads
 from iwsd_core.web.widgets import errors_shown, plain, remembered, say
 
@@ -50,7 +50,7 @@ def choose_source(ledger: Ledger | None) -> Source | None:
 
 def _of_study(ledger: Ledger) -> Population:
     with ledger.aside() as db:
-        scored, everything = tables.scores(db).frame(), tables.outputs(db).frame()
+        scored, everything = export_tables.scores(db).frame(), export_tables.outputs(db).frame()
     if scored.empty:
         raise StudyError(
             "This study has no scores to replay. Score some outputs, or choose simulated scores."

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 import streamlit as st
 
-from iwsd_core.study.kinds import EXPORTS, Export
-from iwsd_core.study.ledger import Ledger
-from iwsd_core.web.researcher_api import download_url
+from iwsd_core.study.study_file import Ledger
+from iwsd_core.study.transfer.export_kinds import EXPORTS, Export
+from iwsd_core.web.api.researcher_api import download_url
 
 _COMMON = ("report", "assignment", "scores")
 _BACKUP = Export("Backup", "The whole study, as one file. Safe while people score.", ("db",))

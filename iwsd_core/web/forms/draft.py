@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from iwsd_core.formats.reading import Reading
-from iwsd_core.methods.forecast import Forecast, forecast
+from iwsd_core.methods.live.forecast import Forecast, forecast
 from iwsd_core.methods.registry import method_class
-from iwsd_core.study import building
-from iwsd_core.study.ledger import Ledger
-from iwsd_core.study.summary import Summary
+from iwsd_core.study.study_file import Ledger
+from iwsd_core.study.transfer import importing
+from iwsd_core.study.transfer.import_summary import Summary
 
 _NAME = "draft.db"
 
@@ -19,7 +19,7 @@ def make(folder: Path, reading: Reading, choices: Mapping[str, Any]) -> Summary:
     """The last draft stays until this one has succeeded."""
     fresh = folder / f"next-{_NAME}"
     fresh.unlink(missing_ok=True)
-    found = building.create(fresh, reading, choices)
+    found = importing.create(fresh, reading, choices)
     fresh.replace(folder / _NAME)
     return found
 
@@ -29,5 +29,5 @@ def forecast_under(folder: Path, choices: Mapping[str, Any]) -> Forecast | None:
     if method_class(choices["method"]).whole_rounds:
         return None  # they have no forecast, and would leave their rounds in the draft
     with closing(Ledger(folder / _NAME)) as ledger, ledger.writing():
-        building.configure(ledger, choices)
+        importing.configure(ledger, choices)
         return forecast(ledger.state().method)

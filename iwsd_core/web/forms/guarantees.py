@@ -3,7 +3,7 @@
 import streamlit as st
 
 from iwsd_core.lab.bounds import guarantees
-from iwsd_core.study.ledger import Ledger
+from iwsd_core.study.study_file import Ledger
 
 _ROWS = {
     "eta": "Margin from a tie, as the hypotheses are",

@@ -9,10 +9,10 @@ import streamlit as st
 
 from iwsd_core.formats.reading import Reading
 from iwsd_core.formats.row import ReadOptions
-from iwsd_core.study import building
-from iwsd_core.study.ledger import Ledger
 from iwsd_core.study.settings import Settings
-from iwsd_core.study.summary import Summary
+from iwsd_core.study.study_file import Ledger
+from iwsd_core.study.transfer import importing
+from iwsd_core.study.transfer.import_summary import Summary
 from iwsd_core.web import visitor
 from iwsd_core.web.forms import draft, limits, outlook, settings, uploads
 from iwsd_core.web.library import key_of, library
@@ -60,7 +60,7 @@ def _settle_and_create(paths: list[Path], options: ReadOptions, key: str) -> Non
     if st.button("Create study", type="primary"):
         path = library().path_for(name)
         with row_counter() as progress:
-            building.create(path, Reading(paths, options, progress), choices)
+            importing.create(path, Reading(paths, options, progress), choices)
         visitor.switch_to(library().adopt(path))
         _empty_the_forms()
         if library().served != library().folder:
@@ -81,7 +81,7 @@ def add_outputs(ledger: Ledger) -> None:
 
     def add(options: ReadOptions, dry_run: bool) -> Summary:
         with row_counter() as progress:
-            return building.add(ledger, Reading(paths, options, progress), dry_run)
+            return importing.add(ledger, Reading(paths, options, progress), dry_run)
 
     with errors_shown():
         if options := uploads.how_to_read(paths, key):

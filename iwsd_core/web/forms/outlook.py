@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import streamlit as st
 
 from iwsd_core.charts.headline import headline, texts_wanted
-from iwsd_core.methods.forecast import Forecast
-from iwsd_core.study import snapshot
-from iwsd_core.study.ledger import Ledger
+from iwsd_core.methods.live.forecast import Forecast
 from iwsd_core.study.settings import Settings
+from iwsd_core.study.study_file import Ledger
+from iwsd_core.study.views import views
 from iwsd_core.web.widgets import say
 from iwsd_core.wording import cost_outlook
 
@@ -23,7 +23,7 @@ def cost(forecast: Forecast | None, categories: Sequence[str], settings: Setting
 
 def standing(ledger: Ledger) -> None:
     """Decision's headline in brief."""
-    taken = snapshot.take(ledger)
+    taken = views.take(ledger)
     said = headline(taken)
     reason = said["text"] if taken.scores or taken.state != "running" else ""
     ahead = taken.outlook if taken.uncovered else said["outlook"]  # Team has its own warning for that

@@ -7,9 +7,10 @@ from typing import Any
 import streamlit as st
 
 from iwsd_core.methods.registry import METHODS, method_class
-from iwsd_core.study import building, store
-from iwsd_core.study.ledger import Ledger
+from iwsd_core.storage import files
 from iwsd_core.study.settings import Settings
+from iwsd_core.study.study_file import Ledger
+from iwsd_core.study.transfer import importing
 from iwsd_core.web.forms import limits, outlook
 from iwsd_core.web.forms.uploads import saved
 from iwsd_core.web.library import key_of, library
@@ -118,7 +119,7 @@ def study_settings(ledger: Ledger) -> None:
             )
     if st.button("Save settings", type="primary"):
         with errors_shown():
-            building.configure(ledger, changes)
+            importing.configure(ledger, changes)
             rerun_saying("Saved. Every score is kept.", "settings")
     if said("settings"):
         outlook.standing(ledger)
@@ -128,7 +129,7 @@ def pause_button(ledger: Ledger) -> None:
     paused = ledger.settings().paused
     label, icon = ("Resume scoring", "play_arrow") if paused else ("Pause scoring", "pause")
     if st.button(label, icon=f":material/{icon}:", type="primary" if paused else "secondary"):
-        building.configure(ledger, {"paused": not paused})
+        importing.configure(ledger, {"paused": not paused})
         st.rerun()
 
 
@@ -140,7 +141,7 @@ def remove_button(ledger: Ledger) -> None:
         if st.button("Remove it"):
             ledger.close()
             try:
-                kept = store.put_away(ledger.path)
+                kept = files.put_away(ledger.path)
             finally:
                 library().forget(ledger)
             rerun_saying(f"Removed. To bring it back, rename '{kept}' to '{ledger.path.name}'.", "data")

@@ -6,9 +6,11 @@ import pandas as pd
 import streamlit as st
 
 from iwsd_core.errors import StudyError
-from iwsd_core.study import building, checks, links, people, team_tables
-from iwsd_core.study.ledger import Ledger
-from iwsd_core.study.team import Team
+from iwsd_core.study.scoring import check_questions
+from iwsd_core.study.study_file import Ledger
+from iwsd_core.study.team import links, people, review
+from iwsd_core.study.team.team import Team
+from iwsd_core.study.transfer import importing
 from iwsd_core.web.forms.team_views import listed
 from iwsd_core.web.forms.uploads import saved
 from iwsd_core.web.library import key_of, library
@@ -105,7 +107,7 @@ def one_evaluator(ledger: Ledger) -> None:
             )
     said("evaluator")
     st.markdown("**Their latest scores**")
-    listed(team_tables.scores_of(ledger, name), "None yet.")
+    listed(review.scores_of(ledger, name), "None yet.")
 
 
 def overlap(ledger: Ledger) -> None:
@@ -120,19 +122,19 @@ def overlap(ledger: Ledger) -> None:
         width=320,
     )
     if new != old:
-        building.configure(ledger, {"overlap": new / 100})
+        importing.configure(ledger, {"overlap": new / 100})
         st.rerun()
 
 
 def old_checks(ledger: Ledger) -> None:
-    table = team_tables.check_questions(ledger)
+    table = review.check_questions(ledger)
     listed(table, "There are none yet.")
     if not table.empty:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             check = st.selectbox(
                 "Check question", table.index.tolist(), format_func=lambda row: table.output[row][:80]
             )
-            st.button("Remove it", on_click=checks.retire_check, args=[ledger, check])
+            st.button("Remove it", on_click=check_questions.retire_check, args=[ledger, check])
 
 
 def new_checks(ledger: Ledger) -> None:

@@ -4,9 +4,9 @@ import pandas as pd
 import streamlit as st
 
 from iwsd_core.charts.headline import nobody_may
-from iwsd_core.study import team_tables
-from iwsd_core.study.ledger import Ledger
 from iwsd_core.study.status import uncovered
+from iwsd_core.study.study_file import Ledger
+from iwsd_core.study.team import review
 from iwsd_core.web.widgets import say
 
 _WIDE = {name: st.column_config.TextColumn(width="large") for name in ("Output", "Source text")}
@@ -17,7 +17,7 @@ _UNCORRECTED = (
 
 
 def progress(ledger: Ledger) -> None:
-    members = team_tables.members(ledger)
+    members = review.members(ledger)
     if members.empty:
         st.caption("Nobody has joined yet. Make a link above, and their progress will show here.")
         return

@@ -6,10 +6,10 @@ import streamlit as st
 
 from iwsd_core.charts.assignment import assignment_figures
 from iwsd_core.charts.board import part
-from iwsd_core.charts.borrowing import bases, caveat
 from iwsd_core.charts.frontier import frontier_figure
-from iwsd_core.study.ledger import Ledger
-from iwsd_core.study.what_if import expected_score, frontier, what_if
+from iwsd_core.study.study_file import Ledger
+from iwsd_core.study.views.borrowing import bases, caveat
+from iwsd_core.study.views.what_if import expected_score, frontier, what_if
 from iwsd_core.web import components, visitor
 from iwsd_core.web.forms import limits, settings
 from iwsd_core.web.library import key_of

@@ -6,11 +6,11 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from iwsd_core.errors import StudyError
+from iwsd_core.formats.exports.writing import write_table
 from iwsd_core.formats.reading import Reading
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.formats.tools.reading import read_tools, recognise
-from iwsd_core.formats.writing import write_table
 from tests.formats.tools import records as r
 
 SETS = {

@@ -1,0 +1,77 @@
+"""A study whose evaluators are a program, drawing on the paper's table of mean scores."""
+
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from iwsd_core.errors import StudyError
+from iwsd_core.formats.reading import Reading
+from iwsd_core.lab.paper_means import CAPACITIES, CATEGORIES, MEANS, MODELS, TASKS
+from iwsd_core.study.scoring import answers, handing_out, tickets
+from iwsd_core.study.study_file import Ledger
+from iwsd_core.study.transfer import importing
+
+_ITEMS = 60  # a category
+_EVALUATORS = ("simulated evaluator 1", "simulated evaluator 2", "simulated evaluator 3")
+_CATEGORY_SPREAD, _ITEM_SPREAD, _NOISE = 0.4, 0.4, 0.8  # in points
+
+
+def create(path: Path) -> None:
+    outputs = pd.DataFrame(
+        {
+            **{"category": category, "item": f"{category} {number + 1}", "task": task, "model": model},
+            "input": f"Simulated text {number + 1} ({category}).",
+            "output": "Simulated: no model wrote this output.",
+        }
+        for category, number, task, model in product(CATEGORIES, range(_ITEMS), TASKS, MODELS)
+    )
+    importing.create(path, Reading(outputs), {"capacities": CAPACITIES, "seed": 0, "simulated": True})
+
+
+def can_play(ledger: Ledger) -> bool:
+    with ledger.reading():
+        state = ledger.state()
+    names = state.catalogue
+    return state.settings.simulated and (*names.categories, *names.tasks, *names.models) == (
+        *CATEGORIES,
+        *TASKS,
+        *MODELS,
+    )
+
+
+def score_one(ledger: Ledger) -> bool:
+    """The next simulated evaluator gives a score. False once none of them has anything to do."""
+    _require_simulated(ledger)
+    with ledger.writing() as db:
+        turn = ledger.state().scores
+        for number in range(turn, turn + len(_EVALUATORS)):
+            for held in handing_out.deal(ledger, _EVALUATORS[number % len(_EVALUATORS)])[:1]:
+                answers.submit(ledger, held, _opinion(tickets.read(db, held)))
+                return True
+    return False
+
+
+def start_over(ledger: Ledger) -> None:
+    _require_simulated(ledger)
+    with ledger.writing() as db:
+        for table in ("events", "scores", "tickets", "rounds", "links", "people"):
+            db.execute(f"delete from {table}")
+        ledger.rebuild()
+
+
+def _require_simulated(ledger: Ledger) -> None:
+    if not can_play(ledger):
+        raise StudyError("Only the simulated demo study can be played. Make it with `iwsd demo`.")
+
+
+def _opinion(ticket: tickets.Ticket) -> float:
+    k, t, m = CATEGORIES.index(ticket.category), TASKS.index(ticket.task), MODELS.index(ticket.model)
+    score = (
+        MEANS[t, m]
+        + np.random.default_rng([0, k, t, m]).normal(0, _CATEGORY_SPREAD)
+        + np.random.default_rng([1, t, *ticket.item.encode()]).normal(0, _ITEM_SPREAD)
+        + np.random.default_rng([2, ticket.id]).normal(0, _NOISE)
+    )
+    return float(np.clip(np.rint(score), 1, 5))

@@ -1,0 +1,110 @@
+"""Excel workbooks: which sheet holds the table, and writing one."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import chain, islice
+from pathlib import Path
+from typing import TYPE_CHECKING, BinaryIO
+
+from iwsd_core.errors import StudyError, listing
+from iwsd_core.formats.columns import fold, match_columns
+from iwsd_core.formats.opening import open_seekable
+from iwsd_core.formats.report import Report
+from iwsd_core.formats.row import ReadOptions
+from iwsd_core.formats.tables.table import HEAD_ROWS, Table, empty_file, grid_table, is_blank
+
+if TYPE_CHECKING:
+    from iwsd_core.formats.tables.xlsx_cells import Book
+
+MOST_CHARACTERS = 32_767  # in a cell, counted in UTF-16
+MOST_ROWS = 1_048_576
+# What XML cannot hold is spelled _xHHHH_ in a workbook, and so is an underscore that would look like that.
+NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
+OTHER_FORMATS = "Export to CSV, JSONL or Parquet, which have no such limit."
+
+
+@contextmanager
+def open_xlsx(path: Path, options: ReadOptions, known: Collection[str], report: Report) -> Iterator[Table]:
+    from iwsd_core.formats.tables.xlsx_cells import Book  # openpyxl is slow to import
+
+    with open_seekable(path) as file:
+        book = Book(file, path.name)
+        sheets = (
+            [_named_sheet(book, options.sheet)] if options.sheet else _likely_sheets(book, options, known)
+        )
+        sheet, several = sheets[0], len(book.sheets) > 1
+        name = f"{path.name} ({sheet})" if several else path.name
+        table = grid_table(name, "row", book.rows(sheet, name, report), known, report, delimited=False)
+        table.sheets, table.sheet = book.sheets, sheet
+        if len(sheets) > 1:
+            table.doubt = (
+                f"{path.name} has tables in the sheets {listing(sheets)}. Choose one with --sheet NAME."
+            )
+        yield table
+
+
+def _named_sheet(book: "Book", given: str) -> str:
+    found = [sheet for sheet in book.sheets if fold(sheet) == fold(given)]
+    if not found:
+        raise StudyError(
+            f"{book.name} has no sheet '{given}'. Give --sheet one of {listing(book.sheets, 20)}."
+        )
+    return given if given in found else found[0]
+
+
+def _likely_sheets(book: "Book", options: ReadOptions, known: Collection[str]) -> list[str]:
+    """The visible sheets with a column of outputs or, failing that, with anything in them."""
+    if len(book.sheets) == 1:
+        return book.sheets
+    filled, with_outputs = [], []
+    for sheet in book.visible_sheets:
+        head = list(
+            islice((row for row in book.rows(sheet, book.name, Report()) if not is_blank(row[1])), HEAD_ROWS)
+        )
+        if head:
+            filled.append(sheet)
+            columns = grid_table(sheet, "row", iter(head), known, Report(), delimited=False).columns
+            match = match_columns(sheet, columns, options)
+            if match.wide or "output" in match.ours:
+                with_outputs.append(sheet)
+    if not filled:
+        raise empty_file(book.name)
+    return with_outputs or filled
+
+
+def write_xlsx(file: BinaryIO, columns: Mapping[str, type], rows: Iterable[Sequence[object]]) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("iwsd")
+    sheet.freeze_panes = "A2"
+
+    def cell(value: object, column: str, number: int) -> object:
+        if not isinstance(value, str):
+            return value
+        text = WriteOnlyCell(sheet, _escaped(value, column, number))
+        text.data_type = "s"  # or "=1+1" would be a formula and "#N/A" an error
+        return text
+
+    try:
+        for number, row in enumerate(chain([list(columns)], rows), 1):
+            if number > MOST_ROWS:
+                raise StudyError(
+                    f"An Excel sheet holds {MOST_ROWS:,} rows, which is too few. {OTHER_FORMATS}"
+                )
+            sheet.append([cell(value, column, number) for column, value in zip(columns, row, strict=True)])
+    finally:
+        book.save(file)  # the only way to make openpyxl remove its temporary file
+
+
+def _escaped(text: str, column: str, number: int) -> str:
+    escaped = NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
+    length = len(escaped.encode("utf-16-le", "replace")) // 2
+    if length > MOST_CHARACTERS:
+        raise StudyError(
+            f"Nothing was written: the {column} in row {number} takes {length:,} characters, and an Excel "
+            f"cell holds {MOST_CHARACTERS:,}. {OTHER_FORMATS}"
+        )
+    return escaped

@@ -1,0 +1,99 @@
+"""How many more scores, minutes and texts a study is likely to need.
+
+The bound falls about as one over the number of scores, so the forecast extrapolates it. The constants were
+fitted to replays of small and large studies; docs/method.md says how well they hold.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from iwsd_core.arrays import Floats, Ints
+from iwsd_core.methods.base import Method
+from iwsd_core.methods.live.reading_time import minutes_a_score
+
+_HEAD_START = 2.2  # scores that the prior is worth, times the root of the cells
+_AGAINST_EACH = 0.54  # single rivals fall sooner than the rule says, since the scores go to them
+_AGAINST_BEST = 1.1
+_WANDERING = 0.03  # of the scores so far: a bound just above its target does not go straight there
+_SPAN = 5  # from the low end of the range to the high one
+_OPENING = 8  # with so many times the scores still to come, a close race cannot be told from a clear one
+_SPARE = 1.5  # texts are planned for this many times the likeliest scores
+_MOST = 1e9
+
+
+@dataclass(frozen=True)
+class Forecast:
+    scores: tuple[int, int]  # more; the range holds about four times in five
+    minutes: tuple[float, float]  # that those take
+    reachable: float  # about the bound that the texts there are can give
+    wanted: Ints  # more texts, by category
+
+
+def forecast(method: Method) -> Forecast | None:
+    """None without a tolerance, or for a method that also stops by a rule of its own."""
+    setup, verdict = method.setup, method.verdict
+    if not setup.tolerance or method.whole_rounds:
+        return None
+    if method.finished:
+        return Forecast((0, 0), (0, 0), verdict.bound, np.zeros(len(setup.weights), dtype=np.int64))
+
+    so_far = method.scores + _HEAD_START * math.sqrt(setup.pool.present.sum())
+    growth = max(
+        _AGAINST_EACH * (verdict.against_each.max() / setup.tolerance - 1),
+        _AGAINST_BEST * (verdict.against_best / setup.tolerance - 1),
+    )
+    likeliest = max(so_far * max(growth, 0) + _WANDERING * method.scores + 1, method.missing.sum())
+    close = _close_race(method) - method.scores if verdict.against_best > setup.tolerance else 0
+    low = math.ceil(min(likeliest, _MOST) / math.sqrt(_SPAN))
+    high = _SPAN * low
+    if likeliest > _OPENING * method.scores:
+        high = max(high, math.ceil(min(2 * close, _MOST)))
+
+    planned = min(max(_SPARE * likeliest, close), _MOST)
+    needed, room, texts_a_score = planned * _shares(method), *_room(method)
+    short = np.maximum(needed - room, 0)
+    # On log scales, the bound is taken to fall in a straight line to the tolerance.
+    way = math.log1p((planned - short.sum()) / so_far) / math.log1p(planned / so_far)
+    reachable = min(verdict.bound ** (1 - way) * setup.tolerance**way, verdict.bound)
+    if not short.any():
+        reachable = min(reachable, setup.tolerance)
+    minutes = minutes_a_score(setup.pool, method.scores_all_models)
+    wanted = np.ceil(short * texts_a_score).astype(np.int64)
+    return Forecast((low, high), (low * minutes, high * minutes), reachable, wanted)
+
+
+def _close_race(method: Method) -> float:
+    """The scores that a study takes in all when its models are about a tolerance apart."""
+    setup, strata = method.setup, method.model.strata
+    categories, tasks, models = setup.pool.shape
+    differing = 1 - strata.unanimous.ravel()[strata.pool.cell].mean()
+    one_contest = -math.log(1 - setup.confidence) * models / 2 * differing / setup.tolerance**2
+    return one_contest / tasks * (categories if setup.each_category else setup.weights @ setup.weights)
+
+
+def _shares(method: Method) -> Floats:
+    """Of the scores to come, by category."""
+    setup, bounds = method.setup, method.verdict.category_bounds
+    if method.verdict.bound <= setup.tolerance:
+        shares = method.missing.sum(axis=(1, 2)).astype(float)
+    elif setup.each_category:
+        shares = np.maximum(bounds - setup.tolerance, 0)
+    else:
+        shares = bounds * setup.weights
+    return shares / (shares.sum() or 1)
+
+
+def _room(method: Method) -> tuple[Floats, Floats]:
+    """By category, the scores until its busiest cell has no outputs left, and the new texts that a score takes."""
+    strata, pool = method.model.strata, method.setup.pool
+    categories = pool.shape[0]
+    outputs = np.bincount(strata.pool.cell[strata.modelled], minlength=strata.unanimous.size)
+    outputs = (outputs * ~strata.unanimous.ravel()).reshape(categories, -1)
+    scored = method.model.log.counts.reshape(categories, -1) * (outputs > 0)
+    busiest = np.arange(categories), np.lexsort((outputs, scored))[:, -1]
+    cells = np.maximum((outputs > 0).sum(axis=1), 1)
+    share = 1 / cells if method.scores_all_models else 0.8 * cells**-0.6  # of a category's scores
+    texts = np.bincount(pool.cell, minlength=pool.present.size).reshape(categories, -1).max(axis=1)
+    return (outputs - scored)[busiest] / share, share * texts / np.maximum(outputs[busiest], 1)

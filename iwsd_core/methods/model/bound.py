@@ -1,0 +1,72 @@
+"""The regret bound: an upper confidence sequence, which may be looked at after every score.
+
+A posterior quantile is right for one look. A study looks after every score and stops at the first good one,
+so each rival assignment is held to Wald's sequential probability ratio test instead. The bound is the
+largest loss that this test cannot yet rule out. See docs/method.md.
+"""
+
+import numpy as np
+
+from iwsd_core.arrays import Bools, Floats
+from iwsd_core.methods.model.score_model import ScoreModel
+
+_WHOLE_SCALE = 4.0
+
+
+def sequential_bound(lead: Floats, error: Floats, risk: Floats | float) -> Floats:
+    """The largest loss not ruled out for a choice that leads by `lead`, with the standard error `error`.
+
+    A loss `d` is ruled out once some lead of at most `d` explains the scores `1 / risk` times better.
+    With `L = log(1 / risk)` that gives `L * error**2 / (2 * lead)` for a clear lead, and otherwise
+    `sqrt(2 * L) * error - lead`. The two meet where the bound equals the lead.
+    """
+    meeting = np.sqrt(np.log(1 / risk) / 2) * error
+    loss = np.where(lead > meeting, meeting**2 / np.maximum(lead, 1e-12), 2 * meeting - lead)
+    return np.minimum(loss, _WHOLE_SCALE)
+
+
+def bound_against_best(regrets: Floats, risk: float) -> Floats:
+    """Against whichever rival is the best, from the regret under each hypothesis along the first axis.
+
+    The best of many rivals is likely to be better than it looks, which no single rival's test shows.
+    """
+    return sequential_bound(-regrets.mean(axis=0), regrets.std(axis=0), risk)
+
+
+class RivalTests:
+    """The bound against each of `rivals[rival, category, task, model]`, in points a task.
+
+    The first rivals must be those that give each task to each model in turn.
+    """
+
+    def __init__(self, model: ScoreModel, assignment: Bools, rivals: Bools, risk: float) -> None:
+        categories = len(assignment)
+        change = (rivals.view(np.int8) - assignment).reshape(len(rivals), categories, -1).swapaxes(0, 1)
+        self.directions = change / assignment.sum(axis=(1, 2))[:, None, None]  # [category, rival, cell]
+        self._leads = -np.vecdot(self.directions, model.mean.reshape(categories, 1, -1))
+        self._own, self._shared = model.errors_along(self.directions)
+        errors = np.sqrt(self._own + np.vecdot(self._shared, self._shared))
+        by_pair = [x[:, : assignment[0].size].reshape(assignment.shape) for x in (self._leads, errors)]
+        self._risks = risk / _close_rivals(by_pair[0], by_pair[1], risk)
+        self.by_category = sequential_bound(self._leads, errors, self._risks[:, None])  # [category, rival]
+
+    def of_average(self, weights: Floats) -> Floats:
+        """The same for the weighted average, were the rival taken in that category alone or in all at once.
+
+        The errors of independent contests cancel in an average, so the test asks less of a large study.
+        """
+        shared = (weights @ self._shared.reshape(len(weights), -1)).reshape(self._shared.shape[1:])
+        errors = np.sqrt(weights**2 @ self._own + np.vecdot(shared, shared))
+        together = sequential_bound(weights @ self._leads, errors, weights @ self._risks)
+        return np.maximum(together, weights[:, None] * self.by_category)
+
+
+def _close_rivals(leads: Floats, errors: Floats, risk: float) -> Floats:
+    """The effective number of rivals on each category's most crowded task, for Bonferroni's correction.
+
+    The leader of a crowded field is partly the luckiest. A rival counts in full while the scores allow that
+    it ties with the leader, and then fades with the likelihood of a tie. The closest one always counts.
+    """
+    likelihood = np.exp(-((np.maximum(leads, 0) / np.maximum(errors, 1e-12)) ** 2) / 2)
+    close = np.minimum(likelihood / risk, 1) * (errors > 0)
+    return 1 + (close.sum(axis=2) - close.max(axis=2)).max(axis=1)

@@ -1,0 +1,107 @@
+"""The scores, boiled down to sums whose size does not grow with their number."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from iwsd_core.arrays import Floats, Ints
+from iwsd_core.methods.model.score_log import Rows
+
+OUTPUT_SHARE = 0.5  # of the noise within one text, the part that a second evaluator would see too
+
+
+@dataclass(frozen=True)
+class Response:
+    """Per cell, a score is `intercept + slope * (quality + leniency)`, give or take `noise`."""
+
+    intercept: Floats
+    slope: Floats
+    noise: Floats
+    correlation: float  # of the noise in two outputs of one item and task
+
+    @property
+    def disagreement(self) -> float:
+        """The share of the noise's variance that is one evaluator's own."""
+        return (1 - self.correlation) * (1 - OUTPUT_SHARE)
+
+    def precision(self, repeats: Ints) -> Floats:
+        """Of an output's average over so many scores, the text's effect aside. Repeats add ever less."""
+        return 1 / ((1 - self.correlation) * OUTPUT_SHARE + self.disagreement / repeats)
+
+
+class Evidence:
+    """The normal equations of the scores, over the columns: a category's cells, evaluators, the score.
+
+    `cells[category]` holds the rows of that category's cells, and `rest` the last rows and columns.
+    `workload` counts each evaluator's scores.
+    """
+
+    def __init__(self, rows: Rows, response: Response, categories: int) -> None:
+        self._response = response
+        size, evaluators = len(response.slope), rows.evaluator.max(initial=0) + 1
+        self._pairs = size // categories
+        _, output, repeats = np.unique(rows.output, return_inverse=True, return_counts=True)
+        _, group = np.unique(rows.group, return_inverse=True)
+        count = len(output)
+        precision = response.precision(repeats)
+        share = (precision / repeats)[output]
+
+        # The inverse of the noise's covariance is a diagonal, less one term an output and one a group.
+        lines = np.concatenate([np.arange(count), count + output, count + len(repeats) + group])
+        factors = np.concatenate([np.ones(2 * count), share])
+        weights = np.concatenate(
+            [
+                np.full(count, 1 / response.disagreement),
+                (precision / repeats - 1 / response.disagreement) / repeats,
+                -response.correlation / (1 + response.correlation * np.bincount(group, share)),
+            ]
+        )
+        columns = np.stack([rows.cell, size + rows.evaluator, np.full(count, size + evaluators)])
+        entries = np.tile(self._entries(rows), 3) * factors
+        design = sparse.csr_array(
+            (entries.ravel(), (np.tile(lines, 3), np.tile(columns, 3).ravel())),
+            shape=(len(weights), size + evaluators + 1),
+        )
+        weighted = design.copy()
+        weighted.data *= np.repeat(weights, np.diff(design.indptr))
+        sums = (design.T @ weighted).tocoo()
+
+        row, column = sums.coords
+        own, shared = row < size, (row >= size) & (column >= size)
+        local = np.where(column < size, column % self._pairs, column - size + self._pairs)
+        self.cells = np.zeros((categories, self._pairs, self._pairs + evaluators + 1))
+        self.cells.reshape(size, -1)[row[own], local[own]] = sums.data[own]
+        self.rest = np.zeros((evaluators + 1, evaluators + 1))
+        self.rest[row[shared] - size, column[shared] - size] = sums.data[shared]
+        self.workload = np.bincount(rows.evaluator, minlength=evaluators)
+
+    def add_evaluator(self) -> None:
+        self.cells = np.insert(self.cells, -1, 0, axis=2)
+        self.rest = np.insert(np.insert(self.rest, -1, 0, axis=0), -1, 0, axis=1)
+        self.workload = np.append(self.workload, 0)
+
+    def add(self, group: Rows, sign: int = 1) -> None:
+        """Count the last of one group's scores, given the others; with a sign of -1, take it out again."""
+        response, pairs = self._response, self._pairs
+        repeats = np.bincount(group.cell % pairs)[group.cell % pairs]
+        share = response.precision(repeats) / repeats
+        weights = -share * (share[-1] * response.correlation / (1 + response.correlation * share.sum()))
+        weights[group.output == group.output[-1]] += (share[-1] - 1 / response.disagreement) / repeats[-1]
+        weights[-1] += 1 / response.disagreement
+        width = self.cells.shape[2]
+        columns = np.concatenate(
+            [group.cell % pairs, pairs + group.evaluator, np.full(len(share), width - 1)]
+        )
+        news = np.bincount(columns, (self._entries(group) * weights).ravel())
+        scaled = news * (sign / weights[-1])
+        self.cells[group.cell[0] // pairs] += news[:pairs, None] * scaled
+        self.rest += news[pairs:, None] * scaled[pairs:]
+        self.workload[group.evaluator[-1]] += sign
+
+    def _entries(self, rows: Rows) -> Floats:
+        response = self._response
+        slope = response.slope[rows.cell]
+        return (
+            np.array([slope, slope, rows.value - response.intercept[rows.cell]]) / response.noise[rows.cell]
+        )

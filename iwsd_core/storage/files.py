@@ -1,0 +1,171 @@
+"""The study's SQLite file: making, recognising, upgrading and copying it."""
+
+import os
+import secrets
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from datetime import datetime
+from pathlib import Path
+
+from sqlite_utils import Database
+
+from iwsd_core.errors import StudyError
+from iwsd_core.storage import schema
+
+_WAIT_SECONDS = 60  # for another process's write, such as a large import
+
+
+class StorageError(StudyError):
+    """The file could not be read or written just now. Trying again later may work."""
+
+
+@contextmanager
+def storage_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (sqlite3.IntegrityError, sqlite3.ProgrammingError):
+        raise  # our mistakes, not the disk's
+    except sqlite3.OperationalError as error:
+        if error.sqlite_errorcode == sqlite3.SQLITE_ERROR:
+            raise  # so is bad SQL
+        raise StorageError(
+            f"'{path}' cannot be used just now ({error}), so nothing was changed. Check that the disk has "
+            "room and that the file and its folder can be written, then try again."
+        ) from error
+    except sqlite3.DatabaseError as error:
+        raise StorageError(f"'{path}' is damaged ({error}). Restore it from a backup.") from error
+
+
+def connect(path: Path) -> Database:
+    """A connection that any one thread at a time may use. It commits only where told to."""
+    _unlock_side_files(path)
+    connection = sqlite3.connect(
+        _uri(path, "mode=rw"), uri=True, timeout=_WAIT_SECONDS, isolation_level=None, check_same_thread=False
+    )
+    connection.execute("pragma foreign_keys = on")
+    connection.execute("pragma synchronous = full")  # a commit is on disk before it is acknowledged
+    return Database(connection, execute_plugins=False)
+
+
+def is_study(path: Path) -> bool:
+    return os.path.isfile(path) and _header(path)[0] == schema.APPLICATION_ID
+
+
+def open_file(path: Path) -> Database:
+    """Open a study, upgrading an older format. Anything else is refused without being touched."""
+    if not os.path.exists(path):
+        raise StudyError(f"There is no study at '{path}'. Check the path, or make one with `iwsd new`.")
+    if not is_study(path):
+        raise StudyError(f"'{path}' is not an iwsd study. Name a file that `iwsd new` made.")
+    _refuse_newer(path, _header(path)[1])
+    with storage_errors(path):
+        db = connect(path)
+        try:
+            version = db.execute("pragma user_version").fetchone()[0]  # may be ahead of the header
+            _refuse_newer(path, version)
+            if version < schema.FORMAT_VERSION:
+                _upgrade(db, path, version)
+        except BaseException:
+            db.close()
+            raise
+    return db
+
+
+@contextmanager
+def new_file(path: Path, keep: bool = True) -> Iterator[Path]:
+    """A scratch file that becomes `path` only if the block succeeds."""
+    taken = f"'{path}' already exists. Choose another name, or add to a study with `iwsd add`."
+    draft = path.parent / f".iwsd-{secrets.token_hex(6)}.tmp"
+    try:
+        if path.exists():
+            raise StudyError(taken)
+        draft.touch()
+    except OSError as error:
+        raise StudyError(
+            f"Cannot write '{path}': {error.strerror}. Choose another name or folder."
+        ) from error
+    try:
+        with storage_errors(path):
+            yield draft
+            with closing(sqlite3.connect(draft)) as connection:
+                connection.execute("pragma journal_mode = wal")
+        if keep:
+            if path.exists():
+                raise StudyError(taken)
+            for leftover in _side_files(path):  # a deleted study's log would be replayed into this one
+                leftover.unlink(missing_ok=True)
+            draft.rename(path)
+    finally:
+        for leftover in (draft, *_side_files(draft)):
+            leftover.unlink(missing_ok=True)
+
+
+def back_up(path: Path, target: Path) -> None:
+    """Copy the study as it stood at one moment, while others go on writing."""
+    if os.path.exists(target):
+        raise StudyError(f"'{target}' already exists. Choose another name for the backup.")
+    with new_file(target) as draft, closing(connect(path)) as source, closing(connect(draft)) as copy:
+        source.conn.backup(copy.conn)
+
+
+def _upgrade(db: Database, path: Path, version: int) -> None:
+    db.execute("begin immediate")  # two processes may open the old file at once
+    try:
+        if schema.migrations.pending(db):
+            back_up(path, path.with_name(f"{path.name}.v{version}-{secrets.token_hex(3)}.bak"))
+            schema.migrations.apply(db)
+        db.commit()
+    finally:
+        db.rollback()
+
+
+def _refuse_newer(path: Path, version: int) -> None:
+    if version > schema.FORMAT_VERSION:
+        raise StudyError(
+            f"'{path}' was saved by a newer release of iwsd (format {version}; this one reads up to "
+            f"{schema.FORMAT_VERSION}). Upgrade iwsd to open it."
+        )
+
+
+def _header(path: Path) -> tuple[int, int]:
+    # Through SQLite, not open(): closing a plain handle would drop this process's locks on the file.
+    try:
+        with closing(sqlite3.connect(_uri(path, "immutable=1"), uri=True)) as connection:
+            connection.execute("pragma writable_schema = on")  # reads the header even in mid-checkpoint
+            owner = connection.execute("pragma application_id").fetchone()[0]
+            return owner, connection.execute("pragma user_version").fetchone()[0]
+    except sqlite3.Error:
+        return 0, 0
+
+
+def _unlock_side_files(path: Path) -> None:
+    # Side files made while the study was read-only inherit that, and would outlast the fault.
+    for side in _side_files(path):
+        with suppress(OSError):
+            if not os.access(side, os.W_OK) and os.access(path, os.W_OK):
+                side.chmod(path.stat().st_mode)
+
+
+def _side_files(path: Path) -> list[Path]:
+    return [path.with_name(path.name + ending) for ending in ("-wal", "-shm", "-journal")]
+
+
+def _uri(path: Path, query: str) -> str:
+    return f"{path.resolve().as_uri()}?{query}"
+
+
+def put_away(path: Path) -> Path:
+    """Leave only a backup, which is not served. Returns its path."""
+    kept = backup_name(path)
+    back_up(path, kept)
+    try:
+        for file in (path, *_side_files(path)):
+            file.unlink(missing_ok=True)
+    except OSError as error:
+        raise StudyError(f"Cannot remove '{path}': {error.strerror}.") from error
+    return kept
+
+
+def backup_name(path: Path) -> Path:
+    return path.with_name(f"{path.name}.{datetime.now():%Y%m%d-%H%M%S}.bak")

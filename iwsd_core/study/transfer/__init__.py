@@ -1,0 +1,4 @@
+"""Outputs and scores into a study, and exports out of it.
+
+It uses `formats`, `storage` and `study`.
+"""

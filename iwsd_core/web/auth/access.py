@@ -1,0 +1,52 @@
+"""Who is calling, by their cookies.
+
+A seat is one evaluator in one study. Each has its own cookie and each tab names its seat in the address,
+so one browser can hold a researcher and several evaluators without mixing them up.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from iwsd_core.study.study_file import Ledger
+from iwsd_core.study.team import links
+from iwsd_core.study.team.people import RESEARCHER
+from iwsd_core.web.auth import researchers
+from iwsd_core.web.library import key_of, library
+
+LAST_SEAT_COOKIE = "iwsd_last_seat"
+NO_LINK = "This link does not work, or no longer does. Ask the person who invited you for a new one."
+
+
+class Seat(NamedTuple):
+    ledger: Ledger
+    name: str
+
+
+def researcher_cookie() -> str:
+    # Cookies ignore ports, so two servers on one machine need different names.
+    return f"iwsd_researcher_{links.digest(str(library().served))[:8]}"
+
+
+def seat_cookie(seat: str) -> str:
+    return f"iwsd_{seat}"
+
+
+def seat_id(ledger: Ledger, person: int | None = None) -> str:
+    """Without a person, the researcher's own seat."""
+    return f"{key_of(ledger)}-{RESEARCHER if person is None else person}"
+
+
+def is_researcher(cookies: Mapping[str, str]) -> bool:
+    return researchers.admits(library().served, cookies.get(researcher_cookie(), ""))
+
+
+def seat_of(cookies: Mapping[str, str], seat: str) -> Seat | None:
+    key, _, person = seat.partition("-")
+    if person == RESEARCHER:
+        ledger = library().study(key) if is_researcher(cookies) else None
+        return Seat(ledger, RESEARCHER) if ledger else None
+    if seat_cookie(seat) not in cookies or not (ledger := library().study(key)):
+        return None
+    with ledger.reading() as db:
+        holder = links.holder(db, cookies[seat_cookie(seat)])
+    return Seat(ledger, holder.name) if holder and holder.name and str(holder.person) == person else None

@@ -1,0 +1,102 @@
+"""`/join/{token}`: turns a link into a cookie, since a Streamlit page cannot set one."""
+
+import html
+from urllib.parse import parse_qs
+
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, RedirectResponse, Response
+
+from iwsd_core.errors import StudyError
+from iwsd_core.storage.files import StorageError
+from iwsd_core.study.study_file import Ledger
+from iwsd_core.study.team import links, people
+from iwsd_core.web.auth import access, researchers
+from iwsd_core.web.auth.guard import limited_body
+from iwsd_core.web.library import library
+
+_COOKIE_SECONDS = 180 * 24 * 3600
+_LARGEST_FORM = 4096
+
+_PAGE = """<!doctype html><html lang="en"><meta charset="utf-8"><title>iwsd</title><link rel="icon" href="data:,">
+<meta name="viewport" content="width=device-width, initial-scale=1"><style>
+:root {{ color-scheme: light dark; }}
+body {{ font: 1.05rem/1.5 system-ui, sans-serif; max-width: 28rem; margin: 15vh auto; padding: 0 1.2rem; }}
+input, button {{ font: inherit; box-sizing: border-box; width: 100%; margin: .4rem 0; padding: .6rem;
+  border: 1px solid #888; border-radius: .5rem; }}
+button {{ border: 0; background: #1f66b3; color: white; cursor: pointer; }}
+</style><main><h1>{title}</h1><p>{text}</p>{form}</main></html>"""
+_FORM = f"""<form method="post"><label>Your name
+<input name="name" required autofocus autocomplete="name" maxlength="{people.LONGEST_NAME}"></label>
+<button>Start scoring</button></form>"""
+
+
+def notice(title: str, text: str, status: int, form: str = "") -> Response:
+    page = _PAGE.format(title=html.escape(title), text=html.escape(text), form=form)
+    return HTMLResponse(page, status, {"cache-control": "no-store"})
+
+
+async def join(request: Request) -> Response:
+    name = None
+    if request.method == "POST":
+        body = await limited_body(request, _LARGEST_FORM)
+        if body is None:
+            return notice("That name is too long", "Go back and shorten it.", 413)
+        name = " ".join(parse_qs(body.decode(errors="replace")).get("name", [""])[0].split())
+    try:
+        return await run_in_threadpool(_join, request, request.path_params["token"], name)
+    except StorageError:
+        return notice("The study cannot be reached", "Try this link again in a minute.", 503)
+
+
+def _join(request: Request, token: str, name: str | None) -> Response:
+    if researchers.admits(library().served, token):
+        page = "score" if request.query_params.get("page") == "score" else ""
+        return _enter(request, page, {access.researcher_cookie(): token})
+    for ledger in library().studies().values():
+        with ledger.reading() as db:
+            holder = links.holder(db, token)
+        if holder and holder.person is not None:
+            return _sit(request, ledger, holder.person, token)
+        if holder:
+            return _open_link(request, ledger, name)
+    return notice("This link does not work", "Ask the person who invited you for a new one.", 403)
+
+
+def _open_link(request: Request, ledger: Ledger, name: str | None) -> Response:
+    if name is None:
+        return notice("Welcome", "You will read short pieces of text and score each one.", 200, _FORM)
+    try:
+        with ledger.writing() as db:
+            namesakes = [person for person in people.select(db) if person.name.casefold() == name.casefold()]
+            for person in namesakes:  # a returning visitor, if this browser holds her seat
+                seat = access.seat_id(ledger, person.id)
+                if access.seat_of(request.cookies, seat):
+                    return _sit(request, ledger, person.id, request.cookies[access.seat_cookie(seat)])
+            if namesakes or name.casefold() == people.RESEARCHER:
+                raise StudyError(
+                    "That name is taken. Add an initial, or ask for a link of your own if it is you."
+                )
+            person = people.enrol(db, name)
+            token = links.mint(db, person.id)
+    except StorageError:
+        raise
+    except StudyError as error:
+        return notice("Welcome", str(error), 400, _FORM)
+    return _sit(request, ledger, person.id, token)
+
+
+def _sit(request: Request, ledger: Ledger, person: int, token: str) -> Response:
+    seat = access.seat_id(ledger, person)
+    return _enter(request, f"?seat={seat}", {access.seat_cookie(seat): token, access.LAST_SEAT_COOKIE: seat})
+
+
+def _enter(request: Request, page: str, cookies: dict[str, str]) -> Response:
+    base = library().base
+    secure = request.url.scheme == "https" or library().url.startswith("https:")
+    response = RedirectResponse(f"{base}/{page}", 303, {"cache-control": "no-store"})
+    for name, value in cookies.items():
+        response.set_cookie(
+            name, value, _COOKIE_SECONDS, path=base or "/", secure=secure, httponly=True, samesite="lax"
+        )
+    return response

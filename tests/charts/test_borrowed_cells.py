@@ -1,0 +1,62 @@
+from dataclasses import replace
+
+import pytest
+
+from benchmarks.harness import made_up_outputs
+from iwsd_core.charts.board import board
+from iwsd_core.charts.depth import depth
+from iwsd_core.study.views import views
+
+
+@pytest.fixture
+def taken(make_study):
+    """Only task-0 in kind-0 has scores."""
+    table = made_up_outputs(models=2)
+    given = table.model.map({"zebra-0": 3, "zebra-1": 4}) - table.index % 3 / 2
+    study = make_study(
+        table.assign(score=given.where((table.category == "kind-0") & (table.task == "task-0")))
+    )
+    return views.take(study._ledger)
+
+
+def test_the_grid_is_sure_only_of_cells_with_scores(taken):
+    part = board(taken)["parts"][0]
+    cells = part["figures"][0]["data"][2]
+    assert [text.split("<br>")[1] for text in cells["text"][1:]] == [
+        "<i>a guess</i>",
+        "<i>borrowed</i>",
+        "<i>a guess</i>",
+    ]
+    assert cells["text"][0].endswith("% sure") and cells["hovertext"][0].endswith("10 outputs scored")
+    assert "borrowed from other categories" in cells["hovertext"][2]
+    assert "guess" in cells["hovertext"][1] and "borrowed" not in cells["hovertext"][1]
+    assert "come from other categories" in part["note"]
+
+
+def test_a_category_without_scores_is_marked_wherever_it_has_a_figure(taken):
+    parts = {part["key"]: part for part in board(taken)["parts"]}
+    scored, unscored = parts["uncertainty"]["figures"][0]["layout"]["yaxis2"]["ticktext"]
+    assert "borrowed" in unscored and "borrowed" not in scored
+    assert "borrowed" in parts["hypotheses"]["figures"][0]["alt"].split("kind-1")[1]
+
+
+def test_a_category_without_scores_is_never_shown_as_on_target(taken):
+    over_time = board(replace(taken, tolerance=4))["parts"][1]["figures"][1]["data"][0]
+    scored, unscored = over_time["z"]
+    assert scored[-1] == 0 < min(unscored)
+    assert over_time["hovertext"][1][-1].endswith("no scores here")
+
+
+def test_the_depth_charts_and_the_runner_up_say_what_a_mean_rests_on(taken):
+    scored, borrowed = depth(taken, 0), depth(taken, 1)
+    tallies = [figure["layout"]["yaxis2"]["ticktext"] for figure in scored["figures"] + borrowed["figures"]]
+    assert tallies == [[words] * 2 for words in ("10 scored", "a guess", "borrowed", "a guess")]
+    assert all("borrowed from other" in text for text in borrowed["figures"][0]["data"][1]["hovertext"])
+    assert "partly a guess" in scored["about"] and "borrowed" not in scored["about"] + scored["note"]
+
+
+def test_a_task_with_one_model_is_no_guess(make_study):
+    study = make_study(made_up_outputs(models=1), tolerance=0.1)
+    [part] = board(views.take(study._ledger))["parts"]
+    assert all(text.endswith("no other choice") for text in part["figures"][0]["data"][2]["text"])
+    assert not part["note"]

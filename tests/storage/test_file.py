@@ -1,0 +1,141 @@
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from sqlite_utils import Migrations
+
+from iwsd_core import Study, StudyError
+from iwsd_core.storage import schema
+from tests.study.helpers import score
+
+VERSIONS = Path(__file__).with_name("versions")
+
+
+def run_sql(path, statement):
+    with closing(sqlite3.connect(path, isolation_level=None)) as db:
+        return db.execute(statement).fetchall()
+
+
+def contents(folder):
+    return {file.name: file.read_bytes() for file in folder.iterdir()}
+
+
+@pytest.mark.parametrize("kind", ["text", "empty", "database", "newer"])
+def test_what_is_no_study_of_ours_is_refused_untouched(make_study, tmp_path, kind):
+    path = tmp_path / "it.db"
+    if kind == "newer":
+        make_study(path=path).close()
+        run_sql(path, f"pragma user_version = {schema.FORMAT_VERSION + 1}")
+    elif kind == "database":
+        run_sql(path, "create table scores (id)")
+    else:
+        path.write_text("model,output\n" * 50 * (kind == "text"))
+    before = contents(tmp_path)
+    with pytest.raises(StudyError, match="newer release" if kind == "newer" else "not an iwsd study"):
+        Study.open(path)
+    assert contents(tmp_path) == before
+
+
+def test_a_cut_off_file_is_called_damaged(study):
+    study.close()
+    study.path.write_bytes(study.path.read_bytes()[:9000])
+    with pytest.raises(StudyError, match="damaged"):
+        Study.open(study.path).status()
+
+
+def test_a_missing_file_is_not_made_and_odd_names_work(make_study, tmp_path):
+    with pytest.raises(StudyError, match="no study at"):
+        Study.open(tmp_path / "none.db")
+    make_study(path=tmp_path / "50% #1? é.db").close()
+    assert [file.name for file in tmp_path.iterdir()] == ["50% #1? é.db"]
+
+
+def test_a_closed_study_says_so(study):
+    study.close()
+    with pytest.raises(StudyError, match="closed"):
+        study.next("ana")
+
+
+@pytest.mark.parametrize("version", range(1, schema.FORMAT_VERSION + 1))
+def test_a_file_of_each_format_opens_whole(tmp_path, version):
+    with Study.open(shutil.copy(VERSIONS / f"{version}.db", tmp_path)) as study:
+        history = study.scores(history=True)
+        if version >= 2:  # zebra-3 repeats zebra-0
+            assert history[history.shared].model.tolist() == ["zebra-3"] * 3
+            assert study.status().each_category
+            history = history[~history.shared]
+        assert history.status.value_counts().to_dict() == {"current": 11, "excluded": 2, "corrected": 1}
+        assert history.query("comment != ''").comment.tolist() == ["second thoughts é"]
+        assert history.simulated.all()
+        members = study.team.members().set_index("evaluator")
+        assert members.loc["simulated first", ["skips", "checks", "quota"]].tolist() == [1, 1, 40]
+        status = study.status()
+        assert (status.state, status.scores, status.tolerance) == ("running", 11, 0.05)
+        assert all(
+            sum(models == ["zebra-2"] for models in tasks.values()) <= 1
+            for tasks in status.assignment.values()
+        )
+        assert len(score(study, 5, "simulated third", lambda _: 50)) == 5
+
+
+def test_an_upgrade_from_version_1_finds_identical_outputs_and_keeps_the_rest(tmp_path):
+    path = shutil.copy(VERSIONS / "1.db", tmp_path)
+    run_sql(path, "update outputs set output = 'Same.' where id in (24, 25, 26, 28, 29)")
+    kept = [f"* from {table}" for table in ("outputs", "people", "tickets", "scores", "events")]
+    kept.append("id, kind, category, outputs, probability, person, wants_second from rounds")
+    before = [run_sql(path, f"select {rows}") for rows in kept]
+    with Study.open(path) as study:
+        assert "shared" not in study.scores()
+        assert [run_sql(path, f"select {rows}") for rows in kept] == before
+        study.configure(share_identical=True)
+        assert study.scores(history=True).query("shared").model.tolist() == ["zebra-2"]
+    assert run_sql(path, "select * from identical") == [(24, 24), (25, 24), (26, 24), (28, 28), (29, 28)]
+    assert run_sql(path, "select * from rounds") == before[-1]
+    assert run_sql(path, "pragma integrity_check") == [("ok",)]
+    [backup] = tmp_path.glob("1.db.v1-*.bak")
+    assert run_sql(backup, "select count(bound) from rounds") == [(9,)]
+
+
+def later_release(monkeypatch, change):
+    migrations = Migrations("iwsd")
+    for version in range(1, schema.FORMAT_VERSION + 1):
+        migrations()(getattr(schema, f"version_{version}"))
+    migrations(name="later")(change)
+    monkeypatch.setattr(schema, "migrations", migrations)
+    monkeypatch.setattr(schema, "FORMAT_VERSION", schema.FORMAT_VERSION + 1)
+
+
+def test_a_migration_backs_up_first(study, monkeypatch, tmp_path):
+    score(study, 5)
+    study.close()
+    later_release(monkeypatch, lambda db: db.execute(f"pragma user_version = {schema.FORMAT_VERSION}"))
+    for _ in range(2):
+        with Study.open(study.path) as upgraded:
+            assert upgraded.status().scores == 5
+    [backup] = tmp_path.glob("*.bak")
+    assert run_sql(backup, "pragma user_version") == [(schema.FORMAT_VERSION - 1,)]
+    assert run_sql(backup, "select count(*) from scores") == [(5,)]
+
+
+def test_a_failed_migration_leaves_the_study_as_it_was(study, monkeypatch):
+    def change(db):
+        db.execute("drop table links")
+        db.execute("not sql")
+
+    study.close()
+    later_release(monkeypatch, change)
+    with pytest.raises(sqlite3.OperationalError, match="syntax"):
+        Study.open(study.path)
+    assert run_sql(study.path, "select count(*) from links") == [(0,)]
+
+
+def test_a_backup_holds_what_is_still_in_the_log(study, tmp_path):
+    score(study, 7)
+    study.backup(tmp_path / "copy.db")
+    score(study, 3)
+    with Study.open(tmp_path / "copy.db") as copy:
+        assert copy.status().scores == 7
+    with pytest.raises(StudyError, match="already exists"):
+        study.backup(tmp_path / "copy.db")

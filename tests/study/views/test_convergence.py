@@ -1,0 +1,104 @@
+import threading
+
+import pytest
+
+from benchmarks.harness import made_up_outputs
+from iwsd_core.charts.board import board
+from iwsd_core.study.study_file import Ledger
+from iwsd_core.study.views import convergence, views
+from tests.study.helpers import endless, score
+
+
+def close(ticket):
+    """No model is better, so the bound stays well above zero."""
+    return int(ticket.output[3:-1]) ** 2 % 11 % 5 + 1
+
+
+def line(ledger):
+    """The convergence chart's bound by number of scores."""
+    [part] = [part for part in board(views.take(ledger))["parts"] if part["key"] == "convergence"]
+    trace = part["figures"][0]["data"][0]
+    return dict(zip(trace["x"], trace["y"], strict=True))
+
+
+def bound_from(make_study, study, count, **settings):
+    """The bound of a new study that has only the first scores that count in this one."""
+    given = study.scores().head(count)
+    other = make_study(**settings)
+    other.add(given[["category", "item", "task", "model", "input", "output", "evaluator", "score"]])
+    return pytest.approx(other.status().bound, abs=1e-3)
+
+
+@pytest.mark.parametrize("method", ["iwsd-live", "uniform", "iwsd-du"])
+def test_the_chart_retraces_the_bounds_that_status_gave(make_study, method):
+    study, seen = make_study(**endless(method)), {}
+    for count in range(1, 31):
+        score(study, 1, opinion=close)
+        seen[count] = study.status().bound
+    drawn = line(study._ledger)
+    assert len(drawn) > 15 and max(drawn) == 30
+    assert drawn == pytest.approx({count: seen[count] for count in drawn}, abs=1e-3)
+
+
+def test_excluded_scores_leave_the_chart(make_study, study):
+    score(study, 20, "careless", lambda ticket: 5 - 2 * int(ticket.model[-1]))
+    score(study, 12, opinion=close)
+    line(study._ledger)
+    study.team.exclude("careless")
+    drawn = line(study._ledger)
+    assert max(drawn) == 12
+    assert drawn[10] == bound_from(make_study, study, 10)
+
+
+def test_a_correction_counts_from_where_the_first_score_stood(study):
+    tickets = score(study, 20, opinion=close)
+    before = line(study._ledger)
+    study.submit(tickets[7].id, 1 if close(tickets[7]) > 2 else 5)
+    after = line(study._ledger)
+    assert [count for count in before if before[count] == after[count]] == list(range(1, 8))
+    opened_afresh = Ledger(study.path)
+    assert line(opened_afresh) == after
+    opened_afresh.close()
+
+
+def test_a_change_of_settings_redraws_the_past(make_study, study):
+    score(study, 20, opinion=close)
+    line(study._ledger)
+    study.configure(confidence=0.6)
+    assert line(study._ledger)[10] == bound_from(make_study, study, 10, confidence=0.6)
+
+
+def test_imported_scores_have_a_past_too(make_study):
+    table = made_up_outputs()
+    study = make_study(table.assign(score=table.index % 5 + 1))
+    assert len(line(study._ledger)) > 20
+
+
+def test_a_poll_works_out_only_new_checkpoints_and_holds_up_no_scoring(study, monkeypatch):
+    score(study, 10)
+    line(study._ledger)
+    score(study, 2)
+    taken, read, point_of = views.take(study._ledger), [], convergence.Point.of
+
+    def while_someone_scores(method):
+        other = threading.Thread(target=score, args=[study, 1, "ben"])
+        other.start()
+        other.join(20)
+        read.append((method.model.scores, other.is_alive()))
+        return point_of(method)
+
+    monkeypatch.setattr(convergence.Point, "of", while_someone_scores)
+    assert taken.history.scores == list(range(1, 13))
+    assert read == [(10, False), (11, False)]
+
+
+def test_a_study_rebuilt_since_the_snapshot_shows_only_that_moment(study):
+    score(study, 10)
+    taken = views.take(study._ledger)
+    study.team.exclude("ana")
+    assert taken.history.scores == [10]
+
+
+def test_large_studies_have_few_checkpoints():
+    assert 3 <= len(convergence.checkpoints(5000, 5000)) <= 6
+    assert 8 <= len(convergence.checkpoints(100_000, 100)) <= 15
