@@ -2,7 +2,7 @@
 
 import re
 
-from iwsd_core.errors import StudyError
+from iwsd_core.errors import Message, Option, StudyError
 
 DEFAULT_HOST, DEFAULT_PORT = "127.0.0.1", 8501
 DEFAULT_URL = f"http://{DEFAULT_HOST}:{DEFAULT_PORT}"
@@ -11,7 +11,9 @@ DEFAULT_URL = f"http://{DEFAULT_HOST}:{DEFAULT_PORT}"
 def checked_url(url: str) -> str:
     """Without its last slash."""
     if not re.fullmatch(r"https?://([\w.-]+|\[[\da-fA-F:]+\])(:\d+)?(/[\w.~-]+)*/?", str(url)):
-        raise StudyError(f"The address '{url}' should look like https://example.org/iwsd (--url).")
+        raise StudyError(
+            Message(f"The address '{url}' should look like https://example.org/iwsd (", Option("url"), ").")
+        )
     return url.rstrip("/")
 
 

@@ -1,4 +1,7 @@
-"""Linear decision problems, their losses and their geometry."""
+"""Linear decision problems: their limits and solvers, the SPO loss, and the geometry of decisions.
+
+Arrays in, arrays out. It uses no other package of iwsd.
+"""
 
 from iwsd_core.lazy import lazy_names
 

@@ -10,7 +10,7 @@ from scipy.optimize import Bounds, LinearConstraint, linear_sum_assignment, milp
 from iwsd_core.arrays import Bools, Floats
 from iwsd_core.decision.beam import beam_search
 from iwsd_core.decision.limits import Limits
-from iwsd_core.errors import StudyError, listing
+from iwsd_core.errors import Message, Option, StudyError, listing
 
 MOST_LISTED = 5000  # assignments; past this they are not listed
 _FEW = 1000  # assignments; up to this, one matrix product is quicker than matching
@@ -65,9 +65,12 @@ class Assignment:
         if not enough:
             named = ", ".join(f"{model}={count}" for model, count in self.limits.capacities.items())
             raise StudyError(
-                f"The capacities ({named}) are too small to cover the tasks{where} "
-                f"({listing(np.array(self.tasks)[self.demand > 0])}). "
-                "Raise a capacity (--capacity MODEL=N), or leave one model without a limit."
+                Message(
+                    f"The capacities ({named}) are too small to cover the tasks{where} "
+                    f"({listing(np.array(self.tasks)[self.demand > 0])}). Raise a capacity (",
+                    Option("capacity", "MODEL=N"),
+                    "), or leave one model without a limit.",
+                )
             )
         for count, (members, cap) in enumerate(self.limits.groups, start=1):
             if self._program(anything, sides=count) is None:
@@ -77,8 +80,12 @@ class Assignment:
                 )
         if self.limits.budget is not None and self._program(anything, len(self._side_caps)) is None:
             raise StudyError(
-                f"The budget of {self.limits.budget:g} is too small{where}: the cheapest assignment "
-                f"costs {self.least_price():g}. Raise the budget (--budget)."
+                Message(
+                    f"The budget of {self.limits.budget:g} is too small{where}: the cheapest assignment "
+                    f"costs {self.least_price():g}. Raise the budget (",
+                    Option("budget"),
+                    ").",
+                )
             )
 
     def least_price(self) -> float:
@@ -106,7 +113,10 @@ class Assignment:
         return partial.reshape(len(partial), -1).astype(float) if len(partial) <= MOST_LISTED else None
 
     def solve(self, costs: Floats, exact: bool = True) -> Floats:
-        """Without `exact`, what would need an integer program gets a quick answer that is nearly always best."""
+        """The `w` of least `cost @ w` for each of `costs[..., pair]`.
+
+        Without `exact`, what would need an integer program gets a quick answer that is nearly always best.
+        """
         flat = np.asarray(costs, dtype=float).reshape(-1, self.allowed.size)
         size = np.sqrt(np.vecdot(flat, flat) / flat.shape[1])[:, None]
         flat = flat / np.where(size > 0, size, 1)
@@ -121,12 +131,12 @@ class Assignment:
         return best.reshape(np.shape(costs))
 
     def _solvers(self, exact: bool) -> list[Callable[[Floats], Floats]]:
-        """From quick to slow. The first ones ignore some limits: an answer that keeps them anyway is the best."""
+        """From quick to slow. The first ones are relaxations: an answer that keeps every limit is the best."""
         if self.vertices is not None and len(self.vertices) <= _FEW:
-            return [self._compare]
+            return [self._enumerate]
         relaxed = [self._cheapest, self._match] if (self.demand <= 1).all() else [self._cheapest]
         if self.vertices is not None:
-            return [*relaxed, self._compare]
+            return [*relaxed, self._enumerate]
         return [*relaxed, self._programs] if exact else [*relaxed, self._beam, self._programs]
 
     def _feasible(self, choices: Floats) -> Bools:
@@ -137,7 +147,7 @@ class Assignment:
     def _tables(self, costs: Floats) -> Floats:
         return np.where(self.allowed, costs.reshape(-1, *self.allowed.shape), np.inf)
 
-    def _compare(self, costs: Floats) -> Floats:
+    def _enumerate(self, costs: Floats) -> Floats:
         """Try every assignment, on few enough rows at a time to stay in the processor's cache."""
         assert self.vertices is not None
         step = 100_000 // len(self.vertices)
@@ -164,7 +174,7 @@ class Assignment:
         return np.array([self._program(cost, len(self._side_caps)) for cost in costs])
 
     def _match(self, costs: Floats) -> Floats:
-        """Solve for a demand of one under capacities alone, or give zeros if they are too small."""
+        """Minimum-cost bipartite matching, for a demand of one under capacities alone. Zeros if there is none."""
         tasks = np.flatnonzero(self.demand)
         slots = np.repeat(np.arange(len(self.models)), self.capacity)  # a column for each task it may take
         if len(slots) < len(tasks):
@@ -179,6 +189,7 @@ class Assignment:
         return best.reshape(len(best), -1)
 
     def _program(self, cost: Floats, sides: int) -> Floats | None:
+        """The 0/1 integer program, under demands, capacities and the first `sides` side limits."""
         tasks, models = self.allowed.shape
         load = self._loading.T
         constraints = [

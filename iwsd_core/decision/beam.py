@@ -20,7 +20,7 @@ def beam_search(tables: Floats, demand: Ints, rows: Floats, caps: Floats) -> Flo
 
 
 def _search(tables: Floats, demand: Ints, rows: Floats, caps: Floats) -> Floats:
-    """Fill one seat after another, keeping the partial choices that are cheapest with the limits priced in."""
+    """Fill one seat after another, keeping the partial choices of least Lagrangian cost, `cost + λ @ rows`."""
     count, _, models = tables.shape
     seats = np.repeat(np.arange(len(demand)), demand)
     prices = _shadow_prices(tables[:, demand > 0], demand[demand > 0], rows, caps)
@@ -56,7 +56,10 @@ def _search(tables: Floats, demand: Ints, rows: Floats, caps: Floats) -> Floats:
 
 
 def _shadow_prices(tables: Floats, demand: Ints, rows: Floats, caps: Floats) -> Floats:
-    """Prices on the limits at which the tasks, each choosing freely, roughly keep to them."""
+    """Lagrange multipliers `λ[problem, limit]` at which the tasks, each choosing freely, roughly keep the limits.
+
+    Projected subgradient ascent on the dual, `λ ← max(λ + step · sign(rows @ load − caps), 0)`, with Rprop's steps.
+    """
     count, _, models = tables.shape
     spread = np.where(np.isfinite(tables), tables - tables.min(axis=2, keepdims=True), 0).mean(axis=(1, 2))
     unit = np.maximum(rows.max(axis=1), 1e-12)
@@ -70,9 +73,9 @@ def _shadow_prices(tables: Floats, demand: Ints, rows: Floats, caps: Floats) -> 
             np.put_along_axis(priced, chosen[..., None], np.inf, axis=2)
             places = np.arange(count)[:, None] * models + chosen[:, demand > seat]
             load += np.bincount(places.ravel(), minlength=len(load))
-        over = load.reshape(count, models) @ rows.T - caps
-        push = np.sign(over) * (np.abs(over) > 1e-6) * ((over > 0) | (prices > 0))
+        excess = load.reshape(count, models) @ rows.T - caps
+        direction = np.sign(excess) * (np.abs(excess) > 1e-6) * ((excess > 0) | (prices > 0))
         # A step grows while it keeps its direction, and halves when it overshoots.
-        step *= np.where(push * last < 0, 0.5, np.where(push * last > 0, 1.2, 1))
-        prices, last = np.maximum(prices + step * push, 0), np.where(push, push, last)
+        step *= np.where(direction * last < 0, 0.5, np.where(direction * last > 0, 1.2, 1))
+        prices, last = np.maximum(prices + step * direction, 0), np.where(direction, direction, last)
     return prices

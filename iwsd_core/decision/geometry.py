@@ -19,14 +19,18 @@ _remembered: Callable[[Any], Any] = lru_cache(maxsize=1024)
 
 
 def distance_to_degeneracy(problem: Problem, costs: ArrayLike) -> Floats:
-    """`ν`: the distance from each cost vector to the nearest one with two best decisions."""
+    """`ν`: the distance from each cost vector to the nearest one with two best decisions.
+
+    With `w` the best corner for `c`, it is the least `c · (v − w) / ‖v − w‖` over the other corners `v`.
+    `costs[..., coordinate]` gives `[...]`.
+    """
     costs = np.asarray(costs, dtype=float)
     flat = costs.reshape(-1, costs.shape[-1])
     corners, corner = np.unique(problem.solve(flat), axis=0, return_inverse=True)
     nearest = np.empty(len(flat))
     for number, vertex in enumerate(corners):
         here = corner.ravel() == number
-        nearest[here] = (flat[here] @ _ways_out(problem, vertex).T).min(axis=1, initial=np.inf)
+        nearest[here] = (flat[here] @ _cone_normals(problem, vertex).T).min(axis=1, initial=np.inf)
     tied = nearest <= _ROUNDING * np.linalg.norm(flat, axis=1)
     return np.where(tied, 0, nearest).reshape(costs.shape[:-1])
 
@@ -70,17 +74,18 @@ def vertex_distances(problem: Problem) -> tuple[float, float]:
 
 @_remembered
 def _centre(problem: Problem, vertex: tuple[float, ...]) -> Floats:
-    """The unit cost of widest margin for which `vertex` is best.
+    """The unit cost of widest margin for which `vertex` is best: the incentre of its cone.
 
-    It points at the shortest vector in the hull of the ways out, which non-negative least squares finds.
+    It points at the minimum-norm point in the convex hull of the cone's normals, which non-negative least
+    squares finds.
     """
-    ways = _ways_out(problem, np.array(vertex))
-    mix, _ = nnls(np.vstack([ways.T, np.ones(len(ways))]), np.append(np.zeros(len(vertex)), 1))
-    return directions(mix @ ways)
+    normals = _cone_normals(problem, np.array(vertex))
+    mix, _ = nnls(np.vstack([normals.T, np.ones(len(normals))]), np.append(np.zeros(len(vertex)), 1))
+    return directions(mix @ normals)
 
 
-def _ways_out(problem: Problem, vertex: Floats) -> Floats:
-    """Unit vectors from `vertex` to every other corner."""
+def _cone_normals(problem: Problem, vertex: Floats) -> Floats:
+    """Unit vectors from `vertex` to every other corner. It is best for the costs with `normals @ cost >= 0`."""
     steps = _corners(problem) - vertex
     return directions(steps[steps.any(axis=1)])
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
 
-from iwsd_core.errors import StudyError, counted, listing
+from iwsd_core.errors import Message, Option, StudyError, counted, listing
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,11 @@ class Limits:
         if self.budget is not None:
             check_number("The budget", self.budget)
             if not self.prices:
-                raise StudyError("A budget needs prices. Give each model one (--price MODEL=AMOUNT).")
+                raise StudyError(
+                    Message(
+                        "A budget needs prices. Give each model one (", Option("price", "MODEL=AMOUNT"), ")."
+                    )
+                )
 
     def in_words(self, models: Sequence[str]) -> list[str]:
         words = [

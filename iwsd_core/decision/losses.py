@@ -8,7 +8,7 @@ from iwsd_core.decision.problem import Problem
 
 
 def spo_loss(problem: Problem, predicted: ArrayLike, cost: ArrayLike) -> Floats:
-    """What deciding by `predicted` costs beyond the best decision for `cost`."""
+    """Smart predict-then-optimise loss: `cost · (w(predicted) − w(cost))`, where `w` is the best decision."""
     return decision_loss(problem, problem.solve(np.asarray(predicted, dtype=float)), cost)
 
 

@@ -83,17 +83,17 @@ class Polytope:
 
     @cached_property
     def _listed(self) -> Vertices | None:
-        """A corner is where as many inequalities are tight as there are free dimensions."""
-        rows, room = self._A @ self._basis, self._b - self._A @ self._origin
+        """Vertex enumeration over all bases: a corner has as many tight inequalities as free dimensions."""
+        rows, slack = self._A @ self._basis, self._b - self._A @ self._origin
         count, free = rows.shape
         if comb(count, free) > MOST_BASES or comb(count, free) * free**2 > 200 * MOST_BASES:
             return None
         tight = np.array(list(combinations(range(count), free)), dtype=int)
         tight = tight[np.linalg.svd(rows[tight], compute_uv=False).min(axis=1, initial=1) > _SLACK]
-        points = np.linalg.solve(rows[tight], room[tight][..., None])[..., 0]
+        points = np.linalg.solve(rows[tight], slack[tight][..., None])[..., 0]
         corners = self._origin + points @ self._basis.T
-        rounding = _SLACK * (np.abs(corners) @ np.abs(self._A).T + np.abs(room).max() / 1000)
-        corners = corners[(points @ rows.T <= room + rounding).all(axis=1)]
+        rounding = _SLACK * (np.abs(corners) @ np.abs(self._A).T + np.abs(slack).max() / 1000)
+        corners = corners[(points @ rows.T <= slack + rounding).all(axis=1)]
         # Where more inequalities meet, one corner is found several times, each with its own rounding.
         digits = 10 - int(np.ceil(np.log10(np.abs(corners).max() or 1)))
         return Vertices(corners.round(digits) + 0.0)

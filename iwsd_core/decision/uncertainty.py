@@ -37,7 +37,7 @@ def spo_disagreements(problem: Problem, predictions: Floats) -> Floats:
 
 
 def directional_distances(predictions: Floats) -> Floats:
-    """Metric 3: distance once scale, which no decision depends on, is taken out."""
+    """Metric 3: distance once scale, which no decision depends on, is taken out: `‖a/‖a‖ − b/‖b‖‖`."""
     table = distances(directions(predictions))
     return np.where(table > _ROUNDING, table, 0)
 

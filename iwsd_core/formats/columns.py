@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from iwsd_core.errors import listing
+from iwsd_core.errors import Message, Option, listing
 from iwsd_core.formats.row import ReadOptions
 
 # Ours: the names that usually mean it, then those that do only if there is no better one.
@@ -43,6 +43,9 @@ USUAL_NAMES = {
 }
 CHATS = ("messages", "conversation", "conversations")
 ABOUT_A_SCORE = ("evaluator", "criterion", "comment", "time", "round", "probability", "status", "shared")
+
+MODEL_OPTION = Message(Option("model", "NAME"), " (", Option("model", "{file}"), " takes each file's name)")
+_TRY_WIDE = Message(" If each model has a column of its own, name each with ", Option("wide", "COLUMN"), ".")
 
 
 def fold(name: str) -> str:
@@ -114,20 +117,24 @@ class _Matcher:
 
     def _take_given(self) -> None:
         for given, theirs in self.options.columns.items():
-            ours = fold(given)
+            ours, option = fold(given), Option("column", f"{given}={theirs}")
             if ours not in USUAL_NAMES:
                 self.match.problems.append(
-                    f"--column {given}={theirs} names no column of ours. Write --column OURS=THEIRS, "
-                    f"where OURS is one of {listing(USUAL_NAMES, 20)}."
+                    Message(
+                        option,
+                        " names no column of ours. Write ",
+                        Option("column", "OURS=THEIRS"),
+                        f", where OURS is one of {listing(USUAL_NAMES, 20)}.",
+                    )
                 )
             elif theirs and ours not in self.settled:
-                index = self._find(theirs, f"--column {given}={theirs}")
+                index = self._find(theirs, option)
                 if index is not None:
                     self.match.ours[ours] = index
             self.settled.add(ours)
 
     def _take_wide(self) -> None:
-        found = [self._find(theirs, f"--wide {theirs}") for theirs in self.options.wide]
+        found = [self._find(theirs, Option("wide", theirs)) for theirs in self.options.wide]
         for index in found:
             if index is not None:
                 model = self.columns[index]
@@ -159,10 +166,13 @@ class _Matcher:
             return
         if len(found) > 1:
             theirs = [self.columns[index] for index in found]
-            remedy = f"Choose one with --column {ours}={shlex.quote(theirs[0])}"
+            remedy = Message("Choose one with ", Option("column", f"{ours}={shlex.quote(theirs[0])}"))
             self.match.problems.append(
-                f"{self.name}: the columns {listing(theirs)} could each be the {ours}. "
-                f"{remedy if len(set(theirs)) > 1 else 'Rename or remove all but one'}."
+                Message(
+                    f"{self.name}: the columns {listing(theirs)} could each be the {ours}. ",
+                    remedy if len(set(theirs)) > 1 else "Rename or remove all but one",
+                    ".",
+                )
             )
         self.settled.add(ours)
         self.match.ours[ours] = found[0]
@@ -172,14 +182,14 @@ class _Matcher:
         wanted = set(map(fold, names))
         return [index for index in self.match.spare if self.folded[index] in wanted]
 
-    def _find(self, theirs: str, flag: str) -> int | None:
+    def _find(self, theirs: str, option: Option) -> int | None:
         """The column that the user named: exactly, or else in another case or spacing."""
         found = [index for index, column in enumerate(self.columns) if column == theirs.strip()]
         found = found or [index for index, column in enumerate(self.folded) if column == fold(theirs)]
         if len(found) != 1:
             count = "more than one column" if found else "no column"
             self.match.problems.append(
-                f"{self.name} has {count} '{theirs}' for {flag}. {self._its_columns()}"
+                Message(f"{self.name} has {count} '{theirs}' for ", option, ". ", self._its_columns())
             )
             return None
         self.match.spare = [index for index in self.match.spare if index != found[0]]
@@ -187,21 +197,38 @@ class _Matcher:
 
     def _require_output_and_model(self) -> None:
         has_model = "model" in self.match.ours or self.options.model
-        wide = "" if has_model else " If each model has a column of its own, name each with --wide COLUMN."
+        wide = "" if has_model else _TRY_WIDE
         if "output" not in self.match.ours:
             missing = "'output'" if has_model else "'model' and no column 'output'"
             self.match.problems.append(
-                f"{self.name} has no column {missing}. {self._its_columns()} "
-                f"Say which holds the outputs with --column output=THEIRS.{wide}"
+                Message(
+                    f"{self.name} has no column {missing}. ",
+                    self._its_columns(),
+                    " Say which holds the outputs with ",
+                    Option("column", "output=THEIRS"),
+                    ".",
+                    wide,
+                )
             )
         elif not has_model:
             self.match.problems.append(
-                f"{self.name} has no column 'model'. {self._its_columns()} Say which names the model with "
-                "--column model=THEIRS, or name it with --model NAME (--model {file} takes each file's "
-                f"name).{wide}"
+                Message(
+                    f"{self.name} has no column 'model'. ",
+                    self._its_columns(),
+                    " Say which names the model with ",
+                    Option("column", "model=THEIRS"),
+                    ", or name it with ",
+                    MODEL_OPTION,
+                    ".",
+                    wide,
+                )
             )
 
     def _its_columns(self) -> str:
         if len(self.columns) == 1:
-            return f"Its only column is '{self.columns[0][:60]}'; if that is several, give --delimiter."
+            return Message(
+                f"Its only column is '{self.columns[0][:60]}'; if that is several, give ",
+                Option("delimiter"),
+                ".",
+            )
         return f"Its columns are {listing([column[:60] for column in self.columns if column], 20)}."

@@ -1,9 +1,10 @@
 """Keeps the scores of one criterion, since a study has one scale."""
 
-from iwsd_core.errors import StudyError, listing
+from iwsd_core.errors import Message, Option, StudyError, listing
 from iwsd_core.formats.report import Report
 
 UNNAMED = "(none)"  # of a score whose criterion is left blank
+OR_NO_SCORES = Message(", or leave the scores out with ", Option("no-scores"), ".")
 
 
 class Criteria:
@@ -29,14 +30,24 @@ class Criteria:
         by_column = score_column.casefold() == (self._report.criterion or UNNAMED).casefold()
         if len(met) > 1 and not (self._wanted or by_column):
             raise StudyError(
-                f"The scores are for {len(met)} criteria: {listing(met, 20)}. A study has one. "
-                "Choose it with --criterion NAME, or leave the scores out with --no-scores."
+                Message(
+                    f"The scores are for {len(met)} criteria: {listing(met, 20)}. A study has one. "
+                    "Choose it with ",
+                    Option("criterion", "NAME"),
+                    OR_NO_SCORES,
+                )
             )
         if self._wanted and not (scores_kept and (self._report.criterion or any(self._kept.values()))):
-            remedy = (
-                f"Give --criterion one of {listing(met, 20)}, or leave the scores out with --no-scores."
-                if met and not self._report.criterion
-                else "Leave --criterion out, or point to the columns with --column criterion=THEIRS and "
-                "--column score=THEIRS."
-            )
-            raise StudyError(f"There are no scores for the criterion '{self._wanted}'. {remedy}")
+            if met and not self._report.criterion:
+                remedy = Message("Give ", Option("criterion"), f" one of {listing(met, 20)}", OR_NO_SCORES)
+            else:
+                remedy = Message(
+                    "Leave ",
+                    Option("criterion"),
+                    " out, or point to the columns with ",
+                    Option("column", "criterion=THEIRS"),
+                    " and ",
+                    Option("column", "score=THEIRS"),
+                    ".",
+                )
+            raise StudyError(Message(f"There are no scores for the criterion '{self._wanted}'. ", remedy))

@@ -6,7 +6,7 @@ from itertools import islice
 
 import pandas as pd
 
-from iwsd_core.errors import StudyError
+from iwsd_core.errors import Message, StudyError
 from iwsd_core.formats.columns import match_columns
 from iwsd_core.formats.reading import DEFAULT_OPTIONS, Reading, Sources
 from iwsd_core.formats.report import Report
@@ -65,9 +65,10 @@ def list_criteria(sources: Sources, options: ReadOptions = DEFAULT_OPTIONS) -> l
 
 def _tool_preview(source: Source, tool: str, options: ReadOptions) -> Preview:
     reading = Reading(source, replace(options, scores=False))
-    rows, problems = [], []
+    rows: list[list[str]] = []
+    problems: list[str] = []
     try:
         rows = [[getattr(row, column) for column in TOOL_COLUMNS] for row in islice(reading, ROWS)]
     except StudyError as error:  # such as one file of a pair
-        problems = [str(error)]
+        problems = [Message(error)]
     return Preview(TOOL_COLUMNS, rows, tool=tool, problems=problems, warnings=reading.report.warnings)

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from iwsd_core.errors import StudyError
+from iwsd_core.errors import Message, StudyError
 
 BAD_ROWS_SHOWN = 20
 WARNINGS_KEPT = 50
@@ -11,6 +11,8 @@ WARNINGS_KEPT = 50
 
 @dataclass
 class Report:
+    """A warning or a reason may be a `Message`, and stays one."""
+
     matches: dict[str, dict[str, str]] = field(default_factory=dict)  # file name: {ours: theirs}
     tools: dict[str, str] = field(default_factory=dict)  # file name: the tool that wrote it
     warnings: list[str] = field(default_factory=list)
@@ -36,10 +38,12 @@ class Report:
             return
         rows = "1 row needs" if self.bad_count == 1 else f"{self.bad_count:,} rows need"
         lines = [f"Nothing was imported, because {rows} mending:"]
-        lines += [f"{place}: {reason}" for place, reason in sorted(self.bad_rows, key=_file_and_number)]
+        lines += [
+            Message(f"{place}: ", reason) for place, reason in sorted(self.bad_rows, key=_file_and_number)
+        ]
         if self.bad_count > len(self.bad_rows):
             lines.append(f"and {self.bad_count - len(self.bad_rows):,} more.")
-        raise StudyError("\n  ".join(lines))
+        raise StudyError(Message.joined("\n  ", lines))
 
 
 def _file_and_number(bad_row: tuple[str, str]) -> str:

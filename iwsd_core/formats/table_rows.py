@@ -5,10 +5,10 @@ from functools import lru_cache
 from operator import itemgetter
 from typing import Any
 
-from iwsd_core.errors import StudyError
+from iwsd_core.errors import Message, Option, StudyError
 from iwsd_core.formats.chat import split_chat, turns_in_text
 from iwsd_core.formats.columns import match_columns
-from iwsd_core.formats.criteria import Criteria
+from iwsd_core.formats.criteria import OR_NO_SCORES, Criteria
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import DEFAULT_CATEGORY, DEFAULT_TASK, ReadOptions, Row
 from iwsd_core.formats.tables.table import ABSENT, Cells, Table
@@ -22,6 +22,17 @@ DETAILS: dict[str, Callable[[object], Any]] = {
     "round": as_whole_number,
     "probability": as_number,
 }
+_CHAT_WITHOUT_REPLY = Message(
+    "its chat does not end with the assistant's turn. Give ", Option("column", "output=THEIRS"), "."
+)
+_UNPAIRED = Message(
+    "with no item and no input, each output counts as a text of its own. If a column tells "
+    "which outputs belong together, give ",
+    Option("column", "input=THEIRS"),
+    " or ",
+    Option("column", "item=THEIRS"),
+    ".",
+)
 
 
 class BadRow(Exception):
@@ -45,14 +56,15 @@ class TableRows:
             try:
                 rows = self._rows(place, [*cells, None])
             except BadRow as error:
-                self._report.bad(place, str(error))
+                self._report.bad(place, Message(error))
             else:
                 found = found or bool(rows)
                 yield from rows
         if not found and not self._report.bad_count:
             raise StudyError(f"{table.name} has a header but no outputs. Add a row for each output.")
         for oddity, (place, count) in self._oddities.items():
-            self._report.warn(f"{place}{f' and {count - 1:,} more' if count > 1 else ''}: {oddity}")
+            more = f" and {count - 1:,} more" if count > 1 else ""
+            self._report.warn(Message(f"{place}{more}: ", oddity))
 
     def _match_columns(self) -> None:
         table = self._table
@@ -76,7 +88,7 @@ class TableRows:
         outputs = self._wide_outputs(cells) if self._match.wide else [self._output(place, model, cells)]
         if self._match.chat:
             if not (parts := split_chat(cells[self._match.ours["output"]])):
-                raise BadRow("its chat does not end with the assistant's turn. Give --column output=THEIRS.")
+                raise BadRow(_CHAT_WITHOUT_REPLY)
             source, outputs = parts[0], [(model, parts[1], score) for model, _, score in outputs]
         if not item.strip():
             item = self._item_of(source or prompt or self._unpaired(place, outputs))
@@ -95,7 +107,7 @@ class TableRows:
         if output is ABSENT:
             raise BadRow("it has no output. Add one, or remove the row.")
         if not model.strip() and not (model := self._model):
-            raise BadRow("it names no model. Fill it in, or give --model NAME.")
+            raise BadRow(Message("it names no model. Fill it in, or give ", Option("model", "NAME"), "."))
         if output is None:
             self._odd(place, "the output is missing, and was read as an empty text.")
         return model, as_text(output), cells[self._match.ours.get("score", -1)]
@@ -110,11 +122,7 @@ class TableRows:
 
     def _unpaired(self, place: str, outputs: list[tuple[str, str, object]]) -> str:
         if not self._match.wide:
-            self._odd(
-                place,
-                "with no item and no input, each output counts as a text of its own. If a column tells "
-                "which outputs belong together, give --column input=THEIRS or --column item=THEIRS.",
-            )
+            self._odd(place, _UNPAIRED)
         return "\n".join(output for _, output, _ in outputs)
 
     def _default(self, place: str, ours: str, default: str) -> str:
@@ -138,7 +146,7 @@ class TableRows:
             number = as_number(score)
         except ValueError as error:
             raise BadRow(
-                f"the score '{as_text(score)[:40]}' {error}. Mend it, or leave the scores out with --no-scores."
+                Message(f"the score '{as_text(score)[:40]}' {error}. Mend it", OR_NO_SCORES)
             ) from None
         if number is None:
             return row
@@ -155,7 +163,9 @@ class TableRows:
             return ours in self._match.ours and as_truth(cells[self._match.ours[ours]])
         except ValueError as error:
             raise BadRow(
-                f"'{ours}' {error}. Mend it, or leave the column out with --column {ours}="
+                Message(
+                    f"'{ours}' {error}. Mend it, or leave the column out with ", Option("column", f"{ours}=")
+                )
             ) from None
 
     def _detail(self, place: str, ours: str, cells: Cells) -> Any:

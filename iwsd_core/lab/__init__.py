@@ -1,4 +1,7 @@
-"""Replay of methods on scored data, the paper's experiments, and its bounds."""
+"""Experiments that need no study: replay of methods on scored data, the paper's experiments, and its bounds.
+
+It uses `decision`, `methods`, `formats` and `study.scale`.
+"""
 
 from iwsd_core.lazy import lazy_names
 

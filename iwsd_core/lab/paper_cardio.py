@@ -96,7 +96,7 @@ def cardio_curves(
 def train(
     problem: Classification, patients: Patients, sample: Ints, spread: float, rng: np.random.Generator
 ) -> Floats:
-    """Linear predictors, [trial, feature, class], by stochastic gradient descent on SPO+ loss."""
+    """Linear predictors, [trial, feature, class], by mini-batch subgradient descent on SPO+ loss."""
     weights = spread * rng.normal(size=(len(sample), patients.features.shape[1], 2))
     for _ in range(EPOCHS):
         shuffled = sample[:, rng.permutation(sample.shape[1])]
@@ -154,7 +154,10 @@ def _run(
 
 
 def _ratio_of_means(top: Floats, bottom: Floats) -> Floats:
-    """One value a trial, whose mean is the ratio of the means and whose spread gives its interval."""
+    """The delta method for `R = mean(top) / mean(bottom)`: `R + (top − R · bottom) / mean(bottom)`.
+
+    These values, `[trial, step]`, average to `R`, and their spread gives its interval.
+    """
     ratio = top.mean(axis=0) / bottom.mean(axis=0)
     return ratio + (top - ratio * bottom) / bottom.mean(axis=0)
 

@@ -13,7 +13,7 @@ from iwsd_core.decision.geometry import margins
 from iwsd_core.decision.inputs import category_weights
 from iwsd_core.decision.limits import Limits
 from iwsd_core.decision.losses import spo_loss, squared_loss
-from iwsd_core.errors import StudyError, listing
+from iwsd_core.errors import Message, StudyError, listing
 from iwsd_core.lab.charts import band_chart, histogram, with_band
 from iwsd_core.lab.paper_means import CAPACITIES, EXTRA_GROUP
 from iwsd_core.lab.population import Population
@@ -65,7 +65,7 @@ def llm_study(
             f"Extra constraint: {listing(members)} take {cap} together." for members, cap in limits.groups
         ]
     except StudyError as error:
-        notes.append(f"The run with the extra constraint is left out. {error}")
+        notes.append(Message("The run with the extra constraint is left out. ", error))
     curves = pd.concat(
         [
             llm_curves(texts, *run, shares, trials, labels, seed).assign(run=name)
@@ -129,6 +129,7 @@ def llm_curves(
     labels: int,
     seed: int,
 ) -> pd.DataFrame:
+    """Repeated hold-out: hypotheses are bootstrap means of the training texts, and are judged on the rest."""
     rng, trial = np.random.default_rng([seed, 1]), np.arange(trials)[:, None]
     predictions = []
     drawn: dict[str, list[Floats]] = {"spo": [], "squared": []}

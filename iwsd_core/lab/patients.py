@@ -31,10 +31,10 @@ LEAST_PATIENTS = 200
 
 @dataclass(frozen=True, eq=False)
 class Patients:
-    features: Floats  # standardised, then a 1 for the intercept
-    labels: Floats  # one-hot: healthy, ill
-    cluster: Ints
-    centres: Floats
+    features: Floats  # [patient, feature]: standardised, then a 1 for the intercept
+    labels: Floats  # [patient, class], one-hot: healthy, ill
+    cluster: Ints  # [patient]
+    centres: Floats  # [cluster, feature]
 
     @property
     def weights(self) -> Floats:
@@ -42,6 +42,7 @@ class Patients:
 
 
 def read_patients(source: Source, seed: int = 0) -> Patients:
+    """Standardises the features, and clusters them by k-means from a k-means++ start."""
     table = _numbers(read_table(source))
     table = table[table.ap_hi.between(70, 250) & table.ap_lo.between(40, 200)]
     raw = table[list(FEATURES)].to_numpy(dtype=float)

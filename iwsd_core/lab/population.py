@@ -12,7 +12,7 @@ from scipy.special import bdtr, ndtr
 from iwsd_core.arrays import Floats, Ints
 from iwsd_core.decision.assignment import Assignment, assignments
 from iwsd_core.decision.limits import Limits, check_number
-from iwsd_core.errors import StudyError
+from iwsd_core.errors import Message, Option, StudyError
 from iwsd_core.formats.reading import Reading, Sources
 from iwsd_core.formats.row import ReadOptions, Row
 from iwsd_core.lab import paper_means
@@ -139,8 +139,12 @@ def _starts(counts: Ints) -> Ints:
 def _record(row: Row, low: float, high: float) -> tuple[object, ...]:
     if row.score is not None and not low <= row.score <= high:
         raise StudyError(
-            f"{row.place}: the score {row.score:g} is not within {low:g} to {high:g}. "
-            "Give the scale that was used (--scale LOW-HIGH)."
+            Message(
+                f"{row.place}: the score {row.score:g} is not within {low:g} to {high:g}. "
+                "Give the scale that was used (",
+                Option("scale", "LOW-HIGH"),
+                ").",
+            )
         )
     score = np.nan if row.score is None else 1 + 4 * (row.score - low) / (high - low)
     names = row.category, row.item, row.task, row.model, row.evaluator
@@ -150,8 +154,11 @@ def _record(row: Row, low: float, high: float) -> tuple[object, ...]:
 def _check_enough(table: pd.DataFrame, scored: pd.DataFrame) -> None:
     if scored.empty:
         raise StudyError(
-            "There are no scores to replay. Give a table with a score column (--column score=NAME), "
-            "or score some outputs first."
+            Message(
+                "There are no scores to replay. Give a table with a score column (",
+                Option("column", "score=NAME"),
+                "), or score some outputs first.",
+            )
         )
     if table.model.nunique() < 2:
         raise StudyError(f"All outputs are from '{table.model.iloc[0]}'. Replay needs two models or more.")

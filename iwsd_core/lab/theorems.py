@@ -35,7 +35,10 @@ def stopping_time(gamma_l: float, epsilon: float, hypotheses: int, delta: float)
 
 
 def labels_until(gamma_l: float, epsilon: float, hypotheses: int, delta: float) -> int:
-    """The labels from which on Theorem 1's bound is within `epsilon`; `τ` can fall short of this."""
+    """The labels from which on Theorem 1's bound is within `epsilon`; `τ` can fall short of this.
+
+    Found by doubling, then bisection.
+    """
     low, high = 0, 1
     while risk_bound(gamma_l, high, hypotheses, delta) > epsilon:
         low, high = high, 2 * high
@@ -47,7 +50,10 @@ def labels_until(gamma_l: float, epsilon: float, hypotheses: int, delta: float) 
 
 
 def regrets(problems: Sequence[Problem], predictions: Floats, means: Floats, weights: Floats) -> Floats:
-    """The SPO risk of each of `predictions[..., design, :]` beyond that of the true mean costs."""
+    """The SPO risk of each of `predictions[..., design, :]` beyond that of the true mean costs.
+
+    It is `Σ weights[k] · spo_loss(predictions[..., k, :], means[k])`.
+    """
     losses = [spo_loss(problem, predictions[..., k, :], means[k]) for k, problem in enumerate(problems)]
     return np.stack(losses, axis=-1) @ weights
 

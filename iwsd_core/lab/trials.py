@@ -8,7 +8,7 @@ import numpy as np
 from iwsd_core.arrays import Floats, Ints
 from iwsd_core.decision.limits import check_number
 from iwsd_core.decision.uncertainty import directional_distances, distances
-from iwsd_core.errors import StudyError
+from iwsd_core.errors import Message, Option, StudyError
 from iwsd_core.methods.paper.survivors import Survivors
 
 MOST_TRIALS, MOST_LABELS = 2000, 200_000
@@ -34,19 +34,23 @@ def check_experiment(trials: int, labels: int, seed: int) -> None:
     check_number("The number of labels", labels, least=1, whole=True)
     if trials > MOST_TRIALS or trials * labels > MOST_LABELS:
         raise StudyError(
-            f"All trials are in memory at once, so a run takes at most {MOST_TRIALS:,} trials and "
-            f"{MOST_LABELS:,} labels in all. Ask for fewer, and run again with another --seed."
+            Message(
+                f"All trials are in memory at once, so a run takes at most {MOST_TRIALS:,} trials and "
+                f"{MOST_LABELS:,} labels in all. Ask for fewer, and run again with another ",
+                Option("seed"),
+                ".",
+            )
         )
 
 
 @dataclass(frozen=True)
 class Trials:
-    """Every random number is drawn beforehand, so that all methods meet the same luck."""
+    """Common random numbers: all are drawn beforehand, so that all methods meet the same luck."""
 
     predictions: Floats  # [trial, design, hypothesis, cost]
     weights: Floats  # [design]
     losses: Mapping[str, Floats]  # by loss, [trial, step, design, hypothesis]: were that design labelled then
-    picks: Floats  # [trial, step], uniform on 0 to 1: they choose the design
+    picks: Floats  # [trial, step], uniform on 0 to 1: they choose the design by inverse transform
 
     def leaders(self, method: str, r0: Mapping[str, float]) -> Ints:
         """`h_t` by [trial, step], with `r0` by loss."""
@@ -55,8 +59,8 @@ class Trials:
         trial, leaders = np.arange(len(self.picks)), []
         for step, pick in enumerate(self.picks.T):
             chances = survivors.probabilities
-            reach = chances.cumsum(axis=1)
-            design = (reach > pick[:, None] * reach[:, -1:]).argmax(axis=1)
+            cumulative = chances.cumsum(axis=1)
+            design = (cumulative > pick[:, None] * cumulative[:, -1:]).argmax(axis=1)
             chance = chances[trial, design]
             # A trial that has stopped has no chances left: it adds nothing, and so keeps its leader.
             weight = np.divide(self.weights[design], chance, out=np.zeros_like(chance), where=chance > 0)

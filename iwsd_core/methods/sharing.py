@@ -19,14 +19,14 @@ class Sharing:
 
     def __init__(self, first_identical: Ints, cell: Ints, at_once: Bools) -> None:
         self._first, self._cell = first_identical, cell
-        self._alike: dict[int, list[int]] = {}
+        self._identical: dict[int, list[int]] = {}
         for output in np.flatnonzero(first_identical != np.arange(len(cell))).tolist():
             first = int(first_identical[output])
-            self._alike.setdefault(first, [first]).append(output)
+            self._identical.setdefault(first, [first]).append(output)
         self._asked = at_once.copy()
         self._unscored = np.bincount(cell)
         # first output: {evaluator: {the output that they read: value}}
-        self._given: defaultdict[int, dict[int, dict[int, float]]] = defaultdict(dict)
+        self._scores_by_first: defaultdict[int, dict[int, dict[int, float]]] = defaultdict(dict)
         self.waiting: Bools = np.zeros(len(cell), dtype=bool)  # has a shared score that does not count yet
         self.scores = 0  # people's own, less those corrected since
 
@@ -43,19 +43,19 @@ class Sharing:
 
     def _share(self, score: Score) -> Iterator[Score]:
         first = int(self._first[score.output])
-        alike, given = self._alike.get(first, [first]), self._given[first]
+        identical, by_evaluator = self._identical.get(first, [first]), self._scores_by_first[first]
         yield from self._ask([score.output])
-        if not given:
-            np.subtract.at(self._unscored, self._cell[alike], 1)
-        read = given.setdefault(score.evaluator, {})
+        if not by_evaluator:
+            np.subtract.at(self._unscored, self._cell[identical], 1)
+        read = by_evaluator.setdefault(score.evaluator, {})
         self.scores += score.output not in read
         read[score.output] = score.value
-        for output in alike:
+        for output in identical:
             if self._asked[output]:
                 yield Score(output, score.evaluator, sum(read.values()) / len(read))
             else:
                 self.waiting[output] = True
-        for cell in self._cell[alike]:
+        for cell in self._cell[identical]:
             if not self._unscored[cell]:
                 yield from self._ask(np.flatnonzero(self.waiting & (self._cell == cell)).tolist())
 
@@ -64,5 +64,5 @@ class Sharing:
             self._asked[output] = True
             if self.waiting[output]:
                 self.waiting[output] = False
-                for evaluator, read in self._given[int(self._first[output])].items():
+                for evaluator, read in self._scores_by_first[int(self._first[output])].items():
                     yield Score(output, evaluator, sum(read.values()) / len(read))

@@ -11,7 +11,7 @@ from iwsd_core.methods.model.bound import RivalTests, bound_against_best
 from iwsd_core.methods.model.score_model import ScoreModel
 from iwsd_core.methods.setup import Setup
 
-_PART_CELLS = 500  # judged at a time
+_PART_CELLS = 500  # in one batch of categories
 _FAVOUR = 4  # points a task: the whole scale, so that a favoured cell is taken wherever the limits allow
 
 
@@ -23,31 +23,32 @@ class Verdict:
         # Bonferroni's correction: with `each_category`, all the categories' bounds must hold together.
         self._risk = (1 - setup.confidence) / (len(setup.weights) if setup.each_category else 1)
         step = max(_PART_CELLS // setup.problems[0].allowed.size, 1)
-        self._parts = [
-            _Part(model, setup.problems, slice(start, start + step), assignment)
+        self._batches = [
+            _Batch(model, setup.problems, slice(start, start + step), assignment)
             for start in range(0, len(setup.problems), step)
         ]
 
     @cached_property
     def assignment(self) -> Bools:
-        """The given one, or the best under the model."""
-        return np.concatenate([part.assignment for part in self._parts])
+        """The given one, or the best under the posterior mean, as `[category, task, model]`."""
+        return np.concatenate([batch.assignment for batch in self._batches])
 
     @cached_property
     def rivals(self) -> Bools:
-        """Each hypothesis's own best assignment."""
-        return np.concatenate([part.judged[0] for part in self._parts], axis=1)
+        """Each hypothesis's own best assignment, as `[hypothesis, category, task, model]`."""
+        return np.concatenate([batch.rivals_and_regrets[0] for batch in self._batches], axis=1)
 
     @cached_property
     def regrets(self) -> Floats:
-        """What the assignment loses, as `[hypothesis, category]`."""
-        return np.concatenate([part.judged[1] for part in self._parts], axis=1)
+        """The SPO loss `hypothesis · (rival − assignment)`, in points a task, as `[hypothesis, category]`."""
+        return np.concatenate([batch.rivals_and_regrets[1] for batch in self._batches], axis=1)
 
     @cached_property
     def challengers(self) -> Bools:
         """The best assignments in which each model takes each task in turn, and then all that it may.
 
         No hypothesis may back a model after its first few scores, yet those cannot rule it out.
+        The shape is `[challenger, category, task, model]`.
         """
         _, tasks, models = self.assignment.shape
         favoured = np.eye(tasks * models).reshape(-1, tasks, models)
@@ -114,16 +115,16 @@ class Verdict:
     def settled(self, tolerance: float) -> bool:
         """Whether the bound is within the tolerance. An assumption alone settles nothing."""
         expected = 0.0
-        for part in self._parts[:-1]:  # a large study need not be solved whole to go on
-            expected += part.judged[1].mean(axis=0) @ self.setup.weights[part.categories]
+        for batch in self._batches[:-1]:  # a large study need not be solved whole to go on
+            expected += batch.rivals_and_regrets[1].mean(axis=0) @ self.setup.weights[batch.categories]
             if expected > tolerance:
                 return False
         within = self.against_best <= tolerance and self.bound <= tolerance
         return within and (self.model.scores > 0 or self.bound == 0)
 
 
-class _Part:
-    """Some of the categories."""
+class _Batch:
+    """Some of the categories, solved together."""
 
     def __init__(
         self, model: ScoreModel, problems: Sequence[Assignment], categories: slice, assignment: Bools | None
@@ -138,8 +139,8 @@ class _Part:
         return best_assignments(self._problems, self._model.mean[self.categories], exact=False)
 
     @cached_property
-    def judged(self) -> tuple[Bools, Floats]:
-        """The rivals and the regrets."""
+    def rivals_and_regrets(self) -> tuple[Bools, Floats]:
+        """As `[hypothesis, category, task, model]` and `[hypothesis, category]`."""
         hypotheses = self._model.hypotheses[:, self.categories]
         rivals = best_assignments(self._problems, hypotheses, exact=False)
         gains = np.einsum("sktm,sktm->sk", rivals.view(np.int8) - self.assignment, hypotheses)

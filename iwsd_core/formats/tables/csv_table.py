@@ -9,7 +9,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from iwsd_core.errors import StudyError, listing
+from iwsd_core.errors import Message, Option, StudyError, listing
 from iwsd_core.formats import sizes
 from iwsd_core.formats.opening import lines_of, open_text
 from iwsd_core.formats.report import Report
@@ -107,7 +107,9 @@ def _records(name: str, lines: Iterator[str], dialect: dict[str, Any], report: R
 def _given_delimiter(given: str | None) -> str | None:
     delimiter = DELIMITER_NAMES.get(given.lower(), given) if given else None
     if delimiter and (len(delimiter) != 1 or delimiter in '"\r\n'):
-        raise StudyError(f"--delimiter is '{given}'. Give one character, such as ';', or the word tab.")
+        raise StudyError(
+            Message(Option("delimiter"), f" is '{given}'. Give one character, such as ';', or the word tab.")
+        )
     return delimiter
 
 
@@ -131,7 +133,11 @@ def _find_delimiter(name: str, head: list[str], known: Collection[str]) -> str:
                 merits[delimiter] = (known_count(header, known), -start, fitting)
     best = [delimiter for delimiter, merit in merits.items() if merit == max(merits.values())]
     if len(best) > 1:
-        raise StudyError(f"{name} could be split at any of {listing(best)}. Choose one with --delimiter.")
+        raise StudyError(
+            Message(
+                f"{name} could be split at any of {listing(best)}. Choose one with ", Option("delimiter"), "."
+            )
+        )
     return best[0] if best else ","
 
 

@@ -6,7 +6,7 @@ from functools import partial
 from itertools import chain
 from typing import BinaryIO
 
-from iwsd_core.errors import StudyError
+from iwsd_core.errors import Message, Option, StudyError
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.tables.code_pages import WESTERN, likely_code_pages
 
@@ -73,14 +73,24 @@ def _code_page(sample: bytes, name: str, report: Report) -> str:
     ]
     if clear:
         report.warn(
-            f"{name} is not UTF-8, and was read as {pages[0]}, which gives '{words.decode(pages[0], 'ignore')}'. "
-            "If that is wrong, name its encoding with --encoding."
+            Message(
+                f"{name} is not UTF-8, and was read as {pages[0]}, which gives "
+                f"'{words.decode(pages[0], 'ignore')}'. If that is wrong, name its encoding with ",
+                Option("encoding"),
+                ".",
+            )
         )
         return pages[0]
     readings = {words.decode(page, "ignore"): page for page in reversed([*pages[:4], WESTERN])}
-    choices = ", ".join(f"--encoding {page} gives '{text}'" for text, page in reversed(readings.items()))
+    choices = [
+        Message(Option("encoding", page), f" gives '{text}'") for text, page in reversed(readings.items())
+    ]
     raise StudyError(
-        f"{name} is not UTF-8, and its encoding is unclear. Save it as UTF-8, or name the encoding: {choices}."
+        Message(
+            f"{name} is not UTF-8, and its encoding is unclear. Save it as UTF-8, or name the encoding: ",
+            Message.joined(", ", choices),
+            ".",
+        )
     )
 
 
@@ -94,8 +104,12 @@ def undecodable(file: BinaryIO, name: str, encoding: str) -> StudyError:
         if damaged:
             break
     return StudyError(
-        f"{name}, line {line}: this is not {encoding.removesuffix('-sig').upper()} text. Save the whole "
-        "file as UTF-8, or name its encoding, such as --encoding cp1252."
+        Message(
+            f"{name}, line {line}: this is not {encoding.removesuffix('-sig').upper()} text. Save the whole "
+            "file as UTF-8, or name its encoding, such as ",
+            Option("encoding", "cp1252"),
+            ".",
+        )
     )
 
 
@@ -104,6 +118,10 @@ def _known(encoding: str) -> str:
         "a".encode(encoding)
     except (LookupError, ValueError):
         raise StudyError(
-            f"The encoding '{encoding}' is unknown. Give --encoding a name such as utf-8, cp1252 or shift_jis."
+            Message(
+                f"The encoding '{encoding}' is unknown. Give ",
+                Option("encoding"),
+                " a name such as utf-8, cp1252 or shift_jis.",
+            )
         ) from None
     return encoding

@@ -7,7 +7,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
-from iwsd_core.errors import StudyError, listing
+from iwsd_core.errors import Message, Option, StudyError, listing
 from iwsd_core.formats.columns import fold, match_columns
 from iwsd_core.formats.opening import open_seekable
 from iwsd_core.formats.report import Report
@@ -38,8 +38,10 @@ def open_xlsx(path: Path, options: ReadOptions, known: Collection[str], report: 
         table = grid_table(name, "row", book.rows(sheet, name, report), known, report, delimited=False)
         table.sheets, table.sheet = book.sheets, sheet
         if len(sheets) > 1:
-            table.doubt = (
-                f"{path.name} has tables in the sheets {listing(sheets)}. Choose one with --sheet NAME."
+            table.doubt = Message(
+                f"{path.name} has tables in the sheets {listing(sheets)}. Choose one with ",
+                Option("sheet", "NAME"),
+                ".",
             )
         yield table
 
@@ -48,7 +50,11 @@ def _named_sheet(book: "Book", given: str) -> str:
     found = [sheet for sheet in book.sheets if fold(sheet) == fold(given)]
     if not found:
         raise StudyError(
-            f"{book.name} has no sheet '{given}'. Give --sheet one of {listing(book.sheets, 20)}."
+            Message(
+                f"{book.name} has no sheet '{given}'. Give ",
+                Option("sheet"),
+                f" one of {listing(book.sheets, 20)}.",
+            )
         )
     return given if given in found else found[0]
 

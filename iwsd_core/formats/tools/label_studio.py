@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from iwsd_core.errors import Message, Option
 from iwsd_core.formats.chat import is_chat
 from iwsd_core.formats.columns import fold, match_columns
 from iwsd_core.formats.criteria import Criteria
@@ -83,6 +84,10 @@ def _about(model: str, ratings: Sequence[Rating], file: ToolFile) -> Iterator[Ra
         named = max((column for column in columns if column in name), key=len, default=None)
         column = target if target in columns else named
         if column is None:
-            file.report.warn(f"{file.name}: '{rating.name}' names no --wide column, and was left out.")
+            file.report.warn(
+                Message(
+                    f"{file.name}: '{rating.name}' names no ", Option("wide"), " column, and was left out."
+                )
+            )
         elif column == fold(model):
             yield rating._replace(name=name.replace(column, "") or "rating")

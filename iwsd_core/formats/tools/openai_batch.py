@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from iwsd_core.errors import StudyError
+from iwsd_core.errors import Message, Option, StudyError
 from iwsd_core.formats.row import Row
 from iwsd_core.formats.tools.glance import Glance
 from iwsd_core.formats.tools.messages import NOTES, prompt_and_input, reply_text, tool_call_text
@@ -131,8 +131,12 @@ def _request_of(requests: list[Request], model: str, place: str) -> Request:
     fitting = [request for request in fitting if len(request.model) >= closest]
     if len({request.content for request in fitting}) > 1:
         raise StudyError(
-            f"{place}: several different requests have this custom_id, and nothing tells which it answers. "
-            "Import one batch at a time, with its results. If each batch is a task, give --column task=file."
+            Message(
+                f"{place}: several different requests have this custom_id, and nothing tells which it answers. "
+                "Import one batch at a time, with its results. If each batch is a task, give ",
+                Option("column", "task=file"),
+                ".",
+            )
         )
     return fitting[0]
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from types import ModuleType
 
-from iwsd_core.errors import StudyError, listing
+from iwsd_core.errors import Message, StudyError, listing
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions, Row
 from iwsd_core.formats.tools import (
@@ -54,7 +54,9 @@ def read_tools(
             yield row
     if files and not found and not report.bad_count:
         causes = [f"All {report.failed_calls:,} calls failed."] if report.failed_calls else report.warnings
-        raise StudyError(" ".join([f"There is no reply to score in {listing(report.tools)}.", *causes]))
+        raise StudyError(
+            Message.joined(" ", [f"There is no reply to score in {listing(report.tools)}.", *causes])
+        )
 
 
 def _reader_of(glance: Glance) -> ModuleType | None:

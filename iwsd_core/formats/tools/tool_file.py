@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from iwsd_core.errors import StudyError, listing
+from iwsd_core.errors import Message, Option, StudyError, listing
 from iwsd_core.formats import sizes
+from iwsd_core.formats.columns import MODEL_OPTION
 from iwsd_core.formats.json_values import read_json, read_jsonl
 from iwsd_core.formats.opening import open_text
 from iwsd_core.formats.report import Report
@@ -16,7 +17,7 @@ from iwsd_core.formats.row import DEFAULT_CATEGORY, DEFAULT_TASK, ReadOptions, R
 from iwsd_core.formats.tools.glance import Glance
 from iwsd_core.formats.values import as_text, default_item
 
-CHOOSABLE = ("category", "task", "item")  # --column may take these from an answer's fields
+CHOOSABLE = ("category", "task", "item")  # the `columns` option may take these from an answer's fields
 
 
 @dataclass(frozen=True)
@@ -88,8 +89,11 @@ class ToolFile:
         for ours, theirs in chosen.items():
             if theirs and repeats and theirs not in fields:
                 raise StudyError(
-                    f"{self.name} has no field '{theirs}' for --column {ours}={theirs}. "
-                    + (f"Use one of: {listing(fields, 20)}." if fields else "Leave that option out.")
+                    Message(
+                        f"{self.name} has no field '{theirs}' for ",
+                        Option("column", f"{ours}={theirs}"),
+                        f". Use one of: {listing(fields, 20)}." if fields else ". Leave that option out.",
+                    )
                 )
 
     def _row(self, answer: ToolOutput, chosen: Mapping[str, str]) -> Row:
@@ -114,7 +118,10 @@ class ToolFile:
     def given_model(self, remedy: str = "Name") -> str:
         if not self.options.model:
             raise StudyError(
-                f"{self.name} does not say which model wrote it. {remedy} the model with --model NAME "
-                "(--model {file} takes each file's name)."
+                Message(
+                    f"{self.name} does not say which model wrote it. {remedy} the model with ",
+                    MODEL_OPTION,
+                    ".",
+                )
             )
         return self.options.model.replace("{file}", self.stem)

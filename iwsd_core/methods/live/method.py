@@ -76,6 +76,7 @@ class Live(ModelBased):
         return behind / max(behind.sum(), 1)
 
     def _chances(self, useful: Floats) -> Floats:
+        """By category, in proportion to `(weight · its best score's worth) ** _SHARPNESS`."""
         worth = (self._disputes.worth * useful).max(axis=(1, 2)) * (self._weights + _NO_BEARING)
         chances = (worth / worth.max()) ** _SHARPNESS
         return chances / chances.sum()
@@ -83,26 +84,31 @@ class Live(ModelBased):
     def _plan(self, category: int, useful: Floats, free: Bools) -> tuple[int, ...]:
         """The outputs to score on one item, which is chosen for the cell that is worth the most."""
         pool, belief = self._pool, self.model.belief
-        leverage = self._disputes.leverage(category, self._weights)
+        worth_matrix = self._disputes.worth_matrix(category, self._weights)
         covariance, noise = belief.covariance[category], belief.noise[category]
-        best = (useful * leverage.diagonal() / (covariance.diagonal() + noise**2)).argmax()
+        best = (useful * worth_matrix.diagonal() / (covariance.diagonal() + noise**2)).argmax()
         cell = category * len(useful) + int(best)
         outputs = self._outputs.beside(self._output_in(cell, free))
         outputs = outputs[self.model.strata.modelled[outputs]]
 
         pairs = pool.cell[outputs] % len(useful)
-        leverage, covariance = leverage[pairs[:, None], pairs], covariance[pairs[:, None], pairs]
-        alike = np.where(pool.task[outputs, None] == pool.task[outputs], belief.correlation, 0)
-        np.fill_diagonal(alike, 1)
-        errors = alike * noise[pairs] * noise[pairs, None]
+        worth_matrix, covariance = worth_matrix[pairs[:, None], pairs], covariance[pairs[:, None], pairs]
+        correlation = np.where(pool.task[outputs, None] == pool.task[outputs], belief.correlation, 0)
+        np.fill_diagonal(correlation, 1)
+        noise_covariance = correlation * noise[pairs] * noise[pairs, None]
         # The item's earlier scores are in the belief already, but they also tell how easy this text is.
+        # So they serve as control variates: each output is taken less its noise's regression on theirs.
         if (scored := self.model.log.scored[outputs]).any():
             contrast = np.eye(len(outputs))
-            contrast[scored] -= np.linalg.solve(errors[scored][:, scored], errors[scored])
-            leverage, covariance, errors = (contrast.T @ x @ contrast for x in (leverage, covariance, errors))
+            contrast[scored] -= np.linalg.solve(noise_covariance[scored][:, scored], noise_covariance[scored])
+            worth_matrix, covariance, noise_covariance = (
+                contrast.T @ x @ contrast for x in (worth_matrix, covariance, noise_covariance)
+            )
 
         seconds, useful = self._judging[pool.cell[outputs]], useful[pairs] * free[outputs]
-        chosen = _greedy(leverage, covariance + errors, useful, seconds, self._reading[cell])
+        chosen = _forward_selection(
+            worth_matrix, covariance + noise_covariance, useful, seconds, self._reading[cell]
+        )
         return tuple(outputs[chosen].tolist())
 
     def _output_in(self, cell: int, free: Bools) -> int:
@@ -115,19 +121,26 @@ class Live(ModelBased):
         return int(options[log.scored_in_group[log.group[options]].argmax()])
 
 
-def _greedy(leverage: Floats, variance: Floats, useful: Floats, seconds: Floats, reading: float) -> list[int]:
-    """Adds the score worth the most a second, for as long as that raises the round's worth a second."""
+def _forward_selection(
+    worth_matrix: Floats, variance: Floats, useful: Floats, seconds: Floats, reading: float
+) -> list[int]:
+    """Greedy forward selection by worth per second, for as long as the round's own worth per second rises.
+
+    Both matrices are `[output, output]`, and an output is worth `useful` times the ratio of their diagonals.
+    After each choice the others are replaced by their residuals on it, which for `variance` is the Schur
+    complement, so that nothing is counted twice.
+    """
     chosen: list[int] = []
     gained, spent = 0.0, reading
     while useful.any() and len(chosen) < _LONGEST_ROUND:
-        worth = useful * leverage.diagonal() / np.maximum(variance.diagonal(), 1e-12)
+        worth = useful * worth_matrix.diagonal() / np.maximum(variance.diagonal(), 1e-12)
         best = int(np.where(useful > 0, worth / seconds, -np.inf).argmax())
         if chosen and worth[best] / seconds[best] < gained / spent:
             break
         chosen.append(best)
         gained, spent, useful[best] = gained + worth[best], spent + seconds[best], 0
-        overlap = variance[best] / variance[best, best]
-        variance = variance - overlap[:, None] * variance[best]
-        leverage = leverage - overlap[:, None] * leverage[best]
-        leverage -= leverage[:, best, None] * overlap
+        regression = variance[best] / variance[best, best]
+        variance = variance - regression[:, None] * variance[best]
+        worth_matrix = worth_matrix - regression[:, None] * worth_matrix[best]
+        worth_matrix -= worth_matrix[:, best, None] * regression
     return chosen

@@ -9,7 +9,7 @@ from scipy.special import expit, logit
 from iwsd_core.arrays import Floats, Ints
 from iwsd_core.methods.model.evidence import Evidence
 from iwsd_core.methods.model.fit import MIDDLE, REACH, Fit, bend, unbend
-from iwsd_core.methods.model.posterior import Categories, shared_belief
+from iwsd_core.methods.model.posterior import ConditionalPosterior, shared_posterior
 from iwsd_core.methods.model.score_log import MOST_EVALUATORS
 
 HYPOTHESES = 128
@@ -19,28 +19,41 @@ ODD_CHANCE = 0.05  # before its scores, that a category ranks the models its own
 
 
 class Draws:
-    """The random numbers behind the hypotheses. They stay fixed, so that hypotheses move smoothly."""
+    """The random numbers behind the hypotheses. They stay fixed, so that hypotheses move smoothly.
+
+    The normal draws come in antithetic pairs, `z` and `-z`. The uniform ones, which say whether a category is
+    odd, are stratified: one in each of `HYPOTHESES` equal intervals. Hypotheses are along the last axis.
+    """
 
     def __init__(self, shape: tuple[int, int, int], seed: int) -> None:
         categories, tasks, models = shape
         rng = np.random.default_rng(seed)
 
-        def mirrored(*shape: int) -> NDArray[np.float32]:
+        def antithetic(*shape: int) -> NDArray[np.float32]:
             half = WIDENING * rng.standard_normal((*shape, HYPOTHESES // 2), dtype=np.float32)
             return np.concatenate([half, -half], axis=-1)
 
-        self.own = mirrored(categories, tasks * models)
-        self.shared = mirrored(tasks * models + MOST_EVALUATORS)
+        self.own = antithetic(categories, tasks * models)
+        self.shared = antithetic(tasks * models + MOST_EVALUATORS)
         steps = (np.arange(HYPOTHESES) + 0.5) / HYPOTHESES
-        self.oddness = rng.permuted(np.tile(steps, (categories, 1)), axis=1)
-        self.shares = mirrored(categories, tasks)  # of the strata
+        self.uniforms = rng.permuted(np.tile(steps, (categories, 1)), axis=1)
+        self.shares = antithetic(categories, tasks)  # of the strata
 
 
 class Belief:
-    """Arrays have a category's cells along their last axis. It holds until the evidence changes."""
+    """Each category is a mixture of two Gaussians, the usual and the odd one, weighted by their Bayes factor.
+
+    That is taken at the mean of the shared vector, which is found as if every category were usual.
+    `mean` and `noise` are `[category, cell]`. It holds until the evidence changes.
+    """
 
     def __init__(
-        self, fit: Fit, evidence: Evidence, usual: Categories, odd: Categories, draws: Draws
+        self,
+        fit: Fit,
+        evidence: Evidence,
+        usual: ConditionalPosterior,
+        odd: ConditionalPosterior,
+        draws: Draws,
     ) -> None:
         self._usual, self._odd, self._draws = usual, odd, draws
         categories, pairs, _ = evidence.cells.shape
@@ -48,24 +61,25 @@ class Belief:
         self._slope = fit.response.slope.reshape(categories, pairs)
         self.noise = fit.response.noise.reshape(categories, pairs)
         self.correlation = fit.response.correlation
-        self._given, self._root = shared_belief(evidence, usual, fit.shared, fit.leniency)
-        odds = odd.log_likelihood(self._given) - usual.log_likelihood(self._given) + logit(ODD_CHANCE)
-        self._odd_chance = chance = expit(odds)[:, None]
-        quality = (1 - chance) * (usual.follow @ self._given) + chance * (odd.follow @ self._given)
+        shared, self._shared_factor = shared_posterior(evidence, usual, fit.shared, fit.leniency)
+        self._shared_mean = shared
+        log_odds = odd.log_likelihood(shared) - usual.log_likelihood(shared) + logit(ODD_CHANCE)
+        self._odd_chance = chance = expit(log_odds)[:, None]
+        quality = (1 - chance) * (usual.regression @ shared) + chance * (odd.regression @ shared)
         self.mean = np.clip(self._intercept + self._slope * quality, 1, 5)
 
     @cached_property
     def hypotheses(self) -> Floats:
         """As `[hypothesis, category, cell]`. Single precision is ample for random draws, and much quicker."""
-        draws = self._draws
-        given = (self._given[:, None] + self._root.T @ draws.shared[: len(self._root)]).astype(np.float32)
+        draws, factor = self._draws, self._shared_factor
+        shared = (self._shared_mean[:, None] + factor.T @ draws.shared[: len(factor)]).astype(np.float32)
 
-        def drawn(kind: Categories, which: Ints | slice) -> NDArray[np.float32]:
-            follow, root = kind.follow[which].astype(np.float32), kind.root[which].astype(np.float32)
-            return follow @ given + root.mT @ draws.own[which]
+        def drawn(kind: ConditionalPosterior, which: Ints | slice) -> NDArray[np.float32]:
+            regression = kind.regression[which].astype(np.float32)
+            return regression @ shared + kind.factor[which].astype(np.float32).mT @ draws.own[which]
 
         quality = drawn(self._usual, slice(None))
-        is_odd = draws.oddness < self._odd_chance
+        is_odd = draws.uniforms < self._odd_chance
         if len(some := np.flatnonzero(is_odd.any(axis=1))):
             quality[some] = np.where(is_odd[some, None], drawn(self._odd, some), quality[some])
 
@@ -80,36 +94,38 @@ class Belief:
 
     @cached_property
     def covariance(self) -> Floats:
-        """Between the cells of each category."""
-        own = self._usual.root * self._slope[:, None]
-        return own.mT @ own + self._carried.mT @ self._carried
+        """As `[category, cell, cell]`, were every category usual: its own term plus the shared one."""
+        own = self._usual.factor * self._slope[:, None]
+        return own.mT @ own + self._shared_loadings.mT @ self._shared_loadings
 
     def covariance_with(self, category: int) -> Floats:
-        """Between every category's cells and this one's."""
-        between = self._carried.mT @ self._carried[category]
+        """As `[category, cell, cell of this one]`."""
+        between = self._shared_loadings.mT @ self._shared_loadings[category]
         between[category] = self.covariance[category]
         return between
 
     def errors_along(self, directions: Floats) -> tuple[Floats, Floats]:
-        """The posterior error of `directions[category, any] @ cells`, in two independent pieces.
+        """The posterior error of the contrasts `directions[category, direction, cell]`, in two independent pieces.
 
-        The first is the variance that is the category's own. The second has a last axis of loadings on
-        what categories share: sum it over categories before squaring it.
+        The first, `[category, direction]`, is the category's own variance. By the law of total variance it is
+        the mean of the two Gaussians' variances plus `p (1 − p) · gap²`, for the chance `p` of being odd.
+        The second has a further axis of loadings on the shared vector: sum it over categories, then square.
         """
         along, odd = directions * self._slope[:, None], self._odd_chance
-        apart = np.vecdot(along, ((self._odd.follow - self._usual.follow) @ self._given)[:, None])
-        own = odd * (1 - odd) * apart**2
+        gap = np.vecdot(along, ((self._odd.regression - self._usual.regression) @ self._shared_mean)[:, None])
+        own = odd * (1 - odd) * gap**2
         for kind, chance in (self._usual, 1 - odd), (self._odd, odd):
-            loadings = along @ kind.root.mT
+            loadings = along @ kind.factor.mT
             own += chance * np.vecdot(loadings, loadings)
-        follow = self._usual.follow + odd[..., None] * (self._odd.follow - self._usual.follow)
-        return own, along @ (follow @ self._root.T)
+        regression = self._usual.regression + odd[..., None] * (self._odd.regression - self._usual.regression)
+        return own, along @ (regression @ self._shared_factor.T)
 
     def leniencies(self, counts: Ints) -> Floats:
         """Points that each evaluator gives above the team, on cells in proportion to `counts`."""
-        return self._given[self.mean.shape[1] : -1] * np.average(self._slope.ravel(), weights=counts.ravel())
+        slope = np.average(self._slope.ravel(), weights=counts.ravel())
+        return self._shared_mean[self.mean.shape[1] : -1] * slope
 
     @cached_property
-    def _carried(self) -> Floats:
-        """The root of the covariance that cells have from what categories share."""
-        return self._root @ self._usual.follow.mT * self._slope[:, None]
+    def _shared_loadings(self) -> Floats:
+        """`[category, width - 1, cell]`: a factor of the covariance that cells have from the shared vector."""
+        return self._shared_factor @ self._usual.regression.mT * self._slope[:, None]

@@ -36,6 +36,7 @@ def bound_against_best(regrets: Floats, risk: float) -> Floats:
 class RivalTests:
     """The bound against each of `rivals[rival, category, task, model]`, in points a task.
 
+    Each is a sequential probability ratio test of one contrast, with Bonferroni's correction.
     The first rivals must be those that give each task to each model in turn.
     """
 
@@ -54,6 +55,7 @@ class RivalTests:
         """The same for the weighted average, were the rival taken in that category alone or in all at once.
 
         The errors of independent contests cancel in an average, so the test asks less of a large study.
+        Its variance is `Σ weight² · own + ‖Σ weight · shared‖²`. The result is `[category, rival]`.
         """
         shared = (weights @ self._shared.reshape(len(weights), -1)).reshape(self._shared.shape[1:])
         errors = np.sqrt(weights**2 @ self._own + np.vecdot(shared, shared))
@@ -66,6 +68,7 @@ def _close_rivals(leads: Floats, errors: Floats, risk: float) -> Floats:
 
     The leader of a crowded field is partly the luckiest. A rival counts in full while the scores allow that
     it ties with the leader, and then fades with the likelihood of a tie. The closest one always counts.
+    From `[category, task, model]`, with `z = lead / error`, it counts `min(exp(−z² / 2) / risk, 1)`.
     """
     likelihood = np.exp(-((np.maximum(leads, 0) / np.maximum(errors, 1e-12)) ** 2) / 2)
     close = np.minimum(likelihood / risk, 1) * (errors > 0)

@@ -1,4 +1,4 @@
-"""The scores, boiled down to sums whose size does not grow with their number."""
+"""Sufficient statistics of the scores, whose size does not grow with their number."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,11 @@ OUTPUT_SHARE = 0.5  # of the noise within one text, the part that a second evalu
 
 @dataclass(frozen=True)
 class Response:
-    """Per cell, a score is `intercept + slope * (quality + leniency)`, give or take `noise`."""
+    """Per cell, a score is `intercept + slope * (quality + leniency)`, give or take `noise`.
+
+    Divided by `noise`, the errors have the nested random-effects covariance
+    `Σ = ρ·[same item and task] + (1 − ρ)·OUTPUT_SHARE·[same output] + disagreement·I`, with `ρ` the correlation.
+    """
 
     intercept: Floats
     slope: Floats
@@ -31,10 +35,11 @@ class Response:
 
 
 class Evidence:
-    """The normal equations of the scores, over the columns: a category's cells, evaluators, the score.
+    """The normal equations `Zᵀ Σ⁻¹ Z` of generalised least squares, with `Σ` as in `Response`.
 
-    `cells[category]` holds the rows of that category's cells, and `rest` the last rows and columns.
-    `workload` counts each evaluator's scores.
+    `Z` has a row a score, and `width` columns: a category's cells, the evaluators, and the score itself.
+    `cells[category, pair, width]` holds the rows of the categories' cells, and `rest` the square block of the
+    evaluators and the score. `workload[evaluator]` counts scores.
     """
 
     def __init__(self, rows: Rows, response: Response, categories: int) -> None:
@@ -45,22 +50,23 @@ class Evidence:
         _, group = np.unique(rows.group, return_inverse=True)
         count = len(output)
         precision = response.precision(repeats)
-        share = (precision / repeats)[output]
+        score_precision = (precision / repeats)[output]
 
-        # The inverse of the noise's covariance is a diagonal, less one term an output and one a group.
-        lines = np.concatenate([np.arange(count), count + output, count + len(repeats) + group])
-        factors = np.concatenate([np.ones(2 * count), share])
+        # Sherman-Morrison, once for each output and once for each group, gives `Σ⁻¹ = Uᵀ diag(weights) U`.
+        # `U` has a row a score, a row of ones an output, and a row of `score_precision` a group; `design` is `U Z`.
+        design_rows = np.concatenate([np.arange(count), count + output, count + len(repeats) + group])
+        factors = np.concatenate([np.ones(2 * count), score_precision])
         weights = np.concatenate(
             [
                 np.full(count, 1 / response.disagreement),
                 (precision / repeats - 1 / response.disagreement) / repeats,
-                -response.correlation / (1 + response.correlation * np.bincount(group, share)),
+                -response.correlation / (1 + response.correlation * np.bincount(group, score_precision)),
             ]
         )
         columns = np.stack([rows.cell, size + rows.evaluator, np.full(count, size + evaluators)])
-        entries = np.tile(self._entries(rows), 3) * factors
+        entries = np.tile(self._design_entries(rows), 3) * factors
         design = sparse.csr_array(
-            (entries.ravel(), (np.tile(lines, 3), np.tile(columns, 3).ravel())),
+            (entries.ravel(), (np.tile(design_rows, 3), np.tile(columns, 3).ravel())),
             shape=(len(weights), size + evaluators + 1),
         )
         weighted = design.copy()
@@ -82,24 +88,30 @@ class Evidence:
         self.workload = np.append(self.workload, 0)
 
     def add(self, group: Rows, sign: int = 1) -> None:
-        """Count the last of one group's scores, given the others; with a sign of -1, take it out again."""
+        """Count the last of one group's scores, given the others; with a sign of -1, take it out again.
+
+        A rank-one update, by the partitioned inverse: with `w` the last row of the group's `Σ⁻¹`, the sums
+        grow by `(Zᵀw)(Zᵀw)ᵀ / w[-1]`.
+        """
         response, pairs = self._response, self._pairs
         repeats = np.bincount(group.cell % pairs)[group.cell % pairs]
-        share = response.precision(repeats) / repeats
-        weights = -share * (share[-1] * response.correlation / (1 + response.correlation * share.sum()))
-        weights[group.output == group.output[-1]] += (share[-1] - 1 / response.disagreement) / repeats[-1]
+        score_precision = response.precision(repeats) / repeats
+        last, correlation = score_precision[-1], response.correlation
+        weights = -score_precision * (last * correlation / (1 + correlation * score_precision.sum()))
+        weights[group.output == group.output[-1]] += (last - 1 / response.disagreement) / repeats[-1]
         weights[-1] += 1 / response.disagreement
         width = self.cells.shape[2]
         columns = np.concatenate(
-            [group.cell % pairs, pairs + group.evaluator, np.full(len(share), width - 1)]
+            [group.cell % pairs, pairs + group.evaluator, np.full(len(score_precision), width - 1)]
         )
-        news = np.bincount(columns, (self._entries(group) * weights).ravel())
-        scaled = news * (sign / weights[-1])
-        self.cells[group.cell[0] // pairs] += news[:pairs, None] * scaled
-        self.rest += news[pairs:, None] * scaled[pairs:]
+        innovation = np.bincount(columns, (self._design_entries(group) * weights).ravel())
+        scaled = innovation * (sign / weights[-1])
+        self.cells[group.cell[0] // pairs] += innovation[:pairs, None] * scaled
+        self.rest += innovation[pairs:, None] * scaled[pairs:]
         self.workload[group.evaluator[-1]] += sign
 
-    def _entries(self, rows: Rows) -> Floats:
+    def _design_entries(self, rows: Rows) -> Floats:
+        """The nonzero entries of `Z`, as `[3, score]`: in the cell's, the evaluator's and the last column."""
         response = self._response
         slope = response.slope[rows.cell]
         return (

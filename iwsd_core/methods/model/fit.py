@@ -1,7 +1,7 @@
-"""How large the effects and the noise are, estimated from the scores.
+"""Empirical Bayes: the variance components of the effects and the noise, estimated from the scores.
 
 A cell's quality is a sum of Gaussian effects. Its mean score is the quality, bent so that differences and
-noise both shrink near 5. A fit replaces the bend by its tangent at each cell, which leaves a linear model
+noise both shrink near 5. A fit linearises the bend at each cell, which leaves a linear model
 that takes in further scores cheaply.
 """
 
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from iwsd_core.arrays import Floats
 from iwsd_core.methods.model.evidence import Evidence, Response
-from iwsd_core.methods.model.posterior import Categories, inverse, shared_belief
+from iwsd_core.methods.model.posterior import ConditionalPosterior, inverse, shared_posterior
 from iwsd_core.methods.model.score_log import Rows
 
 MIDDLE = 3.0
@@ -41,7 +41,7 @@ _NODE_WEIGHTS /= _NODE_WEIGHTS.sum()
 
 @dataclass(frozen=True)
 class Fit:
-    """The matrices are over one category's cells."""
+    """The matrices are `[pair, pair]`, over one category's cells."""
 
     response: Response
     shared: Floats  # precision of the qualities that categories share
@@ -54,36 +54,38 @@ def fit(rows: Rows, shape: tuple[int, int, int], authors: Floats) -> Fit:
     """Takes a few fixed-point steps toward the largest marginal likelihood, always from the same start.
 
     `authors[pair, model]` is each model's share in a pair's outputs: one model's, unless several agreed.
+    A prior covariance is `Σ variances[j] · kernels[j]`, over the effects of the task, the model and the pair.
     """
     categories, tasks, models = shape
     pairs = tasks * models
     task = np.arange(pairs) // models
-    patterns = np.array([task[:, None] == task, authors @ authors.T, np.eye(pairs)], dtype=float)
+    kernels = np.array([task[:, None] == task, authors @ authors.T, np.eye(pairs)], dtype=float)
     shared, own, leniency = np.square(_SHARED), np.square(_OWN), _LENIENCY**2
-    intercept, slope, room = _tangent(*_first_guess(rows, categories, pairs))
+    intercept, slope, room = _linearise(*_first_guess(rows, categories, pairs))
     noise = _with_unseen(_FIRST_NOISE**2 * room, len(rows.cell), np.full(len(room), MIDDLE))
     response = Response(intercept, slope, noise, _CORRELATION)
-    precision = inverse(np.tensordot(shared, patterns, 1) + _LEVEL**2)
+    precision = inverse(np.tensordot(shared, kernels, 1) + _LEVEL**2)
     for _ in range(_STEPS if len(rows.cell) else 0):
         evidence = Evidence(rows, response, categories)
-        local = Categories(np.tensordot(own, patterns, 1), evidence)
-        given, root = shared_belief(evidence, local, precision, leniency)
-        quality, carried = local.follow @ given, root @ local.follow.mT
-        variance = (local.root**2).sum(axis=1) + (carried**2).sum(axis=1)
-        common, offsets = root[:, :pairs], given[pairs:-1]
-        departures = np.concatenate([local.root, carried - common], axis=1).reshape(-1, pairs)
+        local = ConditionalPosterior(np.tensordot(own, kernels, 1), evidence)
+        mean, factor = shared_posterior(evidence, local, precision, leniency)
+        quality, loadings = local.regression @ mean, factor @ local.regression.mT
+        variance = (local.factor**2).sum(axis=1) + (loadings**2).sum(axis=1)
+        shared_factor, leniencies = factor[:, :pairs], mean[pairs:-1]
+        own_factor = np.concatenate([local.factor, loadings - shared_factor], axis=1).reshape(-1, pairs)
 
-        shared = _resized(shared, _SHARED, patterns, precision, given[None, :pairs], common)
-        own = _resized(own, _OWN, patterns, local.precision, quality - given[:pairs], departures)
-        known = max(len(offsets) - 1 - (root[:, pairs:-1] ** 2).sum() / leniency, 0)
-        leniency = _shrunk(offsets @ offsets, known, _LENIENCY**2, _EFFECTS_WEIGHT)
-        response = _next_response(rows, response, quality, variance, offsets, models)
-        precision = inverse(np.tensordot(shared, patterns, 1) + _LEVEL**2)
+        shared = _mackay_update(shared, _SHARED, kernels, precision, mean[None, :pairs], shared_factor)
+        own = _mackay_update(own, _OWN, kernels, local.precision, quality - mean[:pairs], own_factor)
+        # MacKay's update again, less one degree of freedom since leniencies average zero.
+        freedom = max(len(leniencies) - 1 - (factor[:, pairs:-1] ** 2).sum() / leniency, 0)
+        leniency = _shrunk(leniencies @ leniencies, freedom, _LENIENCY**2, _EFFECTS_WEIGHT)
+        response = _next_response(rows, response, quality, variance, leniencies, models)
+        precision = inverse(np.tensordot(shared, kernels, 1) + _LEVEL**2)
 
-    usual = np.tensordot(own, patterns, 1)
-    contrasts = np.eye(pairs) - patterns[0] / models
+    usual = np.tensordot(own, kernels, 1)
+    contrasts = np.eye(pairs) - kernels[0] / models
     # Twice the shared covariance is that of swapping the shared effects for unrelated ones.
-    odd = usual + 2 * contrasts @ np.tensordot(shared, patterns, 1) @ contrasts
+    odd = usual + 2 * contrasts @ np.tensordot(shared, kernels, 1) @ contrasts
     return Fit(response, precision, usual, odd, leniency)
 
 
@@ -97,6 +99,7 @@ def unbend(height: Floats) -> Floats:
 
 
 def _shrunk(total: Any, count: Any, assumed: Any, weight: float) -> Any:
+    """The mean `total / count`, shrunk toward `assumed` by `weight` pseudo-observations."""
     return (total + weight * assumed) / (count + weight)
 
 
@@ -117,8 +120,12 @@ def _first_guess(rows: Rows, categories: int, pairs: int) -> tuple[Floats, Float
     return REACH * unbend(_shrunk(total, count, pooled, 4) / REACH), 1 / (count + 4)
 
 
-def _tangent(quality: Floats, variance: Floats) -> tuple[Floats, Floats, Floats]:
-    """The bend's intercept and slope, and the room that the scale leaves for noise, over each cell's doubt."""
+def _linearise(quality: Floats, variance: Floats) -> tuple[Floats, Floats, Floats]:
+    """Statistical linearisation of the mean score `g(q)`, by Gauss-Hermite quadrature over `N(quality, variance)`.
+
+    From `[category, pair]`, it gives by cell the intercept `E[g] − slope · quality`, the slope `E[g']`, and the
+    room that the scale leaves for noise, as a multiple of the variance at mid-scale.
+    """
     bent = bend((quality.reshape(-1, 1) + np.sqrt(variance).reshape(-1, 1) * _NODES) / REACH)
     upper = np.maximum(bent, 0) ** 2
     slope = (1 - upper) @ _NODE_WEIGHTS
@@ -126,36 +133,42 @@ def _tangent(quality: Floats, variance: Floats) -> tuple[Floats, Floats, Floats]
     return MIDDLE + REACH * bent @ _NODE_WEIGHTS - slope * quality.ravel(), slope, room + _LEAST_ROOM
 
 
-def _resized(
+def _mackay_update(
     variances: Floats,
     assumed: tuple[float, ...],
-    patterns: Floats,
+    kernels: Floats,
     precision: Floats,
     effects: Floats,
-    root: Floats,
+    factor: Floats,
 ) -> Floats:
-    """MacKay's update: each kind of effect's sum of squares, over how many of them the scores pin down.
+    """MacKay's evidence update: each kind of effect's sum of squares, over its effective degrees of freedom.
 
-    `effects` are posterior means, one a row, and `root.T @ root` is the sum of their covariances.
+    `effects[n, pair]` are posterior means `m`, and `C = factor.T @ factor` is the sum of their covariances.
+    With the prior precision `P`, a variance `v` of kernel `K` becomes `v² Σ mᵀPKPm / (v · tr K(nP − PCP))`,
+    shrunk toward the assumed one.
     """
-    pull, doubt = effects @ precision, root @ precision
-    squares = variances**2 * np.tensordot(patterns, pull.T @ pull)
-    known = variances * np.tensordot(patterns, len(effects) * precision - doubt.T @ doubt)
-    return _shrunk(squares, known, np.square(assumed), _EFFECTS_WEIGHT)
+    scaled_means, scaled_factor = effects @ precision, factor @ precision
+    squares = variances**2 * np.tensordot(kernels, scaled_means.T @ scaled_means)
+    freedom = variances * np.tensordot(kernels, len(effects) * precision - scaled_factor.T @ scaled_factor)
+    return _shrunk(squares, freedom, np.square(assumed), _EFFECTS_WEIGHT)
 
 
 def _next_response(
-    rows: Rows, last: Response, quality: Floats, variance: Floats, offsets: Floats, models: int
+    rows: Rows, last: Response, quality: Floats, variance: Floats, leniencies: Floats, models: int
 ) -> Response:
+    """Linearises again, and estimates the noise and its intraclass correlation from the residuals' moments.
+
+    A residual has about `1 − leverage` degrees of freedom. Each pair's noise is shrunk toward the study's.
+    """
     cell = rows.cell
-    fitted = last.intercept[cell] + last.slope[cell] * (quality.ravel()[cell] + offsets[rows.evaluator])
+    fitted = last.intercept[cell] + last.slope[cell] * (quality.ravel()[cell] + leniencies[rows.evaluator])
     residual = rows.value - fitted
-    unspent = np.maximum(1 - variance.ravel() * (last.slope / last.noise) ** 2, 0.05)[cell]  # freedom
-    intercept, slope, room = _tangent(quality, variance)
+    residual_freedom = np.maximum(1 - variance.ravel() * (last.slope / last.noise) ** 2, 0.05)[cell]
+    intercept, slope, room = _linearise(quality, variance)
 
     pairs = quality.shape[1]
     squares = np.bincount(cell % pairs, residual**2 / room[cell], pairs)
-    freedom = np.bincount(cell % pairs, unspent, pairs)
+    freedom = np.bincount(cell % pairs, residual_freedom, pairs)
     common = squares.sum() / freedom.sum()
     seen = room * np.tile(_shrunk(squares, freedom, common, _COMMON_NOISE_WEIGHT), len(quality))
     noise = _with_unseen(seen, freedom.sum(), intercept + slope * quality.ravel())
@@ -164,7 +177,7 @@ def _next_response(
         """The sum of products over pairs of scores on one item and task, but on different outputs."""
         return (np.bincount(rows.group, values) ** 2).sum() - (np.bincount(rows.output, values) ** 2).sum()
 
-    products, count = between_outputs(residual / noise[cell]), between_outputs(np.sqrt(unspent))
+    products, count = between_outputs(residual / noise[cell]), between_outputs(np.sqrt(residual_freedom))
     correlation = _shrunk(products, count, _CORRELATION, _CORRELATION_WEIGHT)
     # Where two models differ, one is often right and the other wrong. Below -1 / (models - 1) is impossible.
     least = -_MOST_OPPOSED / max(models - 1, 1)

@@ -1,4 +1,8 @@
-"""Gaussian beliefs about every cell's quality. Given what they share, categories are independent."""
+"""The Gaussian posterior of every cell's quality, by block elimination.
+
+Given the *shared vector* `(shared qualities, leniencies, -1)`, of length `width`, categories are independent.
+A *factor* `F` of a covariance is any matrix for which `F.T @ F` is that covariance.
+"""
 
 from typing import NamedTuple
 
@@ -9,70 +13,76 @@ from iwsd_core.arrays import Floats
 from iwsd_core.methods.model.evidence import Evidence
 
 
-def inverse_root(precision: Floats) -> Floats:
-    """Triangular `root` with `root.T @ root` the inverse. numpy's checks cost more than small matrices do."""
-    return dtrtri(dpotrf(precision, lower=True)[0], lower=True)[0]
+def inverse_cholesky(matrix: Floats) -> Floats:
+    """`L⁻¹` for `matrix = L Lᵀ`: a factor of its inverse. numpy's checks cost more than small matrices do."""
+    return dtrtri(dpotrf(matrix, lower=True)[0], lower=True)[0]
 
 
 def inverse(matrix: Floats) -> Floats:
-    root = inverse_root(matrix)
-    return root.T @ root
+    factor = inverse_cholesky(matrix)
+    return factor.T @ factor
 
 
-class Categories:
-    """Each category's qualities, given `given = (shared qualities, leniencies, -1)`.
+class ConditionalPosterior:
+    """Of each category's qualities, given the shared vector. A priori they depart from it by `covariance`.
 
-    They have the mean `follow[k] @ given` and the covariance `root[k].T @ root[k]`. `covariance` is the
-    prior for how far they lie from the shared ones.
+    Let `P` be the prior precision, `S` the category's rows of the normal equations, and `A` their columns for
+    its cells. The mean is `(I − (P + A)⁻¹ S) @ shared` and the covariance `(P + A)⁻¹`.
     """
 
     def __init__(self, covariance: Floats, evidence: Evidence) -> None:
-        prior_root = inverse_root(covariance)
-        self.precision = prior_root.T @ prior_root
-        self._prior_volume = np.log(prior_root.diagonal()).sum()
+        prior_factor = inverse_cholesky(covariance)
+        self.precision = prior_factor.T @ prior_factor
+        self._prior_half_log_det = np.log(prior_factor.diagonal()).sum()
         self._evidence = evidence
-        categories, pairs, _ = evidence.cells.shape
-        self.root = np.empty((categories, pairs, pairs))
-        self.explained = np.empty(evidence.cells.shape)  # the evidence that its own effects can account for
-        self.follow = np.empty(evidence.cells.shape)
-        self._identity = np.eye(*evidence.cells.shape[1:])
+        categories, pairs, width = evidence.cells.shape
+        self.factor = np.empty((categories, pairs, pairs))  # of the covariance
+        self.whitened = np.empty((categories, pairs, width))  # `factor @ S`
+        self.regression = np.empty((categories, pairs, width))  # the mean is `regression @ shared`
+        self._identity = np.eye(pairs, width)
         for category in range(categories):
             self.update(category)
 
     def update(self, category: int) -> None:
         sums = self._evidence.cells[category]
-        root = self.root[category] = inverse_root(self.precision + sums[:, : len(sums)])
-        explained = self.explained[category] = root @ sums
-        self.follow[category] = self._identity - root.T @ explained
+        factor = self.factor[category] = inverse_cholesky(self.precision + sums[:, : len(sums)])
+        whitened = self.whitened[category] = factor @ sums
+        self.regression[category] = self._identity - factor.T @ whitened
 
-    def log_likelihood(self, given: Floats) -> Floats:
-        """Of each category's scores, but for a term that is the same under every prior."""
-        volume = np.log(self.root.diagonal(axis1=1, axis2=2)).sum(axis=1) + self._prior_volume
-        return volume + ((self.explained @ given) ** 2).sum(axis=1) / 2
+    def log_likelihood(self, shared: Floats) -> Floats:
+        """Each category's log marginal likelihood, but for a term that is the same under every prior.
 
-
-class Shared(NamedTuple):
-    """The belief about `given`: its mean, and `root.T @ root` as its covariance."""
-
-    mean: Floats
-    root: Floats
+        It is `(log |P| − log |P + A| + ‖whitened @ shared‖²) / 2`.
+        """
+        half_log_det = np.log(self.factor.diagonal(axis1=1, axis2=2)).sum(axis=1) + self._prior_half_log_det
+        return half_log_det + ((self.whitened @ shared) ** 2).sum(axis=1) / 2
 
 
-def shared_belief(evidence: Evidence, categories: Categories, precision: Floats, leniency: float) -> Shared:
-    """The prior is `precision` for the shared qualities, and the variance `leniency` for each evaluator."""
+class SharedPosterior(NamedTuple):
+    mean: Floats  # [width]
+    factor: Floats  # [width - 1, width]: the final -1 has no variance
+
+
+def shared_posterior(
+    evidence: Evidence, conditional: ConditionalPosterior, precision: Floats, leniency: float
+) -> SharedPosterior:
+    """Integrates the categories out by the Schur complement: the normal equations less each `Sᵀ (P + A)⁻¹ S`.
+
+    The prior is `precision[pair, pair]` for the shared qualities, and the variance `leniency` for each evaluator.
+    """
     _, pairs, width = evidence.cells.shape
     sums = np.empty((width, width))
     sums[:pairs] = evidence.cells.sum(axis=0)
     sums[pairs:, :pairs] = sums[:pairs, pairs:].T
     sums[pairs:, pairs:] = evidence.rest
-    explained = categories.explained.reshape(-1, width)
-    sums -= explained.T @ explained
+    whitened = conditional.whitened.reshape(-1, width)
+    sums -= whitened.T @ whitened
     sums[:pairs, :pairs] += precision
-    # Leniencies are held to average zero, so that a cell's mean is that of this team.
+    # A stiff penalty holds leniencies to average zero, so that a cell's mean is that of this team.
     share = evidence.workload / max(evidence.workload.sum(), 1)
     sums[pairs:-1, pairs:-1] += np.eye(len(share)) / leniency + 1e6 * share[:, None] * share
-    root = np.zeros((width - 1, width))
-    root[:, :-1] = inverse_root(sums[:-1, :-1])
-    mean = root.T @ (root @ sums[:, -1])
+    factor = np.zeros((width - 1, width))
+    factor[:, :-1] = inverse_cholesky(sums[:-1, :-1])
+    mean = factor.T @ (factor @ sums[:, -1])
     mean[-1] = -1
-    return Shared(mean, root)
+    return SharedPosterior(mean, factor)

@@ -10,7 +10,7 @@ from iwsd_core.arrays import Floats, Ints
 from iwsd_core.methods.model.belief import Belief, Draws
 from iwsd_core.methods.model.evidence import Evidence
 from iwsd_core.methods.model.fit import fit
-from iwsd_core.methods.model.posterior import Categories
+from iwsd_core.methods.model.posterior import ConditionalPosterior
 from iwsd_core.methods.model.score_log import ScoreLog
 from iwsd_core.methods.model.strata import Strata
 from iwsd_core.methods.setup import Pool, Score
@@ -32,7 +32,7 @@ class ScoreModel:
         self.pool, self._seed = pool, seed
         self.strata = Strata(pool)
         self.log = ScoreLog(self.strata.pool)
-        self._period: _Period | None = None
+        self._since_fit: _SinceFit | None = None
         self._belief: Belief | None = None
         self._hypotheses: Floats | None = None
 
@@ -92,9 +92,9 @@ class ScoreModel:
     def belief(self) -> Belief:
         if self._belief is None:
             start = max([0, *refit_counts(len(self.log))])
-            if self._period is None or self._period.start != start:
-                self._period = _Period(self.log, start, self.strata)
-            self._belief = self._period.belief(self._draws)
+            if self._since_fit is None or self._since_fit.start != start:
+                self._since_fit = _SinceFit(self.log, start, self.strata)
+            self._belief = self._since_fit.belief(self._draws)
         return self._belief
 
     @cached_property
@@ -105,7 +105,7 @@ class ScoreModel:
         return combine(parts.reshape(len(parts), 1, -1)).reshape(self.pool.shape)
 
 
-class _Period:
+class _SinceFit:
     """From one fit to the next. Later scores are added one by one, so that rounding too is repeatable."""
 
     def __init__(self, log: ScoreLog, start: int, strata: Strata) -> None:
@@ -115,7 +115,7 @@ class _Period:
         rows = log.rows(start)
         self._fit = fit(rows, shape, strata.authors)
         self._evidence = Evidence(rows, self._fit.response, shape[0])
-        self._kinds: tuple[Categories, Categories] | None = None
+        self._usual_and_odd: tuple[ConditionalPosterior, ConditionalPosterior] | None = None
 
     def belief(self, draws: Draws) -> Belief:
         evidence, changed = self._evidence, set()
@@ -123,18 +123,21 @@ class _Period:
             before, after = self._log.change(entry)
             if after.evaluator[-1] == len(evidence.workload):
                 evidence.add_evaluator()
-                self._kinds = None
+                self._usual_and_odd = None
             if before:
                 evidence.add(before, sign=-1)
             evidence.add(after)
             changed.add(after.cell[0] // evidence.cells.shape[1])
         self._taken = len(self._log)
-        if self._kinds is None:
-            self._kinds = Categories(self._fit.usual, evidence), Categories(self._fit.odd, evidence)
+        if self._usual_and_odd is None:
+            self._usual_and_odd = (
+                ConditionalPosterior(self._fit.usual, evidence),
+                ConditionalPosterior(self._fit.odd, evidence),
+            )
         else:
-            for kind, category in product(self._kinds, changed):
-                kind.update(category)
-        return Belief(self._fit, evidence, *self._kinds, draws)
+            for posterior, category in product(self._usual_and_odd, changed):
+                posterior.update(category)
+        return Belief(self._fit, evidence, *self._usual_and_odd, draws)
 
 
 def refit_counts(scores: int) -> list[int]:

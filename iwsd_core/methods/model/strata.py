@@ -26,8 +26,8 @@ class Strata:
 
     def __init__(self, cells: Pool) -> None:
         categories, tasks, models = cells.shape
-        stratum, self._task, spokesman = _stratify(cells)
-        model: Ints = spokesman[stratum, cells.model]
+        stratum, self._task, representative = _stratify(cells)
+        model: Ints = representative[stratum, cells.model]
         self.split = len(self._task) > tasks
         shape = (categories, len(self._task), models)
         self.pool = replace(cells, shape=shape, task=stratum, model=model) if self.split else cells
@@ -35,7 +35,7 @@ class Strata:
         self.modelled: Bools = model == cells.model  # there, the first model's output stands for the others
 
         # `_part[stratum, model]` holds that model's outputs of the stratum, which belong to `_cell`.
-        self._part = np.arange(shape[1])[:, None] * models + spokesman
+        self._part = np.arange(shape[1])[:, None] * models + representative
         self._cell = self._task[:, None] * models + np.arange(models)
         wrote = np.zeros((shape[1] * models, models))
         wrote[self._part, np.arange(models)] = 1
@@ -52,36 +52,37 @@ class Strata:
         self._texts = self._same_task @ texts
         self._shares = texts / self._texts
         if self.split:
-            self._mix = np.zeros((categories, tasks * models, shape[1] * models))
-            self._mix[:, self._cell, self._part] = self._shares
+            self._weights = np.zeros((categories, tasks * models, shape[1] * models))
+            self._weights[:, self._cell, self._part] = self._shares
 
     def means(self, parts: Floats) -> Floats:
-        """The cells' means, from those of their parts."""
-        return parts @ self._mix.mT if self.split else parts
+        """The post-stratified estimate: a cell's mean is `Σ share · part's mean`."""
+        return parts @ self._weights.mT if self.split else parts
 
     def sums(self, parts: np.ndarray) -> np.ndarray:
         """Each cell's total over its parts, such as that of their counts."""
-        return parts @ (self._mix > 0).mT if self.split else parts
+        return parts @ (self._weights > 0).mT if self.split else parts
 
     def variances(self, parts: Floats) -> Floats:
         """The cells' variances, were their parts independent."""
-        return parts @ self._mix.mT**2 if self.split else parts
+        return parts @ self._weights.mT**2 if self.split else parts
 
     def on_parts(self, weights: Floats, power: int = 1) -> Floats:
         """Weights on cells' means as weights on parts' means; with a power of 2, the same for variances."""
-        return weights @ self._mix**power if self.split else weights
+        return weights @ self._weights**power if self.split else weights
 
     def share_error(self, parts: Floats) -> Floats:
-        """The shares come from a sample of texts. `root.mT @ root` is the covariance that this adds to cells.
+        """A factor, `[category, stratum, cell]`, of the covariance that comes from sampling the shares.
 
-        `parts` is `[category, part]`, their means. It is the between-strata term of double sampling.
+        `parts[category, part]` are means. This is the between-strata term of double sampling: a cell's
+        variance gains `Σ share · (part's mean − cell's mean)² / texts`.
         """
         cells = self.means(parts[:, None])[:, 0]
-        root = np.zeros((len(cells), len(self._task) * self.split, cells.shape[1]))
+        factor = np.zeros((len(cells), len(self._task) * self.split, cells.shape[1]))
         if self.split:
-            apart = (parts[:, self._part] - cells[:, self._cell]) * np.sqrt(self._shares / self._texts)
-            root[:, np.arange(len(self._task))[:, None], self._cell] = apart
-        return root
+            deviations = (parts[:, self._part] - cells[:, self._cell]) * np.sqrt(self._shares / self._texts)
+            factor[:, np.arange(len(self._task))[:, None], self._cell] = deviations
+        return factor
 
     def share_of_task(self, counts: Ints) -> Floats:
         """How many of its task's `counts`, as `[category, stratum, model]`, would fall to each stratum."""

@@ -65,7 +65,7 @@ class Pilot:
 def bootstrap_means(
     pool: Pool, outputs: Ints, scores: Floats, sizes: Sequence[int], rng: np.random.Generator
 ) -> Floats:
-    """For each size, each cell's mean over that many items drawn with replacement from those scored.
+    """A cluster bootstrap over the scored items: each cell's mean of `size` draws, as `[size, *pool.shape]`.
 
     One draw ranks the items at random, and each cell takes its best-ranked one. In a full table that is
     one item a category; in a ragged one, cells share an item wherever they can.

@@ -20,6 +20,9 @@ PAPER_R0 = {"spo": 5.0, "squared": 20.0}  # by loss, as in the paper's LLM study
 class SequentialDesign:
     """Algorithm 1 of the paper: find which of a fixed list of hypotheses decides best.
 
+    It is importance-weighted active learning: a design is drawn in proportion to the survivors' largest
+    disagreement there, and its label's loss counts `weight / probability` times.
+
     `predictions[hypothesis, design, :]` are cost vectors. `problem` is one for all designs, or a list with
     one each. `weights` say how often each design comes up in use; equal by default.
     """

@@ -9,13 +9,16 @@ _ROUNDING = 1e-9  # a loss exactly on the cut-off survives, however the sum was 
 
 
 def slack(r0: float, labels: ArrayLike) -> Floats:
-    """`r_t` after `t` labels: the paper's recursion in closed form, from `r_1 = r_0`."""
+    """`r_t` after `t` labels: the paper's recursion in closed form, `r_0 · √(log₂(2t) / t)`."""
     t = np.maximum(labels, 1)
     return r0 * np.sqrt(np.log2(2 * t) / t)
 
 
 class Survivors:
-    """The hypotheses not yet eliminated, from `disagreement[..., design, hypothesis, hypothesis]`."""
+    """The hypotheses not yet eliminated, from `disagreement[..., design, hypothesis, hypothesis]`.
+
+    Successive elimination on importance-weighted losses: one falls once it trails the leader by more than `r_t`.
+    """
 
     def __init__(self, disagreement: Floats, r0: float) -> None:
         self.r0 = r0
@@ -34,7 +37,7 @@ class Survivors:
 
     @property
     def losses(self) -> Floats:
-        """Each hypothesis's mean re-weighted loss, fallen ones too."""
+        """The inverse-probability estimate of risk, `Σ loss · μ/π / t`, as `[..., hypothesis]`; fallen ones too."""
         return self._totals / max(self.labels, 1)
 
     @property

@@ -3,7 +3,7 @@ import pytest
 
 from iwsd_core.methods.model import score_log
 from iwsd_core.methods.model.evidence import Evidence, Response
-from iwsd_core.methods.model.posterior import Categories, inverse, shared_belief
+from iwsd_core.methods.model.posterior import ConditionalPosterior, inverse, shared_posterior
 from iwsd_core.methods.model.score_log import ScoreLog
 from iwsd_core.methods.model.score_model import ScoreModel
 from iwsd_core.methods.setup import Score
@@ -43,8 +43,8 @@ def test_the_posterior_matches_one_dense_gaussian(tangle):
     log, response = tangle
     rows, own, shared = log.rows(80), 0.2 * np.eye(6) + 0.1, 0.5 * np.eye(6) + 0.3
     evidence = Evidence(rows, response, 2)
-    categories = Categories(own, evidence)
-    given, root = shared_belief(evidence, categories, inverse(shared), leniency=0.4)
+    conditional = ConditionalPosterior(own, evidence)
+    shared_mean, factor = shared_posterior(evidence, conditional, inverse(shared), leniency=0.4)
 
     prior = np.zeros((15, 15))
     prior[:12, :12] = np.kron(np.eye(2), own) + np.kron(np.ones((2, 2)), shared)
@@ -56,9 +56,11 @@ def test_the_posterior_matches_one_dense_gaussian(tangle):
     gain = prior @ design.T @ np.linalg.inv(design @ prior @ design.T + errors)
     mean, covariance = gain @ (rows.value - response.intercept[rows.cell]), prior - gain @ design @ prior
 
-    assert [*(categories.follow @ given).ravel(), *given[6:9]] == pytest.approx(mean, abs=1e-4)
-    carried = root @ categories.follow[1].T
-    ours = categories.root[1].T @ categories.root[1] + carried.T @ carried
+    assert [*(conditional.regression @ shared_mean).ravel(), *shared_mean[6:9]] == pytest.approx(
+        mean, abs=1e-4
+    )
+    loadings = factor @ conditional.regression[1].T
+    ours = conditional.factor[1].T @ conditional.factor[1] + loadings.T @ loadings
     assert ours == pytest.approx(covariance[6:12, 6:12], abs=1e-4)
 
 
