@@ -14,8 +14,6 @@ import numpy as np
 from benchmarks.harness import made_up_outputs
 from iwsd_core import Study
 from iwsd_core.charts.board import board
-from iwsd_core.study.study_file import Ledger
-from iwsd_core.study.views import views
 
 TARGET = 1.5
 _TURN = 20
@@ -38,8 +36,7 @@ class Run:
         Study.create(path, table.assign(simulated=True), capacities, tolerance=_NEVER_MET, seed=0).close()
         self._title = f"{categories} x {tasks} x {models}, {len(table):,} outputs, {stored:,} scores"
         started = time.perf_counter()
-        self._ledger = Ledger(path)
-        self._study = Study(self._ledger)
+        self._study = Study.open(path)
         self._study.status()
         self._opening = time.perf_counter() - started
         self._seconds: list[float] = []
@@ -54,7 +51,7 @@ class Run:
     def finish(self) -> float:
         """Prints the figures, and returns the milliseconds a score."""
         each, started = float(np.mean(self._seconds)) * 1000, time.perf_counter()
-        json.dumps(board(views.take(self._ledger, hurry=True)))
+        json.dumps(board(self._study.view.decision(hurry=True)))
         drawing = (time.perf_counter() - started) * 1000
         self._study.close()
         print(

@@ -7,27 +7,27 @@ from iwsd_core.web.forms import downloads, generating, importing, settings
 from iwsd_core.web.library import library
 from iwsd_core.web.widgets import said, say
 
-ledger = visitor.header("Data")
+study = visitor.header("Data")
 with st.container():
     said("data")
     for reason in library().refused.values():
         say(reason, "warn")
 
 titles = (
-    ["New study", "Download", "Settings", "Add outputs", "Generate"] if ledger else ["New study", "Generate"]
+    ["New study", "Download", "Settings", "Add outputs", "Generate"] if study else ["New study", "Generate"]
 )
 tabs = dict(zip(titles, st.tabs(titles, key="data_tab"), strict=True))
 with tabs["New study"]:
     importing.new_study()
 with tabs["Generate"]:
     generating.generate_outputs()
-if ledger:
+if study:
     with tabs["Download"]:
-        downloads.downloads(ledger)
+        downloads.downloads(study)
     with tabs["Settings"]:
         with st.container(horizontal=True):
-            settings.pause_button(ledger)
-            settings.remove_button(ledger)
-        settings.study_settings(ledger)
+            settings.pause_button(study)
+            settings.remove_button(study)
+        settings.study_settings(study)
     with tabs["Add outputs"]:
-        importing.add_outputs(ledger)
+        importing.add_outputs(study)

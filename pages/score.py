@@ -10,10 +10,10 @@ if not visitor.is_researcher():
         with st.container(key="evaluator"):
             components.scoring(seat)
 else:
-    ledger = visitor.study_header("Score")
-    if ledger.settings().simulated:
+    study = visitor.study_header("Score")
+    if study.view.settings().simulated:
         st.info(
             "This study is simulated, so people cannot score in it. Play it on Decision, or choose another study."
         )
     else:
-        components.scoring(access.seat_id(ledger))
+        components.scoring(access.seat_id(study))

@@ -19,9 +19,7 @@ def make_study(tmp_path):
         def make(outputs=None, path=None, **settings):
             path = path or tmp_path / f"study-{next(numbers)}.db"
             table = made_up_outputs() if outputs is None else outputs
-            study = stack.enter_context(Study.create(path, table, **{"tolerance": 0, "seed": 0} | settings))
-            study.path = path
-            return study
+            return stack.enter_context(Study.create(path, table, **{"tolerance": 0, "seed": 0} | settings))
 
         yield make
 

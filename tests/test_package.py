@@ -1,34 +1,12 @@
 import os
-import re
 import subprocess
 import sys
 from pathlib import Path
 from zipfile import ZipFile
 
-import pytest
 from hatchling.builders.wheel import WheelBuilder
 
 ROOT = Path(__file__).parents[1]
-MAY_IMPORT = {
-    "decision": set(),
-    "formats": set(),
-    "charts": set(),
-    "methods": {"decision"},
-    "generate": {"formats"},
-    "lab": {"decision", "methods", "formats"},
-    "study": {"decision", "methods", "formats", "charts", "lab"},
-}
-
-
-@pytest.mark.parametrize("package", MAY_IMPORT)
-def test_imports_run_one_way(package):
-    source = "\n".join(
-        file.read_text(encoding="utf-8") for file in (ROOT / "iwsd_core" / package).rglob("*.py")
-    )
-    imported = set(re.findall(r"from iwsd_core\.(\w+)", source)) & {*MAY_IMPORT, "web", "cli"}
-    assert imported <= MAY_IMPORT[package] | {package}
-    assert "import streamlit" not in source
-    assert package == "study" or "sqlite" not in source
 
 
 def test_a_wheel_holds_what_the_demo_needs_and_no_study(tmp_path):

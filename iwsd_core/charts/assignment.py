@@ -1,40 +1,17 @@
 """The assignment as a grid of categories by tasks."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from iwsd_core.arrays import Bools, Floats, Ints
+from iwsd_core.arrays import Floats
 from iwsd_core.charts.style import Figure, figure, hover, labels, model_colour, name_axis, percent, plain
 from iwsd_core.errors import counted
-from iwsd_core.study.views.borrowing import bases, basis, key_to
+from iwsd_core.study.views.borrowing import basis
+from iwsd_core.study.views.decision import Grid
 
 _LETTER, _WIDEST_CELL = 7, 300  # pixels
 _GAP = 0.03  # of a cell's width
-
-
-@dataclass(frozen=True)
-class Grid:
-    """An assignment and the evidence for it. Arrays are [category, task, model]."""
-
-    categories: list[str]
-    tasks: list[str]
-    models: list[str]
-    chosen: Bools
-    sureness: Floats
-    counts: Ints  # outputs scored
-    forced: Bools  # [category, task]: the outputs and limits leave no choice
-
-    @property
-    def open_choices(self) -> Bools:
-        """The chosen cells where another model could have been."""
-        return self.chosen & ~self.forced[..., None]
-
-    @property
-    def key(self) -> str:
-        """What the words in cells without scores mean."""
-        return key_to(bases(self.counts, self.open_choices))
 
 
 def assignment_figures(grid: Grid) -> list[Figure]:

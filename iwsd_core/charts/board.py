@@ -10,10 +10,10 @@ from iwsd_core.charts.progress import category_figures, convergence_figure
 from iwsd_core.charts.style import Figure
 from iwsd_core.errors import counted
 from iwsd_core.study.views.borrowing import bases, caveat
-from iwsd_core.study.views.decision import Snapshot
+from iwsd_core.study.views.decision import DecisionView
 
 
-def board(study: Snapshot) -> dict[str, Any]:
+def board(study: DecisionView) -> dict[str, Any]:
     """`depth` makes what goes between `parts` and `details`, for one category at a time."""
     names = {"categories": study.categories, "tasks": study.tasks, "models": study.models}
     parts = [_assignment(study)] if study.scores or study.state == "done" else []
@@ -22,7 +22,7 @@ def board(study: Snapshot) -> dict[str, Any]:
         # A single category's bound is the study's, which the convergence chart shows.
         parts += [_categories(study)] if len(study.categories) > 1 else []
         parts.append(_convergence(study))
-        if study.present.sum() > 2 or study.fixed_list:  # of two cells, the grid has said it all
+        if study.present.sum() > 2 or study.hypothesis_list:  # of two cells, the grid has said it all
             parts.append(_hypotheses(study))
         details = _directional(study)
     if wanted := texts_wanted(study.categories, study.wanted):
@@ -35,7 +35,7 @@ def part(key: str, title: str, about: str, figures: list[Figure], note: str = ""
     return {"key": key, "title": title, "about": about, "figures": figures, "note": note}
 
 
-def _assignment(study: Snapshot) -> dict[str, Any]:
+def _assignment(study: DecisionView) -> dict[str, Any]:
     done, grid = study.state == "done", study.grid
     met = done and study.bound is not None and study.bound <= study.tolerance
     limits = f"Limits, within each category: {'; '.join(study.limits)}." * bool(study.limits)
@@ -51,7 +51,7 @@ def _assignment(study: Snapshot) -> dict[str, Any]:
     )
 
 
-def _categories(study: Snapshot) -> dict[str, Any]:
+def _categories(study: DecisionView) -> dict[str, Any]:
     about = f"The most that each category's choices may lose, at {study.confidence * 100:g}% confidence."
     if study.tolerance and study.each_category:
         about += " Every one must come within the target."
@@ -63,7 +63,7 @@ def _categories(study: Snapshot) -> dict[str, Any]:
     return part("uncertainty", "Where it is still unsure", about, category_figures(study))
 
 
-def _convergence(study: Snapshot) -> dict[str, Any]:
+def _convergence(study: DecisionView) -> dict[str, Any]:
     where = " in its least certain category" if study.each_category else ", averaged over the categories"
     about = (
         f"The most that the assignment may lose against the best one{where * (len(study.categories) > 1)}, "
@@ -73,7 +73,7 @@ def _convergence(study: Snapshot) -> dict[str, Any]:
     return part("convergence", title, about, [convergence_figure(study)])
 
 
-def _directional(study: Snapshot) -> list[dict[str, Any]]:
+def _directional(study: DecisionView) -> list[dict[str, Any]]:
     about = (
         "For researchers. Scores go where the hypotheses disagree about the decision. These are not points."
     )
@@ -81,8 +81,8 @@ def _directional(study: Snapshot) -> list[dict[str, Any]]:
     return [part("directional", "What steers the scoring", about, figures)] if figures else []
 
 
-def _hypotheses(study: Snapshot) -> dict[str, Any]:
-    listed = study.fixed_list
+def _hypotheses(study: DecisionView) -> dict[str, Any]:
+    listed = study.hypothesis_list
     if listed is None:
         about = (
             "A hypothesis is one guess at every model's true quality. Blue is the share that favour the current "

@@ -16,12 +16,12 @@ from iwsd_core.charts.style import (
 )
 from iwsd_core.errors import counted
 from iwsd_core.study.views.borrowing import bases, basis, caveat, key_to
-from iwsd_core.study.views.decision import Snapshot
+from iwsd_core.study.views.decision import DecisionView
 
 _SPREADS = 1.96  # either side of the mean, for a 95% interval
 
 
-def depth(study: Snapshot, k: int) -> dict[str, Any]:
+def depth(study: DecisionView, k: int) -> dict[str, Any]:
     tasks = np.flatnonzero(study.present[k].any(axis=1)).tolist()
     return {
         "category": k,
@@ -32,11 +32,11 @@ def depth(study: Snapshot, k: int) -> dict[str, Any]:
     }
 
 
-def _runner_up(study: Snapshot, k: int) -> str:
+def _runner_up(study: DecisionView, k: int) -> str:
     for table, share in study.contenders(k)[:1]:
         chosen = study.assignment[k]
         behind = (study.mean[k][chosen].sum() - study.mean[k][table].sum()) / chosen.sum()
-        apart = f"{abs(behind) * study.step:.{1 if study.step >= 10 else 2}f}"
+        apart = f"{abs(behind) * study.scale.step:.{1 if study.scale.step >= 10 else 2}f}"
         looks = (
             f"{apart} points per task {'worse' if behind >= 0 else 'better'}"
             if float(apart)
@@ -53,10 +53,10 @@ def _runner_up(study: Snapshot, k: int) -> str:
     )
 
 
-def _task_figure(study: Snapshot, k: int, t: int) -> Figure:
+def _task_figure(study: DecisionView, k: int, t: int) -> Figure:
     models = np.flatnonzero(study.present[k, t])
     mean, reach = study.mean[k, t, models], _SPREADS * study.spread[k, t, models]
-    low, middle, high = (study.on_scale(mean + side * reach).round(3) for side in (-1, 0, 1))
+    low, middle, high = (study.scale.from_points(mean + side * reach).round(3) for side in (-1, 0, 1))
     chosen, counts = study.assignment[k, t, models], study.counts[k, t, models]
     names = [study.models[m] for m in models]
     lacks = [basis(study.counts, k, t, m) for m in models.tolist()]
@@ -105,7 +105,7 @@ def _task_figure(study: Snapshot, k: int, t: int) -> Figure:
         [intervals, dots, tally],
         ROW_HEIGHT * len(models) + 56,
         f"{study.tasks[t]}. {'. '.join(said)}",
-        xaxis=axis(range=list(study.scale), tickvals=np.linspace(*study.scale, 5).tolist()),
+        xaxis=axis(range=list(study.scale), tickvals=study.scale.levels),
         yaxis=name_axis(names),
         yaxis2=name_axis(tallies, side="right", overlaying="y", tickfont={"size": 11}),
     ) | {"widths": [0, 760]}

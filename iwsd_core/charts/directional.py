@@ -6,10 +6,10 @@ import numpy as np
 
 from iwsd_core.arrays import Floats
 from iwsd_core.charts.style import GREY, ROW_HEIGHT, Figure, axis, figure, hover, name_axis
-from iwsd_core.study.views.decision import Snapshot
+from iwsd_core.study.views.decision import DecisionView
 
 
-def directional_figures(study: Snapshot) -> list[Figure]:
+def directional_figures(study: DecisionView) -> list[Figure]:
     history, height = study.history, ROW_HEIGHT * len(study.categories) + 60
     next_up = []
     if study.state in ("running", "paused") and len(study.categories) > 1:
@@ -57,7 +57,7 @@ def _decimals(values: Floats) -> str:
     return f".{np.clip(1 - np.floor(np.log10(values.max() or 0.1)), 1, 5):.0f}f"
 
 
-def _bars(study: Snapshot, key: str, title: str, values: Floats, shape: str, unit: str) -> Figure:
+def _bars(study: DecisionView, key: str, title: str, values: Floats, shape: str, unit: str) -> Figure:
     written = [format(value, shape) for value in values]
     said = [f"{name}: {text}" for name, text in zip(study.categories, written, strict=True)]
     bars = {"type": "bar", "orientation": "h", "x": values.round(6).tolist(), "marker": {"color": GREY}}

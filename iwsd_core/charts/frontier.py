@@ -1,21 +1,12 @@
 """Quality against cost."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from iwsd_core.charts.style import ACCENT, TARGET, Figure, axis, figure, hover
+from iwsd_core.study.views.what_if import BudgetPoint
 
 
-class Stop(NamedTuple):
-    """The best assignment at one budget."""
-
-    budget: float
-    price: float
-    score: float  # expected
-    caveat: str  # where some of its choices have no scores
-
-
-def frontier_figure(frontier: Sequence[Stop], price: float, score: float) -> Figure:
+def frontier_figure(frontier: Sequence[BudgetPoint], price: float, score: float) -> Figure:
     """With the chosen point starred, and hollow points where the score is not all from scores."""
     _, prices, scores, caveats = zip(*frontier, strict=True)
     said = [

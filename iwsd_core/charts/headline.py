@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from iwsd_core.errors import counted, listing
-from iwsd_core.study.views.decision import Snapshot
+from iwsd_core.study.views.decision import DecisionView
 from iwsd_core.wording import points, promise
 
 _MOST_NAMED = 3
@@ -20,13 +20,13 @@ class _Headline(NamedTuple):
     outlook: str = ""  # what is still to do
 
 
-def headline(study: Snapshot) -> dict[str, str]:
+def headline(study: DecisionView) -> dict[str, str]:
     kind = "simulated score" if study.simulated else "score"
     facts = [
         counted(study.scores, kind) + f" by {counted(study.evaluators, 'evaluator')}" * bool(study.scores),
         f"{study.scored:,} of {counted(study.outputs, 'output')} scored"
         + f" ({study.shared:,} by sharing an identical one's score)" * bool(study.shared),
-        f"scale {study.scale[0]:g}–{study.scale[1]:g}",
+        f"scale {study.scale.low:g}–{study.scale.high:g}",
     ]
     return _answer(study)._asdict() | {"facts": " · ".join(facts)}
 
@@ -42,7 +42,7 @@ def texts_wanted(categories: Sequence[str], wanted: Sequence[int]) -> str:
     return " · ".join(listed) if len(listed) > _NAMED_BY_OUTLOOK else ""
 
 
-def _answer(study: Snapshot) -> _Headline:
+def _answer(study: DecisionView) -> _Headline:
     if study.state == "paused":
         return _Headline(
             "idle", "Paused.", f"Evaluators get no outputs until it is resumed. {_standing(study)}"
@@ -67,11 +67,11 @@ def _answer(study: Snapshot) -> _Headline:
     return _Headline("busy", "Not yet: keep scoring.", _standing(study), _papers_outlook(study))
 
 
-def _done(study: Snapshot) -> _Headline:
+def _done(study: DecisionView) -> _Headline:
     if study.bound is None:
-        cause = "The hypotheses given" if study.fixed_list else "The outputs and limits"
+        cause = "The hypotheses given" if study.hypothesis_list else "The outputs and limits"
         return _Headline("good", "No scores are needed.", f"{cause} leave only one assignment.")
-    if study.fixed_list and study.bound > study.tolerance:
+    if study.hypothesis_list and study.bound > study.tolerance:
         rule = (
             "The hypotheses left all agree. That picks the best of their list, not always the best there is."
         )
@@ -79,7 +79,7 @@ def _done(study: Snapshot) -> _Headline:
     return _Headline("good", "Yes, you can stop.", _standing(study))
 
 
-def _exhausted(study: Snapshot) -> _Headline:
+def _exhausted(study: DecisionView) -> _Headline:
     if study.bound is None:
         return _Headline(
             "warn", "There is nothing left to score.", "Every output was skipped.", "Add more texts."
@@ -103,25 +103,25 @@ def _exhausted(study: Snapshot) -> _Headline:
     return _Headline("warn", lead, _standing(study), f"Add more texts{where}.")
 
 
-def _lacks_only_evidence(study: Snapshot) -> bool:
+def _lacks_only_evidence(study: DecisionView) -> bool:
     within = study.bound is not None and study.tolerance > 0 and study.bound <= study.tolerance
     return within and bool(study.missing.any())
 
 
-def _promise(study: Snapshot, bound: float) -> str:
-    return promise(bound, study.confidence, study.each_category, len(study.categories), study.step)
+def _promise(study: DecisionView, bound: float) -> str:
+    return promise(bound, study.confidence, study.each_category, len(study.categories), study.scale.step)
 
 
-def _standing(study: Snapshot) -> str:
+def _standing(study: DecisionView) -> str:
     if study.bound is None:
         return "There are no scores yet."
-    target = points(study.tolerance, study.step)
+    target = points(study.tolerance, study.scale.step)
     if _lacks_only_evidence(study):
         return f"The target of {target} looks met, but that counts only once people have scored {_missing(study)}."
     return f"{_promise(study, study.bound)} {f'The target is {target}' if study.tolerance else 'No target is set'}."
 
 
-def _missing(study: Snapshot) -> str:
+def _missing(study: DecisionView) -> str:
     """The cells that need a score, leaving out the names that a study has only one of."""
     places = [
         listing([study.models[m] for m in np.flatnonzero(study.missing[k, t])], _MOST_NAMED)
@@ -133,12 +133,10 @@ def _missing(study: Snapshot) -> str:
     return "; ".join(places[:_MOST_NAMED]) + f"; and models in {counted(rest, 'more place')}" * (rest > 0)
 
 
-def _papers_outlook(study: Snapshot) -> str:
-    if study.fixed_list is None:
+def _papers_outlook(study: DecisionView) -> str:
+    if study.hypothesis_list is None:
         return ""
-    if study.fixed_list.in_pilot:
+    if study.hypothesis_list.in_pilot:
         return "The pilot is running: its scores will make the hypotheses."
-    left = study.fixed_list.fell_at.count(None)
-    return (
-        f"This method also stops when its hypotheses agree; {left} of {len(study.fixed_list.names)} are left."
-    )
+    left = study.hypothesis_list.fell_at.count(None)
+    return f"This method also stops when its hypotheses agree; {left} of {len(study.hypothesis_list.names)} are left."

@@ -14,7 +14,7 @@ from iwsd_core.charts.style import (
     plain,
 )
 from iwsd_core.study.views.borrowing import bases, caveat
-from iwsd_core.study.views.decision import FixedList, Snapshot
+from iwsd_core.study.views.decision import DecisionView, HypothesisList
 
 _RIVALS_SHOWN = 5
 _RIVAL, _REST = "rgba(138,144,154,0.55)", "rgba(138,144,154,0.2)"
@@ -22,7 +22,7 @@ _LEADER, _FAINT_LEADER = "rgba(47,127,209,0.55)", "rgba(47,127,209,0.25)"
 _GAP = 0.003
 
 
-def shares_figure(study: Snapshot) -> Figure:
+def shares_figure(study: DecisionView) -> Figure:
     """A bar a category, split among the assignments that its hypotheses would choose."""
     pieces = []  # category, start, share, colour, short text, long text
     for k, category in enumerate(study.categories):
@@ -83,7 +83,7 @@ def shares_figure(study: Snapshot) -> Figure:
     )
 
 
-def losses_figure(listed: FixedList) -> Figure:
+def losses_figure(listed: HypothesisList) -> Figure:
     """A bar a hypothesis of the fixed list, against the cut-off."""
     fates = ["in play" if fell is None else f"fell at label {fell}" for fell in listed.fell_at]
     said = [

@@ -16,23 +16,23 @@ from iwsd_core.charts.style import (
     name_axis,
 )
 from iwsd_core.study.views.borrowing import bases, caveat
-from iwsd_core.study.views.decision import Snapshot
+from iwsd_core.study.views.decision import DecisionView
 from iwsd_core.wording import points
 
 _LOST = "most points lost per task"
 _TOP = 24  # pixels, for the target's label
 
 
-def category_figures(study: Snapshot) -> list[Figure]:
+def category_figures(study: DecisionView) -> list[Figure]:
     """Each category's own bound against the target, now and over time, row beside row."""
     return [_bounds_now(study), *([_bounds_over_time(study)] if len(study.history.scores) > 1 else [])]
 
 
-def _bounds_now(study: Snapshot) -> Figure:
-    bounds, target = study.category_bounds * study.step, study.tolerance * study.step
+def _bounds_now(study: DecisionView) -> Figure:
+    bounds, target = study.category_bounds * study.scale.step, study.tolerance * study.scale.step
     written, said, colours = [], [], []
     for k, name in enumerate(study.categories):
-        lost = points(study.category_bounds[k], study.step, round_up=True)
+        lost = points(study.category_bounds[k], study.scale.step, round_up=True)
         chosen = bases(study.counts, study.grid.open_choices[k], k)
         unscored = chosen[0] if chosen and not study.counts[k].any() else None
         remark = (unscored and unscored.label) if study.weights[k] or study.each_category else "no weight"
@@ -71,7 +71,7 @@ def _bounds_now(study: Snapshot) -> Figure:
     )
 
 
-def _bounds_over_time(study: Snapshot) -> Figure:
+def _bounds_over_time(study: DecisionView) -> Figure:
     history = study.history
     past = history.category_bounds.T
     # By ratio, or the first scores' bounds would leave all later ones equally pale.
@@ -88,7 +88,7 @@ def _bounds_over_time(study: Snapshot) -> Figure:
         **{"ygap": 6, "showscale": False, "hoverinfo": "text"},
         "hovertext": [
             [
-                f"{points(bound, study.step, round_up=True)} after {count:,}"
+                f"{points(bound, study.scale.step, round_up=True)} after {count:,}"
                 + ", with no scores here" * (not own)
                 for bound, count, own in zip(row, history.scores, scored, strict=True)
             ]
@@ -107,11 +107,11 @@ def _bounds_over_time(study: Snapshot) -> Figure:
     )
 
 
-def convergence_figure(study: Snapshot) -> Figure:
-    history, target = study.history, study.tolerance * study.step
+def convergence_figure(study: DecisionView) -> Figure:
+    history, target = study.history, study.tolerance * study.scale.step
     line = {
         **{"type": "scatter", "mode": "lines+markers" if len(history.scores) < 15 else "lines"},
-        **{"x": history.scores, "y": (history.bound * study.step).round(4).tolist()},
+        **{"x": history.scores, "y": (history.bound * study.scale.step).round(4).tolist()},
         "line": {"color": ACCENT, "width": 2.5},
         "hovertemplate": "%{y:.2f} points after %{x} scores<extra></extra>",
     }
@@ -124,7 +124,7 @@ def convergence_figure(study: Snapshot) -> Figure:
             "yanchor": "bottom",
         },
     }
-    first, last = (points(history.bound[end], study.step, round_up=True) for end in (0, -1))
+    first, last = (points(history.bound[end], study.scale.step, round_up=True) for end in (0, -1))
     return figure(
         "convergence",
         "",
@@ -137,10 +137,10 @@ def convergence_figure(study: Snapshot) -> Figure:
     )
 
 
-def _target(study: Snapshot) -> str:
-    return f"target {points(study.tolerance, study.step)}"
+def _target(study: DecisionView) -> str:
+    return f"target {points(study.tolerance, study.scale.step)}"
 
 
-def _scores_axis(study: Snapshot, **more: Any) -> dict[str, Any]:
+def _scores_axis(study: DecisionView, **more: Any) -> dict[str, Any]:
     whole_numbers = {"dtick": 1} if study.scores < 6 else {}
     return axis(study.scores_title, rangemode="tozero", **whole_numbers, **more)

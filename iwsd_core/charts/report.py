@@ -8,7 +8,7 @@ from pathlib import Path
 
 from iwsd_core.charts.board import board
 from iwsd_core.charts.depth import depth
-from iwsd_core.study.views.decision import Snapshot
+from iwsd_core.study.views.decision import DecisionView
 
 ASSETS = Path(__file__).with_name("assets")
 PLOTLY_JS = Path(str(files("plotly") / "package_data" / "plotly.min.js"))
@@ -39,7 +39,7 @@ show(0);
 """
 
 
-def report_html(study: Snapshot) -> str:
+def report_html(study: DecisionView) -> str:
     depths = [depth(study, k) for k in range(len(study.categories))] if study.scores else []
     return _PAGE.format(
         title=html.escape(study.title),

@@ -1,4 +1,7 @@
-"""The `iwsd` command. Each command's module imports heavy libraries only when it runs."""
+"""The `iwsd` command. Each command's module imports heavy libraries only when it runs.
+
+A command is thin: it may use any package but `storage`, and reaches a study through `Study`.
+"""
 
 import os
 from importlib import import_module

@@ -1,4 +1,3 @@
-from contextlib import closing
 from pathlib import Path
 
 import click
@@ -15,10 +14,9 @@ from iwsd_core.formats.row import ReadOptions
 @options.dry_run_option
 def command(study: Path, files: list[Path], read: ReadOptions, dry_run: bool) -> None:
     """Add outputs to a study, even while people score."""
+    from iwsd_core import Study
     from iwsd_core.formats.reading import Reading
-    from iwsd_core.study.study_file import Ledger
-    from iwsd_core.study.transfer import importing
 
-    with closing(Ledger(study)) as ledger, row_counter("Reading") as progress:
-        summary = importing.add(ledger, Reading(files, read, progress), dry_run)
+    with Study.open(study) as opened, row_counter("Reading") as progress:
+        summary = opened.add(Reading(files, read, progress), dry_run=dry_run)
     click.echo(printable(f"{summary}\n{options.DRY_RUN}" if dry_run else summary))

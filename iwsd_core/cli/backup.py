@@ -13,9 +13,8 @@ def command(study: Path, out: Path | None) -> None:
 
     By default the copy lies beside it, named after the time.
     """
-    from iwsd_core.storage import files
+    from iwsd_core import Study
 
-    files.open_file(study).close()
-    out = out or files.backup_name(study)
-    files.back_up(study, out)
+    with Study.open(study) as opened:
+        out = opened.upkeep.back_up(out)
     click.echo(f"Wrote '{out}'.")

@@ -1,4 +1,3 @@
-from contextlib import closing
 from pathlib import Path
 
 import click
@@ -25,10 +24,9 @@ def command(study: Path, out: Path, what: str | None, pseudonyms: bool) -> None:
 
     The format follows OUT's ending: .csv, .tsv, .xlsx, .json, .jsonl or .parquet for tables.
     """
-    from iwsd_core.study.study_file import Ledger
-    from iwsd_core.study.transfer.exporting import export
+    from iwsd_core import Study
 
-    with closing(Ledger(study)) as ledger, row_counter("Writing") as progress:
-        what = export(ledger, out, what, pseudonyms, progress)
-        unscored = what != "outputs" and not ledger.has_scores()
+    with Study.open(study) as opened, row_counter("Writing") as progress:
+        what = opened.upkeep.export(out, what, pseudonyms, progress)
+        unscored = what != "outputs" and not opened.view.has_scores()
     click.echo(f"Wrote the {what} to '{out}'.{' The study has no scores yet.' * unscored}")

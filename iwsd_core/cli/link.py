@@ -15,11 +15,11 @@ def command(path: Path | None, revoke: bool, url: str) -> None:
 
     PATH is the study or folder, as given to `iwsd serve`.
     """
-    from iwsd_core.storage import files
+    from iwsd_core import Study
     from iwsd_core.web.auth import researchers
 
     path, url = options.served_path(path), checked_url(url)
     if not path.is_dir():
-        files.open_file(path).close()
+        Study.open(path).close()
     link = link_to(researchers.mint(path.resolve(), revoke), url)
     click.echo(f"The researcher's link, while `iwsd serve` runs on '{path}':\n{link}")

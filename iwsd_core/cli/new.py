@@ -23,9 +23,9 @@ def command(study: Path, files: list[Path], read: ReadOptions, dry_run: bool, **
     import shlex
 
     from iwsd_core.formats.reading import Reading
-    from iwsd_core.study.transfer import importing
+    from iwsd_core.study.study import create_study
 
     with row_counter("Reading") as progress:
-        summary = importing.create(study, Reading(files, read, progress), options.given(choices), dry_run)
+        summary = create_study(study, Reading(files, read, progress), options.given(choices), dry_run)
     click.echo(printable(summary))
     click.echo(options.DRY_RUN if dry_run else f"Made '{study}'. Next: iwsd serve {shlex.quote(str(study))}")

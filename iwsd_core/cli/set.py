@@ -1,4 +1,3 @@
-from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -24,12 +23,11 @@ def command(study: Path, limits: Limits, weights: dict[str, float], clear: list[
 
     Limits and weights that you do not name stay as they are.
     """
-    from iwsd_core.study.study_file import Ledger
-    from iwsd_core.study.transfer import importing
+    from iwsd_core import Study
 
     changes: dict[str, Any] = dict.fromkeys(clear) | options.given(rest)
-    with closing(Ledger(study)) as ledger:
-        settings = ledger.settings()
+    with Study.open(study) as opened:
+        settings = opened.view.settings()
         old = {name: value for name, value in asdict(settings.limits).items() if name not in clear}
         old["weights"] = {} if "weights" in clear else settings.weights
         for name, new in (asdict(limits) | {"weights": weights}).items():
@@ -37,7 +35,7 @@ def command(study: Path, limits: Limits, weights: dict[str, float], clear: list[
                 changes[name] = _merged(name, old.get(name), new)
         if not changes:
             raise click.UsageError("Name a setting to change, such as --capacity MODEL=N.")
-        importing.configure(ledger, changes)
+        opened.configure(**changes)
     click.echo(f"Changed: {', '.join(changes)}. Every score is kept.")
 
 

@@ -9,9 +9,7 @@ import pandas as pd
 from iwsd_core.errors import StudyError
 from iwsd_core.formats.reading import Reading
 from iwsd_core.lab.paper_means import CAPACITIES, CATEGORIES, MEANS, MODELS, TASKS
-from iwsd_core.study.scoring import answers, handing_out, tickets
-from iwsd_core.study.study_file import Ledger
-from iwsd_core.study.transfer import importing
+from iwsd_core.study.study import Study, Ticket, create_study
 
 _ITEMS = 60  # a category
 _EVALUATORS = ("simulated evaluator 1", "simulated evaluator 2", "simulated evaluator 3")
@@ -27,46 +25,40 @@ def create(path: Path) -> None:
         }
         for category, number, task, model in product(CATEGORIES, range(_ITEMS), TASKS, MODELS)
     )
-    importing.create(path, Reading(outputs), {"capacities": CAPACITIES, "seed": 0, "simulated": True})
+    create_study(path, Reading(outputs), {"capacities": CAPACITIES, "seed": 0, "simulated": True})
 
 
-def can_play(ledger: Ledger) -> bool:
-    with ledger.reading():
-        state = ledger.state()
-    names = state.catalogue
-    return state.settings.simulated and (*names.categories, *names.tasks, *names.models) == (
+def can_play(study: Study) -> bool:
+    names = study.view.names()
+    return study.view.settings().simulated and (*names.categories, *names.tasks, *names.models) == (
         *CATEGORIES,
         *TASKS,
         *MODELS,
     )
 
 
-def score_one(ledger: Ledger) -> bool:
+def score_one(study: Study) -> bool:
     """The next simulated evaluator gives a score. False once none of them has anything to do."""
-    _require_simulated(ledger)
-    with ledger.writing() as db:
-        turn = ledger.state().scores
-        for number in range(turn, turn + len(_EVALUATORS)):
-            for held in handing_out.deal(ledger, _EVALUATORS[number % len(_EVALUATORS)])[:1]:
-                answers.submit(ledger, held, _opinion(tickets.read(db, held)))
-                return True
+    _require_simulated(study)
+    turn = study.view.scores()
+    for number in range(turn, turn + len(_EVALUATORS)):
+        if ticket := study.next(_EVALUATORS[number % len(_EVALUATORS)]):
+            study.submit(ticket.id, _opinion(ticket))
+            return True
     return False
 
 
-def start_over(ledger: Ledger) -> None:
-    _require_simulated(ledger)
-    with ledger.writing() as db:
-        for table in ("events", "scores", "tickets", "rounds", "links", "people"):
-            db.execute(f"delete from {table}")
-        ledger.rebuild()
+def start_over(study: Study) -> None:
+    _require_simulated(study)
+    study.upkeep.clear_simulated_scores()
 
 
-def _require_simulated(ledger: Ledger) -> None:
-    if not can_play(ledger):
+def _require_simulated(study: Study) -> None:
+    if not can_play(study):
         raise StudyError("Only the simulated demo study can be played. Make it with `iwsd demo`.")
 
 
-def _opinion(ticket: tickets.Ticket) -> float:
+def _opinion(ticket: Ticket) -> float:
     k, t, m = CATEGORIES.index(ticket.category), TASKS.index(ticket.task), MODELS.index(ticket.model)
     score = (
         MEANS[t, m]

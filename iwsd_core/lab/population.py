@@ -18,6 +18,7 @@ from iwsd_core.formats.row import ReadOptions, Row
 from iwsd_core.lab import paper_means
 from iwsd_core.methods.paper.labels import per_cell
 from iwsd_core.methods.setup import Pool
+from iwsd_core.study.scale import Scale
 
 LEAST_SCORED = 2  # texts a cell; with one, every draw is the truth itself
 _CELL = ["category", "task", "model"]
@@ -47,7 +48,7 @@ class Population:
     @classmethod
     def from_rows(cls, rows: Iterable[Row], scale: tuple[float, float] = (1, 5)) -> Self:
         table = pd.DataFrame(
-            (_record(row, *scale) for row in rows),
+            (_record(row, Scale(*scale)) for row in rows),
             columns=[*_OUTPUT, "evaluator", "score", "source_length", "output_length", "simulated"],
         )
         scored = table[table.score.notna()]
@@ -136,17 +137,17 @@ def _starts(counts: Ints) -> Ints:
     return np.cumsum(counts) - counts
 
 
-def _record(row: Row, low: float, high: float) -> tuple[object, ...]:
-    if row.score is not None and not low <= row.score <= high:
+def _record(row: Row, scale: Scale) -> tuple[object, ...]:
+    if row.score is not None and not scale.holds(row.score):
         raise StudyError(
             Message(
-                f"{row.place}: the score {row.score:g} is not within {low:g} to {high:g}. "
+                f"{row.place}: the score {row.score:g} is not within {scale.low:g} to {scale.high:g}. "
                 "Give the scale that was used (",
                 Option("scale", "LOW-HIGH"),
                 ").",
             )
         )
-    score = np.nan if row.score is None else 1 + 4 * (row.score - low) / (high - low)
+    score = np.nan if row.score is None else scale.to_points(row.score)
     names = row.category, row.item, row.task, row.model, row.evaluator
     return *names, score, len(row.input), len(row.output), row.simulated
 

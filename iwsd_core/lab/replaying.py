@@ -20,7 +20,7 @@ from iwsd_core.lab.result import Result
 from iwsd_core.lab.trials import Progress, check_trials
 from iwsd_core.methods.base import Method
 from iwsd_core.methods.live.reading_time import CHARACTERS_A_SECOND, SECONDS_A_SCORE, minutes, texts_read
-from iwsd_core.methods.registry import make_method, method_class
+from iwsd_core.methods.registry import make_method, method_named
 from iwsd_core.methods.setup import Score, Setup
 
 DEFAULT_METHODS = ("iwsd-live", "iwsd-du", "uniform")
@@ -47,7 +47,7 @@ def replay(
     if not methods:
         raise StudyError("Choose at least one method to replay.")
     for method in methods:
-        method_class(method)
+        method_named(method)
     check_trials(trials, seed)
     check_number("The number of scores", budget, least=1, whole=True)
     if budget > MOST_SCORES:

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 import numpy as np
@@ -12,6 +13,22 @@ from iwsd_core.methods.model.score_model import ScoreModel
 from iwsd_core.methods.setup import Event, Round, Score, Setup
 from iwsd_core.methods.sharing import Sharing
 from iwsd_core.methods.verdict import Verdict
+
+
+@dataclass(frozen=True)
+class HypothesisList:
+    """Where a fixed list of hypotheses stands, for a method that eliminates them one by one."""
+
+    in_pilot: bool  # the list is yet to be made, and the rest is empty
+    names: list[str] = field(default_factory=list)
+    losses: list[float] = field(default_factory=list)
+    cutoff: float | None = None
+    fell_at: list[int | None] = field(default_factory=list)  # the label at which each fell; None: it survives
+    labels: int = 0
+
+    @property
+    def survivors(self) -> list[str]:
+        return [name for name, fell in zip(self.names, self.fell_at, strict=True) if fell is None]
 
 
 class Method(ABC):
@@ -91,6 +108,16 @@ class Method(ABC):
     def missing(self) -> Bools:
         """The cells that people must score before the method is finished, whatever the bound."""
         return np.zeros(self.setup.pool.shape, dtype=bool)
+
+    @property
+    def open_rounds(self) -> dict[int, list[int]]:
+        """The whole rounds that are not complete, oldest first, each with the outputs that it waits for."""
+        return {}
+
+    @property
+    def hypothesis_list(self) -> HypothesisList | None:
+        """None unless the method has a fixed list, and so a rule of its own for stopping."""
+        return None
 
     @property
     def needless(self) -> Bools:

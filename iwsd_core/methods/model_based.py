@@ -1,4 +1,4 @@
-"""What the methods that decide from all the scores so far have in common."""
+"""What `iwsd-live` and `uniform` have in common: they stop by the score model alone."""
 
 from collections.abc import Sequence
 

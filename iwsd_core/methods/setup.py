@@ -48,6 +48,7 @@ class Setup:
     each_category: bool = False  # the tolerance holds for every category, not only for their average
     # The rest is read by the paper's methods only.
     hypotheses: Floats | None = None  # scores as [hypothesis, category, task, model]; None: from a pilot
+    hypothesis_names: Sequence[str] = ()  # of those; empty: they are numbered
     r0: float | None = None  # None: the paper's value for the method's loss
     pilot: int = 3  # items a category
 

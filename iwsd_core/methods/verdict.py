@@ -11,7 +11,7 @@ from iwsd_core.methods.model.bound import RivalTests, bound_against_best
 from iwsd_core.methods.model.score_model import ScoreModel
 from iwsd_core.methods.setup import Setup
 
-_PART_CELLS = 500  # in one batch of categories
+_BATCH_CELLS = 500  # in one batch of categories
 _FAVOUR = 4  # points a task: the whole scale, so that a favoured cell is taken wherever the limits allow
 
 
@@ -22,7 +22,7 @@ class Verdict:
         self.model, self.setup = model, setup
         # Bonferroni's correction: with `each_category`, all the categories' bounds must hold together.
         self._risk = (1 - setup.confidence) / (len(setup.weights) if setup.each_category else 1)
-        step = max(_PART_CELLS // setup.problems[0].allowed.size, 1)
+        step = max(_BATCH_CELLS // setup.problems[0].allowed.size, 1)
         self._batches = [
             _Batch(model, setup.problems, slice(start, start + step), assignment)
             for start in range(0, len(setup.problems), step)

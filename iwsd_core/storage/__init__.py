@@ -3,3 +3,9 @@
 Functions take the connection of a transaction and return typed rows. The rules are in `study`, which is
 the only package that may use this one.
 """
+
+from typing import TypeAlias
+
+from sqlite_utils import Database
+
+Connection: TypeAlias = Database  # other packages only pass it on

@@ -10,14 +10,10 @@ from pathlib import Path
 
 from sqlite_utils import Database
 
-from iwsd_core.errors import StudyError
+from iwsd_core.errors import StorageError, StudyError
 from iwsd_core.storage import schema
 
 _WAIT_SECONDS = 60  # for another process's write, such as a large import
-
-
-class StorageError(StudyError):
-    """The file could not be read or written just now. Trying again later may work."""
 
 
 @contextmanager

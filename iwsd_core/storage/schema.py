@@ -1,4 +1,4 @@
-"""The study file's tables. A released migration never changes: add another, and a file in tests/study/versions."""
+"""The study file's tables. A released migration never changes: add another, and a file in tests/storage/versions."""
 
 from sqlite_utils import Database, Migrations
 

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from sqlite_utils import Database
 
 from iwsd_core.arrays import Bools
-from iwsd_core.errors import StudyError
+from iwsd_core.errors import Message, Option, StudyError
 from iwsd_core.methods.model.score_model import MOST_CELLS, MOST_PAIRS
 from iwsd_core.methods.setup import Pool
+from iwsd_core.storage import Connection, output_rows
 from iwsd_core.study.twins import first_identical
 
 
@@ -24,16 +24,13 @@ class Catalogue:
     pool: Pool
 
     @classmethod
-    def load(cls, db: Database, share_identical: bool) -> "Catalogue":
+    def load(cls, db: Connection, share_identical: bool) -> "Catalogue":
         categories: dict[str, int] = {}
         items: dict[tuple[int, str], int] = {}
         tasks: dict[str, int] = {}
         models: dict[str, int] = {}
         numbers = array("q")
-        for category, item, task, model, source_length, output_length in db.execute(
-            "select category, item, task, model, input_length, output_length from outputs"
-            " where id >= 0 order by id"
-        ):
+        for category, item, task, model, source_length, output_length in output_rows.names_and_lengths(db):
             k = categories.setdefault(category, len(categories))
             i = items.setdefault((k, item), len(items))
             t, m = tasks.setdefault(task, len(tasks)), models.setdefault(model, len(models))
@@ -45,6 +42,10 @@ class Catalogue:
         if share_identical:
             pool = replace(pool, first_identical=first_identical(db, len(pool.item)))
         return cls(list(categories), list(tasks), list(models), pool)
+
+    def place(self, output: int) -> tuple[str, str]:
+        """Its category and task."""
+        return self.categories[self.pool.category[output]], self.tasks[self.pool.task[output]]
 
     def within(self, categories: Sequence[str], tasks: Sequence[str]) -> Bools:
         """Which outputs lie in these categories and tasks. An empty list means all."""
@@ -67,15 +68,16 @@ class Catalogue:
 
 
 def check_size(categories: int, tasks: int, models: int) -> None:
+    check = Message("Check that each column holds what its name says (", Option("column", "OURS=THEIRS"), ")")
     if tasks * models > MOST_PAIRS:
-        raise StudyError(
+        fault = (
             f"{tasks:,} tasks and {models:,} models make more pairs than the limit of {MOST_PAIRS:,} (a study "
-            f"may have {MOST_CELLS:,} cells in all). Check that each column holds what its name says "
-            "(--column OURS=THEIRS), or split the study."
+            f"may have {MOST_CELLS:,} cells in all). "
         )
+        raise StudyError(Message(fault, check, ", or split the study."))
     if categories * tasks * models > MOST_CELLS:
-        raise StudyError(
+        fault = (
             f"{categories:,} categories, {tasks:,} tasks and {models:,} models make more cells than the "
-            f"limit of {MOST_CELLS:,}. Check that each column holds what its name says (--column "
-            "OURS=THEIRS), merge categories, or split the study."
+            f"limit of {MOST_CELLS:,}. "
         )
+        raise StudyError(Message(fault, check, ", merge categories, or split the study."))

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from iwsd_core.arrays import Floats
-from iwsd_core.errors import StudyError, listing
-from iwsd_core.methods.registry import method_class
+from iwsd_core.errors import Message, Option, StudyError, listing
+from iwsd_core.methods.registry import method_named
 from iwsd_core.study.catalogue import Catalogue
 from iwsd_core.study.settings import Settings
 
@@ -41,7 +41,7 @@ def hypothesis_names(settings: Settings) -> Sequence[str]:
 
 def hypothesis_array(settings: Settings, catalogue: Catalogue) -> Floats | None:
     names = {name: number for number, name in enumerate(hypothesis_names(settings))}
-    if not names or not method_class(settings.method).whole_rounds:
+    if not names or not method_named(settings.method).lists_hypotheses:
         return None
     axes = (catalogue.categories, catalogue.tasks, catalogue.models)
     array = np.full((len(names), *catalogue.pool.shape), np.nan)
@@ -49,13 +49,15 @@ def hypothesis_array(settings: Settings, catalogue: Catalogue) -> Floats | None:
         if category in axes[0] and task in axes[1] and model in axes[2]:  # others may be added later
             array[names[name], axes[0].index(category), axes[1].index(task), axes[2].index(model)] = score
     for h, k, t, m in np.argwhere(np.isnan(array) & catalogue.pool.present)[:1]:
-        raise StudyError(
+        fault = (
             f"The hypothesis '{list(names)[h]}' has no score for category '{axes[0][k]}', task "
-            f"'{axes[1][t]}' and model '{axes[2][m]}'. First give hypotheses with a row for each cell (--hypotheses)."
+            f"'{axes[1][t]}' and model '{axes[2][m]}'. "
         )
+        remedy = Message("First give hypotheses with a row for each cell (", Option("hypotheses"), ").")
+        raise StudyError(Message(fault, remedy))
     for h, k in np.argwhere(~np.nan_to_num(array).any(axis=(2, 3)))[:1]:
         raise StudyError(
             f"The hypothesis '{list(names)[h]}' is zero throughout the category '{axes[0][k]}', so it has "
             "no direction. Give it other scores there, or leave it out."
         )
-    return 1 + (array - settings.scale[0]) / settings.step
+    return settings.scale.to_points(array)

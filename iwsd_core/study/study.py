@@ -3,7 +3,9 @@
 import os
 import tempfile
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import Any, Self, TypeAlias
 
@@ -12,18 +14,29 @@ import pandas as pd
 from iwsd_core.errors import StudyError, listing
 from iwsd_core.formats.reading import Reading
 from iwsd_core.formats.row import ReadOptions
-from iwsd_core.storage import files
-from iwsd_core.study.scoring import answers, handing_out, tickets
-from iwsd_core.study.scoring.tickets import Ticket
+from iwsd_core.storage import ticket_rows
+from iwsd_core.storage.ticket_rows import Ticket
+from iwsd_core.study import configuring
+from iwsd_core.study.scoring import answers
+from iwsd_core.study.scoring.handing_out import hand_out
+from iwsd_core.study.scoring.seat import Seat
 from iwsd_core.study.status import Status, status
-from iwsd_core.study.study_file import Ledger
+from iwsd_core.study.study_file import StudyFile
+from iwsd_core.study.team.links import Links
+from iwsd_core.study.team.review import Review
 from iwsd_core.study.team.team import Team
-from iwsd_core.study.transfer import export_tables, exporting, importing
-from iwsd_core.study.transfer.import_summary import Summary
+from iwsd_core.study.transfer import export_tables, importing
+from iwsd_core.study.transfer.import_summary import ImportSummary
+from iwsd_core.study.transfer.importing import create_study
+from iwsd_core.study.upkeep import Upkeep
+from iwsd_core.study.views.view import View
 from iwsd_core.study.views.what_if import Outcome, what_if
 
+__all__ = ["Study", "Ticket", "create_study"]
+
 PathLike: TypeAlias = str | os.PathLike[str]
-Outputs: TypeAlias = pd.DataFrame | PathLike | Sequence[PathLike]
+Outputs: TypeAlias = pd.DataFrame | PathLike | Sequence[PathLike] | Reading
+_READ_OPTIONS = {option.name for option in fields(ReadOptions)}
 
 
 class Study:
@@ -32,9 +45,13 @@ class Study:
     Get one from `create` or `open`. Threads may share it, and processes may share the file.
     """
 
-    def __init__(self, ledger: Ledger) -> None:
-        self._ledger = ledger
-        self.team = Team(ledger)
+    def __init__(self, file: StudyFile) -> None:
+        self._file = file
+        self.team = Team(file)
+        # The rest serves the pages and the commands, and may change between releases.
+        self.path = file.path
+        self.view, self.review, self.links, self.upkeep = View(file), Review(file), Links(file), Upkeep(file)
+        self.seat: Callable[[str], Seat] = partial(Seat, file)
 
     @classmethod
     def create(
@@ -53,21 +70,21 @@ class Study:
         options |= {"capacities": capacities, "method": method, "scale": scale, "seed": seed}
         options |= {"tolerance": tolerance, "confidence": confidence}
         for warning in _create(_path(path), outputs, options).warnings:
-            warnings.warn(warning, stacklevel=2)
+            warnings.warn(str(warning), stacklevel=2)
         return cls.open(path)
 
     @staticmethod
-    def dry_run(outputs: Outputs, **options: Any) -> Summary:
+    def dry_run(outputs: Outputs, **options: Any) -> ImportSummary:
         """What `create` would find, or the error it would raise. Nothing is saved."""
         with tempfile.TemporaryDirectory() as folder:
             return _create(Path(folder, "study.db"), outputs, options)
 
     @classmethod
     def open(cls, path: PathLike) -> Self:
-        return cls(Ledger(_path(path)))
+        return cls(StudyFile(_path(path)))
 
     def close(self) -> None:
-        self._ledger.close()
+        self._file.close()
 
     def __enter__(self) -> Self:
         return self
@@ -77,33 +94,33 @@ class Study:
 
     def next(self, evaluator: str) -> Ticket | None:
         """Her ticket, the same one until it is answered. None: nothing for her, or nothing just now."""
-        with self._ledger.writing(flush=False) as db:  # a ticket need not outlive the program that holds it
-            held = handing_out.deal(self._ledger, evaluator)
-            return tickets.read(db, held[0]) if held else None
+        with self._file.writing(flush=False) as db:  # a ticket need not outlive the program that holds it
+            held = hand_out(self._file, evaluator)
+            return ticket_rows.with_texts(db, held[0]) if held else None
 
     def submit(self, ticket_id: int, score: float, comment: str | None = None) -> None:
         """Store a score; it is on disk when this returns. A second one for the ticket is a correction."""
-        answers.submit(self._ledger, ticket_id, score, comment)
+        answers.submit(self._file, ticket_id, score, comment)
 
     def skip(self, ticket_id: int) -> None:
         """The output will not return to this evaluator. Someone else can get it."""
-        answers.skip(self._ledger, ticket_id)
+        answers.skip(self._file, ticket_id)
 
     def status(self) -> Status:
-        with self._ledger.reading() as db:
-            return status(db, self._ledger.state())
+        with self._file.reading() as db:
+            return status(db, self._file.cache())
 
     def scores(self, *, history: bool = False) -> pd.DataFrame:
         """The scores that count, one a row. The history adds corrected and excluded ones."""
-        with self._ledger.aside() as db:
+        with self._file.reading_unlocked() as db:
             return export_tables.scores(db, history=history).frame()
 
-    def add(self, outputs: Outputs, *, dry_run: bool = False, **options: Any) -> Summary:
+    def add(self, outputs: Outputs, *, dry_run: bool = False, **options: Any) -> ImportSummary:
         """Add outputs, and any earlier scores they carry: all of them or, on an error, none.
 
         `options`: columns, criterion, scores, wide, model, encoding, delimiter, sheet.
         """
-        return importing.add(self._ledger, _reading(outputs, options), dry_run)
+        return importing.add(self._file, _reading(outputs, options), dry_run)
 
     def configure(self, **settings: Any) -> None:
         """Change settings, keeping every score. Each one given replaces its old value whole.
@@ -111,34 +128,34 @@ class Study:
         capacities, demand, groups, ruled_out, prices, budget, weights, method, tolerance, confidence,
         hypotheses, r0, pilot, overlap, rubric, criterion, paused, each_category, share_identical.
         """
-        importing.configure(self._ledger, settings)
+        configuring.configure(self._file, settings)
 
     def what_if(self, **settings: Any) -> Outcome:
         """The best assignment under other limits or weights, by the scores so far. Nothing is saved."""
-        return what_if(self._ledger, settings)[0]
+        return what_if(self._file, settings)[0]
 
     def export(self, path: PathLike, what: str | None = None, *, pseudonyms: bool = False) -> None:
         """Write scores, means, history, outputs, pairs, assignment, litellm, dataset or report.
 
         The format follows the path's ending. So does the default: a report for .html, else mostly scores.
         """
-        exporting.export(self._ledger, _path(path), what, pseudonyms)
+        self.upkeep.export(_path(path), what, pseudonyms)
 
     def backup(self, path: PathLike) -> None:
         """Copy the study as it stands at one moment, even while people score."""
-        files.back_up(self._ledger.path, _path(path))
+        self.upkeep.back_up(_path(path))
 
 
-def _create(path: Path, outputs: Outputs, options: dict[str, Any]) -> Summary:
-    reading = _reading(outputs, {name: options.pop(name) for name in importing.READ_OPTIONS & set(options)})
-    return importing.create(path, reading, options)
+def _create(path: Path, outputs: Outputs, options: dict[str, Any]) -> ImportSummary:
+    reading = _reading(outputs, {name: options.pop(name) for name in _READ_OPTIONS & set(options)})
+    return create_study(path, reading, options)
 
 
 def _reading(outputs: Outputs, options: Mapping[str, Any]) -> Reading:
-    if unknown := options.keys() - importing.READ_OPTIONS:
-        raise StudyError(
-            f"There is no option {listing(unknown)}. Use: {listing(sorted(importing.READ_OPTIONS))}."
-        )
+    if isinstance(outputs, Reading):  # from a page or a command, with its options and its progress
+        return outputs
+    if unknown := options.keys() - _READ_OPTIONS:
+        raise StudyError(f"There is no option {listing(unknown)}. Use: {listing(sorted(_READ_OPTIONS))}.")
     if isinstance(outputs, Mapping):
         raise StudyError("Give the outputs as a DataFrame, a path, or a list of paths.")
     if not isinstance(options.get("columns") or {}, Mapping):

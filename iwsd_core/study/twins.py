@@ -1,12 +1,11 @@
 """Twins: outputs of one item and task whose text, input and prompt are all the very same."""
 
-import json
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from sqlite_utils import Database
 
 from iwsd_core.arrays import Ints
+from iwsd_core.storage import Connection, twin_rows
 
 
 class Twins:
@@ -36,7 +35,7 @@ class Twins:
         return list(kept.values())
 
 
-def note_twins(db: Database, first_new: int, hashes: Sequence[int]) -> None:
+def note_twins(db: Connection, first_new: int, hashes: Sequence[int]) -> None:
     """Record the twins of the outputs numbered from `first_new`, whether or not scores are shared.
 
     `hashes` has one for each of them, equal for twins. They spare a new study from reading every text again.
@@ -46,25 +45,12 @@ def note_twins(db: Database, first_new: int, hashes: Sequence[int]) -> None:
     else:
         _, first, count = np.unique(hashes, return_index=True, return_counts=True)
         suspects = first[count > 1].tolist()
-    # The plus signs make SQLite walk the index in order, and so sort one item at a time instead of every text.
-    db.execute(
-        "insert or ignore into identical (output, first) select id, first from ("
-        " select id, min(id) over alike as first, count(*) over alike as size from outputs"
-        " where id >= 0 and (+category, +item, +task) in"
-        " (select category, item, task from outputs where id in (select value from json_each(?)))"
-        " window alike as (partition by category, item, task, input, prompt, output)) where size > 1",
-        [json.dumps(suspects)],
-    )
+    twin_rows.record(db, suspects)
 
 
-def first_identical(db: Database, outputs: int) -> Ints:
+def first_identical(db: Connection, outputs: int) -> Ints:
     """For each output, the number of its first twin, or its own."""
     first = np.arange(outputs)
-    for output, earliest in db.execute("select output, first from identical"):
+    for output, earliest in twin_rows.firsts(db):
         first[output] = earliest
     return first
-
-
-def repeats(db: Database) -> int:
-    """How many outputs have an earlier twin."""
-    return db.execute("select count(*) from identical where output != first").fetchone()[0]

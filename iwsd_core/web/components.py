@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from iwsd_core.charts import report
-from iwsd_core.study.study_file import Ledger
+from iwsd_core.study.study import Study
 from iwsd_core.web.library import key_of, library
 from iwsd_core.web.routes import ASSETS
 
@@ -25,8 +25,8 @@ def scoring(seat: str) -> None:
     _component("score")(key=f"score-{seat}", data={"base": library().base, "module": "score", "seat": seat})
 
 
-def live_board(ledger: Ledger) -> None:
-    _board(f"live-{key_of(ledger)}", {"study": key_of(ledger)})
+def live_board(study: Study) -> None:
+    _board(f"live-{key_of(study)}", {"study": key_of(study)})
 
 
 def still_board(key: str, parts: list[dict[str, Any]]) -> None:

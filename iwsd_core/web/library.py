@@ -6,8 +6,8 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from iwsd_core.errors import StudyError
-from iwsd_core.storage import files
-from iwsd_core.study.study_file import Ledger
+from iwsd_core.study.study import Study
+from iwsd_core.study.upkeep import is_study
 
 _current: "Library | None" = None
 
@@ -20,41 +20,41 @@ class Library:
         self.base = urlsplit(self.url).path  # "" or "/sub/path"
         self.refused: dict[str, str] = {}  # file name: why it cannot be opened
         self._files = [self.served]  # when one file is served: it, and studies made since
-        self._open: dict[Path, tuple[int, Ledger]] = {}  # with the file's inode
-        self._offered: dict[str, Ledger] = {}
+        self._open: dict[Path, tuple[int, Study]] = {}  # with the file's inode
+        self._offered: dict[str, Study] = {}
         self._lock = threading.Lock()
 
-    def studies(self) -> dict[str, Ledger]:
+    def studies(self) -> dict[str, Study]:
         """By key. Files may come and go while the server runs."""
         with self._lock:
             paths = sorted(self.folder.iterdir()) if self.served == self.folder else self._files
-            for path, (inode, ledger) in list(self._open.items()):
+            for path, (inode, study) in list(self._open.items()):
                 if inode != _inode(path):
-                    ledger.close()
+                    study.close()
                     del self._open[path]
             self.refused = {}
             for path in paths:
                 if path not in self._open and (path == self.served or _may_be_study(path)):
                     try:
-                        self._open[path] = _inode(path), Ledger(path)
+                        self._open[path] = _inode(path), Study.open(path)
                     except StudyError as error:
                         self.refused[path.name] = str(error)
-            offered: dict[str, Ledger] = {}
-            for ledger in sorted((ledger for _, ledger in self._open.values()), key=_originals_first):
+            offered: dict[str, Study] = {}
+            for study in sorted((study for _, study in self._open.values()), key=_originals_first):
                 # A copy holds the same links, so serving both would split people's scores between them.
-                if (original := offered.setdefault(key_of(ledger), ledger)) is not ledger:
-                    self.refused[ledger.path.name] = (
-                        f"'{ledger.path.name}' is a copy of '{original.path.name}', so it is not served. "
+                if (original := offered.setdefault(key_of(study), study)) is not study:
+                    self.refused[study.path.name] = (
+                        f"'{study.path.name}' is a copy of '{original.path.name}', so it is not served. "
                         "To open it, serve it by itself."
                     )
             self._offered = dict(sorted(offered.items(), key=lambda entry: entry[1].path))
             return self._offered
 
-    def study(self, key: str) -> Ledger | None:
+    def study(self, key: str) -> Study | None:
         """Quicker than `studies`, while the file stays where it was."""
-        ledger = self._offered.get(key)
-        if ledger and self._open.get(ledger.path) == (_inode(ledger.path), ledger):
-            return ledger
+        study = self._offered.get(key)
+        if study and self._open.get(study.path) == (_inode(study.path), study):
+            return study
         return self.studies().get(key)
 
     def path_for(self, name: str) -> Path:
@@ -67,15 +67,15 @@ class Library:
     def adopt(self, path: Path) -> str:
         """Offer a study that was just made. Returns its key."""
         self._files.append(path)
-        return next(key for key, ledger in self.studies().items() if ledger.path == path)
+        return next(key for key, study in self.studies().items() if study.path == path)
 
-    def forget(self, ledger: Ledger) -> None:
+    def forget(self, study: Study) -> None:
         with self._lock:
-            self._open.pop(ledger.path, None)
+            self._open.pop(study.path, None)
 
     def close(self) -> None:
-        for _, ledger in self._open.values():
-            ledger.close()
+        for _, study in self._open.values():
+            study.close()
 
 
 def checked_name(name: str) -> str:
@@ -85,9 +85,9 @@ def checked_name(name: str) -> str:
     return name.strip()
 
 
-def key_of(ledger: Ledger) -> str:
+def key_of(study: Study) -> str:
     """It outlasts a change of the file's name, and differs for a new study of the same name."""
-    return ledger.uid[:10]
+    return study.upkeep.uid[:10]
 
 
 def library() -> Library:
@@ -101,16 +101,14 @@ def set_library(served: Library) -> None:
     _current = served
 
 
-def _originals_first(ledger: Ledger) -> tuple[bool, int, Path]:
-    return ledger.path.name != ledger.home, len(ledger.path.name), ledger.path
+def _originals_first(study: Study) -> tuple[bool, int, Path]:
+    return not study.upkeep.is_original, len(study.path.name), study.path
 
 
 def _may_be_study(path: Path) -> bool:
     # Side files are never opened: closing one would drop SQLite's locks on it.
     return (
-        not path.name.startswith(".")
-        and not path.name.endswith(("-wal", "-shm", ".bak"))
-        and files.is_study(path)
+        not path.name.startswith(".") and not path.name.endswith(("-wal", "-shm", ".bak")) and is_study(path)
     )
 
 

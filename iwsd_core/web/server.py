@@ -21,9 +21,9 @@ from threadpoolctl import threadpool_limits
 
 from iwsd_core.addresses import DEFAULT_HOST, checked_url, link_to
 from iwsd_core.demo.studies import make_demo
-from iwsd_core.errors import StudyError
+from iwsd_core.errors import Message, Option, StudyError
 from iwsd_core.shipped import DEMO_FOLDER, shipped
-from iwsd_core.study.study_file import Ledger
+from iwsd_core.study.study import Study
 from iwsd_core.web.auth import researchers
 from iwsd_core.web.auth.guard import Guard
 from iwsd_core.web.library import Library, set_library
@@ -67,7 +67,7 @@ def _parts(path: Path, url: Callable[[], str], browser: bool, demo: bool) -> dic
     if demo:
         make_demo(path)
     elif not path.is_dir():
-        Ledger(path).close()
+        Study.open(path).close()
     served = Library(path, url())
     token = researchers.mint(served.served)
     set_library(served)
@@ -96,10 +96,20 @@ def _check_port(host: str, port: int) -> None:
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise StudyError(
-                f"Port {port} is in use. Stop what is using it, or choose another with --port."
+                Message(
+                    f"Port {port} is in use. Stop what is using it, or choose another with ",
+                    Option("port"),
+                    ".",
+                )
             ) from error
         raise StudyError(
-            f"Cannot listen on {host}, port {port} ({error}). Check --host and --port."
+            Message(
+                f"Cannot listen on {host}, port {port} ({error}). Check ",
+                Option("host"),
+                " and ",
+                Option("port"),
+                ".",
+            )
         ) from error
 
 

@@ -4,9 +4,9 @@ from contextlib import suppress
 
 import streamlit as st
 
+from iwsd_core.errors import StorageError
 from iwsd_core.shipped import shipped
-from iwsd_core.storage.files import StorageError
-from iwsd_core.study.study_file import Ledger
+from iwsd_core.study.study import Study
 from iwsd_core.web.auth import access
 from iwsd_core.web.library import library
 
@@ -50,7 +50,7 @@ def switch_to(key: str) -> None:
     st.session_state["switch_to"] = key
 
 
-def header(title: str) -> Ledger | None:
+def header(title: str) -> Study | None:
     """The page's title beside the choice of study. Stops anyone but the researcher."""
     require_researcher()
     studies, key = library().studies(), st.session_state.get("study")
@@ -71,14 +71,14 @@ def header(title: str) -> Ledger | None:
     return studies[key]
 
 
-def study_header(title: str) -> Ledger:
+def study_header(title: str) -> Study:
     """Like `header`, for a page that is empty without a study."""
-    ledger = header(title)
-    if ledger is None:
+    study = header(title)
+    if study is None:
         st.info("There is no study yet. Make one from a file of model outputs.")
         st.page_link(page_file("data"), label="Make a study", icon=":material/add:")
         st.stop()
-    return ledger
+    return study
 
 
 def page_file(name: str) -> str:

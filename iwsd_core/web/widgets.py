@@ -9,20 +9,9 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from iwsd_core.errors import StudyError
+from iwsd_core.web.controls import for_page
 
 Result = TypeVar("Result")
-_CONTROLS = {
-    "column": "Match columns",
-    "wide": "Columns that each hold one model's outputs",
-    "model": "Model of files that name none",
-    "encoding": "Encoding",
-    "delimiter": "Column separator",
-    "sheet": "Sheet",
-    "criterion": "What is judged",
-    "scale": "Lowest score” and “Highest score",
-    "share-identical": "Score identical outputs only once",
-    "no-scores": "Leave out any scores in the files",
-}
 
 
 def plain(text: object) -> str:
@@ -40,15 +29,7 @@ def plain(text: object) -> str:
 def say(text: object, tone: str = "info") -> None:
     """A message that may hold users' text, shown exactly. Tones: info, good, warn, bad."""
     role = "alert" if tone == "bad" else "status"
-    st.html(f'<div class="iwsd-say iwsd-{tone}" role="{role}">{html.escape(_without_flags(str(text)))}</div>')
-
-
-def _without_flags(message: str) -> str:
-    """Messages name the command's flags. On a page, the remedy is a control."""
-    message = re.sub(r" \(--(?:capacity|budget|price|method|hypotheses|what|model)\b[^)]*\)", "", message)
-    message = message.replace(" (share_identical=True)", " under Settings")
-    value = r"(?: (?:\S+=[^\s.,)]*|[A-Z][A-Z-]+\b))?"
-    return re.sub(rf"--({'|'.join(_CONTROLS)})\b{value}", lambda flag: f"“{_CONTROLS[flag[1]]}”", message)
+    st.html(f'<div class="iwsd-say iwsd-{tone}" role="{role}">{html.escape(for_page(text))}</div>')
 
 
 @contextmanager
@@ -70,7 +51,7 @@ def optional_number(label: str, old: float | None, key: str, blank: str, least: 
 
 def rerun_saying(text: object, where: str) -> None:
     """Redraw the page after a change, and have `said(where)` confirm it."""
-    st.session_state[f"said {where}"] = str(text)
+    st.session_state[f"said {where}"] = for_page(text)
     st.rerun()
 
 

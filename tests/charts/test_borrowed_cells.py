@@ -5,7 +5,6 @@ import pytest
 from benchmarks.harness import made_up_outputs
 from iwsd_core.charts.board import board
 from iwsd_core.charts.depth import depth
-from iwsd_core.study.views import views
 
 
 @pytest.fixture
@@ -16,7 +15,7 @@ def taken(make_study):
     study = make_study(
         table.assign(score=given.where((table.category == "kind-0") & (table.task == "task-0")))
     )
-    return views.take(study._ledger)
+    return study.view.decision()
 
 
 def test_the_grid_is_sure_only_of_cells_with_scores(taken):
@@ -57,6 +56,6 @@ def test_the_depth_charts_and_the_runner_up_say_what_a_mean_rests_on(taken):
 
 def test_a_task_with_one_model_is_no_guess(make_study):
     study = make_study(made_up_outputs(models=1), tolerance=0.1)
-    [part] = board(views.take(study._ledger))["parts"]
+    [part] = board(study.view.decision())["parts"]
     assert all(text.endswith("no other choice") for text in part["figures"][0]["data"][2]["text"])
     assert not part["note"]

@@ -8,12 +8,11 @@ from benchmarks.harness import made_up_outputs
 from iwsd_core.charts.board import board
 from iwsd_core.charts.headline import headline
 from iwsd_core.charts.style import labels
-from iwsd_core.study.views import views
 from tests.study.helpers import by_model, score
 
 
 def drawn(study):
-    return board(views.take(study._ledger))
+    return board(study.view.decision())
 
 
 def test_no_winner_is_shown_before_any_score(study):
@@ -73,7 +72,7 @@ def test_a_met_bound_names_the_scores_still_needed(make_study, state, uncovered,
     score(study, 6)
     missing = np.zeros((2, 2, 3), dtype=bool)
     missing[1, 1, 1:] = True
-    met = replace(views.take(study._ledger), bound=0.05, missing=missing, state=state, uncovered=uncovered)
+    met = replace(study.view.decision(), bound=0.05, missing=missing, state=state, uncovered=uncovered)
     said = headline(met)
     assert "scored 'zebra-1', 'zebra-2' on 'task-1' in 'kind-1'." in said["text"]
     assert said["tone"] != "good" and "confidence" not in said["text"] and remedy in said["outlook"]

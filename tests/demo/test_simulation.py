@@ -1,11 +1,8 @@
-from contextlib import closing
-
 import pytest
 
 from iwsd_core import Study, StudyError
 from iwsd_core.demo import simulation
 from iwsd_core.demo.studies import make_demo
-from iwsd_core.study.study_file import Ledger
 
 
 def test_the_demo_is_real_and_unscored_and_its_twin_plays_to_a_stop(tmp_path):
@@ -13,10 +10,10 @@ def test_the_demo_is_real_and_unscored_and_its_twin_plays_to_a_stop(tmp_path):
         assert (real.status().scores, real.status().simulated) == (0, False)
         assert [len(tasks) for tasks in real.status().assignment.values()] == [5] * 5
         with pytest.raises(StudyError, match="Only the simulated"):
-            simulation.start_over(real._ledger)
-    with closing(Ledger(tmp_path / "simulated.db")) as ledger:
-        played = next(count for count in range(2000) if not simulation.score_one(ledger))
-        status = Study(ledger).status()
+            simulation.start_over(real)
+    with Study.open(tmp_path / "simulated.db") as study:
+        played = next(count for count in range(2000) if not simulation.score_one(study))
+        status = study.status()
         assert (status.state, status.scores, status.simulated) == ("done", played, True)
-        simulation.start_over(ledger)
-        assert Study(ledger).status().scores == 0
+        simulation.start_over(study)
+        assert study.status().scores == 0

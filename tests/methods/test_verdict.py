@@ -22,9 +22,9 @@ def judge(run, assignment=None, **changes):
     return Verdict(run.method.model, replace(run.setup, **changes), assignment)
 
 
-@pytest.mark.parametrize("part_cells", [6, 500])
-def test_the_regrets_are_those_found_by_brute_force(run, part_cells, monkeypatch):
-    monkeypatch.setattr(verdict_module, "_PART_CELLS", part_cells)
+@pytest.mark.parametrize("batch_cells", [6, 500])
+def test_the_regrets_are_those_found_by_brute_force(run, batch_cells, monkeypatch):
+    monkeypatch.setattr(verdict_module, "_BATCH_CELLS", batch_cells)
     verdict, model = judge(run), run.method.model
     best = (model.hypotheses.reshape(-1, 3, 6) @ run.setup.problems[0].vertices.T).max(axis=2)
     regrets = (best - (model.hypotheses * verdict.assignment).sum(axis=(2, 3))) / 2

@@ -70,7 +70,7 @@ class Studies(RuleBasedStateMachine):
 
     @rule(name=NAMES)
     def next(self, name):
-        with self.study._ledger.reading() as db:
+        with self.study._file.reading() as db:
             issued = db["tickets"].count
         ticket = self.study.next(name)
         self.known.add(name)

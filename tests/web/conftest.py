@@ -25,7 +25,7 @@ def served(server, make_study):
 
     def make(outputs=None, **settings):
         study = make_study(outputs, server.folder / f"study-{next(_numbers)}.db", **settings)
-        study.key = key_of(study._ledger)
+        study.key = key_of(study)
         study.link = lambda name="ana": study.team.invite(name, server.url)
         return study
 

@@ -14,7 +14,6 @@ from playwright.sync_api import expect
 from benchmarks import crashes
 from benchmarks.harness import IWSD, Client, Server, made_up_outputs
 from iwsd_core import Study
-from iwsd_core.study.scoring.seat import desk
 from tests.web.helpers import on_screen, part, press, saved
 
 on_linux = pytest.mark.skipif(
@@ -53,7 +52,8 @@ def test_on_a_full_disk_the_evaluator_is_told_and_the_score_arrives_later(study,
 def test_a_score_for_a_read_only_file_arrives_once_it_can_be_written(study):
     # File modes do not bind root, so there the server gives up that privilege.
     server = Server.of(study.path, before=["setpriv", "--bounding-set=-dac_override"] * (os.geteuid() == 0))
-    link, dealt = study.team.invite("ana", server.url), desk(study._ledger, "ana", [], True, False)["tickets"]
+    link, held = study.team.invite("ana", server.url), study.seat("ana").worklist([], True, False).tickets
+    dealt = [{"id": f"{key.id}-{key.issued}", **shown._asdict()} for key, shown in held.items()]
     study.close()
     study.path.chmod(0o444)
     with server:

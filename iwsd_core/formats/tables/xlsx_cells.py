@@ -96,7 +96,7 @@ class Book:
     def _merged(self, sheet: str) -> dict[int, list[tuple[int, int]]]:
         """By first row: the column index and last row of each merged range."""
         merged, tail = defaultdict(list), b""
-        with self._book[sheet]._get_source() as xml:
+        with self._book[sheet]._get_source() as xml:  # noqa: SLF001
             while chunk := xml.read(1 << 20):
                 for corners in MERGED.findall(tail + chunk):
                     (first, column), (last, _) = (coordinate_to_tuple(corner.decode()) for corner in corners)

@@ -34,7 +34,7 @@ class Forecast:
 def forecast(method: Method) -> Forecast | None:
     """None without a tolerance, or for a method that also stops by a rule of its own."""
     setup, verdict = method.setup, method.verdict
-    if not setup.tolerance or method.whole_rounds:
+    if not setup.tolerance or method.hypothesis_list:
         return None
     if method.finished:
         return Forecast((0, 0), (0, 0), verdict.bound, np.zeros(len(setup.weights), dtype=np.int64))

@@ -16,22 +16,28 @@ class Response:
     """Per cell, a score is `intercept + slope * (quality + leniency)`, give or take `noise`.
 
     Divided by `noise`, the errors have the nested random-effects covariance
-    `Σ = ρ·[same item and task] + (1 − ρ)·OUTPUT_SHARE·[same output] + disagreement·I`, with `ρ` the correlation.
+    `Σ = ρ·[same item and task] + (1 − ρ − d)·[same output] + d·I`, with `ρ` the correlation and
+    `d` the disagreement.
     """
 
     intercept: Floats
     slope: Floats
     noise: Floats
     correlation: float  # of the noise in two outputs of one item and task
+    models: int  # the most outputs that an item and task have
 
     @property
     def disagreement(self) -> float:
-        """The share of the noise's variance that is one evaluator's own."""
-        return (1 - self.correlation) * (1 - OUTPUT_SHARE)
+        """The share of the noise's variance that is one evaluator's own.
+
+        It is a share of the least eigenvalue of the outputs' correlations, which keeps `Σ` positive definite
+        however many people score them, even where `ρ` is negative.
+        """
+        return min(1 - self.correlation, 1 + (self.models - 1) * self.correlation) * (1 - OUTPUT_SHARE)
 
     def precision(self, repeats: Ints) -> Floats:
         """Of an output's average over so many scores, the text's effect aside. Repeats add ever less."""
-        return 1 / ((1 - self.correlation) * OUTPUT_SHARE + self.disagreement / repeats)
+        return 1 / (1 - self.correlation - self.disagreement * (1 - 1 / repeats))
 
 
 class Evidence:

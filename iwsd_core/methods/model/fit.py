@@ -63,7 +63,7 @@ def fit(rows: Rows, shape: tuple[int, int, int], authors: Floats) -> Fit:
     shared, own, leniency = np.square(_SHARED), np.square(_OWN), _LENIENCY**2
     intercept, slope, room = _linearise(*_first_guess(rows, categories, pairs))
     noise = _with_unseen(_FIRST_NOISE**2 * room, len(rows.cell), np.full(len(room), MIDDLE))
-    response = Response(intercept, slope, noise, _CORRELATION)
+    response = Response(intercept, slope, noise, _CORRELATION, models)
     precision = inverse(np.tensordot(shared, kernels, 1) + _LEVEL**2)
     for _ in range(_STEPS if len(rows.cell) else 0):
         evidence = Evidence(rows, response, categories)
@@ -181,4 +181,4 @@ def _next_response(
     correlation = _shrunk(products, count, _CORRELATION, _CORRELATION_WEIGHT)
     # Where two models differ, one is often right and the other wrong. Below -1 / (models - 1) is impossible.
     least = -_MOST_OPPOSED / max(models - 1, 1)
-    return Response(intercept, slope, noise, min(max(correlation, least), _MOST_ALIKE))
+    return Response(intercept, slope, noise, min(max(correlation, least), _MOST_ALIKE), models)

@@ -8,7 +8,7 @@ import numpy as np
 from iwsd_core.arrays import Bools, Floats
 from iwsd_core.decision.limits import check_number
 from iwsd_core.errors import StudyError
-from iwsd_core.methods.base import Method
+from iwsd_core.methods.base import HypothesisList, Method
 from iwsd_core.methods.paper.labels import LabelScores, one_per_cell, per_cell
 from iwsd_core.methods.paper.pilot import BOOTSTRAP_SIZES, Pilot, bootstrap_means
 from iwsd_core.methods.paper.sequential import SequentialDesign
@@ -78,8 +78,23 @@ class Elimination(Method):
     @property
     def hypothesis_names(self) -> list[str]:
         if self.setup.hypotheses is not None:
-            return [f"hypothesis {number + 1}" for number in range(len(self.setup.hypotheses))]
+            return list(self.setup.hypothesis_names) or [
+                f"hypothesis {number + 1}" for number in range(len(self.setup.hypotheses))
+            ]
         return [f"mean of {size} text{'s' * (size > 1)}" for size in BOOTSTRAP_SIZES]
+
+    @property
+    def open_rounds(self) -> dict[int, list[int]]:
+        return {
+            number: self._scores.unscored(round_).tolist() for number, round_ in self._scores.open.items()
+        }
+
+    @property
+    def hypothesis_list(self) -> HypothesisList:
+        if self.in_pilot:
+            return HypothesisList(in_pilot=True)
+        losses = list(map(float, self.losses))
+        return HypothesisList(False, self.hypothesis_names, losses, self.cutoff, self.fell_at, self.labels)
 
     @property
     def labels(self) -> int:

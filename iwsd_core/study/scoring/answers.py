@@ -2,36 +2,21 @@
 
 import time
 from numbers import Integral
-from typing import NamedTuple
-
-from sqlite_utils import Database
 
 from iwsd_core.errors import StudyError
+from iwsd_core.storage import Connection, person_rows, score_rows, ticket_rows
+from iwsd_core.storage.score_rows import NewScore
+from iwsd_core.storage.ticket_rows import TicketRow
+from iwsd_core.study.cache import Cache
 from iwsd_core.study.scoring import rounds, tickets
-from iwsd_core.study.study_file import Ledger
-from iwsd_core.study.team import people
-from iwsd_core.study.team.people import Person
+from iwsd_core.study.study_file import StudyFile
 
 LONGEST_COMMENT = 5000
 
 
-class Given(NamedTuple):
-    """A score to append, with what is known of it."""
-
-    output: int
-    person: int
-    value: float
-    comment: str = ""
-    time: float | None = None
-    seconds: float | None = None
-    round: int | None = None
-    probability: float | None = None
-    key: str | None = None
-
-
 def submit(
-    ledger: Ledger,
-    ticket: int,
+    file: StudyFile,
+    ticket_id: int,
     score: float,
     comment: str | None = None,
     *,
@@ -43,70 +28,44 @@ def submit(
     A correction with no comment keeps the earlier one.
     """
     comment = None if comment is None else _checked(comment)
-    with ledger.writing() as db:
-        state = ledger.state()
-        value = state.settings.check_score(score)
-        person, output, number, probability = _look_up(db, ticket)
-        if key and db.execute("select 1 from scores where key = ?", [key]).fetchone():
+    with file.writing() as db:
+        cache = file.cache()
+        value, ticket = cache.settings.scale.checked(score), _look_up(db, ticket_id)
+        if key and score_rows.has_key(db, key):
             return
         if comment is None:
-            earlier = db.execute(
-                "select comment from current_scores where output = ? and person = ?", [output, person.id]
-            ).fetchone()
-            comment = earlier[0] if earlier else ""
-        append(db, Given(output, person.id, value, comment, time.time(), seconds, number, probability, key))
-        # After a late score she may hold the same output again, on a newer ticket.
-        db.execute(
-            "update tickets indexed by tickets_of_output set state = iif(id = ?, 'scored', 'released')"
-            " where output = ? and person = ?",
-            [int(ticket), output, person.id],
-        )
-        tickets.release_twins_of(db, state, person, output)
-        tickets.renew_lease(db, person)
-        if state.method.whole_rounds:
-            rounds.reuse_scored(db, ledger.state())
+            earlier = score_rows.given_by(db, ticket.person, ticket.output)
+            comment = earlier[-1].comment if earlier else ""
+        details = comment, time.time(), seconds, ticket.round, ticket.probability, key
+        score_rows.append(db, NewScore(ticket.output, ticket.person, value, *details))
+        ticket_rows.mark_scored(db, ticket)
+        _after_answer(db, cache, ticket)
+        rounds.reuse_scored(db, cache)
 
 
-def skip(ledger: Ledger, ticket: int, comment: str = "") -> None:
+def skip(file: StudyFile, ticket_id: int, comment: str = "") -> None:
     """A score already given stands."""
     comment = _checked(comment)
-    with ledger.writing() as db:
-        person, output, *_ = _look_up(db, ticket)
-        hers = [output, person.id]
-        db.execute(
-            "update tickets indexed by tickets_of_output set state = 'released'"
-            " where output = ? and person = ? and state != 'scored'",
-            hers,
-        )
-        if not db.execute("select 1 from scores where output = ? and person = ?", hers).fetchone():
-            db.execute(
-                "update tickets set state = 'skipped', comment = ? where id = ?", [comment, int(ticket)]
-            )
-        tickets.release_twins_of(db, ledger.state(), person, output)
-        tickets.renew_lease(db, person)
+    with file.writing() as db:
+        ticket = _look_up(db, ticket_id)
+        ticket_rows.release_unscored(db, ticket.person, ticket.output)
+        if not score_rows.given_by(db, ticket.person, ticket.output):
+            ticket_rows.mark_skipped(db, ticket.id, comment)
+        _after_answer(db, file.cache(), ticket)
 
 
-def append(db: Database, given: Given) -> None:
-    stored = db.conn.execute(
-        "insert into scores (output, person, value, comment, time, seconds, round, probability, key, corrects)"
-        " values (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, exists (select 1 from scores where output = ?1 and person = ?2))",
-        tuple(given),
-    )
-    db.conn.execute("insert into events (score) values (?)", [stored.lastrowid])
+def _after_answer(db: Connection, cache: Cache, ticket: TicketRow) -> None:
+    # After a late answer, she may hold the same text under another model.
+    twins = [twin for twin in cache.twins.of(ticket.output) if twin != ticket.output]
+    ticket_rows.release_outputs(db, ticket.person, twins)
+    tickets.renew_lease(db, person_rows.by_id(db, ticket.person))
 
 
-def _look_up(db: Database, ticket: int) -> tuple[Person, int, int | None, float | None]:
-    """The ticket's evaluator, output, round and that round's probability."""
-    row = None
-    if isinstance(ticket, Integral) and 0 < ticket < 2**63:
-        row = db.execute(
-            "select tickets.person, output, round, probability from tickets"
-            " left join rounds on rounds.id = round where tickets.id = ?",
-            [int(ticket)],
-        ).fetchone()
-    if not row:
-        raise StudyError(f"There is no ticket {ticket!r}. Use the id of one that `next` returned.")
-    return people.select(db, "id = ?", [row[0]])[0], row[1], row[2], row[3]
+def _look_up(db: Connection, ticket_id: int) -> TicketRow:
+    is_id = isinstance(ticket_id, Integral) and 0 < ticket_id < 2**63
+    if not is_id or not (ticket := ticket_rows.by_id(db, int(ticket_id))):
+        raise StudyError(f"There is no ticket {ticket_id!r}. Use the id of one that `next` returned.")
+    return ticket
 
 
 def _checked(comment: object) -> str:

@@ -5,12 +5,14 @@ from typing import Any
 
 from iwsd_core.decision.limits import check_names
 from iwsd_core.errors import StudyError, listing
-from iwsd_core.storage.texts import text_keeper
-from iwsd_core.study.study_file import Ledger
-from iwsd_core.study.team.people import ANY
+from iwsd_core.storage import output_rows
+from iwsd_core.storage.output_rows import NewOutput
+from iwsd_core.storage.person_rows import ANY_CATEGORY
+from iwsd_core.storage.text_rows import text_keeper
+from iwsd_core.study.study_file import StudyFile
 
 
-def add_checks(ledger: Ledger, source: Any) -> int:
+def add_checks(file: StudyFile, source: Any) -> int:
     from iwsd_core.formats.reading import read_table
 
     table = read_table(source).rename(columns=lambda name: name.strip().lower())
@@ -20,33 +22,27 @@ def add_checks(ledger: Ledger, source: Any) -> int:
             "may have 'input', 'prompt', 'task' and 'category'."
         )
     added = 0
-    with ledger.writing() as db:
-        state, keep = ledger.state(), text_keeper(db)
-        names = state.catalogue
+    with file.writing() as db:
+        cache, keep = file.cache(), text_keeper(db)
+        names = cache.catalogue
         for place, row in zip(table.index, table.to_dict("records"), strict=True):
-            category, task = row.get("category") or ANY, row.get("task") or names.tasks[0]
+            category, task = row.get("category") or ANY_CATEGORY, row.get("task") or names.tasks[0]
             try:
-                check_names("check question", [category], "category", [*names.categories, ANY])
+                check_names("check question", [category], "category", [*names.categories, ANY_CATEGORY])
                 check_names("check question", [task], "task", names.tasks)
-                expected = state.settings.check_score(_number(row["score"]))
+                expected = cache.settings.scale.checked(_number(row["score"]))
             except StudyError as error:
                 raise StudyError(f"{place}: {error}") from None
             # Without its task's usual instruction it would stand out.
-            usual = db.execute("select prompt from outputs where id >= 0 and task = ? limit 1", [task])
-            prompt = keep(row["prompt"]) if row.get("prompt") else usual.fetchone()[0]
+            prompt = keep(row["prompt"]) if row.get("prompt") else output_rows.usual_prompt(db, task)
             text, output = row.get("input", ""), row["output"]
             item = "check-" + hashlib.sha256(repr((text, output)).encode()).hexdigest()[:12]
-            known = db.execute(
-                "update outputs set expected = ? where (category, item, task, model) = (?, ?, ?, '')",
-                [expected, category, item, task],
-            ).rowcount
-            if not known:
-                db.execute(
-                    "insert into outputs values"
-                    " ((select min(id) - 1 from outputs), ?, ?, ?, '', ?, ?, ?, ?, ?, '', '', ?)",
-                    [category, item, task, keep(text), prompt, len(text), len(output), expected, output],
-                )
+            key = category, item, task, ""
+            fields = (*key, keep(text), prompt, len(text), len(output), output)
+            if output_rows.insert(db, NewOutput(output_rows.next_check_id(db), *fields, expected=expected)):
                 added += 1
+            else:
+                output_rows.set_expected(db, output_rows.find(db, *key).id, expected)
     return added
 
 
@@ -57,7 +53,7 @@ def _number(text: str) -> float | str:
         return text
 
 
-def retire_check(ledger: Ledger, check: int) -> None:
+def retire_check(file: StudyFile, check: int) -> None:
     """It is asked no more, and the answers to it count against nobody."""
-    with ledger.writing() as db:
-        db.execute("update outputs set expected = null where id = ? and id < 0", [check])
+    with file.writing() as db:
+        output_rows.set_expected(db, check, None)

@@ -1,125 +1,138 @@
-"""Rounds in the store, and the shared queue of those that count only when whole."""
+"""Drawing and recording rounds. Some methods' rounds count only when whole, and the team shares those."""
 
-import json
 import time
 from collections.abc import Sequence
-
-from sqlite_utils import Database
+from typing import NamedTuple
 
 from iwsd_core.arrays import Bools
 from iwsd_core.methods.setup import Round
-from iwsd_core.study.cache import State
+from iwsd_core.storage import Connection, event_rows, person_rows, round_rows, ticket_rows
+from iwsd_core.storage.person_rows import Person
+from iwsd_core.storage.round_rows import NewRound
+from iwsd_core.study.cache import Cache
 from iwsd_core.study.scoring import tickets
-from iwsd_core.study.team import people
-from iwsd_core.study.team.people import Person
 
 
-def record(db: Database, state: State, drawn: Round, person: Person | None) -> None:
-    share = state.settings.overlap
+class Work(NamedTuple):
+    """A person's part of a round: one output for each text that lacks a score."""
+
+    round: int
+    outputs: list[int]
+
+
+def next_work(db: Connection, cache: Cache, person: Person, takeable: Bools) -> Work | None:
+    find = _part_of_whole_round if cache.method.whole_rounds else _round_of_her_own
+    return find(db, cache, person, takeable)
+
+
+def most_held(cache: Cache, wanted: int) -> int:
+    """How many tickets a person may get ahead. Nobody looks past a round that counts only when whole."""
+    return 1 if cache.method.whole_rounds else wanted
+
+
+def reuse_scored(db: Connection, cache: Cache) -> None:
+    """Run the whole rounds that need nobody, because every output in them has a score already."""
+    if not cache.method.whole_rounds:
+        return
+    cache.catch_up(db)
+    while not cache.method.open_rounds and not cache.method.finished:
+        drawn = _draw_whole(cache, ticket_rows.held_outputs(db))
+        if drawn is None or cache.unscored[list(drawn.outputs)].any():
+            return
+        _record(db, cache, drawn, None)
+
+
+def has_run_out(db: Connection, cache: Cache) -> bool:
+    """Whether nothing is left that the method wants and that someone may still score."""
+    left = cache.unscored & ~cache.method.needless
+    may_be_stalled = cache.method.whole_rounds and not cache.method.open_rounds
+    if left.sum() > ticket_rows.count_skips(db) * cache.twins.largest and not may_be_stalled:
+        return False
+    stuck = _passed_over(db, cache, [one for one in able_team(db, cache) if one.expected])
+    return bool(left.sum() == left[stuck].sum() or (may_be_stalled and _draw_whole(cache, [], stuck) is None))
+
+
+def able_team(db: Connection, cache: Cache) -> list[Person]:
+    """Those who can still be given work."""
+    return [one for one in person_rows.team(db) if one.quota is None or cache.given[one.id] < one.quota]
+
+
+def _record(db: Connection, cache: Cache, drawn: Round, person: Person | None) -> None:
+    share = cache.settings.overlap
     # Evenly spaced rather than by chance, so that a small study gets its share too.
     overlaps = int(drawn.number * share + 1e-9) > int((drawn.number - 1) * share + 1e-9)
-    db.execute(
-        "insert into rounds (id, kind, category, outputs, probability, person, wants_second)"
-        " values (?, ?, ?, ?, ?, ?, ?)",
-        [
-            drawn.number,
-            drawn.kind,
-            int(drawn.category),
-            json.dumps([int(output) for output in drawn.outputs]),
-            float(drawn.probability),
-            person and person.id,
-            overlaps and person is not None and people.team_size(db) > 1,
-        ],
+    row = NewRound(
+        id=drawn.number,
+        kind=drawn.kind,
+        category=int(drawn.category),
+        outputs=[int(output) for output in drawn.outputs],
+        probability=float(drawn.probability),
+        person=person.id if person else None,
+        wants_second=overlaps and person is not None and person_rows.team_size(db) > 1,
     )
-    db.execute("insert into events (round) values (?)", [drawn.number])
-    state.catch_up(db)
+    round_rows.insert(db, row)
+    event_rows.insert_round(db, drawn.number)
+    cache.catch_up(db)
 
 
-def able_team(db: Database, state: State) -> list[Person]:
-    """Those who can still be given work."""
-    team = people.select(db, "joined and not excluded")
-    return [person for person in team if person.quota is None or state.given[person.id] < person.quota]
-
-
-def passed_over(db: Database, state: State, team: Sequence[Person]) -> list[int]:
+def _passed_over(db: Connection, cache: Cache, team: Sequence[Person]) -> list[int]:
     """Unscored outputs that someone skipped and that nobody in `team` can still take."""
     skippers: dict[int, set[int]] = {}
-    for output, person in db.execute(
-        "select output, person from tickets indexed by skipped_tickets where state = 'skipped' and output >= 0"
-    ):
-        if state.unscored[output]:
-            for twin in state.twins.of(output):
+    for output, person in ticket_rows.skips(db):
+        if cache.unscored[output]:
+            for twin in cache.twins.of(output):
                 skippers.setdefault(twin, set()).add(person)
-    names, pool = state.catalogue, state.catalogue.pool
     return [
         output
         for output, refused in skippers.items()
-        if not any(
-            person.id not in refused
-            and person.may_score(names.categories[pool.category[output]], names.tasks[pool.task[output]])
-            for person in team
-        )
+        if not any(one.id not in refused and one.may_score(*cache.catalogue.place(output)) for one in team)
     ]
 
 
-def round_of_her_own(
-    db: Database, state: State, person: Person, takeable: Bools
-) -> tuple[int, list[int]] | None:
-    """A new round's number, and one output for each of its texts that lacks a score."""
-    while takeable.any() and not state.method.finished:
-        if not (drawn := state.method.draw(state.next_round, takeable)):
+def _round_of_her_own(db: Connection, cache: Cache, person: Person, takeable: Bools) -> Work | None:
+    while takeable.any() and not cache.method.finished:
+        if not (drawn := cache.method.draw(cache.next_round, takeable)):
             break
-        hers = state.twins.one_of_each(output for output in drawn.outputs if state.unscored[output])
-        record(
-            db, state, drawn, person if hers else None
-        )  # even if shared scores fill it: they count from now
+        hers = cache.twins.one_of_each(output for output in drawn.outputs if cache.unscored[output])
+        # Recorded even if shared scores fill it, since they count from now on.
+        _record(db, cache, drawn, person if hers else None)
         if hers:
-            return drawn.number, hers
+            return Work(drawn.number, hers)
     return None
 
 
-def share_of_whole_round(
-    db: Database, state: State, person: Person, takeable: Bools
-) -> tuple[int, list[int]] | None:
-    """A round's number and the outputs of it that this person can take, drawing new rounds if need be.
+def _part_of_whole_round(db: Connection, cache: Cache, person: Person, takeable: Bools) -> Work | None:
+    """Draws new rounds if need be.
 
     The draw ignores who asks, or the recorded probabilities would be wrong. What she cannot take waits
     for a teammate, up to a limit of open rounds.
     """
-    present = [one for one in able_team(db, state) if one.active_at > time.time() - tickets.LEASE_SECONDS]
-    stuck, held = passed_over(db, state, present), tickets.held_outputs(db)
-    most_open = len(state.catalogue.categories) * (int(state.settings.pilot) + 2) + 2 * len(present)
+    present = [one for one in able_team(db, cache) if one.active_at > time.time() - tickets.LEASE_SECONDS]
+    stuck, held = _passed_over(db, cache, present), ticket_rows.held_outputs(db)
+    most_open = len(cache.catalogue.categories) * (cache.settings.pilot + 2) + 2 * len(present)
     while True:
-        for number, waiting in list(state.open_rounds.items()):
-            if not waiting.isdisjoint(stuck):
-                db.execute("insert into events (round, dropped) values (?, 1)", [number])
-                state.catch_up(db)
-        if state.method.finished:
+        for number, waiting in cache.method.open_rounds.items():
+            if not set(waiting).isdisjoint(stuck):
+                event_rows.insert_round(db, number, dropped=True)
+                cache.catch_up(db)
+        if cache.method.finished:
             return None
-        for number, waiting in state.open_rounds.items():
+        open_rounds = cache.method.open_rounds
+        for number, waiting in open_rounds.items():
             if hers := sorted(output for output in waiting if takeable[output]):
-                return number, state.twins.one_of_each(hers)
-        if len(state.open_rounds) >= most_open or not (drawn := draw_whole(state, held, stuck)):
+                return Work(number, cache.twins.one_of_each(hers))
+        if len(open_rounds) >= most_open or not (drawn := _draw_whole(cache, held, stuck)):
             return None
-        record(db, state, drawn, person)
+        _record(db, cache, drawn, person)
 
 
-def draw_whole(state: State, held: Sequence[int], stuck: Sequence[int] = ()) -> Round | None:
-    free = state.unscored.copy()
-    awaited = (output for waiting in state.open_rounds.values() for output in waiting)
-    free[state.twins.of_all([*held, *stuck, *awaited])] = False
-    drawn = state.method.draw(state.next_round, free)
-    if drawn is None and stuck and not held and not state.open_rounds:
+def _draw_whole(cache: Cache, held: Sequence[int], stuck: Sequence[int] = ()) -> Round | None:
+    free, open_rounds = cache.unscored.copy(), cache.method.open_rounds
+    awaited = (output for waiting in open_rounds.values() for output in waiting)
+    free[cache.twins.of_all([*held, *stuck, *awaited])] = False
+    drawn = cache.method.draw(cache.next_round, free)
+    if drawn is None and stuck and not held and not open_rounds:
         # A pilot stops counting on an output only once a round that holds it has been dropped.
-        hopeless = state.method.draw(state.next_round, state.unscored)
+        hopeless = cache.method.draw(cache.next_round, cache.unscored)
         return hopeless if hopeless and hopeless.kind == "pilot" else None
     return drawn
-
-
-def reuse_scored(db: Database, state: State) -> None:
-    """Run the labels that need nobody, because every output in them has a score already."""
-    while state.method.whole_rounds and not state.open_rounds and not state.method.finished:
-        drawn = draw_whole(state, tickets.held_outputs(db))
-        if drawn is None or state.unscored[list(drawn.outputs)].any():
-            return
-        record(db, state, drawn, None)

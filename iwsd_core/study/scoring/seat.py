@@ -1,77 +1,127 @@
-"""What an evaluator's page may know. No model, item or standing ever passes through here.
-
-The page knows a ticket by a name made of its id and the moment it was issued. Ids alone come round again
-when a backup is restored, and a page left open would then score the wrong outputs.
-"""
+"""One evaluator's way into a study. No model, item or standing ever passes through here."""
 
 from collections.abc import Collection
-from typing import Any
-
-from sqlite_utils import Database
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 from iwsd_core.errors import StudyError
-from iwsd_core.study.scoring import handing_out, tickets
-from iwsd_core.study.status import phase
-from iwsd_core.study.study_file import Ledger
+from iwsd_core.storage import Connection, ticket_rows
+from iwsd_core.storage.person_rows import Person
+from iwsd_core.study.scoring import answers
+from iwsd_core.study.scoring.handing_out import hand_out
+from iwsd_core.study.settings import Settings
+from iwsd_core.study.status import State, state_of
+from iwsd_core.study.study_file import StudyFile
 from iwsd_core.study.team import people
-from iwsd_core.study.team.people import Person
 
-HELD = 5  # the ticket on screen and those ahead
-TICKET_NAME = r"^[0-9]{1,15}-[0-9]{1,18}$"
+_HELD = 5  # the ticket on screen and those ahead
 _RECENT = 10
-_SHOWN = ("task", "input", "prompt", "output", "position", "size")
 
 
-def desk(ledger: Ledger, name: str, have: Collection[str], active: bool, with_recent: bool) -> dict[str, Any]:
-    """Her tickets in order; those the page has go by name alone. An idle page neither draws nor renews its lease."""
-    with ledger.writing() if active else ledger.reading() as db:
-        held = handing_out.deal(ledger, name, HELD) if active else tickets.held_by(db, people.find(db, name))
-        person, state = people.find(db, name), ledger.state()
-        settings, given = state.settings, state.given[person.id]
-        if person.excluded or (person.quota is not None and given >= person.quota):
-            standing = "enough"
+class TicketKey(NamedTuple):
+    """Ids come round again when a backup is restored, and a page left open would score the wrong outputs."""
+
+    id: int
+    issued: int
+
+
+class BlindTicket(NamedTuple):
+    """What an evaluator may see of a ticket."""
+
+    task: str
+    input: str
+    prompt: str
+    output: str
+    position: int
+    size: int
+
+
+class EarlierAnswer(NamedTuple):
+    key: TicketKey
+    ticket: BlindTicket
+    score: float | None  # None: a skip
+    comment: str
+
+
+@dataclass(frozen=True)
+class Worklist:
+    state: State | Literal["enough"]  # enough: her quota is met, or she is excluded
+    given: int  # scores
+    quota: int | None
+    settings: Settings
+    tickets: dict[TicketKey, BlindTicket | None]  # in order; None for those that she has already
+    gone: list[TicketKey]  # of those that she has: answered elsewhere, or never hers
+    recent: list[EarlierAnswer]
+
+
+class Seat:
+    def __init__(self, file: StudyFile, name: str) -> None:
+        self._file, self.name = file, name
+
+    def worklist(self, have: Collection[TicketKey], active: bool, with_recent: bool) -> Worklist:
+        """Unless she is `active`, it neither draws new tickets nor renews her lease."""
+        with self._file.writing() if active else self._file.reading() as db:
+            if active:
+                held = hand_out(self._file, self.name, _HELD)
+            else:
+                held = ticket_rows.held_by(db, people.find(db, self.name).id)
+            person, cache = people.find(db, self.name), self._file.cache()
+            given = cache.given[person.id]
+            enough = person.excluded or (person.quota is not None and given >= person.quota)
+            state: State | Literal["enough"] = "enough" if enough else state_of(db, cache)
+            keys = [_key(db, ticket) for ticket in held if state == "running"]
+            return Worklist(
+                state,
+                given,
+                person.quota,
+                cache.settings,
+                tickets={key: None if key in have else _blind(db, key.id) for key in keys},
+                gone=[
+                    key
+                    for key in have
+                    if key not in keys and _state(db, person, key) not in ("open", "released")
+                ],
+                recent=[
+                    EarlierAnswer(_key(db, ticket), _blind(db, ticket), score, comment)
+                    for ticket, score, comment in ticket_rows.last_answered(
+                        db, person.id, _RECENT * with_recent
+                    )
+                ],
+            )
+
+    def ticket(self, key: TicketKey) -> BlindTicket:
+        """Refuses one that is not hers."""
+        with self._file.reading() as db:
+            if not _state(db, people.find(db, self.name), key):
+                raise StudyError(
+                    "The study has no record of giving you that output. It may have been restored."
+                )
+            return _blind(db, key.id)
+
+    def answer(
+        self, key: TicketKey, score: float | None, comment: str, sent_as: str, seconds: float | None
+    ) -> None:
+        """A score of None is a skip. A score that is `sent_as` the same again is stored once."""
+        self.ticket(key)
+        if score is None:
+            answers.skip(self._file, key.id, comment)
         else:
-            standing = phase(db, state)
-        named = {_name(db, ticket): ticket for ticket in (held if standing == "running" else ())}
-        recent = db.execute(
-            "select tickets.id, value, s.comment from tickets left join current_scores s using (output, person)"
-            " where person = ? and state in ('scored', 'skipped') order by tickets.id desc limit ?",
-            [person.id, _RECENT * with_recent],
-        ).fetchall()
-        return {
-            **{"name": name, "state": standing, "count": given, "quota": person.quota},
-            **{"scale": settings.scale, "rubric": settings.rubric, "criterion": settings.criterion},
-            "tickets": [{"id": it} if it in have else _blind(db, ticket) for it, ticket in named.items()],
-            "gone": [
-                it for it in have if it not in named and _state(db, person, it) not in ("open", "released")
-            ],
-            "recent": [
-                _blind(db, ticket) | {"score": score, "comment": comment or ""}
-                for ticket, score, comment in reversed(recent)
-            ],
-        }
+            once = f"{key.id} {sent_as}"  # one person's keys cannot shadow another's
+            answers.submit(self._file, key.id, score, comment, key=once, seconds=seconds)
 
 
-def own_ticket(ledger: Ledger, evaluator: str, ticket_name: str) -> tickets.Ticket:
-    with ledger.reading() as db:
-        if not _state(db, people.find(db, evaluator), ticket_name):
-            raise StudyError("The study has no record of giving you that output. It may have been restored.")
-        return tickets.read(db, int(ticket_name.partition("-")[0]))
+def _key(db: Connection, ticket: int) -> TicketKey:
+    row = ticket_rows.by_id(db, ticket)
+    assert row
+    return TicketKey(row.id, row.issued)
 
 
-def _name(db: Database, ticket: int) -> str:
-    return db.execute("select id || '-' || issued from tickets where id = ?", [ticket]).fetchone()[0]
-
-
-def _state(db: Database, person: Person, ticket_name: str) -> str | None:
+def _state(db: Connection, person: Person, key: TicketKey) -> str | None:
     """None unless the ticket is hers."""
-    ticket, _, issued = ticket_name.partition("-")
-    row = db.execute(
-        "select state, person from tickets where id = ? and issued = ?", [ticket, issued]
-    ).fetchone()
-    return row[0] if row and row[1] == person.id else None
+    row = ticket_rows.by_id(db, key.id)
+    return row.state if row and (row.issued, row.person) == (key.issued, person.id) else None
 
 
-def _blind(db: Database, ticket: int) -> dict[str, Any]:
-    whole = tickets.read(db, ticket)
-    return {"id": _name(db, ticket)} | {field: getattr(whole, field) for field in _SHOWN}
+def _blind(db: Connection, ticket: int) -> BlindTicket:
+    whole = ticket_rows.with_texts(db, ticket)
+    return BlindTicket(*(getattr(whole, name) for name in BlindTicket._fields))

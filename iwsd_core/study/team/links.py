@@ -3,16 +3,14 @@
 import hashlib
 import secrets
 import time
-from typing import NamedTuple
+from collections.abc import Iterable
 
-from sqlite_utils import Database
-
-
-class Holder(NamedTuple):
-    """Whose link it is. The open link is nobody's: both fields are None."""
-
-    person: int | None
-    name: str | None
+from iwsd_core.addresses import link_to
+from iwsd_core.errors import StudyError
+from iwsd_core.storage import Connection, link_rows, person_rows, ticket_rows
+from iwsd_core.storage.link_rows import Holder
+from iwsd_core.study.study_file import StudyFile
+from iwsd_core.study.team import people
 
 
 def new_token() -> str:
@@ -24,26 +22,64 @@ def digest(token: str) -> str:
     return hashlib.sha256(token.encode(errors="replace")).hexdigest()
 
 
-def mint(db: Database, person: int | None) -> str:
+class Links:
+    """A name of None stands for the open link, where people give their own."""
+
+    def __init__(self, file: StudyFile) -> None:
+        self._file = file
+
+    def invite(self, name: str | None, url: str) -> str:
+        name = name.strip() if isinstance(name, str) else name
+        if name == people.RESEARCHER:
+            raise StudyError(f"The name '{name}' is kept for your own scores. Choose another.")
+        if self._file.settings().simulated:
+            raise StudyError("This study is simulated, so people cannot score in it. Invite them to another.")
+        with self._file.writing() as db:
+            return link_to(_mint(db, None if name is None else people.enrol(db, name).id), url)
+
+    def invite_all(self, names: Iterable[str], url: str) -> dict[str | None, str]:
+        """All of them or, on an error, none."""
+        with self._file.writing():
+            return {name: self.invite(name, url) for name in names}
+
+    def revoke(self, name: str | None) -> None:
+        with self._file.writing() as db:
+            person = None if name is None else people.find(db, name)
+            link_rows.revoke(db, person.id if person else None)
+            if person:
+                person_rows.leave(db, person.id)
+                ticket_rows.release_held_by(db, person.id)
+
+    def reissue(self, name: str, url: str) -> str:
+        with self._file.writing():
+            self.revoke(name)
+            return self.invite(name, url)
+
+    def holder(self, token: str) -> Holder | None:
+        with self._file.reading() as db:
+            return link_rows.holder(db, digest(token))
+
+    def has_open_link(self) -> bool:
+        with self._file.reading() as db:
+            return link_rows.live_by_person(db).get(None, False)
+
+    def namesakes(self, name: str) -> list[int]:
+        """The ids of those who have this name, whatever its case."""
+        with self._file.reading() as db:
+            return [one.id for one in person_rows.everyone(db) if one.name.casefold() == name.casefold()]
+
+    def admit_visitor(self, name: str) -> tuple[int, str]:
+        """Someone who came by the open link. Returns her id, and a token of her own."""
+        with self._file.writing() as db:
+            if self.namesakes(name) or name.casefold() == people.RESEARCHER:
+                raise StudyError(
+                    "That name is taken. Add an initial, or ask for a link of your own if it is you."
+                )
+            person = people.enrol(db, name)
+            return person.id, _mint(db, person.id)
+
+
+def _mint(db: Connection, person: int | None) -> str:
     token = new_token()
-    db.execute(
-        "insert into links (digest, person, created_at) values (?, ?, ?)",
-        [digest(token), person, time.time()],
-    )
+    link_rows.insert(db, digest(token), person, time.time())
     return token
-
-
-def revoke(db: Database, person: int | None) -> None:
-    db.execute("update links set revoked = 1 where person is ?", [person])
-
-
-def holder(db: Database, token: str) -> Holder | None:
-    row = db.execute(
-        "select person, name from links left join people on people.id = person where digest = ? and not revoked",
-        [digest(token)],
-    ).fetchone()
-    return Holder(*row) if row else None
-
-
-def has_open_link(db: Database) -> bool:
-    return bool(db.execute("select 1 from links where person is null and not revoked").fetchone())

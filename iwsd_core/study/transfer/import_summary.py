@@ -6,21 +6,20 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from sqlite_utils import Database
 
-from iwsd_core.errors import counted, listing
+from iwsd_core.errors import Message, Option, counted, listing
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import DEFAULT_CATEGORY, DEFAULT_TASK
 from iwsd_core.methods.live.forecast import Forecast, forecast
-from iwsd_core.study.cache import State
+from iwsd_core.storage import Connection, person_rows, twin_rows
+from iwsd_core.study.cache import Cache
 from iwsd_core.study.catalogue import Catalogue
 from iwsd_core.study.transfer.importer import Importer
-from iwsd_core.study.twins import repeats
 from iwsd_core.wording import cost_outlook
 
 
 @dataclass(frozen=True)
-class Summary:
+class ImportSummary:
     """`str()` of it is a few plain lines."""
 
     outputs: int  # added
@@ -35,12 +34,17 @@ class Summary:
     outlook: str = ""  # the forecast in words
 
     def __str__(self) -> str:
+        return str(self.message)
+
+    @property
+    def message(self) -> Message:
         if self.outputs or self.scores:
             head = f"{counted(self.outputs, 'new output')} and {counted(self.scores, 'earlier score')}."
         else:
             head = "Nothing added: the study already has all of these outputs. Its scores are kept."
         names = {"Categories": self.categories, "Tasks": self.tasks, "Models": self.models}
-        return "\n".join(
+        return Message.joined(
+            "\n",
             [
                 head,
                 *self.notes,
@@ -51,14 +55,14 @@ class Summary:
                 ),
                 *(f"Gap: {gap}" for gap in self.gaps),
                 *([] if self.gaps else ["No gaps: every model has an output for every item and task."]),
-                *(f"Warning: {warning}" for warning in self.warnings),
+                *(Message("Warning: ", warning) for warning in self.warnings),
                 *filter(None, [self.outlook]),
-            ]
+            ],
         )
 
 
-def summarise(db: Database, importer: Importer, report: Report, state: State) -> Summary:
-    names, settings = state.catalogue, state.settings
+def summarise(db: Connection, importer: Importer, report: Report, cache: Cache) -> ImportSummary:
+    names, settings = cache.catalogue, cache.settings
     notes = [f"{file}: read as {tool}." for file, tool in report.tools.items()]
     for file, match in report.matches.items():
         pairs = [ours if ours == theirs else f"{ours} = '{theirs}'" for ours, theirs in match.items()]
@@ -67,13 +71,17 @@ def summarise(db: Database, importer: Importer, report: Report, state: State) ->
         notes.append(f"Left out: {counted(report.failed_calls, 'failed call')}.")
     if importer.known and (importer.outputs or importer.scores):
         notes.append(f"Already in the study: {counted(importer.known, 'row')}.")
-    notes += _sharing(repeats(db), importer.shared, settings.share_identical)
-    evaluators = [name for (name,) in db.execute("select name from people where not joined")]
+    notes += _sharing(twin_rows.count_repeats(db), importer.shared, settings.share_identical)
+    evaluators = [person.name for person in person_rows.everyone(db) if not person.joined]
     warnings = [*report.warnings]
     if importer.sourceless:
         warnings.append(
-            f"Evaluators will see no source text or instruction beside {counted(importer.sourceless, 'output')}. "
-            "If a column holds the source text, name it (--column input=THEIRS)."
+            Message(
+                f"Evaluators will see no source text or instruction beside {counted(importer.sourceless, 'output')}. "
+                "If a column holds the source text, name it (",
+                Option("column", "input=THEIRS"),
+                ").",
+            )
         )
     for kind, found in [
         ("categories", names.categories),
@@ -84,11 +92,11 @@ def summarise(db: Database, importer: Importer, report: Report, state: State) ->
         warnings += _lookalikes(kind, found)
     gaps = list(_gaps(names))
     gaps[5:] = [f"and {len(gaps) - 5} more"] if len(gaps) > 5 else []
-    ahead = forecast(state.method)
+    ahead = forecast(cache.method)
     outlook = cost_outlook(ahead, names.categories, settings.tolerance)
-    if outlook and settings.step != 1:
+    if outlook and settings.scale.step != 1:
         outlook += " Targets and bounds are in points of 1-5."
-    return Summary(
+    return ImportSummary(
         outputs=importer.outputs,
         scores=importer.scores,
         categories=names.categories,
@@ -109,7 +117,8 @@ def _sharing(identical: int, shared_rows: int, is_on: bool) -> Iterator[str]:
     if identical and is_on:
         yield f"{same} Such outputs share one score, so nobody reads a text twice."
     elif identical:
-        yield f"{same} With --share-identical (share_identical=True), nobody has to score the same text twice."
+        share = Option("share-identical", "(share_identical=True)")
+        yield Message(f"{same} With ", share, ", nobody has to score the same text twice.")
 
 
 def _lookalikes(kind: str, names: Sequence[str]) -> Iterator[str]:

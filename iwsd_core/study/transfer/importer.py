@@ -4,22 +4,23 @@ from array import array
 from collections import Counter
 from dataclasses import replace
 
-from sqlite_utils import Database
-
-from iwsd_core.errors import StudyError
+from iwsd_core.errors import Message, Option, StudyError
 from iwsd_core.formats.reading import Reading
 from iwsd_core.formats.row import Row
-from iwsd_core.storage.texts import text_keeper
+from iwsd_core.storage import Connection, output_rows, person_rows, score_rows, study_row
+from iwsd_core.storage.output_rows import NewOutput
+from iwsd_core.storage.score_rows import NewScore
+from iwsd_core.storage.text_rows import text_keeper
 from iwsd_core.study.catalogue import check_size
-from iwsd_core.study.scoring import answers
-from iwsd_core.study.study_file import read_settings, write_settings
+from iwsd_core.study.study_file import read_settings
 from iwsd_core.study.twins import note_twins
 
 UNNAMED = "imported"  # the evaluator of earlier scores that name none
+_NO_SCORES = Option("no-scores")
 
 
 class Importer:
-    def __init__(self, db: Database, reading: Reading) -> None:
+    def __init__(self, db: Connection, reading: Reading) -> None:
         self.outputs = 0  # added
         self.scores = 0  # added
         self.known = 0  # rows whose output the study had before
@@ -28,9 +29,9 @@ class Importer:
         self._db, self._reading = db, reading
         self._settings = read_settings(db)
         self._keep = text_keeper(db)
-        self._first_output = db.execute("select coalesce(max(id) + 1, 0) from outputs").fetchone()[0]
-        self._last_old_score = db.execute("select coalesce(max(id), 0) from scores").fetchone()[0]
-        self._people: dict[str, int] = dict(db.execute("select name, id from people"))
+        self._first_output = output_rows.next_id(db)
+        self._last_old_score = score_rows.last_id(db)
+        self._people = {person.name: person.id for person in person_rows.everyone(db)}
         self._unnamed: Counter[int] = Counter()
         self._simulated = self._settings.simulated if self._first_output or self._settings.simulated else None
         self._hashes = array("q")  # of the outputs added, to find twins by
@@ -57,18 +58,13 @@ class Importer:
         number = self._first_output + self.outputs
         key = (row.category, row.item, row.task, row.model)
         source, prompt = self._keep(row.input), self._keep(row.prompt)
-        if self._db.conn.execute(
-            "insert into outputs values (?, ?, ?, ?, ?, ?, ?, ?, ?, null, ?, ?, ?) on conflict do nothing",
-            (number, *key, source, prompt, len(row.input), len(row.output), row.note, row.place, row.output),
-        ).rowcount:
+        fields = (*key, source, prompt, len(row.input), len(row.output), row.output, row.note, row.place)
+        if output_rows.insert(self._db, NewOutput(number, *fields)):
             self.outputs += 1
             self._hashes.append(hash((row.category, row.item, row.task, row.output)))
             self.sourceless += not row.input and not row.prompt
             return number
-        number, origin, text, earlier_source = self._db.conn.execute(
-            "select id, origin, output, input from outputs where (category, item, task, model) = (?, ?, ?, ?)",
-            key,
-        ).fetchone()
+        number, origin, text, earlier_source = output_rows.find(self._db, *key)
         if text != row.output or (row.input and source != earlier_source):
             self._reading.report.bad(
                 row.place,
@@ -81,40 +77,34 @@ class Importer:
         return number
 
     def _score(self, row: Row, output: int, score: float) -> None:
-        low, high = self._settings.scale
-        if not low <= score <= high:
+        scale = self._settings.scale
+        if not scale.holds(score):
+            fault = f"the score {score:g} is off the scale {scale.low:g}-{scale.high:g}. Correct it, "
+            rescale = Message("give the file's scale (", Option("scale", "LOW-HIGH"), "), ")
+            leave_out = Message("or leave earlier scores out (", _NO_SCORES, ")")
             self._reading.report.bad(
-                row.place,
-                f"the score {score:g} is off the scale {low:g}-{high:g}. Correct it, "
-                + ("" if self._first_output else "give the file's scale (--scale LOW-HIGH), ")
-                + "or leave earlier scores out (--no-scores)",
+                row.place, Message(fault, "" if self._first_output else rescale, leave_out)
             )
             return
         if self._simulated is None:
             self._simulated = row.simulated
         if row.simulated != self._simulated:
+            fault = f"{row.place}: simulated scores and people's scores cannot share a study. "
             raise StudyError(
-                f"{row.place}: simulated scores and people's scores cannot share a study. "
-                "Keep them in separate studies, or leave the scores out (--no-scores)."
+                Message(fault, "Keep them in separate studies, or leave the scores out (", _NO_SCORES, ").")
             )
-        if (
-            row.time is not None
-            and self._db.conn.execute(
-                "select 1 from scores where output = ? and value = ? and abs(time - ?) < 0.002 and id <= ?",
-                (output, score, row.time, self._last_old_score),
-            ).fetchone()
+        if row.time is not None and score_rows.was_given_at(
+            self._db, output, score, row.time, self._last_old_score
         ):
             return  # the study's own score, perhaps under a pseudonym
         person = self._person(row.evaluator or self._next_unnamed(output))
-        earlier = self._db.conn.execute(
-            "select id, value from scores where output = ? and person = ? order by id", (output, person)
-        ).fetchall()
-        if earlier and earlier[0][0] <= self._last_old_score:
-            if score not in [value for _, value in earlier]:
+        earlier = score_rows.given_by(self._db, person, output)
+        if earlier and earlier[0].id <= self._last_old_score:
+            if score not in [given.value for given in earlier]:
                 self._outdated.append(row.place)
-        elif not earlier or earlier[-1][1] != score:
+        elif not earlier or earlier[-1].value != score:
             details = (row.comment, row.time, None, row.round, row.probability)
-            answers.append(self._db, answers.Given(output, person, score, *details))
+            score_rows.append(self._db, NewScore(output, person, score, *details))
             self.scores += not earlier
             if earlier:
                 self._repeated.append(row.place)
@@ -125,9 +115,7 @@ class Importer:
 
     def _person(self, name: str) -> int:
         if name not in self._people:
-            self._people[name] = (
-                self._db.execute("insert into people (name) values (?)", [name]).lastrowid or 0
-            )
+            self._people[name] = person_rows.insert_absent(self._db, name)
         return self._people[name]
 
     def _finish(self) -> None:
@@ -151,6 +139,5 @@ class Importer:
             raise StudyError("There are no outputs to score. Give a table with a row for each output.")
         else:
             criterion = self._settings.criterion or report.criterion or self._reading.options.criterion or ""
-            write_settings(
-                self._db, replace(self._settings, criterion=criterion, simulated=bool(self._simulated))
-            )
+            settings = replace(self._settings, criterion=criterion, simulated=bool(self._simulated))
+            study_row.set_settings(self._db, settings.to_json())

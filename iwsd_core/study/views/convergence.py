@@ -4,25 +4,24 @@ A bound noted at the time would still rest on scores since excluded or corrected
 settings of that day.
 """
 
-import json
 import math
 import threading
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from sqlite_utils import Database
 
 from iwsd_core.arrays import Bools, Floats
 from iwsd_core.methods.base import Method
 from iwsd_core.methods.model.score_model import refit_counts
 from iwsd_core.methods.registry import make_method
-from iwsd_core.methods.setup import Dropped, Event, Round, Score, Setup
-from iwsd_core.study.cache import State
+from iwsd_core.methods.setup import Event, Setup
+from iwsd_core.storage import Connection, event_rows, score_rows, study_row
+from iwsd_core.storage.event_rows import ScoreEvent
+from iwsd_core.study.cache import Cache, method_event
 from iwsd_core.study.settings import Settings
-from iwsd_core.study.study_file import Ledger
+from iwsd_core.study.study_file import StudyFile
 from iwsd_core.study.views.decision import History
 
 _GROWTH = 1.08  # of the scores, from one checkpoint to the next
@@ -30,20 +29,6 @@ _SMALL_SCORES, _SMALL_CELLS = 1000, 300  # up to these, a study can afford every
 _SLOW_SCORES, _SLOW_CELLS = 10_000, 1000
 _CELLS_A_STRIDE = 1250  # each so many cells put one more refit between checkpoints
 _LEFT_EDGE = 0.02  # of a chart, where checkpoints could not be told apart
-
-# A correction takes the place of the score that it corrects, as if that had been right at once.
-_EVENTS = """
-select dropped, s.id, s.output, s.person,
-       (select value from scores where output = s.output and person = s.person order by id desc limit 1),
-       rounds.id, kind, category, outputs, rounds.probability
-from events left join scores s on s.id = events.score left join people on people.id = s.person
-     left join rounds on rounds.id = events.round
-where s.id is null or (s.output >= 0 and not corrects and not excluded) order by events.id
-"""
-_FIRST_CORRECTED = """
-select min(first.id) from scores correction cross join scores first using (output, person)
-where correction.id > ? and correction.corrects and output >= 0
-"""
 
 
 class Point(NamedTuple):
@@ -59,7 +44,7 @@ class Point(NamedTuple):
 
 
 class Present(NamedTuple):
-    """All that `history` needs of the study's state, so that it can work without the lock."""
+    """All that `history` needs of the study's cache, so that it can work without the lock."""
 
     revision: int
     settings: Settings
@@ -68,8 +53,8 @@ class Present(NamedTuple):
     point: Point
 
     @classmethod
-    def of(cls, state: State) -> "Present":
-        return cls(state.revision, state.settings, state.method.setup, state.scores, Point.of(state.method))
+    def of(cls, cache: Cache) -> "Present":
+        return cls(cache.revision, cache.settings, cache.method.setup, cache.scores, Point.of(cache.method))
 
 
 @dataclass
@@ -82,10 +67,10 @@ class _Known:
     lock: threading.Lock = field(default_factory=threading.Lock)
 
 
-_known: WeakKeyDictionary[Ledger, _Known] = WeakKeyDictionary()
+_known: WeakKeyDictionary[StudyFile, _Known] = WeakKeyDictionary()
 
 
-def history(ledger: Ledger, now: Present, hurry: bool = False) -> History:
+def history(file: StudyFile, now: Present, hurry: bool = False) -> History:
     """Call it outside the study's lock. The last point is the present.
 
     In a `hurry`, a study whose past takes seconds to work out has only that one.
@@ -93,7 +78,7 @@ def history(ledger: Ledger, now: Present, hurry: bool = False) -> History:
     cells = now.setup.pool.present.size
     slow = now.scores > _SLOW_SCORES or cells > _SLOW_CELLS
     counts = [] if hurry and slow else checkpoints(now.scores, cells)
-    points = (_past(ledger, now, counts) if counts else {}) | {now.scores: now.point}
+    points = (_past(file, now, counts) if counts else {}) | {now.scores: now.point}
     return History(list(points), *map(np.array, zip(*points.values(), strict=True)))
 
 
@@ -101,7 +86,8 @@ def checkpoints(scores: int, cells: int) -> list[int]:
     """Counts below `scores`. They stay put as it grows, so that each is worked out once."""
     if scores > _SMALL_SCORES or cells > _SMALL_CELLS:
         # Between refits the score model takes scores one by one, which costs more than a fit does.
-        refits = refit_counts(scores)[:: math.ceil(cells / _CELLS_A_STRIDE)]
+        stride = max(math.ceil(cells / _CELLS_A_STRIDE), 2 if scores > _SLOW_SCORES else 1)
+        refits = refit_counts(scores)[::stride]
         return [count for count in refits if scores * _LEFT_EDGE <= count < scores]
     counts, count = [], 1
     while count < scores:
@@ -110,47 +96,35 @@ def checkpoints(scores: int, cells: int) -> list[int]:
     return counts
 
 
-def _past(ledger: Ledger, now: Present, counts: list[int]) -> dict[int, Point]:
-    known = _known.setdefault(ledger, _Known())
-    with known.lock, ledger.aside() as db:
-        if db.execute("select revision from study").fetchone()[0] != now.revision:
+def _past(file: StudyFile, now: Present, counts: list[int]) -> dict[int, Point]:
+    known = _known.setdefault(file, _Known())
+    with known.lock, file.reading_unlocked() as db:
+        if study_row.read(db).revision != now.revision:
             return {}  # rebuilt meanwhile, so `now` no longer fits the file; the next poll will
         _forget_stale(db, known, now.revision)
         known.points |= _replay(db, now, set(counts) - known.points.keys())
         return {count: known.points[count][1] for count in counts}
 
 
-def _forget_stale(db: Database, known: _Known, revision: int) -> None:
+def _forget_stale(db: Connection, known: _Known, revision: int) -> None:
     if known.revision != revision:
         known.revision, known.points = revision, {}
-    elif corrected := db.execute(_FIRST_CORRECTED, [known.last_score]).fetchone()[0]:
+    elif corrected := score_rows.first_corrected(db, known.last_score):
         known.points = {count: kept for count, kept in known.points.items() if kept[0] < corrected}
-    known.last_score = db.execute("select coalesce(max(id), 0) from scores").fetchone()[0]
+    known.last_score = score_rows.last_id(db)
 
 
-def _replay(db: Database, now: Present, counts: set[int]) -> dict[int, tuple[int, Point]]:
+def _replay(db: Connection, now: Present, counts: set[int]) -> dict[int, tuple[int, Point]]:
     points: dict[int, tuple[int, Point]] = {}
     if not counts:
         return points
     method, count = make_method(now.settings.method, now.setup), 0
     unheard: list[Event] = []
-    for score_id, event in _events(db, now.settings):
-        unheard.append(event)
-        if isinstance(event, Score) and (count := count + 1) in counts:
+    for row in event_rows.counting_now(db):
+        unheard.append(method_event(row, now.settings.scale))
+        if isinstance(row, ScoreEvent) and (count := count + 1) in counts:
             method.observe(unheard)
-            points[count], unheard = (score_id, Point.of(method)), []
+            points[count], unheard = (row.id, Point.of(method)), []
             if len(points) == len(counts):
                 break
     return points
-
-
-def _events(db: Database, settings: Settings) -> Iterator[tuple[int, Event]]:
-    for dropped, score_id, output, person, value, number, kind, category, outputs, chance in db.execute(
-        _EVENTS
-    ):
-        if dropped:
-            yield 0, Dropped(number)
-        elif number is not None:
-            yield 0, Round(number, kind, category, tuple(json.loads(outputs)), chance)
-        else:
-            yield score_id, Score(output, person, settings.to_points(value))

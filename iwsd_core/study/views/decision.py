@@ -1,16 +1,16 @@
-"""A study at one moment, as the charts need it."""
+"""The decision and its evidence at one moment, as the Decision page and the report draw it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from iwsd_core.arrays import Bools, Floats, Ints
-from iwsd_core.charts.assignment import Grid
-
-Points = TypeVar("Points", float, Floats)
+from iwsd_core.methods.base import HypothesisList
+from iwsd_core.study.scale import Scale
+from iwsd_core.study.views.borrowing import bases, key_to
 
 
 class History(NamedTuple):
@@ -22,19 +22,30 @@ class History(NamedTuple):
 
 
 @dataclass(frozen=True)
-class FixedList:
-    """The hypotheses of one of the paper's methods."""
+class Grid:
+    """An assignment and the evidence for it. Arrays are [category, task, model]."""
 
-    in_pilot: bool
-    names: list[str] = field(default_factory=list)
-    losses: list[float] = field(default_factory=list)
-    cutoff: float | None = None
-    fell_at: list[int | None] = field(default_factory=list)
-    labels: int = 0
+    categories: list[str]
+    tasks: list[str]
+    models: list[str]
+    chosen: Bools
+    sureness: Floats
+    counts: Ints  # outputs scored
+    forced: Bools  # [category, task]: the outputs and limits leave no choice
+
+    @property
+    def open_choices(self) -> Bools:
+        """The chosen cells where another model could have been."""
+        return self.chosen & ~self.forced[..., None]
+
+    @property
+    def key(self) -> str:
+        """What the words in cells without scores mean."""
+        return key_to(bases(self.counts, self.open_choices))
 
 
 @dataclass(frozen=True)
-class Snapshot:
+class DecisionView:
     """Numbers are in points of 1-5. Cell arrays are [category, task, model]."""
 
     title: str
@@ -44,7 +55,7 @@ class Snapshot:
     outputs: int
     scored: int  # outputs
     shared: int  # of those, the ones with only the score of an identical output
-    scale: tuple[float, float]
+    scale: Scale
     tolerance: float
     confidence: float
     bound: float | None
@@ -70,7 +81,7 @@ class Snapshot:
     probabilities: Floats
     uncovered: list[str]  # work that nobody on the team may do
     replay: Callable[[], History]
-    fixed_list: FixedList | None
+    hypothesis_list: HypothesisList | None
 
     @cached_property
     def history(self) -> History:
@@ -90,13 +101,6 @@ class Snapshot:
     @property
     def scores_title(self) -> str:
         return "simulated scores" if self.simulated else "scores"
-
-    @property
-    def step(self) -> float:
-        return (self.scale[1] - self.scale[0]) / 4
-
-    def on_scale(self, mean: Points) -> Points:
-        return self.scale[0] + (np.clip(mean, 1, 5) - 1) * self.step
 
     def contenders(self, category: int) -> list[tuple[Bools, float]]:
         """The other assignments still in play here with their shares of the hypotheses, likeliest first."""

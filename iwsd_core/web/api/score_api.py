@@ -1,30 +1,28 @@
 """The routes behind the Score page."""
 
+import re
+from contextlib import suppress
 from typing import Annotated, Any
 
-from markdown_it import MarkdownIt
 from pydantic import BaseModel, Field, ValidationError
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 
-from iwsd_core.errors import StudyError
-from iwsd_core.storage.files import StorageError
-from iwsd_core.study.scoring import answers
-from iwsd_core.study.scoring import seat as desk
-from iwsd_core.study.study_file import Ledger
-from iwsd_core.web.auth.access import NO_LINK, Seat, seat_of
+from iwsd_core.errors import StorageError, StudyError
+from iwsd_core.study.scoring.seat import TicketKey, Worklist
+from iwsd_core.study.study import Study
+from iwsd_core.web.auth.access import NO_LINK, seat_of
 from iwsd_core.web.auth.guard import limited_body
+from iwsd_core.web.rendering import as_html
 from iwsd_core.wording import promise
 
 LARGEST_BODY = 1_000_000
 NO_STORE = {"cache-control": "no-store"}
 
-# No HTML, images or links: nothing in an output can run, load or lead anywhere.
-_MARKDOWN = MarkdownIt("commonmark", {"html": False, "breaks": True}).enable(["table", "strikethrough"])
-_MARKDOWN.disable(["image", "link", "autolink", "reference"])
+_TICKET_NAME = r"^[0-9]{1,15}-[0-9]{1,18}$"  # its id, and when it was issued
 
-TicketName = Annotated[str, Field(pattern=desk.TICKET_NAME)]
+TicketName = Annotated[str, Field(pattern=_TICKET_NAME)]
 
 
 class Answer(BaseModel, strict=True):
@@ -60,53 +58,67 @@ def _sync(cookies: dict[str, str], asked: Sync) -> tuple[dict[str, Any], int]:
     saved: list[str] = []
     refused: dict[str, str] = {}
     try:
-        seat = seat_of(cookies, asked.seat)
-        if seat is None or seat.ledger.settings().simulated:
+        seated = seat_of(cookies, asked.seat)
+        if seated is None or seated.study.view.settings().simulated:
             return {"error": NO_LINK}, 403
+        study, seat = seated
         for answer in asked.answers:
             try:
-                _store(seat, answer)
+                seat.answer(_key(answer.ticket), answer.score, answer.comment, answer.key, answer.seconds)
                 saved.append(answer.key)
             except StorageError:
                 raise
             except StudyError as error:
                 refused[answer.key] = str(error)
-        page = desk.desk(seat.ledger, seat.name, set(asked.have), asked.active, asked.recent)
-        if page["state"] == "done":
-            page["promise"] = _promise(seat.ledger)
+        work = seat.worklist(set(map(_key, asked.have)), asked.active, asked.recent)
+        page = _page(seat.name, work) | ({"promise": _promise(study)} if work.state == "done" else {})
     except StudyError:  # its words may name a path or a model, which an evaluator must not see
         return {"saved": saved, "refused": refused, "error": "The server cannot write to its disk."}, 503
     return {"saved": saved, "refused": refused, **page}, 200
 
 
-def _promise(ledger: Ledger) -> str:
+def _page(name: str, work: Worklist) -> dict[str, Any]:
+    """Tickets that the page has already go by name alone."""
+    settings = work.settings
+    return {
+        **{"name": name, "state": work.state, "count": work.given, "quota": work.quota},
+        **{"scale": settings.scale, "rubric": settings.rubric, "criterion": settings.criterion},
+        "tickets": [
+            {"id": _name(key), **(shown._asdict() if shown else {})} for key, shown in work.tickets.items()
+        ],
+        "gone": [_name(key) for key in work.gone],
+        "recent": [
+            {"id": _name(key), **shown._asdict(), "score": score, "comment": comment}
+            for key, shown, score, comment in work.recent
+        ],
+    }
+
+
+def _promise(study: Study) -> str:
     """In terms of the target, which was set before any score: the bound itself would hint at the standings."""
-    with ledger.reading():
-        state = ledger.state()
-        settings, categories = state.settings, len(state.catalogue.categories)
-        if state.method.whole_rounds and (state.bound is None or state.bound > settings.tolerance):
-            return "Its method has settled on one of its guesses, which is no promise that this is the best."
-    return promise(settings.tolerance, settings.confidence, settings.each_category, categories, settings.step)
-
-
-def _store(seat: Seat, answer: Answer) -> None:
-    ticket = desk.own_ticket(seat.ledger, seat.name, answer.ticket).id
-    if answer.score is None:
-        answers.skip(seat.ledger, ticket, answer.comment)
-    else:
-        key = f"{ticket} {answer.key}"  # one person's keys cannot shadow another's
-        answers.submit(seat.ledger, ticket, answer.score, answer.comment, key=key, seconds=answer.seconds)
+    if not study.view.meets_tolerance():
+        return "Its method has settled on one of its guesses, which is no promise that this is the best."
+    settings, categories = study.view.settings(), len(study.view.names().categories)
+    return promise(
+        settings.tolerance, settings.confidence, settings.each_category, categories, settings.scale.step
+    )
 
 
 def formatted(request: Request) -> Response:
     """A ticket's texts with their Markdown laid out."""
-    try:
-        seat = seat_of(request.cookies, request.query_params.get("seat", ""))
-        ticket = seat and desk.own_ticket(seat.ledger, seat.name, request.path_params["ticket"])
-    except StudyError:
-        ticket = None
+    name, ticket = request.path_params["ticket"], None
+    with suppress(StudyError):
+        seated = seat_of(request.cookies, request.query_params.get("seat", ""))
+        if seated and re.fullmatch(_TICKET_NAME, name):
+            ticket = seated.seat.ticket(_key(name))
     if not ticket:
         return JSONResponse({"error": NO_LINK}, 403)
-    return JSONResponse(
-        {"input": _MARKDOWN.render(ticket.input), "output": _MARKDOWN.render(ticket.output)}, headers=NO_STORE
-    )
+    return JSONResponse({"input": as_html(ticket.input), "output": as_html(ticket.output)}, headers=NO_STORE)
+
+
+def _key(name: str) -> TicketKey:
+    return TicketKey(*map(int, name.split("-")))
+
+
+def _name(key: TicketKey) -> str:
+    return f"{key.id}-{key.issued}"

@@ -7,8 +7,9 @@ so one browser can hold a researcher and several evaluators without mixing them 
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from iwsd_core.study.study_file import Ledger
-from iwsd_core.study.team import links
+from iwsd_core.study.scoring.seat import Seat
+from iwsd_core.study.study import Study
+from iwsd_core.study.team.links import digest
 from iwsd_core.study.team.people import RESEARCHER
 from iwsd_core.web.auth import researchers
 from iwsd_core.web.library import key_of, library
@@ -17,36 +18,37 @@ LAST_SEAT_COOKIE = "iwsd_last_seat"
 NO_LINK = "This link does not work, or no longer does. Ask the person who invited you for a new one."
 
 
-class Seat(NamedTuple):
-    ledger: Ledger
-    name: str
+class Seated(NamedTuple):
+    study: Study
+    seat: Seat
 
 
 def researcher_cookie() -> str:
     # Cookies ignore ports, so two servers on one machine need different names.
-    return f"iwsd_researcher_{links.digest(str(library().served))[:8]}"
+    return f"iwsd_researcher_{digest(str(library().served))[:8]}"
 
 
 def seat_cookie(seat: str) -> str:
     return f"iwsd_{seat}"
 
 
-def seat_id(ledger: Ledger, person: int | None = None) -> str:
+def seat_id(study: Study, person: int | None = None) -> str:
     """Without a person, the researcher's own seat."""
-    return f"{key_of(ledger)}-{RESEARCHER if person is None else person}"
+    return f"{key_of(study)}-{RESEARCHER if person is None else person}"
 
 
 def is_researcher(cookies: Mapping[str, str]) -> bool:
     return researchers.admits(library().served, cookies.get(researcher_cookie(), ""))
 
 
-def seat_of(cookies: Mapping[str, str], seat: str) -> Seat | None:
+def seat_of(cookies: Mapping[str, str], seat: str) -> Seated | None:
     key, _, person = seat.partition("-")
     if person == RESEARCHER:
-        ledger = library().study(key) if is_researcher(cookies) else None
-        return Seat(ledger, RESEARCHER) if ledger else None
-    if seat_cookie(seat) not in cookies or not (ledger := library().study(key)):
+        study = library().study(key) if is_researcher(cookies) else None
+        return Seated(study, study.seat(RESEARCHER)) if study else None
+    if seat_cookie(seat) not in cookies or not (study := library().study(key)):
         return None
-    with ledger.reading() as db:
-        holder = links.holder(db, cookies[seat_cookie(seat)])
-    return Seat(ledger, holder.name) if holder and holder.name and str(holder.person) == person else None
+    holder = study.links.holder(cookies[seat_cookie(seat)])
+    if not holder or not holder.name or str(holder.person) != person:
+        return None
+    return Seated(study, study.seat(holder.name))

@@ -7,10 +7,9 @@ from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
-from iwsd_core.errors import StudyError
-from iwsd_core.storage.files import StorageError
-from iwsd_core.study.study_file import Ledger
-from iwsd_core.study.team import links, people
+from iwsd_core.errors import StorageError, StudyError
+from iwsd_core.study.study import Study
+from iwsd_core.study.team import people
 from iwsd_core.web.auth import access, researchers
 from iwsd_core.web.auth.guard import limited_body
 from iwsd_core.web.library import library
@@ -53,41 +52,33 @@ def _join(request: Request, token: str, name: str | None) -> Response:
     if researchers.admits(library().served, token):
         page = "score" if request.query_params.get("page") == "score" else ""
         return _enter(request, page, {access.researcher_cookie(): token})
-    for ledger in library().studies().values():
-        with ledger.reading() as db:
-            holder = links.holder(db, token)
+    for study in library().studies().values():
+        holder = study.links.holder(token)
         if holder and holder.person is not None:
-            return _sit(request, ledger, holder.person, token)
+            return _sit(request, study, holder.person, token)
         if holder:
-            return _open_link(request, ledger, name)
+            return _open_link(request, study, name)
     return notice("This link does not work", "Ask the person who invited you for a new one.", 403)
 
 
-def _open_link(request: Request, ledger: Ledger, name: str | None) -> Response:
+def _open_link(request: Request, study: Study, name: str | None) -> Response:
     if name is None:
         return notice("Welcome", "You will read short pieces of text and score each one.", 200, _FORM)
     try:
-        with ledger.writing() as db:
-            namesakes = [person for person in people.select(db) if person.name.casefold() == name.casefold()]
-            for person in namesakes:  # a returning visitor, if this browser holds her seat
-                seat = access.seat_id(ledger, person.id)
-                if access.seat_of(request.cookies, seat):
-                    return _sit(request, ledger, person.id, request.cookies[access.seat_cookie(seat)])
-            if namesakes or name.casefold() == people.RESEARCHER:
-                raise StudyError(
-                    "That name is taken. Add an initial, or ask for a link of your own if it is you."
-                )
-            person = people.enrol(db, name)
-            token = links.mint(db, person.id)
+        for person in study.links.namesakes(name):  # a returning visitor, if this browser holds her seat
+            seat = access.seat_id(study, person)
+            if access.seat_of(request.cookies, seat):
+                return _sit(request, study, person, request.cookies[access.seat_cookie(seat)])
+        person, token = study.links.admit_visitor(name)
     except StorageError:
         raise
     except StudyError as error:
         return notice("Welcome", str(error), 400, _FORM)
-    return _sit(request, ledger, person.id, token)
+    return _sit(request, study, person, token)
 
 
-def _sit(request: Request, ledger: Ledger, person: int, token: str) -> Response:
-    seat = access.seat_id(ledger, person)
+def _sit(request: Request, study: Study, person: int, token: str) -> Response:
+    seat = access.seat_id(study, person)
     return _enter(request, f"?seat={seat}", {access.seat_cookie(seat): token, access.LAST_SEAT_COOKIE: seat})
 
 

@@ -12,8 +12,7 @@ from iwsd_core.lab.population import Population
 from iwsd_core.lab.replaying import DEFAULT_METHODS, MOST_SCORES, replay
 from iwsd_core.lab.result import SIMULATED, Result
 from iwsd_core.methods.registry import METHODS
-from iwsd_core.study.study_file import Ledger
-from iwsd_core.study.transfer import export_tables
+from iwsd_core.study.study import Study
 from iwsd_core.web.forms import limits, uploads
 from iwsd_core.web.widgets import errors_shown, plain, remembered, say
 
@@ -27,20 +26,20 @@ class Source:
     question: dict[str, Any] = field(default_factory=dict)  # limits and weights
 
 
-def choose_source(ledger: Ledger | None) -> Source | None:
-    offered = [name for name in _SOURCES if ledger or name != _SOURCES[1]]
+def choose_source(study: Study | None) -> Source | None:
+    offered = [name for name in _SOURCES if study or name != _SOURCES[1]]
     chosen = st.radio("Replay on", offered, horizontal=True)
     if chosen == _SOURCES[0]:
         st.caption("Made up by a program, around the mean scores in the IWSD-DU paper.")
         return Source("simulated scores", Population.simulated)
-    if chosen == _SOURCES[1] and ledger:
+    if chosen == _SOURCES[1] and study:
         st.caption(
             "With the study's own limits. Every model needs two scored texts on each task and category."
         )
-        settings = ledger.settings()
+        settings = study.view.settings()
         return Source(
-            f"the scores of {ledger.path.stem}",
-            lambda: _of_study(ledger),
+            f"the scores of {study.path.stem}",
+            lambda: _of_study(study),
             {"limits": settings.limits, "weights": settings.weights},
         )
     with errors_shown():
@@ -48,14 +47,13 @@ def choose_source(ledger: Ledger | None) -> Source | None:
     return None
 
 
-def _of_study(ledger: Ledger) -> Population:
-    with ledger.aside() as db:
-        scored, everything = export_tables.scores(db).frame(), export_tables.outputs(db).frame()
+def _of_study(study: Study) -> Population:
+    scored, everything = study.view.scores_and_outputs()
     if scored.empty:
         raise StudyError(
             "This study has no scores to replay. Score some outputs, or choose simulated scores."
         )
-    return Population.read([scored, everything], scale=ledger.settings().scale)
+    return Population.read([scored, everything], scale=study.view.settings().scale)
 
 
 def _uploaded() -> Source | None:
@@ -76,7 +74,7 @@ def run(source: Source) -> None:
         "Methods",
         list(METHODS),
         DEFAULT_METHODS,
-        help="\n\n".join(f"**{name}**: {about}" for name, (_, _, about) in METHODS.items()),
+        help="\n\n".join(f"**{name}**: {listed.about}" for name, listed in METHODS.items()),
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         budget = st.number_input("Scores to spend", 20, MOST_SCORES, 800, 200, width=170)

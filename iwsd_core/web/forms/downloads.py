@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import streamlit as st
 
-from iwsd_core.study.study_file import Ledger
+from iwsd_core.study.study import Study
 from iwsd_core.study.transfer.export_kinds import EXPORTS, Export
 from iwsd_core.web.api.researcher_api import download_url
 
@@ -14,19 +14,19 @@ _BACKUP = Export("Backup", "The whole study, as one file. Safe while people scor
 _FORMATS = {"xlsx": "Excel", "parquet": "Parquet", "db": "Study file"}
 
 
-def downloads(ledger: Ledger) -> None:
+def downloads(study: Study) -> None:
     pseudonyms = st.checkbox("Replace evaluators' names with pseudonyms (not in the backup)")
-    _rows(ledger, [*((what, EXPORTS[what]) for what in _COMMON), ("backup", _BACKUP)], pseudonyms)
+    _rows(study, [*((what, EXPORTS[what]) for what in _COMMON), ("backup", _BACKUP)], pseudonyms)
     with st.expander("More: preference pairs, a dataset, a router configuration…"):
-        _rows(ledger, [(what, kind) for what, kind in EXPORTS.items() if what not in _COMMON], pseudonyms)
+        _rows(study, [(what, kind) for what, kind in EXPORTS.items() if what not in _COMMON], pseudonyms)
 
 
-def _rows(ledger: Ledger, kinds: Iterable[tuple[str, Export]], pseudonyms: bool) -> None:
-    rows, scored = [], ledger.has_scores()
+def _rows(study: Study, kinds: Iterable[tuple[str, Export]], pseudonyms: bool) -> None:
+    rows, scored = [], study.view.has_scores()
     for what, kind in kinds:
         # A new tab, so that a refusal has somewhere to show. It closes itself when a file comes instead.
         links = "".join(
-            f'<a href="{html.escape(download_url(ledger, what, ending, pseudonyms))}" target="_blank" '
+            f'<a href="{html.escape(download_url(study, what, ending, pseudonyms))}" target="_blank" '
             f'aria-label="Download {kind.title} as {name}">{name}</a>'
             for ending in kind.endings
             for name in [_FORMATS.get(ending, ending.upper())]

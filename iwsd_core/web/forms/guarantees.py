@@ -3,7 +3,7 @@
 import streamlit as st
 
 from iwsd_core.lab.bounds import guarantees
-from iwsd_core.study.study_file import Ledger
+from iwsd_core.study.study import Study
 
 _ROWS = {
     "eta": "Margin from a tie, as the hypotheses are",
@@ -21,9 +21,9 @@ _ROWS = {
 }
 
 
-def show(ledger: Ledger) -> None:
-    with ledger.reading():
-        found = guarantees(ledger.state().method)
+def show(study: Study) -> None:
+    with study.view.method() as method:
+        found = guarantees(method)
     if found is None:
         st.caption("These will show once the pilot has made the hypotheses.")
         return

@@ -10,9 +10,8 @@ import streamlit as st
 from iwsd_core.formats.reading import Reading
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.study.settings import Settings
-from iwsd_core.study.study_file import Ledger
-from iwsd_core.study.transfer import importing
-from iwsd_core.study.transfer.import_summary import Summary
+from iwsd_core.study.study import Study, create_study
+from iwsd_core.study.transfer.import_summary import ImportSummary
 from iwsd_core.web import visitor
 from iwsd_core.web.forms import draft, limits, outlook, settings, uploads
 from iwsd_core.web.library import key_of, library
@@ -44,7 +43,7 @@ def _settle_and_create(paths: list[Path], options: ReadOptions, key: str) -> Non
     choices: dict[str, Any] = {"scale": scale, "seed": seed, "share_identical": True}
     folder, read = uploads.session_folder(), (paths, options, scale)
 
-    def make_draft() -> Summary:
+    def make_draft() -> ImportSummary:
         with row_counter() as progress:
             return draft.make(folder, Reading(paths, options, progress), choices)
 
@@ -60,7 +59,7 @@ def _settle_and_create(paths: list[Path], options: ReadOptions, key: str) -> Non
     if st.button("Create study", type="primary"):
         path = library().path_for(name)
         with row_counter() as progress:
-            importing.create(path, Reading(paths, options, progress), choices)
+            create_study(path, Reading(paths, options, progress), choices)
         visitor.switch_to(library().adopt(path))
         _empty_the_forms()
         if library().served != library().folder:
@@ -70,22 +69,22 @@ def _settle_and_create(paths: list[Path], options: ReadOptions, key: str) -> Non
         st.switch_page(visitor.page_file("decision"))
 
 
-def add_outputs(ledger: Ledger) -> None:
-    key = f"add {key_of(ledger)} {st.session_state.get('imports', 0)}"
+def add_outputs(study: Study) -> None:
+    key = f"add {key_of(study)} {st.session_state.get('imports', 0)}"
     said("add")
     paths = uploads.choose_files(key, "Files of more outputs")
     if not paths:
-        outlook.standing(ledger)
+        outlook.standing(study)
         st.caption("New texts, models, tasks and categories are all welcome. Every score is kept.")
         return
 
-    def add(options: ReadOptions, dry_run: bool) -> Summary:
+    def add(options: ReadOptions, dry_run: bool) -> ImportSummary:
         with row_counter() as progress:
-            return importing.add(ledger, Reading(paths, options, progress), dry_run)
+            return study.add(Reading(paths, options, progress), dry_run=dry_run)
 
     with errors_shown():
         if options := uploads.how_to_read(paths, key):
-            saved = ledger.settings()
+            saved = study.view.settings()
             found = remembered("add", (key, paths, options, saved), lambda: add(options, True))
             _show(found)
             outlook.cost(found.forecast, found.categories, saved)
@@ -95,9 +94,9 @@ def add_outputs(ledger: Ledger) -> None:
                 rerun_saying(f"Added {added.outputs:,} outputs and {added.scores:,} scores.", "add")
 
 
-def _show(found: Summary) -> None:
+def _show(found: ImportSummary) -> None:
     """Without its outlook, which is in points of 1-5 and knows nothing of the choices below it."""
-    say(replace(found, outlook=""), "warn" if found.warnings else "info")
+    say(replace(found, outlook="").message, "warn" if found.warnings else "info")
 
 
 def _empty_the_forms() -> None:

@@ -7,23 +7,24 @@ import streamlit as st
 from iwsd_core.charts.headline import headline, texts_wanted
 from iwsd_core.methods.live.forecast import Forecast
 from iwsd_core.study.settings import Settings
-from iwsd_core.study.study_file import Ledger
-from iwsd_core.study.views import views
+from iwsd_core.study.study import Study
 from iwsd_core.web.widgets import say
 from iwsd_core.wording import cost_outlook
 
 
 def cost(forecast: Forecast | None, categories: Sequence[str], settings: Settings) -> None:
-    if forecast and (words := cost_outlook(forecast, list(categories), settings.tolerance, settings.step)):
+    if forecast and (
+        words := cost_outlook(forecast, list(categories), settings.tolerance, settings.scale.step)
+    ):
         say(words, "warn" if forecast.reachable > settings.tolerance else "info")
         if wanted := texts_wanted(categories, forecast.wanted.tolist()):
             with st.expander("About how many more texts each category wants"):
                 say(wanted)
 
 
-def standing(ledger: Ledger) -> None:
+def standing(study: Study) -> None:
     """Decision's headline in brief."""
-    taken = views.take(ledger)
+    taken = study.view.decision()
     said = headline(taken)
     reason = said["text"] if taken.scores or taken.state != "running" else ""
     ahead = taken.outlook if taken.uncovered else said["outlook"]  # Team has its own warning for that

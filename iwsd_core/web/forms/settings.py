@@ -6,11 +6,9 @@ from typing import Any
 
 import streamlit as st
 
-from iwsd_core.methods.registry import METHODS, method_class
-from iwsd_core.storage import files
+from iwsd_core.methods.registry import METHODS, method_named
 from iwsd_core.study.settings import Settings
-from iwsd_core.study.study_file import Ledger
-from iwsd_core.study.transfer import importing
+from iwsd_core.study.study import Study
 from iwsd_core.web.forms import limits, outlook
 from iwsd_core.web.forms.uploads import saved
 from iwsd_core.web.library import key_of, library
@@ -23,17 +21,17 @@ def method_and_target(old: Settings, categories: Sequence[str], key: str) -> dic
         "Method",
         list(METHODS),
         list(METHODS).index(old.method),
-        lambda name: f"{name}: {METHODS[name][2]}",
+        lambda name: f"{name}: {METHODS[name].about}",
         key=f"{key} method",
     )
     tolerance = right.number_input(
         "Tolerance (the target): points per task you can afford to lose",
-        *(0.0, None, float(old.tolerance * old.step), 0.05 * old.step, "%g"),
-        key=f"{key} tolerance {old.step}",
+        *(0.0, None, float(old.tolerance * old.scale.step), 0.05 * old.scale.step, "%g"),
+        key=f"{key} tolerance {old.scale.step}",
         help="The study stops once the assignment is this close to the best one. A smaller tolerance needs "
         "more scores. With 0 it goes on while outputs remain.",
     )
-    changes: dict[str, Any] = {"method": method, "tolerance": tolerance / old.step}
+    changes: dict[str, Any] = {"method": method, "tolerance": tolerance / old.scale.step}
     changes |= each_category(old, categories, key)
     with st.expander("Confidence and method details"):
         percent = st.number_input(
@@ -47,7 +45,7 @@ def method_and_target(old: Settings, categories: Sequence[str], key: str) -> dic
             width=220,
         )
         changes["confidence"] = round(percent / 100, 6)
-        if method_class(method).whole_rounds:
+        if method_named(method).lists_hypotheses:
             changes |= _paper_settings(old, key)
     return changes
 
@@ -86,14 +84,9 @@ def _paper_settings(old: Settings, key: str) -> dict[str, Any]:
     return changes | ({"hypotheses": paths[0]} if paths else {})
 
 
-def study_settings(ledger: Ledger) -> None:
-    with ledger.reading():
-        state = ledger.state()
-    old, names, key = (
-        state.settings,
-        state.catalogue,
-        f"settings {key_of(ledger)} {hash(state.saved_settings)}",
-    )
+def study_settings(study: Study) -> None:
+    old, names = study.view.settings(), study.view.names()
+    key = f"settings {key_of(study)} {hash(old.to_json())}"
     changes: dict[str, Any] = {"capacities": limits.capacities(old.limits.capacities, names.models, key)}
     changes |= method_and_target(old, names.categories, key)
     changes["share_identical"] = st.checkbox(
@@ -119,29 +112,28 @@ def study_settings(ledger: Ledger) -> None:
             )
     if st.button("Save settings", type="primary"):
         with errors_shown():
-            importing.configure(ledger, changes)
+            study.configure(**changes)
             rerun_saying("Saved. Every score is kept.", "settings")
     if said("settings"):
-        outlook.standing(ledger)
+        outlook.standing(study)
 
 
-def pause_button(ledger: Ledger) -> None:
-    paused = ledger.settings().paused
+def pause_button(study: Study) -> None:
+    paused = study.view.settings().paused
     label, icon = ("Resume scoring", "play_arrow") if paused else ("Pause scoring", "pause")
     if st.button(label, icon=f":material/{icon}:", type="primary" if paused else "secondary"):
-        importing.configure(ledger, {"paused": not paused})
+        study.configure(paused=not paused)
         st.rerun()
 
 
-def remove_button(ledger: Ledger) -> None:
-    if library().served == ledger.path:
+def remove_button(study: Study) -> None:
+    if library().served == study.path:
         return  # the server was started for this very file
     with st.popover("Remove this study…", icon=":material/delete:"):
         st.write("Its links will stop working. A backup of it stays in its folder.")
         if st.button("Remove it"):
-            ledger.close()
             try:
-                kept = files.put_away(ledger.path)
+                kept = study.upkeep.put_away()
             finally:
-                library().forget(ledger)
-            rerun_saying(f"Removed. To bring it back, rename '{kept}' to '{ledger.path.name}'.", "data")
+                library().forget(study)
+            rerun_saying(f"Removed. To bring it back, rename '{kept}' to '{study.path.name}'.", "data")

@@ -6,23 +6,20 @@ import pandas as pd
 import streamlit as st
 
 from iwsd_core.errors import StudyError
-from iwsd_core.study.scoring import check_questions
-from iwsd_core.study.study_file import Ledger
-from iwsd_core.study.team import links, people, review
-from iwsd_core.study.team.team import Team
-from iwsd_core.study.transfer import importing
+from iwsd_core.study.study import Study
+from iwsd_core.study.team.people import ANY_CATEGORY
 from iwsd_core.web.forms.team_views import listed
 from iwsd_core.web.forms.uploads import saved
 from iwsd_core.web.library import key_of, library
 from iwsd_core.web.widgets import errors_shown, optional_number, plain, rerun_saying, said
 
 
-def invitations(ledger: Ledger) -> None:
-    team = Team(ledger)
+def invitations(study: Study) -> None:
+    team = study.team
     with st.form("invite", clear_on_submit=True, border=False):
         typed = st.text_area("Evaluators' names, one a line", height=80)
         if st.form_submit_button("Make links", type="primary"):
-            with errors_shown(), ledger.writing():
+            with errors_shown():
                 names = dict.fromkeys(
                     filter(
                         None,
@@ -34,29 +31,28 @@ def invitations(ledger: Ledger) -> None:
                 )
                 if not names:
                     raise StudyError("Type at least one name.")
-                _fresh(ledger).update({name: team.invite(name, library().url) for name in names})
-    with ledger.reading() as db:
-        is_open = links.has_open_link(db)
+                _fresh(study).update(study.links.invite_all(names, library().url))
+    is_open = study.links.has_open_link()
     with st.container(horizontal=True):
         if st.button("Or make one open link, where people give their name"):
-            _fresh(ledger)[None] = team.invite(None, library().url)
+            _fresh(study)[None] = team.invite(None, library().url)
             st.rerun()
         if is_open and st.button(
             "Revoke the open link", help="Those who have already joined keep their place."
         ):
             team.revoke(None)
-            _fresh(ledger).pop(None, None)
+            _fresh(study).pop(None, None)
             st.rerun()
-    _show_fresh(ledger)
+    _show_fresh(study)
 
 
-def _fresh(ledger: Ledger) -> dict[str | None, str]:
+def _fresh(study: Study) -> dict[str | None, str]:
     """Links made in this session. They are shown here only: the study keeps just their hashes."""
-    return st.session_state.setdefault(f"links {key_of(ledger)}", {})
+    return st.session_state.setdefault(f"links {key_of(study)}", {})
 
 
-def _show_fresh(ledger: Ledger) -> None:
-    if not (fresh := _fresh(ledger)):
+def _show_fresh(study: Study) -> None:
+    if not (fresh := _fresh(study)):
         return
     st.caption("Copy these now and send each person their own. They will not be shown after a reload.")
     for name, link in fresh.items():
@@ -69,12 +65,11 @@ def _show_fresh(ledger: Ledger) -> None:
         )
 
 
-def one_evaluator(ledger: Ledger) -> None:
-    team = Team(ledger)
-    with ledger.reading() as db:
-        everyone, names = {person.name: person for person in people.select(db)}, ledger.state().catalogue
+def one_evaluator(study: Study) -> None:
+    team = study.team
+    everyone, names = {person.name: person for person in study.review.people()}, study.view.names()
     person = everyone[st.selectbox("Evaluator", list(everyone), width=340)]
-    name, key = person.name, f"{key_of(ledger)} {person.id}"
+    name, key = person.name, f"{key_of(study)} {person.id}"
     with st.form(f"limits {key}", border=False):
         left, middle, right = st.columns([2, 2, 1])
         categories = left.multiselect(
@@ -88,13 +83,11 @@ def one_evaluator(ledger: Ledger) -> None:
             rerun_saying(f"Saved the limits of {name}.", "evaluator")
     with st.container(horizontal=True):
         if st.button("Reissue link", help="The old links stop working."):
-            with ledger.writing():
-                team.revoke(name)
-                _fresh(ledger)[name] = team.invite(name, library().url)
+            _fresh(study)[name] = study.links.reissue(name, library().url)
             rerun_saying(f"The new link of {name} is under Invite, above.", "evaluator")
         if st.button("Revoke link", help="Their scores stay and still count."):
             team.revoke(name)
-            _fresh(ledger).pop(name, None)
+            _fresh(study).pop(name, None)
             rerun_saying(f"The links of {name} no longer work.", "evaluator")
         if st.button(
             "Count their scores again" if person.excluded else "Exclude their scores",
@@ -107,50 +100,49 @@ def one_evaluator(ledger: Ledger) -> None:
             )
     said("evaluator")
     st.markdown("**Their latest scores**")
-    listed(review.scores_of(ledger, name), "None yet.")
+    listed(study.review.scores_of(name), "None yet.")
 
 
-def overlap(ledger: Ledger) -> None:
-    old = round(ledger.settings().overlap * 100)
+def overlap(study: Study) -> None:
+    old = round(study.view.settings().overlap * 100)
     new = st.number_input(
         "Rounds also scored by a second person (%)",
         0,
         100,
         old,
         5,
-        key=f"overlap {key_of(ledger)} {old}",
+        key=f"overlap {key_of(study)} {old}",
         width=320,
     )
     if new != old:
-        importing.configure(ledger, {"overlap": new / 100})
+        study.configure(overlap=new / 100)
         st.rerun()
 
 
-def old_checks(ledger: Ledger) -> None:
-    table = review.check_questions(ledger)
+def old_checks(study: Study) -> None:
+    table = study.review.check_questions()
     listed(table, "There are none yet.")
     if not table.empty:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             check = st.selectbox(
                 "Check question", table.index.tolist(), format_func=lambda row: table.output[row][:80]
             )
-            st.button("Remove it", on_click=check_questions.retire_check, args=[ledger, check])
+            st.button("Remove it", on_click=study.review.retire_check, args=[check])
 
 
-def new_checks(ledger: Ledger) -> None:
-    with ledger.reading():
-        state = ledger.state()
-    low, high = map(float, state.settings.scale)
+def new_checks(study: Study) -> None:
+    names, scale = study.view.names(), study.view.settings().scale
+    low, high = map(float, scale)
     with st.form("check", clear_on_submit=True):
         left, right = st.columns(2)
         row = {
             "input": left.text_area("Source text"),
             "output": right.text_area("Output"),
             "category": left.selectbox(
-                "Category", [people.ANY, *state.catalogue.categories], format_func=lambda name: name or "any"
+                "Category", [ANY_CATEGORY, *names.categories], format_func=lambda name: name or "any"
             ),
-            "task": right.selectbox("Task", state.catalogue.tasks),
-            "score": left.number_input("Its right score", low, high, None, state.settings.step, "%g"),
+            "task": right.selectbox("Task", names.tasks),
+            "score": left.number_input("Its right score", low, high, None, scale.step, "%g"),
         }
         table = st.file_uploader(
             "Or a table of them",
@@ -160,11 +152,6 @@ def new_checks(ledger: Ledger) -> None:
             with errors_shown():
                 if not table and (not row["output"] or row["score"] is None):
                     raise StudyError("Type an output and its right score, or choose a table.")
-                added = Team(ledger).add_checks(saved([table])[0] if table else pd.DataFrame([row]))
+                added = study.team.add_checks(saved([table])[0] if table else pd.DataFrame([row]))
                 rerun_saying(f"Check questions added: {added}.", "checks")
     said("checks")
-
-
-def anyone(ledger: Ledger) -> bool:
-    with ledger.reading() as db:
-        return bool(people.select(db))

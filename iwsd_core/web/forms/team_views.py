@@ -4,9 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from iwsd_core.charts.headline import nobody_may
-from iwsd_core.study.status import uncovered
-from iwsd_core.study.study_file import Ledger
-from iwsd_core.study.team import review
+from iwsd_core.study.study import Study
 from iwsd_core.web.widgets import say
 
 _WIDE = {name: st.column_config.TextColumn(width="large") for name in ("Output", "Source text")}
@@ -16,8 +14,8 @@ _UNCORRECTED = (
 )
 
 
-def progress(ledger: Ledger) -> None:
-    members = review.members(ledger)
+def progress(study: Study) -> None:
+    members = study.team.members()
     if members.empty:
         st.caption("Nobody has joined yet. Make a link above, and their progress will show here.")
         return
@@ -26,9 +24,7 @@ def progress(ledger: Ledger) -> None:
             f"It looks as if {row.evaluator} {str(row.flags).replace(', ', ' and ')}. Review their scores below.",
             "warn",
         )
-    with ledger.reading() as db:
-        state = ledger.state()
-        unread, corrected = uncovered(db, state), state.settings.method == "iwsd-live"
+    unread, corrected = study.view.uncovered(), study.view.settings().method == "iwsd-live"
     if unread:
         say(nobody_may(unread), "warn")
     shown = pd.DataFrame(

@@ -13,6 +13,7 @@ import streamlit as st
 from iwsd_core.errors import StudyError
 from iwsd_core.formats.preview import Preview, list_criteria, preview
 from iwsd_core.formats.row import ReadOptions
+from iwsd_core.study.scale import Scale
 from iwsd_core.web.library import library
 from iwsd_core.web.widgets import errors_shown, plain, remembered, say
 
@@ -146,9 +147,9 @@ def _scores(paths: list[Path], options: ReadOptions, key: str) -> ReadOptions:
     return replace(options, scores=not leave_out, criterion=criterion)
 
 
-def scale(key: str) -> tuple[float, float]:
+def scale(key: str) -> Scale:
     low = st.number_input("Lowest score", value=1.0, step=1.0, format="%g", key=f"{key} low", width=150)
     high = st.number_input("Highest score", value=5.0, step=1.0, format="%g", key=f"{key} high", width=150)
     if low >= high:
         raise StudyError("The highest score must be above the lowest.")
-    return low, high
+    return Scale(low, high)

@@ -24,7 +24,7 @@ def tangle():
     for _ in range(80):
         log.append(Score(int(rng.integers(36)), int(rng.integers(3)), rng.uniform(1, 5)))
     assert log.current < len(log)
-    return log, Response(rng.uniform(2, 4, 12), rng.uniform(0.3, 1, 12), rng.uniform(0.5, 1, 12), 0.3)
+    return log, Response(rng.uniform(2, 4, 12), rng.uniform(0.3, 1, 12), rng.uniform(0.5, 1, 12), 0.3, 3)
 
 
 def test_adding_scores_one_by_one_gives_the_sums_of_all_at_once(tangle):
@@ -120,3 +120,16 @@ def test_identical_scores_leave_some_doubt(value):
     pool = make_pool(table())
     model = model_of(pool, scores_of(np.full(len(pool.cell), value)))
     assert model.mean == pytest.approx(value, abs=0.05) and (model.spread > 0).all()
+
+
+@pytest.mark.parametrize("people", [2, 4])
+def test_second_opinions_on_models_that_always_differ_leave_the_means_sound(people):
+    pool = make_pool(table(1, 150, 1, 2))
+    first_wins = np.random.default_rng(0).random(150) < 0.5
+    values = np.where(first_wins[:, None], [5, 1], [1, 5]).ravel()
+    model = model_of(
+        pool, [Score(n, person, value) for n, value in enumerate(values) for person in range(people)]
+    )
+    assert model.belief.correlation < -0.8
+    assert model.mean.ravel() == pytest.approx(values.reshape(-1, 2).mean(axis=0), abs=0.1)
+    assert model.spread == pytest.approx(2 / 150**0.5, rel=0.3)

@@ -7,8 +7,8 @@ from benchmarks.harness import made_up_outputs
 from iwsd_core import Study, StudyError
 from iwsd_core.demo import studies
 from iwsd_core.methods.registry import METHODS
-from iwsd_core.study.scoring import handing_out, tickets
-from iwsd_core.study.transfer import export_tables
+from iwsd_core.storage import ticket_rows
+from iwsd_core.study.scoring import handing_out
 from tests.study.helpers import endless, score, with_twins
 
 some_methods = pytest.mark.parametrize("method", ["iwsd-live", "uniform", "iwsd-du"])
@@ -34,9 +34,9 @@ def rows(table, *columns):
 
 def held(study, name, at_least):
     """The texts of a page that holds several tickets."""
-    dealt = handing_out.deal(study._ledger, name, at_least)
-    with study._ledger.reading() as db:
-        return texts(tickets.read(db, ticket) for ticket in dealt)
+    dealt = handing_out.hand_out(study._file, name, at_least)
+    with study._file.reading() as db:
+        return texts(ticket_rows.with_texts(db, ticket) for ticket in dealt)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -159,9 +159,9 @@ def test_a_held_text_is_taken_back_once_a_file_scores_its_twin(sharing):
 @pytest.mark.parametrize("answer", ["submit", "skip"])
 def test_a_late_answer_takes_back_the_twin_that_she_holds(make_study, answer):
     study = make_study(ONE_TEXT[:2], method="uniform")
-    kept, taken_back = handing_out.deal(study._ledger, "ana", 2)
+    kept, taken_back = handing_out.hand_out(study._file, "ana", 2)
     study.configure(share_identical=True)
-    assert handing_out.deal(study._ledger, "ana", 2) == [kept]
+    assert handing_out.hand_out(study._file, "ana", 2) == [kept]
     study.submit(taken_back, 3) if answer == "submit" else study.skip(taken_back)
     assert study.next("ana") is None
 
@@ -203,8 +203,7 @@ def test_means_pairs_and_the_dataset_mark_shared_scores(sharing, tmp_path):
     assert pd.read_parquet(tmp_path / "set" / "scores.parquet").shared.tolist() == [False, True, False]
     card = (tmp_path / "set" / "README.md").read_text()
     assert "Scores are shared" in card and "| 2 | 1 | 3 |" in card
-    with study._ledger.aside() as db:
-        assert export_tables.cell_outputs(db, "all texts", "task", "b", 5)[0]["score"] == 5
+    assert study.view.cell_outputs(("all texts", "task", "b"), 5)[0].score == 5
 
     study.configure(share_identical=False)
     for what, count in {"scores": 2, "history": 2, "means": 2, "pairs": 1}.items():

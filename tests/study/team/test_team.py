@@ -7,10 +7,7 @@ import pytest
 from benchmarks.harness import made_up_outputs
 from iwsd_core import Study, StudyError
 from iwsd_core.study.scoring import answers
-from iwsd_core.study.scoring.check_questions import retire_check
-from iwsd_core.study.team import review
 from iwsd_core.study.team.agreement import agreement
-from iwsd_core.study.views import views
 from tests.study.helpers import by_model, endless, let_leases_run_out, score
 
 both_methods = pytest.mark.parametrize("method", ["iwsd-live", "iwsd-du"])
@@ -106,7 +103,7 @@ def test_limits_and_quota_hold(make_study, method):
     asked = score(study, 50)
     assert len(asked) == 7
     assert {(ticket.category, ticket.task) for ticket in asked} == {("kind-1", "task-0")}
-    assert sorted(views.take(study._ledger).uncovered) == sorted(
+    assert sorted(study.view.decision().uncovered) == sorted(
         [
             "task-0 in kind-1",
             "task-0 in kind-0",
@@ -158,12 +155,10 @@ def test_disagreements_comments_and_skips_are_listed(make_study):
         )
     )
     skipped = study.next("ana")
-    answers.skip(study._ledger, skipped.id, "cannot read it")
-    assert review.disagreements(study._ledger).output.tolist() == ["OUT2X", "OUT0X"]
-    assert review.comments(study._ledger)[["evaluator", "comment"]].values.tolist() == [
-        ["ana", "hard to say"]
-    ]
-    assert review.skipped(study._ledger)[["output", "comment"]].values.tolist() == [
+    answers.skip(study._file, skipped.id, "cannot read it")
+    assert study.review.disagreements().output.tolist() == ["OUT2X", "OUT0X"]
+    assert study.review.comments()[["evaluator", "comment"]].values.tolist() == [["ana", "hard to say"]]
+    assert study.review.skipped()[["output", "comment"]].values.tolist() == [
         [skipped.output, "cannot read it"]
     ]
     assert study.team.members().agreement.tolist() == pytest.approx([1 / 3, 1 / 3])
@@ -183,15 +178,15 @@ def test_check_questions_stay_out_of_the_estimate_and_flag_who_fails(make_study,
         [70, ""],
         [70, "fails checks"],
     ]
-    for check in review.check_questions(study._ledger).index.tolist():
-        retire_check(study._ledger, check)
+    for check in study.review.check_questions().index.tolist():
+        study.review.retire_check(check)
     assert study.team.members()["flags"].tolist() == ["", ""]
 
 
 def test_who_rushes_is_flagged(study):
     for name, seconds in {"ana": 6.0, "ben": 0.2}.items():
         for _ in range(12):
-            answers.submit(study._ledger, study.next(name).id, 3, seconds=seconds)
+            answers.submit(study._file, study.next(name).id, 3, seconds=seconds)
     assert study.team.members()[["seconds", "flags"]].values.tolist() == [[6, ""], [0.2, "rushes"]]
 
 

@@ -3,9 +3,9 @@ import threading
 import pytest
 
 from benchmarks.harness import made_up_outputs
+from iwsd_core import Study
 from iwsd_core.charts.board import board
-from iwsd_core.study.study_file import Ledger
-from iwsd_core.study.views import convergence, views
+from iwsd_core.study.views import convergence
 from tests.study.helpers import endless, score
 
 
@@ -14,9 +14,9 @@ def close(ticket):
     return int(ticket.output[3:-1]) ** 2 % 11 % 5 + 1
 
 
-def line(ledger):
+def line(study):
     """The convergence chart's bound by number of scores."""
-    [part] = [part for part in board(views.take(ledger))["parts"] if part["key"] == "convergence"]
+    [part] = [part for part in board(study.view.decision())["parts"] if part["key"] == "convergence"]
     trace = part["figures"][0]["data"][0]
     return dict(zip(trace["x"], trace["y"], strict=True))
 
@@ -35,7 +35,7 @@ def test_the_chart_retraces_the_bounds_that_status_gave(make_study, method):
     for count in range(1, 31):
         score(study, 1, opinion=close)
         seen[count] = study.status().bound
-    drawn = line(study._ledger)
+    drawn = line(study)
     assert len(drawn) > 15 and max(drawn) == 30
     assert drawn == pytest.approx({count: seen[count] for count in drawn}, abs=1e-3)
 
@@ -43,42 +43,42 @@ def test_the_chart_retraces_the_bounds_that_status_gave(make_study, method):
 def test_excluded_scores_leave_the_chart(make_study, study):
     score(study, 20, "careless", lambda ticket: 5 - 2 * int(ticket.model[-1]))
     score(study, 12, opinion=close)
-    line(study._ledger)
+    line(study)
     study.team.exclude("careless")
-    drawn = line(study._ledger)
+    drawn = line(study)
     assert max(drawn) == 12
     assert drawn[10] == bound_from(make_study, study, 10)
 
 
 def test_a_correction_counts_from_where_the_first_score_stood(study):
     tickets = score(study, 20, opinion=close)
-    before = line(study._ledger)
+    before = line(study)
     study.submit(tickets[7].id, 1 if close(tickets[7]) > 2 else 5)
-    after = line(study._ledger)
+    after = line(study)
     assert [count for count in before if before[count] == after[count]] == list(range(1, 8))
-    opened_afresh = Ledger(study.path)
+    opened_afresh = Study.open(study.path)
     assert line(opened_afresh) == after
     opened_afresh.close()
 
 
 def test_a_change_of_settings_redraws_the_past(make_study, study):
     score(study, 20, opinion=close)
-    line(study._ledger)
+    line(study)
     study.configure(confidence=0.6)
-    assert line(study._ledger)[10] == bound_from(make_study, study, 10, confidence=0.6)
+    assert line(study)[10] == bound_from(make_study, study, 10, confidence=0.6)
 
 
 def test_imported_scores_have_a_past_too(make_study):
     table = made_up_outputs()
     study = make_study(table.assign(score=table.index % 5 + 1))
-    assert len(line(study._ledger)) > 20
+    assert len(line(study)) > 20
 
 
 def test_a_poll_works_out_only_new_checkpoints_and_holds_up_no_scoring(study, monkeypatch):
     score(study, 10)
-    line(study._ledger)
+    line(study)
     score(study, 2)
-    taken, read, point_of = views.take(study._ledger), [], convergence.Point.of
+    taken, read, point_of = study.view.decision(), [], convergence.Point.of
 
     def while_someone_scores(method):
         other = threading.Thread(target=score, args=[study, 1, "ben"])
@@ -94,7 +94,7 @@ def test_a_poll_works_out_only_new_checkpoints_and_holds_up_no_scoring(study, mo
 
 def test_a_study_rebuilt_since_the_snapshot_shows_only_that_moment(study):
     score(study, 10)
-    taken = views.take(study._ledger)
+    taken = study.view.decision()
     study.team.exclude("ana")
     assert taken.history.scores == [10]
 

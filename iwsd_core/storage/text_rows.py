@@ -1,13 +1,13 @@
-"""Source texts and instructions, each stored once however many outputs share it."""
+"""The table `texts`: source texts and instructions, each stored once however many outputs share it."""
 
 import hashlib
 from collections.abc import Callable
 from functools import lru_cache
 
-from sqlite_utils import Database
+from iwsd_core.storage import Connection
 
 
-def text_keeper(db: Database) -> Callable[[str], int]:
+def text_keeper(db: Connection) -> Callable[[str], int]:
     """A function from a text to its id, good for one transaction."""
 
     @lru_cache(maxsize=256)

@@ -1,0 +1,35 @@
+"""The table `study`, whose one row says which study this is and holds its settings."""
+
+from typing import NamedTuple
+
+from iwsd_core.storage import Connection, schema
+
+
+class StudyRow(NamedTuple):
+    uid: str
+    home: str  # the file's name when made, to tell it from copies
+    revision: int  # grows whenever a cache of the study must be rebuilt
+    settings: str  # JSON
+
+
+def create(db: Connection, uid: str, home: str, settings: str) -> None:
+    """In an empty file, whose tables it makes first."""
+    schema.migrations.apply(db)
+    db.execute("insert into study (uid, home, settings) values (?, ?, ?)", [uid, home, settings])
+
+
+def read(db: Connection) -> StudyRow:
+    return StudyRow(*db.execute("select uid, home, revision, settings from study").fetchone())
+
+
+def set_settings(db: Connection, settings: str) -> None:
+    db.execute("update study set settings = ?", [settings])
+
+
+def raise_revision(db: Connection) -> None:
+    db.execute("update study set revision = revision + 1")
+
+
+def delete_all_but_outputs(db: Connection) -> None:
+    for table in ("events", "scores", "tickets", "rounds", "links", "people"):
+        db.execute(f"delete from {table}")

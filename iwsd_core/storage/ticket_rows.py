@@ -1,0 +1,208 @@
+"""The table `tickets`. A ticket is open until it is scored, skipped or released."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from iwsd_core.storage import Connection
+
+TicketKind = Literal["first", "second", "check"]  # a first opinion, a second one, or a check question
+
+
+@dataclass(frozen=True)
+class Ticket:
+    """One output handed to one evaluator."""
+
+    id: int
+    category: str
+    item: str
+    task: str
+    model: str
+    input: str
+    prompt: str
+    output: str
+    position: int  # among the `size` outputs dealt together for this text, from 1
+    size: int
+
+
+class NewTicket(NamedTuple):
+    output: int
+    person: int
+    round: int | None
+    kind: TicketKind
+    position: int
+    size: int
+    issued: int  # microseconds since 1970
+
+
+class TicketRow(NamedTuple):
+    id: int
+    output: int
+    person: int
+    round: int | None
+    probability: float | None  # of that round
+    kind: TicketKind
+    size: int
+    issued: int
+    state: Literal["open", "scored", "skipped", "released"]
+
+
+class AnsweredTicket(NamedTuple):
+    id: int
+    score: float | None  # None: skipped
+    comment: str
+
+
+_ROWS = (
+    "select tickets.id, output, tickets.person, round, probability, tickets.kind, size, issued, state"
+    " from tickets {index} left join rounds on rounds.id = round where {where}"
+)
+_HER_TICKETS = "tickets indexed by tickets_of_output set state = {state} where output = ? and person = ?"
+
+
+def insert(db: Connection, tickets: Iterable[NewTicket]) -> None:
+    db.conn.executemany(
+        "insert into tickets (output, person, round, kind, position, size, issued) values (?, ?, ?, ?, ?, ?, ?)",
+        tickets,
+    )
+
+
+def with_texts(db: Connection, ticket: int) -> Ticket:
+    row = db.execute(
+        "select tickets.id, category, item, task, model, source.text, prompt.text, outputs.output, position, size"
+        " from tickets join outputs on outputs.id = tickets.output"
+        " join texts source on source.id = input join texts prompt on prompt.id = outputs.prompt"
+        " where tickets.id = ?",
+        [ticket],
+    ).fetchone()
+    return Ticket(*row)
+
+
+def by_id(db: Connection, ticket: int) -> TicketRow | None:
+    return _first(db, "tickets.id = ?", ticket)
+
+
+def latest_of(db: Connection, person: int) -> TicketRow | None:
+    return _first(db, "tickets.person = ? order by tickets.id desc limit 1", person)
+
+
+def all_open(db: Connection) -> list[TicketRow]:
+    """In order, without check questions."""
+    where = "state = 'open' and output >= 0 order by tickets.id"
+    return [TicketRow(*row) for row in db.execute(_ROWS.format(index="indexed by open_tickets", where=where))]
+
+
+def held_by(db: Connection, person: int) -> list[int]:
+    """The ids of her open tickets, in order."""
+    rows = db.execute(
+        "select id from tickets indexed by open_tickets where state = 'open' and person = ? order by id",
+        [person],
+    )
+    return [ticket for (ticket,) in rows]
+
+
+def held_outputs(db: Connection) -> list[int]:
+    rows = db.execute(
+        "select output from tickets indexed by open_tickets where state = 'open' and output >= 0"
+    )
+    return [output for (output,) in rows]
+
+
+def skipped_by(db: Connection, person: int) -> list[int]:
+    """Outputs, without check questions."""
+    rows = db.execute(
+        "select output from tickets indexed by skipped_tickets where state = 'skipped' and person = ? and output >= 0",
+        [person],
+    )
+    return [output for (output,) in rows]
+
+
+def skips(db: Connection) -> Iterable[tuple[int, int]]:
+    """Each skip's output and person, without check questions."""
+    return db.execute(
+        "select output, person from tickets indexed by skipped_tickets where state = 'skipped' and output >= 0"
+    )
+
+
+def count_skips(db: Connection) -> int:
+    return db.execute(
+        "select count(*) from tickets indexed by skipped_tickets where state = 'skipped'"
+    ).fetchone()[0]
+
+
+def has_since(db: Connection, person: int, ticket: int, count: int) -> bool:
+    """Whether she has had `count` tickets since this one."""
+    found = db.execute(
+        "select 1 from tickets where person = ? and id > ? limit 1 offset ?", [person, ticket, count - 1]
+    )
+    return bool(found.fetchone())
+
+
+def has_answered(db: Connection, person: int, output: int) -> bool:
+    """With a score or a skip."""
+    found = db.execute(
+        "select 1 from scores where output = :output and person = :person union all"
+        " select 1 from tickets indexed by tickets_of_output"
+        " where output = :output and person = :person and state = 'skipped'",
+        {"output": output, "person": person},
+    )
+    return bool(found.fetchone())
+
+
+def last_answered(db: Connection, person: int, most: int) -> list[AnsweredTicket]:
+    """Oldest first."""
+    rows = db.execute(
+        "select tickets.id, value, coalesce(s.comment, '') from tickets"
+        " left join current_scores s using (output, person)"
+        " where person = ? and state in ('scored', 'skipped') order by tickets.id desc limit ?",
+        [person, most],
+    )
+    return [AnsweredTicket(*row) for row in rows][::-1]
+
+
+def mark_scored(db: Connection, ticket: TicketRow) -> None:
+    """After a late score she may hold the same output again, on a newer ticket. That one is released."""
+    hers = _HER_TICKETS.format(state="iif(id = ?, 'scored', 'released')")
+    db.execute(f"update {hers}", [ticket.id, ticket.output, ticket.person])
+
+
+def mark_skipped(db: Connection, ticket: int, comment: str) -> None:
+    db.execute("update tickets set state = 'skipped', comment = ? where id = ?", [comment, ticket])
+
+
+def release(db: Connection, ticket: int) -> None:
+    db.execute("update tickets set state = 'released' where id = ?", [ticket])
+
+
+def release_unscored(db: Connection, person: int, output: int) -> None:
+    """Her tickets for this output, earlier skips included."""
+    hers = _HER_TICKETS.format(state="'released'")
+    db.execute(f"update {hers} and state != 'scored'", [output, person])
+
+
+def release_outputs(db: Connection, person: int, outputs: Iterable[int]) -> None:
+    db.conn.executemany(
+        "update tickets set state = 'released' where output = ? and person = ? and state = 'open'",
+        [(output, person) for output in outputs],
+    )
+
+
+def release_held_by(db: Connection, person: int) -> None:
+    db.execute("update tickets set state = 'released' where state = 'open' and person = ?", [person])
+
+
+def release_idle(db: Connection, since: float) -> None:
+    db.execute(
+        "update tickets indexed by open_tickets set state = 'released'"
+        " where state = 'open' and (select active_at from people where id = person) < ?",
+        [since],
+    )
+
+
+def release_all(db: Connection) -> None:
+    db.execute("update tickets set state = 'released' where state = 'open'")
+
+
+def _first(db: Connection, where: str, parameter: int) -> TicketRow | None:
+    row = db.execute(_ROWS.format(index="", where=where), [parameter]).fetchone()
+    return TicketRow(*row) if row else None
