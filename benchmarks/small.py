@@ -11,8 +11,7 @@ from collections.abc import Callable
 
 import numpy as np
 from joblib import Parallel, delayed
-from scipy.special import ndtr
-from scipy.stats import binom
+from scipy.stats import binom, norm
 
 from benchmarks.stopping import TOLERANCE, Stop, forecasts_hold, run_to_stop, stops_hold
 from iwsd_core.arrays import Floats
@@ -69,7 +68,7 @@ def _scores(name: str, chances: Floats, texts: int, rng: np.random.Generator) ->
         return 1.0 + 4 * passes[None]
     luck = np.sqrt(_TEXT_SHARE) * rng.normal(size=(categories, texts, 1))
     luck = luck + np.sqrt(1 - _TEXT_SHARE) * rng.normal(size=(categories, texts, models))
-    return 1.0 + (ndtr(luck)[..., None] > chances.cumsum(axis=2)[:, None, :, :4]).sum(axis=3)
+    return 1.0 + (norm.cdf(luck)[..., None] > chances.cumsum(axis=2)[:, None, :, :4]).sum(axis=3)
 
 
 def textbook_scores(scores: Floats, tolerance: float, confidence: float) -> int:

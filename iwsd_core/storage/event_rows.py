@@ -48,17 +48,17 @@ def insert_score(db: Connection, score: int) -> None:
 
 
 def insert_round(db: Connection, number: int, dropped: bool = False) -> None:
-    db.execute("insert into events (round, dropped) values (?, ?)", [number, dropped])
+    db.conn.execute("insert into events (round, dropped) values (?, ?)", [number, dropped])
 
 
 def since(db: Connection, last: int) -> Iterator[tuple[int, EventRow]]:
     """Each later event, after its id."""
-    return ((row[0], _event(row)) for row in db.execute(_SINCE, [last]))
+    return ((row[0], _event(row)) for row in db.conn.execute(_SINCE, [last]))
 
 
 def counting_now(db: Connection) -> Iterator[EventRow]:
     """All but excluded scores and check questions. A correction takes the place of the score that it corrects."""
-    return map(_event, db.execute(_COUNTING))
+    return map(_event, db.conn.execute(_COUNTING))
 
 
 def _event(row: Sequence[Any]) -> EventRow:

@@ -56,35 +56,37 @@ def find(db: Connection, category: str, item: str, task: str, model: str) -> Kno
 
 
 def next_id(db: Connection) -> int:
-    return db.execute("select coalesce(max(id) + 1, 0) from outputs").fetchone()[0]
+    return db.conn.execute("select coalesce(max(id) + 1, 0) from outputs").fetchone()[0]
 
 
 def names_and_lengths(db: Connection) -> Iterable[tuple[str, str, str, str, int, int]]:
     """Each output's category, item, task, model, input length and output length, in order."""
-    return db.execute(
+    return db.conn.execute(
         "select category, item, task, model, input_length, output_length from outputs where id >= 0 order by id"
     )
 
 
 def any_from_file(db: Connection, name: str) -> bool:
-    return bool(db.execute("select 1 from outputs where instr(origin, ?) = 1", [f"{name},"]).fetchone())
+    return bool(db.conn.execute("select 1 from outputs where instr(origin, ?) = 1", [f"{name},"]).fetchone())
 
 
 def usual_prompt(db: Connection, task: str) -> int:
-    return db.execute("select prompt from outputs where id >= 0 and task = ? limit 1", [task]).fetchone()[0]
+    return db.conn.execute(
+        "select prompt from outputs where id >= 0 and task = ? limit 1", [task]
+    ).fetchone()[0]
 
 
 def next_check_id(db: Connection) -> int:
-    return db.execute("select min(id) - 1 from outputs").fetchone()[0]
+    return db.conn.execute("select min(id) - 1 from outputs").fetchone()[0]
 
 
 def set_expected(db: Connection, check: int, expected: float | None) -> None:
     """None retires the check question."""
-    db.execute("update outputs set expected = ? where id = ? and id < 0", [expected, check])
+    db.conn.execute("update outputs set expected = ? where id = ? and id < 0", [expected, check])
 
 
 def check_questions(db: Connection, person: int) -> list[CheckQuestion]:
-    rows = db.execute(
+    rows = db.conn.execute(
         "select id, category, task, (select max(id) from tickets where output = outputs.id and person = ?"
         " and state != 'released') from outputs where id < 0 and expected not null",
         [person],

@@ -41,7 +41,7 @@ def team(db: Connection) -> list[Person]:
 
 
 def team_size(db: Connection) -> int:
-    return db.execute("select count(*) from people where joined and not excluded").fetchone()[0]
+    return db.conn.execute("select count(*) from people where joined and not excluded").fetchone()[0]
 
 
 def by_id(db: Connection, person: int) -> Person:
@@ -54,36 +54,38 @@ def by_name(db: Connection, name: str) -> Person | None:
 
 def insert_absent(db: Connection, name: str) -> int:
     """Someone whose scores are imported. Returns her id."""
-    return db.execute("insert into people (name) values (?)", [name]).lastrowid or 0
+    return db.conn.execute("insert into people (name) values (?)", [name]).lastrowid or 0
 
 
 def join(db: Connection, name: str) -> None:
-    db.execute("insert into people (name, joined) values (?, 1) on conflict do update set joined = 1", [name])
+    db.conn.execute(
+        "insert into people (name, joined) values (?, 1) on conflict do update set joined = 1", [name]
+    )
 
 
 def leave(db: Connection, person: int) -> None:
-    db.execute("update people set joined = 0 where id = ?", [person])
+    db.conn.execute("update people set joined = 0 where id = ?", [person])
 
 
 def set_limits(
     db: Connection, person: int, categories: Sequence[str], tasks: Sequence[str], quota: int | None
 ) -> None:
-    db.execute(
+    db.conn.execute(
         "update people set categories = ?, tasks = ?, quota = ? where id = ?",
         [json.dumps(categories), json.dumps(tasks), quota, person],
     )
 
 
 def set_excluded(db: Connection, person: int, excluded: bool) -> None:
-    db.execute("update people set excluded = ? where id = ?", [excluded, person])
+    db.conn.execute("update people set excluded = ? where id = ?", [excluded, person])
 
 
 def set_active_at(db: Connection, person: int, time: float) -> None:
-    db.execute("update people set active_at = ? where id = ?", [time, person])
+    db.conn.execute("update people set active_at = ? where id = ?", [time, person])
 
 
 def _select(db: Connection, where: str, *parameters: object) -> list[Person]:
-    rows = db.execute(
+    rows = db.conn.execute(
         f"select id, name, joined, excluded, categories, tasks, quota, active_at from people where {where}",
         parameters,
     )

@@ -37,11 +37,11 @@ def append(db: Connection, score: NewScore) -> None:
 
 def last_id(db: Connection) -> int:
     """0 if there are none."""
-    return db.execute("select coalesce(max(id), 0) from scores").fetchone()[0]
+    return db.conn.execute("select coalesce(max(id), 0) from scores").fetchone()[0]
 
 
 def has_key(db: Connection, key: str) -> bool:
-    return bool(db.execute("select 1 from scores where key = ?", [key]).fetchone())
+    return bool(db.conn.execute("select 1 from scores where key = ?", [key]).fetchone())
 
 
 def given_by(db: Connection, person: int, output: int) -> list[EarlierScore]:
@@ -63,7 +63,7 @@ def was_given_at(db: Connection, output: int, value: float, time: float, last: i
 
 def first_scored(db: Connection, outputs: Sequence[int]) -> int:
     """Which of these outputs first got a score that counts."""
-    return db.execute(
+    return db.conn.execute(
         "select output from scores join people on people.id = person"
         " where output in (select value from json_each(?)) and not excluded order by scores.id limit 1",
         [json.dumps(outputs)],
@@ -72,7 +72,7 @@ def first_scored(db: Connection, outputs: Sequence[int]) -> int:
 
 def first_corrected(db: Connection, after: int) -> int | None:
     """The id of the earliest score that one with an id past `after` corrects."""
-    return db.execute(
+    return db.conn.execute(
         "select min(first.id) from scores correction cross join scores first using (output, person)"
         " where correction.id > ? and correction.corrects and output >= 0",
         [after],

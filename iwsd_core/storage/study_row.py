@@ -19,7 +19,7 @@ def create(db: Connection, uid: str, home: str, settings: str) -> None:
 
 
 def read(db: Connection) -> StudyRow:
-    return StudyRow(*db.execute("select uid, home, revision, settings from study").fetchone())
+    return StudyRow(*db.conn.execute("select uid, home, revision, settings from study").fetchone())
 
 
 def set_settings(db: Connection, settings: str) -> None:

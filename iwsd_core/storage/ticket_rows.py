@@ -68,7 +68,7 @@ def insert(db: Connection, tickets: Iterable[NewTicket]) -> None:
 
 
 def with_texts(db: Connection, ticket: int) -> Ticket:
-    row = db.execute(
+    row = db.conn.execute(
         "select tickets.id, category, item, task, model, source.text, prompt.text, outputs.output, position, size"
         " from tickets join outputs on outputs.id = tickets.output"
         " join texts source on source.id = input join texts prompt on prompt.id = outputs.prompt"
@@ -89,12 +89,14 @@ def latest_of(db: Connection, person: int) -> TicketRow | None:
 def all_open(db: Connection) -> list[TicketRow]:
     """In order, without check questions."""
     where = "state = 'open' and output >= 0 order by tickets.id"
-    return [TicketRow(*row) for row in db.execute(_ROWS.format(index="indexed by open_tickets", where=where))]
+    return [
+        TicketRow(*row) for row in db.conn.execute(_ROWS.format(index="indexed by open_tickets", where=where))
+    ]
 
 
 def held_by(db: Connection, person: int) -> list[int]:
     """The ids of her open tickets, in order."""
-    rows = db.execute(
+    rows = db.conn.execute(
         "select id from tickets indexed by open_tickets where state = 'open' and person = ? order by id",
         [person],
     )
@@ -102,7 +104,7 @@ def held_by(db: Connection, person: int) -> list[int]:
 
 
 def held_outputs(db: Connection) -> list[int]:
-    rows = db.execute(
+    rows = db.conn.execute(
         "select output from tickets indexed by open_tickets where state = 'open' and output >= 0"
     )
     return [output for (output,) in rows]
@@ -110,7 +112,7 @@ def held_outputs(db: Connection) -> list[int]:
 
 def skipped_by(db: Connection, person: int) -> list[int]:
     """Outputs, without check questions."""
-    rows = db.execute(
+    rows = db.conn.execute(
         "select output from tickets indexed by skipped_tickets where state = 'skipped' and person = ? and output >= 0",
         [person],
     )
@@ -119,20 +121,20 @@ def skipped_by(db: Connection, person: int) -> list[int]:
 
 def skips(db: Connection) -> Iterable[tuple[int, int]]:
     """Each skip's output and person, without check questions."""
-    return db.execute(
+    return db.conn.execute(
         "select output, person from tickets indexed by skipped_tickets where state = 'skipped' and output >= 0"
     )
 
 
 def count_skips(db: Connection) -> int:
-    return db.execute(
+    return db.conn.execute(
         "select count(*) from tickets indexed by skipped_tickets where state = 'skipped'"
     ).fetchone()[0]
 
 
 def has_since(db: Connection, person: int, ticket: int, count: int) -> bool:
     """Whether she has had `count` tickets since this one."""
-    found = db.execute(
+    found = db.conn.execute(
         "select 1 from tickets where person = ? and id > ? limit 1 offset ?", [person, ticket, count - 1]
     )
     return bool(found.fetchone())
@@ -140,7 +142,7 @@ def has_since(db: Connection, person: int, ticket: int, count: int) -> bool:
 
 def has_answered(db: Connection, person: int, output: int) -> bool:
     """With a score or a skip."""
-    found = db.execute(
+    found = db.conn.execute(
         "select 1 from scores where output = :output and person = :person union all"
         " select 1 from tickets indexed by tickets_of_output"
         " where output = :output and person = :person and state = 'skipped'",
@@ -151,7 +153,7 @@ def has_answered(db: Connection, person: int, output: int) -> bool:
 
 def last_answered(db: Connection, person: int, most: int) -> list[AnsweredTicket]:
     """Oldest first."""
-    rows = db.execute(
+    rows = db.conn.execute(
         "select tickets.id, value, coalesce(s.comment, '') from tickets"
         " left join current_scores s using (output, person)"
         " where person = ? and state in ('scored', 'skipped') order by tickets.id desc limit ?",
@@ -163,21 +165,21 @@ def last_answered(db: Connection, person: int, most: int) -> list[AnsweredTicket
 def mark_scored(db: Connection, ticket: TicketRow) -> None:
     """After a late score she may hold the same output again, on a newer ticket. That one is released."""
     hers = _HER_TICKETS.format(state="iif(id = ?, 'scored', 'released')")
-    db.execute(f"update {hers}", [ticket.id, ticket.output, ticket.person])
+    db.conn.execute(f"update {hers}", [ticket.id, ticket.output, ticket.person])
 
 
 def mark_skipped(db: Connection, ticket: int, comment: str) -> None:
-    db.execute("update tickets set state = 'skipped', comment = ? where id = ?", [comment, ticket])
+    db.conn.execute("update tickets set state = 'skipped', comment = ? where id = ?", [comment, ticket])
 
 
 def release(db: Connection, ticket: int) -> None:
-    db.execute("update tickets set state = 'released' where id = ?", [ticket])
+    db.conn.execute("update tickets set state = 'released' where id = ?", [ticket])
 
 
 def release_unscored(db: Connection, person: int, output: int) -> None:
     """Her tickets for this output, earlier skips included."""
     hers = _HER_TICKETS.format(state="'released'")
-    db.execute(f"update {hers} and state != 'scored'", [output, person])
+    db.conn.execute(f"update {hers} and state != 'scored'", [output, person])
 
 
 def release_outputs(db: Connection, person: int, outputs: Iterable[int]) -> None:
@@ -188,11 +190,11 @@ def release_outputs(db: Connection, person: int, outputs: Iterable[int]) -> None
 
 
 def release_held_by(db: Connection, person: int) -> None:
-    db.execute("update tickets set state = 'released' where state = 'open' and person = ?", [person])
+    db.conn.execute("update tickets set state = 'released' where state = 'open' and person = ?", [person])
 
 
 def release_idle(db: Connection, since: float) -> None:
-    db.execute(
+    db.conn.execute(
         "update tickets indexed by open_tickets set state = 'released'"
         " where state = 'open' and (select active_at from people where id = person) < ?",
         [since],
@@ -200,9 +202,9 @@ def release_idle(db: Connection, since: float) -> None:
 
 
 def release_all(db: Connection) -> None:
-    db.execute("update tickets set state = 'released' where state = 'open'")
+    db.conn.execute("update tickets set state = 'released' where state = 'open'")
 
 
 def _first(db: Connection, where: str, parameter: int) -> TicketRow | None:
-    row = db.execute(_ROWS.format(index="", where=where), [parameter]).fetchone()
+    row = db.conn.execute(_ROWS.format(index="", where=where), [parameter]).fetchone()
     return TicketRow(*row) if row else None

@@ -18,7 +18,7 @@ _AGAINST_EACH = 0.54  # single rivals fall sooner than the rule says, since the 
 _AGAINST_BEST = 1.1
 _WANDERING = 0.03  # of the scores so far: a bound just above its target does not go straight there
 _SPAN = 5  # from the low end of the range to the high one
-_OPENING = 8  # with so many times the scores still to come, a close race cannot be told from a clear one
+_OPENING = 12  # with so many times the scores still to come, a close race cannot be told from a clear one
 _SPARE = 1.5  # texts are planned for this many times the likeliest scores
 _MOST = 1e9
 

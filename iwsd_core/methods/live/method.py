@@ -64,6 +64,8 @@ class Live(ModelBased):
     def _short_of_sample(self, taken: Ints) -> Bools:
         """Texts on which all models agree decide nothing, but the means need a sample of them."""
         strata = self.model.strata
+        if not strata.split:
+            return strata.unanimous
         return strata.unanimous & (taken + 1 <= _UNANIMOUS_SAMPLE * strata.share_of_task(taken)[..., None])
 
     @property

@@ -56,8 +56,8 @@ def skip(file: StudyFile, ticket_id: int, comment: str = "") -> None:
 
 def _after_answer(db: Connection, cache: Cache, ticket: TicketRow) -> None:
     # After a late answer, she may hold the same text under another model.
-    twins = [twin for twin in cache.twins.of(ticket.output) if twin != ticket.output]
-    ticket_rows.release_outputs(db, ticket.person, twins)
+    if twins := [twin for twin in cache.twins.of(ticket.output) if twin != ticket.output]:
+        ticket_rows.release_outputs(db, ticket.person, twins)
     tickets.renew_lease(db, person_rows.by_id(db, ticket.person))
 
 
