@@ -4,7 +4,7 @@ Amounts come in points of 1-5. `step` is one such point on the scale that they a
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Protocol, SupportsInt
 
 from iwsd_core.errors import counted
@@ -65,6 +65,13 @@ def cost_outlook(
     if wanted:
         sentences.append(_texts_wanted(wanted, named=len(categories) > 1))
     return " ".join(sentences)
+
+
+def texts_wanted(categories: Sequence[str], wanted: Sequence[int]) -> str:
+    """The whole list, neediest first. Empty if `cost_outlook` names them all."""
+    needs = sorted(zip(categories, wanted, strict=True), key=lambda need: -need[1])
+    listed = [f"{name}: {_rough(texts):,}" for name, texts in needs if texts]
+    return " · ".join(listed) if len(listed) > _MOST_NAMED else ""
 
 
 def points(amount: float, step: float = 1.0, round_up: bool = False) -> str:

@@ -4,13 +4,14 @@ from typing import Any
 
 from iwsd_core.charts.assignment import assignment_figures
 from iwsd_core.charts.directional import directional_figures
-from iwsd_core.charts.headline import headline, texts_wanted
+from iwsd_core.charts.headline import headline
 from iwsd_core.charts.hypotheses import losses_figure, shares_figure
 from iwsd_core.charts.progress import category_figures, convergence_figure
 from iwsd_core.charts.style import Figure
 from iwsd_core.errors import counted
 from iwsd_core.study.views.borrowing import bases, caveat
 from iwsd_core.study.views.decision import DecisionView
+from iwsd_core.wording import texts_wanted
 
 
 def board(study: DecisionView) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """The answer to "can we stop?"."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,6 @@ from iwsd_core.study.views.decision import DecisionView
 from iwsd_core.wording import points, promise
 
 _MOST_NAMED = 3
-_NAMED_BY_OUTLOOK = 6  # categories
 
 
 class _Headline(NamedTuple):
@@ -33,13 +31,6 @@ def headline(study: DecisionView) -> dict[str, str]:
 
 def nobody_may(uncovered: list[str]) -> str:
     return f"Nobody may score {listing(uncovered, 3)}. On Team, widen a limit or a quota, or invite someone."
-
-
-def texts_wanted(categories: Sequence[str], wanted: Sequence[int]) -> str:
-    """The whole list, neediest first. Empty if the outlook names them all."""
-    needs = sorted(zip(categories, wanted, strict=True), key=lambda need: -need[1])
-    listed = [f"{name}: {float(f'{texts:.2g}'):,.0f}" for name, texts in needs if texts]
-    return " · ".join(listed) if len(listed) > _NAMED_BY_OUTLOOK else ""
 
 
 def _answer(study: DecisionView) -> _Headline:

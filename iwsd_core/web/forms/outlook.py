@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from iwsd_core.charts.headline import headline, texts_wanted
+from iwsd_core.charts.headline import headline
 from iwsd_core.methods.live.forecast import Forecast
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.study import Study
 from iwsd_core.web.widgets import say
-from iwsd_core.wording import cost_outlook
+from iwsd_core.wording import cost_outlook, texts_wanted
 
 
 def cost(forecast: Forecast | None, categories: Sequence[str], settings: Settings) -> None:
