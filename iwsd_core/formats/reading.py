@@ -1,7 +1,7 @@
 """Reads outputs, with any earlier scores, from DataFrames and files of every known format."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import pandas as pd
 
@@ -31,6 +31,7 @@ class Reading:
     ) -> None:
         self.report = Report()
         self.options = options
+        self.criteria: Sequence[str] = ()  # the study's, which it sets before reading: columns may bear them
         self._sources, self._progress = _listed(sources), progress
 
     def __iter__(self) -> Iterator[Row]:

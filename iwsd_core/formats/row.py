@@ -2,10 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from types import MappingProxyType
+from typing import NamedTuple, TypeAlias
 
 DEFAULT_CATEGORY = "all texts"
 DEFAULT_TASK = "task"
+
+Extras: TypeAlias = Mapping[str, str | int | float | bool]  # by column; a blank cell has no entry
+
+
+class Judged(NamedTuple):
+    """An automatic score, on any scale."""
+
+    judge: str
+    criterion: str  # empty: the output as a whole
+    value: float
 
 
 class Row(NamedTuple):
@@ -28,6 +39,15 @@ class Row(NamedTuple):
     probability: float | None = None
     simulated: bool = False
     shared: bool = False  # the score was given to an identical output, which has a row of its own
+    criterion: str = ""  # that the score was given under, as the file spells it
+    scale: tuple[float, float] | None = None  # the score's lowest and highest value, where the file says
+    context: str = ""
+    reference: str = ""
+    cost: float | None = None
+    latency: float | None = None  # seconds
+    extras: Extras = MappingProxyType({})
+    judged: Sequence[Judged] = ()
+    sample_of: str = ""  # for a repeated sample, which has an item name of its own: the first sample's item
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,8 @@ class Pool:
     source_length: Ints  # characters in the output's source text
     output_length: Ints
     first_identical: Ints | None = None  # the output whose score each one shares, or itself; None: none do
+    # The first of the samples that its model wrote for one prompt, or itself. Each sample has its own item.
+    first_sample: Ints | None = None
 
     @cached_property
     def cell(self) -> Ints:
@@ -46,6 +48,7 @@ class Setup:
     confidence: float = 0.95
     seed: int = 0
     each_category: bool = False  # the tolerance holds for every category, not only for their average
+    penalty: Floats | None = None  # points that a cell's price takes off its score, as [category, task, model]
     # The rest is read by the paper's methods only.
     hypotheses: Floats | None = None  # scores as [hypothesis, category, task, model]; None: from a pilot
     hypothesis_names: Sequence[str] = ()  # of those; empty: they are numbered
