@@ -1,0 +1,41 @@
+"""The reasoning that some models write in front of their answer."""
+
+import re
+from typing import NamedTuple
+
+_CLOSERS = {
+    "<think>": "</think>",
+    "<thinking>": "</thinking>",
+    "<thought>": "</thought>",
+    "<seed:think>": "</seed:think>",
+    "[think]": "[/think]",
+    "◁think▷": "◁/think▷",
+    "<|begin_of_thought|>": "<|end_of_thought|>",
+    "<|channel|>analysis<|message|>": "<|channel|>final<|message|>",
+}
+_OPENER = re.compile(rf"\s*({'|'.join(map(re.escape, _CLOSERS))})", re.IGNORECASE | re.ASCII)
+# A chat template may end the prompt with <think>, so that the reply holds only the closing tag.
+_LONE_CLOSER = re.compile(r"^</think>|</think>[ \t\r]*$", re.MULTILINE)
+_GAP = re.compile(r"\s*\n|[ \t]*")  # the answer's first line keeps its indent
+
+
+class Split(NamedTuple):
+    reasoning: str
+    answer: str
+
+
+def split_reasoning(text: str) -> Split:
+    """A text with no reasoning in front is all answer, exactly. Reasoning that never ends leaves no answer."""
+    thoughts, at = [], 0
+    while opener := _OPENER.match(text, at):
+        closer = re.compile(re.escape(_CLOSERS[opener[1].lower()]), re.IGNORECASE).search(text, opener.end())
+        thoughts.append(text[opener.end() : closer.start() if closer else None])
+        at = closer.end() if closer else len(text)
+    if not thoughts:
+        closer = _LONE_CLOSER.search(text)
+        before = text[: closer.start()] if closer else ""
+        if not closer or "<think>" in before or before.count("```") % 2:  # quoted, not used
+            return Split("", text)
+        thoughts, at = [before], closer.end()
+    gap = _GAP.match(text, at)
+    return Split("\n\n".join(filter(None, map(str.strip, thoughts))), text[gap.end() if gap else at :])
