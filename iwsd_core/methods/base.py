@@ -82,11 +82,11 @@ class Method(ABC):
         return self._verdict
 
     def verdict_under(self, setup: Setup) -> Verdict:
-        """The same under other limits, weights or confidence, from the scores so far."""
+        """The same under other limits, weights, penalty or confidence, from the scores so far."""
         choice = self._choice()
         same_limits = setup.problems[0].limits == self.setup.problems[0].limits
-        if choice is not None and not same_limits:
-            choice = best_assignments(setup.problems, self.means(), exact=False)
+        if choice is not None and not (same_limits and _same_penalty(setup, self.setup)):
+            choice = best_assignments(setup.problems, setup.objective(self.means()), exact=False)
         return Verdict(self.model, setup, choice)
 
     def assignment(self) -> Bools:
@@ -142,3 +142,8 @@ class Method(ABC):
     def _choice(self) -> Bools | None:
         """The method's own assignment, or None to take the best under the score model."""
         return None
+
+
+def _same_penalty(one: Setup, other: Setup) -> bool:
+    no_scores = np.zeros(one.pool.shape)
+    return np.array_equal(one.objective(no_scores), other.objective(no_scores))

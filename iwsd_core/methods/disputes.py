@@ -39,7 +39,7 @@ class Disputes:
             urgency = (verdict.against_each / max(verdict.bound, 1e-12)) ** _URGENCY * directions.any(axis=2)
             self._stakes = urgency / max(urgency.sum(), 1e-12) / variances
         else:
-            leads = (self._directions @ belief.mean[..., None])[..., 0]
+            leads = (directions @ verdict.objective.reshape(len(directions), -1, 1))[..., 0]
             closeness = np.exp(-_FOCUS / 2 * leads**2 / variances)
             self._stakes = verdict.regrets.T / np.sqrt(variances) * closeness / len(verdict.regrets)
 
@@ -76,8 +76,8 @@ def _long_shots(verdict: Verdict, cell_variance: Floats) -> Floats:
     """Stakes on cells that no hypothesis may back. Real scores have heavier tails than the model's, so a
     good model can be written off after a few bad outputs: these get it another look in time.
     """
-    mean, assignment = verdict.model.mean, verdict.assignment
-    to_beat = np.where(assignment, mean, 5).min(axis=2, keepdims=True)
+    mean, assignment = verdict.objective, verdict.assignment
+    to_beat = np.where(assignment, mean, 1 + verdict.setup.widest_loss).min(axis=2, keepdims=True)
     tasks = assignment.sum(axis=(1, 2), keepdims=True)
     # The stake is highest two deviations away. Nearer cells have hypotheses to back them.
     far = (mean - to_beat) ** 2 / (4 * cell_variance.reshape(mean.shape))

@@ -16,6 +16,7 @@ class OutputIndex:
         self._cell_starts = np.searchsorted(pool.cell[self._by_cell], np.arange(pool.present.size + 1))
         self._by_item = np.argsort(pool.item, kind="stable")
         self._item_starts = np.searchsorted(pool.item[self._by_item], np.arange(len(place) + 1))
+        self._by_prompt = np.argsort(pool.original, kind="stable")
         self._asked: set[int] = set()
 
     def observe(self, events: Sequence[Event]) -> None:
@@ -24,6 +25,20 @@ class OutputIndex:
                 self._asked.discard(event.output)
             elif isinstance(event, Round):
                 self._asked.update(event.outputs)
+
+    def due(self, unasked: Bools, free: Bools) -> Bools:
+        """Fresh texts come before repeats: no prompt's next sample is due while a `free` one is earlier in turn.
+
+        A sample's turn is the number of its prompt's others that are not `unasked`, or that precede it.
+        """
+        pool = self._pool
+        if pool.first_sample is None or not free.any():
+            return unasked
+        queue = self._by_prompt[unasked[self._by_prompt]]
+        prompts = pool.original[queue]
+        turn = np.bincount(pool.original, ~unasked)[pool.original]
+        turn[queue] += np.arange(len(queue)) - np.searchsorted(prompts, prompts)
+        return unasked & (turn <= turn[free].min())
 
     def open_cells(self, free: Bools) -> Bools:
         """Which cells have a free output."""

@@ -32,6 +32,15 @@ class Pool:
         return (self.category * self.shape[1] + self.task) * self.shape[2] + self.model
 
     @cached_property
+    def original(self) -> Ints:
+        """`first_sample`, also where there are no repeats."""
+        return np.arange(len(self.item)) if self.first_sample is None else self.first_sample
+
+    @cached_property
+    def is_repeat(self) -> Bools:
+        return self.original != np.arange(len(self.item))
+
+    @cached_property
     def present(self) -> Bools:
         """Which cells have outputs."""
         return (np.bincount(self.cell, minlength=int(np.prod(self.shape))) > 0).reshape(self.shape)
@@ -48,12 +57,31 @@ class Setup:
     confidence: float = 0.95
     seed: int = 0
     each_category: bool = False  # the tolerance holds for every category, not only for their average
-    penalty: Floats | None = None  # points that a cell's price takes off its score, as [category, task, model]
+    penalty: Floats | None = (
+        None  # points that a cell's price takes off its score, as [category, task, model]
+    )
     # The rest is read by the paper's methods only.
     hypotheses: Floats | None = None  # scores as [hypothesis, category, task, model]; None: from a pilot
     hypothesis_names: Sequence[str] = ()  # of those; empty: they are numbered
     r0: float | None = None  # None: the paper's value for the method's loss
     pilot: int = 3  # items a category
+
+    def objective(self, scores: Floats, categories: int | slice = slice(None)) -> Floats:
+        """What an assignment maximises: `scores[..., category, task, model]` less the penalty, up to a constant."""
+        return scores if self.penalty is None else scores + self._rebate[categories]
+
+    @cached_property
+    def widest_loss(self) -> float:
+        """The most that one choice can lose against another: the whole scale, and the penalties' range."""
+        return 4.0 + float(self._rebate.max())
+
+    @cached_property
+    def _rebate(self) -> Floats:
+        """The largest penalty less each cell's. Added to a score it never gives zero, which has no direction."""
+        present = self.pool.present
+        if self.penalty is None:
+            return np.zeros(present.shape)
+        return np.where(present, self.penalty[present].max() - self.penalty, 0)
 
 
 class Score(NamedTuple):

@@ -21,13 +21,15 @@ class Uniform(ModelBased):
         return behind.sum(axis=1) / behind.sum()
 
     def _choice(self) -> Bools:
-        return best_assignments(self.setup.problems, self.means(), exact=False)
+        return best_assignments(self.setup.problems, self.setup.objective(self.means()), exact=False)
 
     def _draw(self, number: int, free: Bools, rng: np.random.Generator) -> Round | None:
-        pool, open_cells = self.setup.pool, self._outputs.open_cells(free)
+        pool, unavailable = self.setup.pool, ~free
+        free = free & self._outputs.due(free, free)
+        open_cells = self._outputs.open_cells(free)
         if not open_cells.any():
             return None
-        taken = self.model.counts + self._outputs.awaited(~free)
+        taken = self.model.counts + self._outputs.awaited(unavailable)
         behind = self._furthest_behind(open_cells, taken)
         category, task = rng.choice(np.argwhere(behind))
         model = np.where(open_cells, taken, np.inf)[category, task].argmin()

@@ -39,7 +39,9 @@ def forecast(method: Method) -> Forecast | None:
     if method.finished:
         return Forecast((0, 0), (0, 0), verdict.bound, np.zeros(len(setup.weights), dtype=np.int64))
 
-    so_far = method.scores + _HEAD_START * math.sqrt(setup.pool.present.sum())
+    so_far = max(method.scores - method.model.log.of_repeats, 0) + _HEAD_START * math.sqrt(
+        setup.pool.present.sum()
+    )
     growth = max(
         _AGAINST_EACH * (verdict.against_each.max() / setup.tolerance - 1),
         _AGAINST_BEST * (verdict.against_best / setup.tolerance - 1),
@@ -89,11 +91,14 @@ def _room(method: Method) -> tuple[Floats, Floats]:
     """By category, the scores until its busiest cell has no outputs left, and the new texts that a score takes."""
     strata, pool = method.model.strata, method.setup.pool
     categories = pool.shape[0]
-    outputs = np.bincount(strata.pool.cell[strata.modelled], minlength=strata.unanimous.size)
+    outputs = np.bincount(
+        strata.pool.cell[strata.modelled & ~pool.is_repeat], minlength=strata.unanimous.size
+    )
     outputs = (outputs * ~strata.unanimous.ravel()).reshape(categories, -1)
     scored = method.model.log.counts.reshape(categories, -1) * (outputs > 0)
     busiest = np.arange(categories), np.lexsort((outputs, scored))[:, -1]
     cells = np.maximum((outputs > 0).sum(axis=1), 1)
     share = 1 / cells if method.scores_all_models else 0.8 * cells**-0.6  # of a category's scores
-    texts = np.bincount(pool.cell, minlength=pool.present.size).reshape(categories, -1).max(axis=1)
+    texts = np.bincount(pool.cell[~pool.is_repeat], minlength=pool.present.size)
+    texts = texts.reshape(categories, -1).max(axis=1)
     return (outputs - scored)[busiest] / share, share * texts / np.maximum(outputs[busiest], 1)

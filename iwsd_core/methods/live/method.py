@@ -37,15 +37,17 @@ class Live(ModelBased):
 
     def _draw(self, number: int, free: Bools, rng: np.random.Generator) -> Round | None:
         free = free & self.model.strata.modelled & ~self.needless
-        open_cells = self._outputs.open_cells(free)
+        # Whether an output has a shared score must not decide whether it is chosen.
+        due = self._outputs.due(free | self._sharing.waiting if self._sharing else free, free)
+        open_cells = self._outputs.open_cells(free & due)
         if not open_cells.any():
             return None
         useful = self._usefulness(open_cells, self._outputs.awaited(~free & self.model.strata.modelled))
-        if self._sharing:  # whether an output has a shared score must not decide whether it is chosen
-            free |= self._sharing.waiting & open_cells.ravel()[self._pool.cell]
+        if self._sharing:
+            due = due & open_cells.ravel()[self._pool.cell]
         chances = self._chances(useful)
         category = int(rng.choice(len(chances), p=chances))
-        outputs = self._plan(category, useful[category].ravel(), free)
+        outputs = self._plan(category, useful[category].ravel(), due)
         return Round(number, "live", category, outputs, float(chances[category]))
 
     def _usefulness(self, cells: Bools, awaited: Ints) -> Floats:

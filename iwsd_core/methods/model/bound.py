@@ -9,8 +9,7 @@ import numpy as np
 
 from iwsd_core.arrays import Bools, Floats
 from iwsd_core.methods.model.score_model import ScoreModel
-
-_WHOLE_SCALE = 4.0
+from iwsd_core.methods.setup import Setup
 
 
 def sequential_bound(lead: Floats, error: Floats, risk: Floats | float) -> Floats:
@@ -21,8 +20,7 @@ def sequential_bound(lead: Floats, error: Floats, risk: Floats | float) -> Float
     `sqrt(2 * L) * error - lead`. The two meet where the bound equals the lead.
     """
     meeting = np.sqrt(np.log(1 / risk) / 2) * error
-    loss = np.where(lead > meeting, meeting**2 / np.maximum(lead, 1e-12), 2 * meeting - lead)
-    return np.minimum(loss, _WHOLE_SCALE)
+    return np.where(lead > meeting, meeting**2 / np.maximum(lead, 1e-12), 2 * meeting - lead)
 
 
 def bound_against_best(regrets: Floats, risk: float) -> Floats:
@@ -40,16 +38,19 @@ class RivalTests:
     The first rivals must be those that give each task to each model in turn.
     """
 
-    def __init__(self, model: ScoreModel, assignment: Bools, rivals: Bools, risk: float) -> None:
-        categories = len(assignment)
+    def __init__(
+        self, model: ScoreModel, setup: Setup, assignment: Bools, rivals: Bools, risk: float
+    ) -> None:
+        categories, self._widest = len(assignment), setup.widest_loss
         change = (rivals.view(np.int8) - assignment).reshape(len(rivals), categories, -1).swapaxes(0, 1)
         self.directions = change / assignment.sum(axis=(1, 2))[:, None, None]  # [category, rival, cell]
-        self._leads = -np.vecdot(self.directions, model.mean.reshape(categories, 1, -1))
+        self._leads = -np.vecdot(self.directions, setup.objective(model.mean).reshape(categories, 1, -1))
         self._own, self._shared = model.errors_along(self.directions)
         errors = np.sqrt(self._own + np.vecdot(self._shared, self._shared))
         by_pair = [x[:, : assignment[0].size].reshape(assignment.shape) for x in (self._leads, errors)]
         self._risks = risk / _close_rivals(by_pair[0], by_pair[1], risk)
-        self.by_category = sequential_bound(self._leads, errors, self._risks[:, None])  # [category, rival]
+        bounds = sequential_bound(self._leads, errors, self._risks[:, None])
+        self.by_category = np.minimum(bounds, self._widest)  # [category, rival]
 
     def of_average(self, weights: Floats) -> Floats:
         """The same for the weighted average, were the rival taken in that category alone or in all at once.
@@ -60,7 +61,7 @@ class RivalTests:
         shared = (weights @ self._shared.reshape(len(weights), -1)).reshape(self._shared.shape[1:])
         errors = np.sqrt(weights**2 @ self._own + np.vecdot(shared, shared))
         together = sequential_bound(weights @ self._leads, errors, weights @ self._risks)
-        return np.maximum(together, weights[:, None] * self.by_category)
+        return np.maximum(np.minimum(together, self._widest), weights[:, None] * self.by_category)
 
 
 def _close_rivals(leads: Floats, errors: Floats, risk: float) -> Floats:

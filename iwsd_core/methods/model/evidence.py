@@ -8,7 +8,7 @@ from scipy import sparse
 from iwsd_core.arrays import Floats, Ints
 from iwsd_core.methods.model.score_log import Rows
 
-OUTPUT_SHARE = 0.5  # of the noise within one text, the part that a second evaluator would see too
+OWN_SHARE = 0.5  # of the noise within one text, the most that a second evaluator would not see too
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Response:
     noise: Floats
     correlation: float  # of the noise in two outputs of one item and task
     models: int  # the most outputs that an item and task have
+    own_share: float = OWN_SHARE
 
     @property
     def disagreement(self) -> float:
@@ -33,7 +34,7 @@ class Response:
         It is a share of the least eigenvalue of the outputs' correlations, which keeps `Σ` positive definite
         however many people score them, even where `ρ` is negative.
         """
-        return min(1 - self.correlation, 1 + (self.models - 1) * self.correlation) * (1 - OUTPUT_SHARE)
+        return min(1 - self.correlation, 1 + (self.models - 1) * self.correlation) * self.own_share
 
     def precision(self, repeats: Ints) -> Floats:
         """Of an output's average over so many scores, the text's effect aside. Repeats add ever less."""

@@ -5,14 +5,14 @@ noise both shrink near 5. A fit linearises the bend at each cell, which leaves a
 that takes in further scores cheaply.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from iwsd_core.arrays import Floats
-from iwsd_core.methods.model.evidence import Evidence, Response
+from iwsd_core.methods.model.evidence import OWN_SHARE, Evidence, Response
 from iwsd_core.methods.model.posterior import ConditionalPosterior, inverse, shared_posterior
 from iwsd_core.methods.model.score_log import Rows
 
@@ -34,6 +34,7 @@ _UNSEEN = 2  # scores at the far end of the scale, added to the noise's estimate
 _FIRST_NOISE = 0.9  # where the steps start
 _LEAST_ROOM = 0.1  # of the variance at mid-scale: a run of fives does not rule out a four
 _MOST_ALIKE, _MOST_OPPOSED = 0.8, 0.95
+_LEAST_OWN_SHARE = 0.05
 _STEPS = 4
 _NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(7)
 _NODE_WEIGHTS /= _NODE_WEIGHTS.sum()
@@ -166,12 +167,14 @@ def _next_response(
     residual_freedom = np.maximum(1 - variance.ravel() * (last.slope / last.noise) ** 2, 0.05)[cell]
     intercept, slope, room = _linearise(quality, variance)
 
+    _, output, readings = np.unique(rows.output, return_inverse=True, return_counts=True)
     pairs = quality.shape[1]
     squares = np.bincount(cell % pairs, residual**2 / room[cell], pairs)
     freedom = np.bincount(cell % pairs, residual_freedom, pairs)
     common = squares.sum() / freedom.sum()
     seen = room * np.tile(_shrunk(squares, freedom, common, _COMMON_NOISE_WEIGHT), len(quality))
-    noise = _with_unseen(seen, freedom.sum(), intercept + slope * quality.ravel())
+    outputs_seen = (residual_freedom / readings[output]).sum()
+    noise = _with_unseen(seen, outputs_seen, intercept + slope * quality.ravel())
 
     def between_outputs(values: Floats) -> float:
         """The sum of products over pairs of scores on one item and task, but on different outputs."""
@@ -181,4 +184,10 @@ def _next_response(
     correlation = _shrunk(products, count, _CORRELATION, _CORRELATION_WEIGHT)
     # Where two models differ, one is often right and the other wrong. Below -1 / (models - 1) is impossible.
     least = -_MOST_OPPOSED / max(models - 1, 1)
-    return Response(intercept, slope, noise, min(max(correlation, least), _MOST_ALIKE), models)
+    response = Response(intercept, slope, noise, min(max(correlation, least), _MOST_ALIKE), models)
+
+    # Where the readings of one output agree closely, a further one adds next to nothing.
+    scaled = residual / noise[cell]
+    apart = ((scaled - (np.bincount(output, scaled) / readings)[output]) ** 2).sum() / response.disagreement
+    share = OWN_SHARE * min(_shrunk(apart, len(output) - len(readings), 1, _CORRELATION_WEIGHT), 1)
+    return replace(response, own_share=max(share, _LEAST_OWN_SHARE))

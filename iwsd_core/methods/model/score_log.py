@@ -24,33 +24,40 @@ class Rows(NamedTuple):
 
 
 class ScoreLog:
+    """Samples of one model on one prompt are not independent texts, so they are logged as the first of them.
+
+    An evaluator's reading of it is the average of their scores for its samples.
+    """
+
     def __init__(self, pool: Pool) -> None:
-        self._cell = pool.cell
-        self.group = np.unique(pool.item * pool.shape[1] + pool.task, return_inverse=True)[1]
+        self._cell, self._original = pool.cell, pool.original
+        self.group = np.unique(pool.item * pool.shape[1] + pool.task, return_inverse=True)[1][pool.original]
         self.evaluators: dict[int, int] = {}  # their numbers in `Rows`
         self.scored = np.zeros(len(pool.cell), dtype=bool)
         self.scored_in_group = np.zeros(len(pool.cell), dtype=np.int64)
-        self.counts = np.zeros(pool.shape, dtype=np.int64)  # outputs scored
+        self.counts = np.zeros(pool.shape, dtype=np.int64)  # outputs scored, with a prompt's samples as one
         self.totals = np.zeros(pool.shape)  # of those outputs' average scores
         self.current = 0  # scores, less those corrected since
+        self.of_repeats = 0  # those among them that came after one for another sample of the prompt
         self._entries: list[tuple[int, int, float]] = []  # output, evaluator, value
         self._ends: list[int] = []  # the entry that corrects each
         self._in_group: defaultdict[int, list[int]] = defaultdict(list)
         self._latest: defaultdict[int, dict[int, int]] = defaultdict(dict)  # output: {evaluator: entry}
+        self._samples: defaultdict[tuple[int, int], dict[int, float]] = defaultdict(
+            dict
+        )  # by output, evaluator
 
     def __len__(self) -> int:
         return len(self._entries)
 
     def append(self, score: Score) -> None:
+        score = self._reading(score)
         entry, latest, cell = len(self), self._latest[score.output], self._cell[score.output]
         if score.evaluator in latest:
             self._ends[latest[score.evaluator]] = entry
-        else:
-            self.current += 1
         if latest:
             self.totals.flat[cell] -= self._average(latest)
         else:
-            self.scored[score.output] = True
             self.scored_in_group[self.group[score.output]] += 1
             self.counts.flat[cell] += 1
         evaluator = self.evaluators.setdefault(
@@ -75,6 +82,14 @@ class ScoreLog:
         kept = [one for one in earlier if self._ends[one] > entry]
         removed = [one for one in earlier if self._ends[one] == entry]
         return self._rows(kept + removed) if removed else None, self._rows([*kept, entry])
+
+    def _reading(self, score: Score) -> Score:
+        first = int(self._original[score.output])
+        samples = self._samples[first, score.evaluator]
+        self.current += score.output not in samples
+        self.of_repeats += bool(self._latest[first]) and not self.scored[score.output]
+        self.scored[score.output], samples[score.output] = True, score.value
+        return Score(first, score.evaluator, sum(samples.values()) / len(samples))
 
     def _rows(self, entries: Sequence[int]) -> Rows:
         table = np.array([self._entries[entry] for entry in entries]).reshape(-1, 3).T

@@ -49,7 +49,7 @@ class ScoreModel:
 
     @property
     def counts(self) -> Ints:
-        """Outputs with a score."""
+        """Outputs with a score. The samples of one model on one prompt count as one."""
         return self._by_cell(self.strata.sums, self.log.counts)
 
     @property

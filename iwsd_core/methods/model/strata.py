@@ -4,6 +4,7 @@ If two models agree on four texts in five, their difference there is exactly zer
 reading. So each common pattern of agreement is a stratum, which the score model takes for a task of its own
 in which the agreeing models are one. A cell's mean is the mean of its strata, each weighted by its share of
 the cell's outputs. Texts with no agreement, or a rare pattern of it, make up the task's first stratum.
+So do texts with repeated samples, whose pattern may change from one sample to the next.
 """
 
 from dataclasses import replace
@@ -42,7 +43,7 @@ class Strata:
         self.authors: Floats = wrote / np.maximum(wrote.sum(axis=1, keepdims=True), 1)  # `[part, model]`
 
         places = np.ravel_multi_index((cells.category, stratum, cells.model), shape)
-        texts = np.bincount(places, minlength=np.prod(shape)).reshape(shape).astype(float)
+        texts = np.bincount(places[~cells.is_repeat], minlength=np.prod(shape)).reshape(shape).astype(float)
         held = self.pool.present.sum(axis=2, keepdims=True)
         agreed = (held == 1) & ((texts > 0) == cells.present[:, self._task]).all(axis=2, keepdims=True)
         agreed[:, :tasks] = False
@@ -98,7 +99,8 @@ def _stratify(pool: Pool) -> tuple[Ints, Ints, Ints]:
     _, group = np.unique(pool.item * tasks + pool.task, return_inverse=True)
     first_model = np.full(len(group), models)
     np.minimum.at(first_model, pool.first_identical, pool.model)
-    agreeing = np.flatnonzero(first_model[pool.first_identical] != pool.model)
+    repeated = np.isin(group, np.append(group[pool.is_repeat], group[pool.original[pool.is_repeat]]))
+    agreeing = np.flatnonzero((first_model[pool.first_identical] != pool.model) & ~repeated)
     groups, row = np.unique(group[agreeing], return_inverse=True)
     table = np.tile(np.append(np.arange(models), 0), (len(groups), 1))  # a pattern, then its task
     table[row, pool.model[agreeing]] = first_model[pool.first_identical[agreeing]]

@@ -64,14 +64,14 @@ class Elimination(Method):
         if self._design is None:
             self._design = SequentialDesign(
                 self.setup.problems,
-                self._costs(self._hypotheses(), self._wanted),
+                self._costs(self._hypotheses()),
                 self.setup.weights,
                 uncertainty=self.measure,
                 loss=self.loss,
                 r0=self.setup.r0,
             )
         for label in self._labels[self._design.survivors.labels :]:
-            cost = self._costs(self._scores.table(label), self._wanted[label.category])
+            cost = self._costs(self._scores.table(label), label.category)
             self._design.tell(label.category, cost, label.probability)
         return self._design
 
@@ -132,7 +132,8 @@ class Elimination(Method):
     def means(self) -> Floats:
         if (design := self.design) is None:
             return super().means()
-        leading = -design.predictions[design.leader].reshape(self._wanted.shape)
+        objective = -design.predictions[design.leader].reshape(self._wanted.shape)
+        leading = objective - self.setup.objective(np.zeros(objective.shape))
         if (self._wanted == self.setup.pool.present).all():
             return leading
         return np.where(self._wanted, leading, super().means())
@@ -204,9 +205,9 @@ class Elimination(Method):
         rng = np.random.default_rng(self.setup.seed).spawn(1)[0]  # apart from every round's stream
         return bootstrap_means(self.setup.pool, outputs, self._scores.values[outputs], BOOTSTRAP_SIZES, rng)
 
-    @staticmethod
-    def _costs(scores: Floats, wanted: Bools) -> Floats:
-        return np.where(wanted, -scores, 0).reshape(*scores.shape[:-2], -1)
+    def _costs(self, scores: Floats, categories: int | slice = slice(None)) -> Floats:
+        costs = np.where(self._wanted[categories], -self.setup.objective(scores, categories), 0)
+        return costs.reshape(*scores.shape[:-2], -1)
 
 
 def _check_hypotheses(hypotheses: Floats, present: Bools) -> None:
