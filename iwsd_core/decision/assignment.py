@@ -16,6 +16,7 @@ MOST_LISTED = 5000  # assignments; past this they are not listed
 _FEW = 1000  # assignments; up to this, one matrix product is quicker than matching
 _SLACK = 1e-9
 _NUDGE = 1e-9
+_MARGIN = 1e-5  # of the dearest price: well above the integer solver's tolerances
 
 
 class Assignment:
@@ -90,10 +91,9 @@ class Assignment:
 
     def least_price(self) -> float:
         """The price of the cheapest assignment within every limit but the budget."""
-        prices = np.tile(self.prices, len(self.tasks))
-        cheapest = self._program(prices / (prices.max() or 1.0), sides=len(self.limits.groups))
+        cheapest = self._least_priced()
         assert cheapest is not None
-        return float(cheapest @ prices)
+        return float(cheapest @ self._loading @ self.prices)
 
     @cached_property
     def vertices(self) -> Floats | None:
@@ -190,14 +190,36 @@ class Assignment:
 
     def _program(self, cost: Floats, sides: int) -> Floats | None:
         """The 0/1 integer program, under demands, capacities and the first `sides` side limits."""
+        choice = self._milp(cost, self._side_caps[:sides])
+        if choice is None or self._keeps(choice, sides):
+            return choice
+        if sides <= len(self.limits.groups):
+            return None
+        # The solver's tolerances let it pass the budget by a hair. Ask for a little less, or else the cheapest.
+        lowered = self._milp(cost, np.append(self._side_caps[:-1], self._side_caps[-1] - _MARGIN))
+        choice = self._least_priced() if lowered is None else lowered
+        return choice if choice is not None and self._keeps(choice, sides) else None
+
+    def _least_priced(self) -> Floats | None:
+        prices = np.tile(self.prices, len(self.tasks))
+        return self._program(prices / (prices.max() or 1.0), sides=len(self.limits.groups))
+
+    def _keeps(self, choice: Floats, sides: int) -> bool:
+        table, limits = choice.reshape(self.allowed.shape), len(self.models) + sides
+        within = self._rows[:limits] @ table.sum(axis=0) <= self._caps[:limits] + _SLACK
+        return bool(
+            within.all() and (table <= self.allowed).all() and (table.sum(axis=1) == self.demand).all()
+        )
+
+    def _milp(self, cost: Floats, side_caps: Floats) -> Floats | None:
         tasks, models = self.allowed.shape
         load = self._loading.T
         constraints = [
             LinearConstraint(np.repeat(np.eye(tasks), models, axis=1), self.demand, self.demand),
             LinearConstraint(load, ub=self.capacity),
         ]
-        if sides:
-            constraints.append(LinearConstraint(self._side_rows[:sides] @ load, ub=self._side_caps[:sides]))
+        if len(side_caps):
+            constraints.append(LinearConstraint(self._side_rows[: len(side_caps)] @ load, ub=side_caps))
         result = milp(
             cost,
             constraints=constraints,

@@ -76,6 +76,18 @@ def test_the_papers_table_of_means(groups, count, totals):
     assert sorted(problem.vertices @ paper_means.MEANS.ravel())[::-1][: len(totals)] == pytest.approx(totals)
 
 
+@pytest.mark.parametrize("short", [1e-6, 1e-7, 1e-8])
+def test_a_budget_holds_even_where_the_integer_solver_would_pass_it_by_a_hair(short):
+    def problem(budget):
+        limits = Limits(prices={"a": 1, "b": 0.5, "c": 0.25}, budget=budget - short)
+        return Assignment([str(task) for task in range(16)], MODELS[:3], np.ones((16, 3), dtype=bool), limits)
+
+    best = problem(7).solve(-np.tile([3, 1.5, 0], 16))
+    assert best.reshape(16, 3).sum(axis=0).tolist() == [0, 11, 5]
+    with pytest.raises(StudyError, match="too small"):
+        problem(4).check()
+
+
 @pytest.mark.parametrize("listed", [True, False])
 @for_many_seeds
 def test_polytope_solvers(listed, seed):
