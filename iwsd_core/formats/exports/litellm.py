@@ -13,11 +13,44 @@ from iwsd_core.formats.exports.writing import write_text
 PREAMBLE = """\
 # Which model does which task, as decided with iwsd. Start it with: litellm --config THIS_FILE
 # Ask for a model_name below, CATEGORY/TASK. Where a task has several models, LiteLLM shares the calls.
-# Each `model` is named as in the study: add its provider (openai/...), api_base and api_key as needed.
+# Each `model` needs its provider, as in openai/gpt-4o-mini. Add that, api_base and api_key as needed.
 """
 BORROWED = (
     "A choice marked iwsd_borrowed has no scores of its own: it is borrowed from other categories' scores."
 )
+# How promptfoo and LiteLLM each begin the name of a provider's model.
+PROVIDERS = {
+    **{
+        name: name
+        for name in (
+            *(
+                "anthropic",
+                "azure",
+                "bedrock",
+                "cerebras",
+                "cohere",
+                "databricks",
+                "deepseek",
+                "github",
+                "groq",
+            ),
+            *("huggingface", "mistral", "ollama", "openai", "openrouter", "perplexity", "replicate", "xai"),
+        )
+    },
+    "azureopenai": "azure",
+    "fireworks": "fireworks_ai",
+    "google": "gemini",
+    "hf": "huggingface",
+    "togetherai": "together_ai",
+    "vertex": "vertex_ai",
+}
+# The provider, perhaps which of its APIs to use, the model, and our mark of a provider that is listed twice.
+PROMPTFOO_ID = re.compile(
+    rf"({'|'.join(PROVIDERS)}):(?:(?:chat|completion|messages|responses|converse|text-generation):)?"
+    r"(\S+)(?: \(\d+\))?"
+)
+# Ollama's own names look alike: "mistral:7b" is a model and its tag.
+OLLAMA_TAG = re.compile(r"latest|instruct|text|v\d.*|[\d.x]+b\b.*", re.IGNORECASE)
 
 Cells = Mapping[str, Mapping[str, Sequence[str]]]  # {category: {task: [model, ...]}}
 
@@ -43,8 +76,9 @@ def write_router(
             deployments += [
                 {
                     "model_name": route,
-                    "litellm_params": {"model": model},
+                    "litellm_params": {"model": _litellm_name(model)},
                     "model_info": {"iwsd_category": category, "iwsd_task": task}
+                    | ({"iwsd_model": model} if _litellm_name(model) != model else {})
                     | ({"iwsd_borrowed": True} if model in unscored else {}),
                 }
                 for model in models
@@ -53,6 +87,11 @@ def write_router(
     body = yaml.safe_dump({"model_list": deployments}, allow_unicode=True, sort_keys=False)
     lines = [line for remark in [*remarks, *[BORROWED] * bool(borrowed)] for line in remark.splitlines()]
     write_text(path, marking + PREAMBLE + "".join(f"# {line}\n" for line in lines) + body)
+
+
+def _litellm_name(model: str) -> str:
+    found = PROMPTFOO_ID.fullmatch(model)
+    return f"{PROVIDERS[found[1]]}/{found[2]}" if found and not OLLAMA_TAG.fullmatch(found[2]) else model
 
 
 def _slug(name: str) -> str:

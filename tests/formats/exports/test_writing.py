@@ -148,6 +148,27 @@ def test_a_router_has_a_name_for_each_category_and_task(tmp_path):
     assert text.startswith("# SIMULATED")
 
 
+@pytest.mark.parametrize(
+    ("ours", "litellms"),
+    [
+        ("openai:gpt-4o-mini", "openai/gpt-4o-mini"),
+        ("openai:chat:ft:gpt-4o-mini:team::a1 (2)", "openai/ft:gpt-4o-mini:team::a1"),
+        ("anthropic:messages:claude-sonnet-4-5", "anthropic/claude-sonnet-4-5"),
+        ("google:gemini-2.5-flash", "gemini/gemini-2.5-flash"),
+        ("ollama:chat:llama3.2:3b", "ollama/llama3.2:3b"),
+        ("mistral:7b", "mistral:7b"),
+        ("openai/gpt-4o", "openai/gpt-4o"),
+    ],
+)
+def test_a_router_names_promptfoos_providers_as_litellm_does(tmp_path, ours, litellms):
+    write_router(tmp_path / "a.yaml", {"news": {"sum": [ours]}})
+    (route,) = yaml.safe_load((tmp_path / "a.yaml").read_text())["model_list"]
+    assert (route["litellm_params"]["model"], route["model_info"].get("iwsd_model", litellms)) == (
+        litellms,
+        ours,
+    )
+
+
 @pytest.mark.parametrize("simulated", [False, True])
 def test_a_dataset_has_its_data_and_a_card(tmp_path, simulated):
     facts = DatasetFacts(
