@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import fields
 from functools import wraps
 from pathlib import Path
 from typing import Any
@@ -84,16 +85,23 @@ def read_options(command: Command) -> Command:
             "--wide", metavar="COLUMN", multiple=True, help="A column that holds one model's outputs."
         ),
         click.option("--model", metavar="NAME", help="The model of files that name none."),
+        click.option(
+            "--evaluator", metavar="NAME", help="Whose scores these are; {file} is each file's name."
+        ),
+        click.option(
+            "--judge", "judges", metavar="COLUMN", multiple=True, help="A column of automatic scores."
+        ),
+        click.option("--repeats", is_flag=True, help="Several samples of one prompt are meant."),
         click.option("--encoding", metavar="NAME", help="The files' encoding, such as cp1252."),
         click.option("--delimiter", metavar="CHARACTER", help="What separates the columns."),
         click.option("--sheet", metavar="NAME", help="The sheet of a workbook to read."),
     )
     @wraps(command)
     def wrapped(*, columns: Any, no_scores: bool, **rest: Any) -> Any:
-        plain = {
-            name: rest.pop(name) for name in ("criterion", "wide", "model", "encoding", "delimiter", "sheet")
-        }
-        return command(read=ReadOptions(columns=dict(columns), scores=not no_scores, **plain), **rest)
+        plain = {option.name: rest.pop(option.name) for option in fields(ReadOptions) if option.name in rest}
+        theirs = {ours: [name for role, name in columns if role == ours] for ours, _ in columns}
+        matched = {ours: names if len(names) > 1 else names[0] for ours, names in theirs.items()}
+        return command(read=ReadOptions(columns=matched, scores=not no_scores, **plain), **rest)
 
     return wrapped
 

@@ -1,10 +1,10 @@
-"""Matches a table's column names to ours."""
+"""Our columns, the names that they go by in other people's tables, and the words in a name."""
 
-import shlex
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+import re
+from collections.abc import Collection
+from functools import lru_cache
 
-from iwsd_core.errors import Message, Option, listing
+from iwsd_core.errors import Message, Option
 from iwsd_core.formats.row import ReadOptions
 
 # Ours: the names that usually mean it, then those that do only if there is no better one.
@@ -18,7 +18,7 @@ USUAL_NAMES = {
     "model": ("model_name llm generator", "model_id system_name system engine"),
     "input": (
         "question query source_text input_text user_input",
-        "document article passage source src text context messages conversation conversations",
+        "document article passage source src text messages conversation conversations",
     ),
     "prompt": ("instruction instructions task_prompt", "system_prompt"),
     "output": (
@@ -26,6 +26,17 @@ USUAL_NAMES = {
         "model_response model_answer llm_output llm_response actual_output",
         "answer summary translation hypothesis",
     ),
+    "context": (
+        "retrieved_contexts retrieval_context retrieved_context contexts context_text retrieved_passages "
+        "retrieved_documents retrieved_docs retrieved_chunks",
+        "passages documents source_documents chunks evidence",
+    ),
+    "reference": (
+        "references ground_truth ground_truths expected_output expected_outputs reference_outputs",
+        "expected ideal gold target ref refs",
+    ),
+    "cost": ("cost_usd total_cost total_cost_usd usd_cost cost_in_usd cost_eur api_cost call_cost", ""),
+    "latency": ("", ""),  # found by a pattern, since the name holds the unit
     "score": ("rating human_score human_rating", "stars"),
     "evaluator": (
         "annotator rater reviewer labeler labeller",
@@ -34,201 +45,98 @@ USUAL_NAMES = {
     "criterion": ("criteria dimension aspect", ""),
     "comment": ("comments feedback remark remarks", ""),
     "time": ("timestamp scored_at rated_at", ""),
+    "scale": ("", ""),
+    "score_source": (
+        "annotator_kind annotator_type rater_type evaluator_type evaluator_kind feedback_source",
+        "source",
+    ),
     "note": ("", ""),
     "round": ("", ""),
     "probability": ("", ""),
     "simulated": ("", ""),
-    "status": ("", ""),
+    "status": ("annotation_status rating_status review_status assignment_status", ""),
     "shared": ("", ""),
 }
+# Each of these may be given for any number of columns.
+SCORE_BY, SCORE_FOR, EXTRA = "score_by", "score_for", "extra"
+ROLES = (*USUAL_NAMES, SCORE_BY, SCORE_FOR, EXTRA)
+OF_A_TEXT = ("category", "item", "task", "input", "prompt", "context", "reference")
+
 CHATS = ("messages", "conversation", "conversations")
-ABOUT_A_SCORE = ("evaluator", "criterion", "comment", "time", "round", "probability", "status", "shared")
-
+SCORE_WORDS = frozenset({"score", "scores", "rating", "ratings", "stars", "grade"})
+OUTPUT_WORDS = frozenset(
+    word + ending
+    for word in ("output", "response", "completion", "generation", "prediction")
+    for ending in ("", "s")
+) | {"reply", "replies"}
+# These name the right answer as often as a model's.
+ANSWER_WORDS = frozenset({"answer", "answers", "summary", "summaries", "translation", "translations"})
+REFERENCE_WORDS = frozenset(
+    {"reference", "references", "ref", "gold", "golden", "expected", "ideal", "truth", "true", "correct"}
+) | {"target", "gt", "groundtruth"}
+RATER_WORDS = frozenset(
+    {"rater", "annotator", "reviewer", "evaluator", "labeler", "labeller", "worker", "coder", "grader"}
+)
+MODEL_FAMILY = re.compile(
+    r"(?<![a-z])(chat)?(gpt|claude|gemini|gemma|llama|mistral|mixtral|qwen|deepseek|grok|phi|falcon|vicuna|"
+    r"alpaca|bard|palm|cohere|sonnet|opus|haiku|davinci|openai|anthropic|bart|pegasus|t5|olmo|o[134])(?![a-z])",
+    re.IGNORECASE,
+)
 MODEL_OPTION = Message(Option("model", "NAME"), " (", Option("model", "{file}"), " takes each file's name)")
-_TRY_WIDE = Message(" If each model has a column of its own, name each with ", Option("wide", "COLUMN"), ".")
+
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[^\W\d_][^\W\d_A-Z]*|\d+")
+_BETWEEN_WORDS = " _-.:/|\t\r\n"
 
 
+@lru_cache(maxsize=4096)
 def fold(name: str) -> str:
     """A name less its case, spaces and punctuation: "Model Name" and "model_name" are one."""
     return "".join(filter(str.isalnum, name.casefold())) or name.strip()
 
 
+@lru_cache(maxsize=4096)
+def words(name: str) -> tuple[str, ...]:
+    """In lower case: "totalCost (USD)" gives total, cost and usd."""
+    return tuple(word.casefold() for word in _WORD.findall(name))
+
+
+def trimmed(name: str, unwanted: Collection[str]) -> str:
+    """The name as it is spelled, less these words at either end."""
+    kept = [word for word in _WORD.finditer(name) if word[0].casefold() not in unwanted]
+    return _closed(name[kept[0].start() : kept[-1].end()]) if kept else ""
+
+
+def without(name: str, part: str) -> str | None:
+    """The rest of a name that has `part` among its words, or None: "owl_score" without "Owl" is "score"."""
+    found, wanted = list(_WORD.finditer(name)), fold(part)
+    for start, first in enumerate(found):
+        run = ""
+        for last in found[start:]:
+            run += last[0].casefold()
+            if run == wanted:
+                before, after = name[: first.start()].rstrip("([ "), name[last.end() :].lstrip(")] ")
+                return "_".join(filter(None, (side.strip(_BETWEEN_WORDS) for side in (before, after))))
+            if not wanted.startswith(run):
+                break
+    return None
+
+
+def _closed(name: str) -> str:
+    return name + ")" * (name.count("(") - name.count(")"))
+
+
+def names_of(ours: str) -> list[str]:
+    return " ".join([ours, *USUAL_NAMES[ours]]).split()
+
+
+def given(options: ReadOptions, ours: str) -> list[str]:
+    """The columns that the user named for one of ours."""
+    named = [theirs for role, theirs in options.columns.items() if fold(role) == fold(ours)]
+    return [name for theirs in named for name in ([theirs] if isinstance(theirs, str) else theirs) if name]
+
+
 def known_names(options: ReadOptions) -> set[str]:
     """The folded names by which a header is told from a title."""
-    usual = [name for ours, names in USUAL_NAMES.items() for name in " ".join([ours, *names]).split()]
-    return {fold(name) for name in [*usual, *options.columns.values(), *options.wide, "id"] if name}
-
-
-@dataclass
-class Match:
-    """Columns by their position. An import stops at the first problem; a preview shows it."""
-
-    ours: dict[str, int] = field(default_factory=dict)
-    wide: dict[int, int | None] = field(default_factory=dict)  # a model's outputs: their scores
-    spare: list[int] = field(default_factory=list)  # unmatched
-    criterion: str | None = None  # set if the scores' column is named after the criterion
-    chat: bool = False  # one column holds the whole chat, whose last turn is the output
-    problems: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-
-
-def match_columns(name: str, columns: Sequence[str], options: ReadOptions) -> Match:
-    return _Matcher(name, columns, options).run()
-
-
-class _Matcher:
-    def __init__(self, name: str, columns: Sequence[str], options: ReadOptions) -> None:
-        self.name, self.columns, self.options = name, columns, options
-        self.folded = [fold(column) for column in columns]
-        self.match = Match(spare=[index for index, column in enumerate(columns) if column])
-        self.settled: set[str] = set() if options.scores else {"score"}
-
-    def run(self) -> Match:
-        match, options = self.match, self.options
-        self._take_given()
-        if options.wide:
-            self._take_wide()
-        if options.criterion and "score" not in self.settled and self._spare([options.criterion]):
-            self._take("score", [options.criterion])
-            match.criterion = options.criterion
-        self._take_usual([ours for ours in USUAL_NAMES if ours not in ABOUT_A_SCORE])
-        if "score" in match.ours or any(score is not None for score in match.wide.values()):
-            self._take_usual(ABOUT_A_SCORE)
-        else:
-            match.ours = {ours: index for ours, index in match.ours.items() if ours not in ABOUT_A_SCORE}
-        if not {"round", "probability"} <= match.ours.keys():  # on their own, these are not an export's
-            match.ours.pop("round", None)
-            match.ours.pop("probability", None)
-        if "shared" not in map(fold, options.columns) and not {"round", "simulated"} & match.ours.keys():
-            match.ours.pop("shared", None)  # nor is this, and taking it would drop scores
-        # A bare "id" may count rows, not texts, so the source text is the better guide where there is one.
-        if options.wide or not {"input", "prompt"} & match.ours.keys():
-            self._take("item", ["id"])
-        if (
-            "output" not in self.settled
-            and "input" in match.ours
-            and self.folded[match.ours["input"]] in CHATS
-        ):
-            match.ours["output"], match.chat = match.ours["input"], True
-        if not options.wide:
-            self._require_output_and_model()
-        match.ours = {ours: match.ours[ours] for ours in USUAL_NAMES if ours in match.ours}
-        return match
-
-    def _take_given(self) -> None:
-        for given, theirs in self.options.columns.items():
-            ours, option = fold(given), Option("column", f"{given}={theirs}")
-            if ours not in USUAL_NAMES:
-                self.match.problems.append(
-                    Message(
-                        option,
-                        " names no column of ours. Write ",
-                        Option("column", "OURS=THEIRS"),
-                        f", where OURS is one of {listing(USUAL_NAMES, 20)}.",
-                    )
-                )
-            elif theirs and ours not in self.settled:
-                index = self._find(theirs, option)
-                if index is not None:
-                    self.match.ours[ours] = index
-            self.settled.add(ours)
-
-    def _take_wide(self) -> None:
-        found = [self._find(theirs, Option("wide", theirs)) for theirs in self.options.wide]
-        for index in found:
-            if index is not None:
-                model = self.columns[index]
-                scores = self._spare(
-                    [f"{model} score", f"score {model}", f"{model} rating", f"rating {model}"]
-                )
-                self.match.wide[index] = scores[0] if scores and self.options.scores else None
-                self.match.spare = [other for other in self.match.spare if other not in scores]
-        if "score" not in self.settled and self._spare(["score", "rating"]):
-            self.match.warnings.append(
-                f"{self.name}: its scores were left out, as they do not say whose output they are for. "
-                "In wide form, give each model a column 'MODEL score'."
-            )
-        for ours in ("model", "output", "score"):
-            self.settled.add(ours)
-            self.match.ours.pop(ours, None)
-
-    def _take_usual(self, wanted: Sequence[str]) -> None:
-        for ours in wanted:
-            self._take(ours, [ours])
-        for rank in (0, 1):
-            for ours in wanted:
-                if not (ours == "model" and self.options.model):
-                    self._take(ours, USUAL_NAMES[ours][rank].split())
-
-    def _take(self, ours: str, names: Sequence[str]) -> None:
-        found = [] if ours in self.settled else self._spare(names)
-        if not found:
-            return
-        if len(found) > 1:
-            theirs = [self.columns[index] for index in found]
-            remedy = Message("Choose one with ", Option("column", f"{ours}={shlex.quote(theirs[0])}"))
-            self.match.problems.append(
-                Message(
-                    f"{self.name}: the columns {listing(theirs)} could each be the {ours}. ",
-                    remedy if len(set(theirs)) > 1 else "Rename or remove all but one",
-                    ".",
-                )
-            )
-        self.settled.add(ours)
-        self.match.ours[ours] = found[0]
-        self.match.spare.remove(found[0])
-
-    def _spare(self, names: Sequence[str]) -> list[int]:
-        wanted = set(map(fold, names))
-        return [index for index in self.match.spare if self.folded[index] in wanted]
-
-    def _find(self, theirs: str, option: Option) -> int | None:
-        """The column that the user named: exactly, or else in another case or spacing."""
-        found = [index for index, column in enumerate(self.columns) if column == theirs.strip()]
-        found = found or [index for index, column in enumerate(self.folded) if column == fold(theirs)]
-        if len(found) != 1:
-            count = "more than one column" if found else "no column"
-            self.match.problems.append(
-                Message(f"{self.name} has {count} '{theirs}' for ", option, ". ", self._its_columns())
-            )
-            return None
-        self.match.spare = [index for index in self.match.spare if index != found[0]]
-        return found[0]
-
-    def _require_output_and_model(self) -> None:
-        has_model = "model" in self.match.ours or self.options.model
-        wide = "" if has_model else _TRY_WIDE
-        if "output" not in self.match.ours:
-            missing = "'output'" if has_model else "'model' and no column 'output'"
-            self.match.problems.append(
-                Message(
-                    f"{self.name} has no column {missing}. ",
-                    self._its_columns(),
-                    " Say which holds the outputs with ",
-                    Option("column", "output=THEIRS"),
-                    ".",
-                    wide,
-                )
-            )
-        elif not has_model:
-            self.match.problems.append(
-                Message(
-                    f"{self.name} has no column 'model'. ",
-                    self._its_columns(),
-                    " Say which names the model with ",
-                    Option("column", "model=THEIRS"),
-                    ", or name it with ",
-                    MODEL_OPTION,
-                    ".",
-                    wide,
-                )
-            )
-
-    def _its_columns(self) -> str:
-        if len(self.columns) == 1:
-            return Message(
-                f"Its only column is '{self.columns[0][:60]}'; if that is several, give ",
-                Option("delimiter"),
-                ".",
-            )
-        return f"Its columns are {listing([column[:60] for column in self.columns if column], 20)}."
+    usual = [name for ours in USUAL_NAMES for name in names_of(ours)]
+    named = [name for ours in options.columns for name in given(options, ours)]
+    return {fold(name) for name in [*usual, *named, *options.wide, *options.judges, "id"] if name}

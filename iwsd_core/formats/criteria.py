@@ -1,42 +1,59 @@
-"""Keeps the scores of one criterion, since a study has one scale."""
+"""The criteria that a reading knows, meets and keeps."""
+
+from collections.abc import Iterable, Iterator, Sequence
 
 from iwsd_core.errors import Message, Option, StudyError, listing
+from iwsd_core.formats.columns import fold
 from iwsd_core.formats.report import Report
+from iwsd_core.formats.row import Row
 
 UNNAMED = "(none)"  # of a score whose criterion is left blank
 OR_NO_SCORES = Message(", or leave the scores out with ", Option("no-scores"), ".")
+_WELL_KNOWN = """accuracy adequacy appropriateness clarity coherence coherency completeness conciseness consistency
+correctness coverage creativity empathy engagingness factuality factual_accuracy faithfulness fluency grammar
+grammaticality groundedness harmlessness helpfulness honesty informativeness instruction_following naturalness
+overall overall_quality quality readability relevance relevancy safety simplicity specificity style tone
+truthfulness understandability usefulness"""
+WELL_KNOWN = frozenset(map(fold, _WELL_KNOWN.split()))
 
 
 class Criteria:
-    def __init__(self, wanted: str | None, report: Report) -> None:
+    def __init__(
+        self, wanted: str | None, report: Report, own: Sequence[str] = (), scale: tuple[float, float] = (1, 5)
+    ) -> None:
+        self.scale = scale  # the study's
+        self.own_names = own
+        self._own = {fold(name): name for name in own}
         self._wanted, self._report = wanted, report
         self._kept: dict[str, bool] = {}
 
+    def own(self, name: str) -> str | None:
+        """The study's criterion of that name, as the study spells it."""
+        return self._own.get(fold(name))
+
+    def knows(self, name: str) -> bool:
+        return fold(name) in WELL_KNOWN or fold(name) in self._own
+
+    def wants(self, criterion: str) -> bool:
+        """Case and spaces around the name do not matter."""
+        return (
+            not self._wanted or (criterion.strip() or UNNAMED).casefold() == self._wanted.strip().casefold()
+        )
+
     def keeps(self, criterion: str) -> bool:
-        """Whether a score under this criterion counts. Case and spaces around the name do not matter."""
+        """Whether a score under this criterion counts. The report learns of it either way."""
         if criterion not in self._kept:
             name, met = criterion.strip() or UNNAMED, self._report.criteria
             if name.casefold() not in map(str.casefold, met):
                 met.append(name)
-            self._kept[criterion] = name.casefold() == (self._wanted or met[0]).strip().casefold()
+            self._kept[criterion] = self.wants(criterion)
             if self._kept[criterion] and name != UNNAMED:
                 self._report.criterion = self._report.criterion or name
         return self._kept[criterion]
 
-    def check(self, scores_kept: int, score_column: str) -> None:
-        """Refuse, once everything is read, a choice that is missing or that found no scores."""
+    def check(self, scores_kept: int) -> None:
+        """Refuse, once everything is read, a choice that found no scores."""
         met = self._report.criteria
-        # In Label Studio a criterion is a field of its own, so naming the scores' column chooses it too.
-        by_column = score_column.casefold() == (self._report.criterion or UNNAMED).casefold()
-        if len(met) > 1 and not (self._wanted or by_column):
-            raise StudyError(
-                Message(
-                    f"The scores are for {len(met)} criteria: {listing(met, 20)}. A study has one. "
-                    "Choose it with ",
-                    Option("criterion", "NAME"),
-                    OR_NO_SCORES,
-                )
-            )
         if self._wanted and not (scores_kept and (self._report.criterion or any(self._kept.values()))):
             if met and not self._report.criterion:
                 remedy = Message("Give ", Option("criterion"), f" one of {listing(met, 20)}", OR_NO_SCORES)
@@ -51,3 +68,22 @@ class Criteria:
                     ".",
                 )
             raise StudyError(Message(f"There are no scores for the criterion '{self._wanted}'. ", remedy))
+
+
+def of_one_criterion(rows: Iterable[Row]) -> Iterator[Row]:
+    """The same rows, for a reader that can use only one criterion. Several are refused after the last row."""
+    met: dict[str, str] = {}
+    for row in rows:
+        if row.score is not None and row.criterion:
+            met.setdefault(row.criterion.casefold(), row.criterion)
+        yield row
+    criteria = list(met.values())
+    if len(criteria) > 1:
+        raise StudyError(
+            Message(
+                f"The scores are for {len(criteria)} criteria: {listing(criteria, 20)}. "
+                "Only one can be used. Choose it with ",
+                Option("criterion", "NAME"),
+                OR_NO_SCORES,
+            )
+        )

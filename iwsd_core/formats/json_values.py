@@ -46,9 +46,15 @@ def read_jsonl(
                 report.bad(place, f"this is not valid JSON ({_cause(error)}).")
                 continue
             if isinstance(record, dict):
-                yield number, checked(record, place, report)
+                yield number, checked(record, place, report) if _needs_checking(line) else record
             else:
                 report.bad(place, 'this is not an object, such as {"model": "a", "output": "b"}.')
+
+
+def _needs_checking(line: str) -> bool:
+    """Most lines are too short and flat to pass a limit, and have no escape that could be half a character."""
+    deep = line.count("{") + line.count("[") >= sizes.MAX_DEPTH
+    return deep or len(line) > sizes.MAX_CELL or "\\ud" in line or "\\uD" in line
 
 
 def read_whole(path: Path, report: Report, encoding: str | None = None) -> str:

@@ -7,10 +7,11 @@ from itertools import islice
 import pandas as pd
 
 from iwsd_core.errors import Message, StudyError
-from iwsd_core.formats.columns import match_columns
+from iwsd_core.formats.columns import USUAL_NAMES
 from iwsd_core.formats.reading import DEFAULT_OPTIONS, Reading, Sources
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions
+from iwsd_core.formats.shapes.pipeline import by_output
 from iwsd_core.formats.tables.sources import Source, open_table
 from iwsd_core.formats.tools.reading import recognise
 from iwsd_core.formats.values import as_text
@@ -38,15 +39,21 @@ def preview(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> Preview:
         return _tool_preview(source, tool, options)
     report = Report()
     with open_table(source, options, report) as table:
-        rows = [list(map(as_text, cells)) for _, cells in islice(table.rows, ROWS)]
+        rows = [list(map(as_text, cells)) for cells in table.head[:ROWS]]
+        match = by_output(table, options)
     columns = table.columns
-    match = match_columns(table.name, columns, options)
-    candidates = [] if "model" in match.ours else sorted([*match.spare, *match.wide])
+    found = {ours: match.table.sources_of(index) for ours, index in match.ours.items() if ours in USUAL_NAMES}
+    taken = {theirs[0] for theirs in found.values() if len(theirs) == 1}
+    candidates = (
+        []
+        if found.get("model")
+        else [name for name in columns if name and name not in taken - {*options.wide}]
+    )
     return Preview(
         columns,
         rows,
-        match={ours: columns[index] for ours, index in match.ours.items()},
-        wide_candidates=[columns[index] for index in candidates],
+        match={ours: theirs[0] for ours, theirs in found.items() if len(theirs) == 1},
+        wide_candidates=candidates,
         sheets=table.sheets,
         sheet=table.sheet,
         problems=[table.doubt, *match.problems] if table.doubt else match.problems,

@@ -6,10 +6,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 import pandas as pd
 
 from iwsd_core.errors import StudyError
-from iwsd_core.formats.criteria import Criteria
+from iwsd_core.formats.columns import fold
+from iwsd_core.formats.conversion import judges
+from iwsd_core.formats.conversion.items import Clashes, ClashFinder, Items
+from iwsd_core.formats.conversion.table_rows import TableRows
+from iwsd_core.formats.criteria import Criteria, of_one_criterion
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions, Row
-from iwsd_core.formats.table_rows import TableRows
+from iwsd_core.formats.shapes.pipeline import by_output, by_score
 from iwsd_core.formats.tables.sources import Source, open_table
 from iwsd_core.formats.tools.reading import read_tools, recognise
 from iwsd_core.formats.values import as_text
@@ -32,29 +36,44 @@ class Reading:
         self.report = Report()
         self.options = options
         self.criteria: Sequence[str] = ()  # the study's, which it sets before reading: columns may bear them
+        self.scale = (1.0, 5.0)  # likewise: a column of numbers is taken for scores only if it fits
         self._sources, self._progress = _listed(sources), progress
 
     def __iter__(self) -> Iterator[Row]:
-        criteria = Criteria(self.options.criterion, self.report)
-        scores = 0
-        for count, row in enumerate(self._rows(criteria), 1):
+        criteria = Criteria(self.options.criterion, self.report, self.criteria, self.scale)
+        scores = judged = 0
+        items = Items(self.options, self.report, self._clashes)
+        rows = self._rows(criteria, self.report, items)
+        rows = of_one_criterion(rows)  # until a study can hold several
+        for count, row in enumerate(rows, 1):
             scores += row.score is not None
+            if row.judged:
+                judged += 1
+                self.report.judges.update(fold(given.judge) for given in row.judged)
             yield row
             if self._progress and count % PROGRESS_EVERY == 0:
                 self._progress(count)
-        if self.options.scores and (scores or not self.report.bad_count):
-            criteria.check(scores, self.options.columns.get("score", ""))
+        if self.options.scores and (scores or not (self.report.bad_count or judged)):
+            criteria.check(scores)
+        judges.require_all(self.options, self.report)
         self.report.raise_if_bad()
 
-    def _rows(self, criteria: Criteria) -> Iterator[Row]:
-        from_tools = []
+    def _rows(self, criteria: Criteria, report: Report, items: Items) -> Iterator[Row]:
+        options, from_tools = self.options, []
         for source in self._sources:
             if not isinstance(source, pd.DataFrame) and recognise(source):
                 from_tools.append(source)  # read together, since some come in pairs
                 continue
-            with open_table(source, self.options, self.report) as table:
-                yield from TableRows(table, self.options, criteria, self.report)
-        yield from read_tools(from_tools, self.options, self.report)
+            with open_table(source, options, report) as table:
+                match = by_score(by_output(table, options), options, criteria)
+                yield from TableRows(match, options, criteria, report, items)
+        yield from read_tools(from_tools, options, report)
+
+    def _clashes(self) -> Clashes:
+        finder, report = ClashFinder(self.options), Report()
+        for _ in self._rows(Criteria(None, report, self.criteria, self.scale), report, finder):
+            pass
+        return finder.found
 
 
 def read_table(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> pd.DataFrame:

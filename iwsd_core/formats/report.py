@@ -14,11 +14,14 @@ class Report:
     """A warning or a reason may be a `Message`, and stays one."""
 
     matches: dict[str, dict[str, str]] = field(default_factory=dict)  # file name: {ours: theirs}
+    extras: dict[str, list[str]] = field(default_factory=dict)  # file name: the columns kept as extras
     tools: dict[str, str] = field(default_factory=dict)  # file name: the tool that wrote it
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # how a file was read, and what was left out
     failed_calls: int = 0
-    criterion: str | None = None  # the one whose scores were kept
+    criterion: str | None = None  # the first whose scores were kept
     criteria: list[str] = field(default_factory=list)  # all that were met, in order
+    judges: set[str] = field(default_factory=set)  # the folded names of those that were found
     bad_rows: list[tuple[str, str]] = field(default_factory=list)  # the first few: place, reason
     bad_count: int = 0
 
@@ -26,6 +29,10 @@ class Report:
         if message in self.warnings or len(self.warnings) > WARNINGS_KEPT:
             return
         self.warnings.append(message if len(self.warnings) < WARNINGS_KEPT else "More warnings are left out.")
+
+    def note(self, message: str) -> None:
+        if message not in self.notes:
+            self.notes.append(message)
 
     def bad(self, place: str, reason: str) -> None:
         """Note a row that stops the import. Reading goes on, so that one run shows them all."""

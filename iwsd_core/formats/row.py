@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 DEFAULT_CATEGORY = "all texts"
 DEFAULT_TASK = "task"
+NOTES = ("empty", "refused", "cut off")
 
 Extras: TypeAlias = Mapping[str, str | int | float | bool]  # by column; a blank cell has no entry
 
@@ -48,13 +49,15 @@ class Row(NamedTuple):
     extras: Extras = MappingProxyType({})
     judged: Sequence[Judged] = ()
     sample_of: str = ""  # for a repeated sample, which has an item name of its own: the first sample's item
+    out_of: float | None = None  # the highest score, where the file writes it as in "4/5"
 
 
 @dataclass(frozen=True)
 class ReadOptions:
     """Each field is also a flag of the same name, and an argument of `Study.create` and `Study.add`."""
 
-    columns: Mapping[str, str] = field(default_factory=dict)  # ours to theirs; "" leaves ours unmatched
+    # Ours to theirs; "" leaves ours unmatched. A list gives several columns of scores, or one for each file.
+    columns: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
     criterion: str | None = None  # keep the scores of this criterion only
     scores: bool = True  # False (--no-scores) leaves earlier scores out
     wide: Sequence[str] = ()  # the columns that each hold one model's outputs
@@ -62,3 +65,16 @@ class ReadOptions:
     encoding: str | None = None
     delimiter: str | None = None
     sheet: str | None = None
+    judges: Sequence[str] = ()  # the columns of automatic scores (--judge, once for each)
+    evaluator: str | None = None  # whose scores these are
+    repeats: bool = False  # several samples of one prompt are meant
+
+    def __post_init__(self) -> None:
+        for name in ("wide", "judges"):
+            if isinstance(getattr(self, name), str):
+                object.__setattr__(self, name, [getattr(self, name)])
+
+
+def for_file(option: str | None, name: str) -> str:
+    """The value of an option, with the file's name, less its ending, for `{file}`."""
+    return (option or "").replace("{file}", name.removesuffix(".gz").rsplit(".", 1)[0])

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from iwsd_core.errors import StudyError, listing
-from iwsd_core.formats.columns import fold, match_columns
+from iwsd_core.formats.columns import fold
+from iwsd_core.formats.matching.matcher import match_columns
 from iwsd_core.formats.reading import read_table
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import DEFAULT_CATEGORY, ReadOptions

@@ -13,6 +13,7 @@ from iwsd_core.arrays import Floats, Ints
 from iwsd_core.decision.assignment import Assignment, assignments
 from iwsd_core.decision.limits import Limits, check_number
 from iwsd_core.errors import Message, Option, StudyError
+from iwsd_core.formats.criteria import of_one_criterion
 from iwsd_core.formats.reading import Reading, Sources
 from iwsd_core.formats.row import ReadOptions, Row
 from iwsd_core.lab import paper_means
@@ -43,7 +44,9 @@ class Population:
         cls, source: Sources, options: ReadOptions | None = None, scale: tuple[float, float] = (1, 5)
     ) -> Self:
         """From a DataFrame, a path or a list of paths, in any form that a study can be made from."""
-        return cls.from_rows(Reading(source, options or ReadOptions()), scale)
+        reading = Reading(source, options or ReadOptions())
+        reading.scale = scale
+        return cls.from_rows(of_one_criterion(reading), scale)
 
     @classmethod
     def from_rows(cls, rows: Iterable[Row], scale: tuple[float, float] = (1, 5)) -> Self:

@@ -11,6 +11,8 @@ _CONTROLS = {
     "criterion": "“What is judged”",
     "delimiter": "“Column separator”",
     "encoding": "“Encoding”",
+    "evaluator": "“Whose scores these are”",
+    "judge": "“Match columns”",
     "hypotheses": "“Your own hypotheses, instead of a pilot”",
     "method": "“Method”",
     "model": "“Model of files that name none”",

@@ -21,6 +21,7 @@ def test_usual_names_are_matched_and_shown(tmp_path):
         "model": "Model Name",
         "input": "Question",
         "output": "Response",
+        "reference": "answer",
         "score": "Rating",
         "evaluator": "Annotator",
     }
@@ -44,11 +45,15 @@ def test_two_candidates_need_the_option(tmp_path):
         ("model,thing\na,x\n", {}, "--column output=THEIRS"),
         ("output\nx\n", {}, "--model NAME"),
         ("model,output,output\na,x,y\n", {}, "Rename or remove"),
-        (WIDE, {}, "--wide COLUMN"),
+        (WIDE.replace("claude", "elk"), {}, "--wide COLUMN"),
         (WIDE, {"wide": ["llama"]}, "no column 'llama' for --wide llama"),
         (WIDE, {"columns": {"output": "reply"}}, "no column 'reply' for --column output=reply"),
         (WIDE, {"columns": {"gpt": "output"}}, "--column OURS=THEIRS"),
-        (CRITERIA, {}, "2 criteria: 'Fluency', 'relevance'. A study has one. Choose it with --criterion"),
+        (
+            CRITERIA,
+            {},
+            "2 criteria: 'Fluency', 'relevance'. Only one can be used. Choose it with --criterion",
+        ),
         (CRITERIA, {"criterion": "style"}, "Give --criterion one of 'Fluency', 'relevance'"),
         ("model,output,score\na,x,1\n", {"criterion": "style"}, "Leave --criterion out"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", {}, "is not a table"),
@@ -104,7 +109,7 @@ def test_an_item_is_the_same_for_the_same_input_in_any_file(tmp_path):
 
 def test_outputs_with_no_item_and_no_input_are_not_paired(tmp_path):
     rows, report = read(save(tmp_path, "model,output,score\na,x,1\nb,y,2\na,x,3\n"))
-    assert rows[0].item == rows[2].item != rows[1].item
+    assert len({row.item for row in rows}) == 3
     assert "--column input=THEIRS" in report.warnings[0]
 
 
@@ -112,7 +117,7 @@ def test_our_bookkeeping_names_in_a_foreign_table_do_no_harm(tmp_path):
     text = "item,model,output,score,time,status,note,probability\n1,a,x,3,01/02/2026,ok,nice,0.9\n"
     (row,), report = read(save(tmp_path, text))
     assert (row.score, row.time, row.note, row.probability) == (3, None, "", None)
-    assert "the time is not a time" in report.warnings[0]
+    assert "may have its day or its month first" in report.warnings[0]
 
 
 def test_a_dataframe_of_any_types(tmp_path):
@@ -150,11 +155,11 @@ def test_progress_is_reported():
 
 
 def test_a_preview_shows_what_does_not_match_yet(tmp_path):
-    path = save(tmp_path, WIDE)
+    path = save(tmp_path, WIDE.replace("claude", "elk"))
     shown = preview(path)
     assert shown.rows[1] == ["2", "How?", "", "Thus.", "", "r"]
-    assert shown.match == {"input": "question"}
-    assert shown.wide_candidates == ["id", "gpt", "claude", "gpt score", "reference"]
+    assert shown.match == {"input": "question", "reference": "reference"}
+    assert shown.wide_candidates == ["id", "gpt", "elk", "gpt score"]
     assert "--wide" in shown.problems[0]
     assert not preview(path, ReadOptions(wide=["gpt"])).problems
 

@@ -4,7 +4,8 @@ import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from decimal import Decimal
-from itertools import chain, islice
+from functools import lru_cache
+from itertools import islice
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -14,13 +15,12 @@ from iwsd_core.formats.json_values import invalid_json, read_jsonl, read_whole
 from iwsd_core.formats.opening import open_text
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions
-from iwsd_core.formats.tables.table import ABSENT, NumberedRows, Table, empty_file
+from iwsd_core.formats.tables.table import ABSENT, Table, empty_file
 from iwsd_core.formats.values import checked
 
 Records = Iterator[tuple[int, dict[str, Any]]]
 
 AS_WRITTEN = json.JSONDecoder(strict=False, parse_float=Decimal)  # the model 3.10 is not the model 3.1
-HEAD_RECORDS = 200  # their keys are the columns to begin with
 MOST_COLUMNS = 500  # past this, keys are data and not names of columns
 
 
@@ -28,8 +28,10 @@ MOST_COLUMNS = 500  # past this, keys are data and not names of columns
 def open_json(path: Path, options: ReadOptions, report: Report) -> Iterator[Table]:
     with ExitStack() as stack:
         if _has_a_record_a_line(path, options.encoding):
+            state = path.stat()
+            keys = _keys_in_lines(path, options.encoding, (state.st_size, state.st_mtime_ns, state.st_ino))
             records = stack.enter_context(closing(read_jsonl(path, report, options.encoding, AS_WRITTEN)))
-            yield records_table(path.name, "line", records, report)
+            yield _table(path.name, "line", keys, records, report)
         else:
             values = _document_records(path.name, read_whole(path, report, options.encoding))
             yield records_table(path.name, "record", _objects(path.name, values, report), report)
@@ -37,22 +39,42 @@ def open_json(path: Path, options: ReadOptions, report: Report) -> Iterator[Tabl
 
 def records_table(name: str, unit: str, records: Records, report: Report) -> Table:
     """A table of objects. What is nested in one is also a column, such as "meta.topic"."""
-    flat = ((number, _flattened(record)) for number, record in records if record)
-    head = list(islice(flat, HEAD_RECORDS))
-    if not head:
+    listed = list(records)
+    return _table(name, unit, keys_of(record for _, record in listed), iter(listed), report)
+
+
+def keys_of(records: Iterable[Mapping[str, Any]]) -> tuple[str, ...]:
+    """Of all the records, so that one match of columns holds for them all. One too many shows that some are cut."""
+    keys: dict[str, None] = {}
+    for record in records:
+        flat = flattened(record)
+        if not flat.keys() <= keys.keys():
+            keys.update(dict.fromkeys(flat))
+        if len(keys) > MOST_COLUMNS:
+            break
+    return tuple(islice(keys, MOST_COLUMNS + 1))
+
+
+@lru_cache(maxsize=1000)  # a file is opened once to see how it fits the others, and once to read it
+def _keys_in_lines(path: Path, encoding: str | None, _version: object) -> tuple[str, ...]:
+    with closing(read_jsonl(path, Report(), encoding)) as records:
+        return keys_of(record for _, record in records)
+
+
+def _table(name: str, unit: str, keys: Sequence[str], records: Records, report: Report) -> Table:
+    if not keys:
+        for _ in records:
+            pass
         report.raise_if_bad()
         raise empty_file(name)
-    keys = dict.fromkeys(islice(dict.fromkeys(key for _, record in head for key in record), MOST_COLUMNS))
-    columns = [key.strip() for key in keys]
-
-    def rows() -> NumberedRows:
-        for number, record in chain(head, flat):
-            if not record.keys() <= keys.keys() and len(keys) < MOST_COLUMNS:
-                keys.update(dict.fromkeys(record))
-                columns[:] = [key.strip() for key in keys]
-            yield number, [record.get(key, ABSENT) for key in keys]
-
-    return Table(name, unit, columns, rows())
+    if len(keys) > MOST_COLUMNS:
+        report.warn(
+            f"{name} has more than {MOST_COLUMNS} keys. '{keys[-1]}' and those after it were left out."
+        )
+        keys = keys[:MOST_COLUMNS]
+    flat = ((number, flattened(record)) for number, record in records if record)
+    rows = ((number, [record.get(key, ABSENT) for key in keys]) for number, record in flat)
+    return Table(name, unit, [key.strip() for key in keys], rows)
 
 
 def write_jsonl(file: BinaryIO, columns: Mapping[str, type], rows: Iterable[Sequence[object]]) -> None:
@@ -142,11 +164,11 @@ def _objects(name: str, values: list[Any], report: Report) -> Records:
             report.bad(place, 'this is not an object, such as {"model": "a", "output": "b"}.')
 
 
-def _flattened(record: dict[str, Any]) -> dict[str, Any]:
+def flattened(record: Mapping[str, Any]) -> Mapping[str, Any]:
     nested = {
         f"{key}.{inner}": part
         for key, value in record.items()
         if isinstance(value, dict)
-        for inner, part in _flattened(value).items()
+        for inner, part in flattened(value).items()
     }
-    return record | nested if nested else record
+    return {**record, **nested} if nested else record

@@ -1,7 +1,9 @@
 """What every table format is opened as, and where a table's header is."""
 
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import chain, islice
 
 from iwsd_core.errors import StudyError
@@ -13,6 +15,8 @@ Cells = Sequence[object]
 NumberedRows = Iterator[tuple[int, Cells]]
 
 HEAD_ROWS = 50  # the header is among these
+SAMPLE_ROWS = 2000  # that a match is checked against
+SAMPLE_CHARACTERS = 4_000_000
 
 
 class Absent(str):
@@ -26,14 +30,93 @@ ABSENT = Absent()
 class Table:
     name: str
     unit: str  # what the rows' numbers count: "line", "row" or "record"
-    columns: list[str]  # grows while reading, if later JSON records have new keys
+    columns: list[str]
     rows: NumberedRows  # one cell for each column
     sheets: list[str] = field(default_factory=list)
     sheet: str | None = None  # the one that `rows` come from
     doubt: str | None = None  # why a preview may show this table but an import may not take it
+    # The rest is filled in by the table's shape. Columns go by their position.
+    roles: dict[int, str] = field(default_factory=dict)  # the columns that are settled as ours
+    shared: set[int] = field(default_factory=set)  # those that are repeated for several outputs
+    origins: dict[int, list[str]] = field(default_factory=dict)  # the file's columns behind one that was made
+    notes: list[str] = field(default_factory=list)
+    left_out: Counter[tuple[str, str]] = field(default_factory=Counter)  # by what, and why
+
+    def __post_init__(self) -> None:
+        self.file_columns = list(self.columns)
+        self._values: dict[int, list[object]] = {}
 
     def place(self, number: int) -> str:
         return f"{self.name}, {self.unit} {number}"
+
+    @cached_property
+    def head(self) -> list[Cells]:
+        """The first rows, which `rows` still gives."""
+        first, size = [], 0
+        for row in islice(self.rows, SAMPLE_ROWS):
+            first.append(row)
+            size += sum(len(cell if isinstance(cell, str) else str(cell)) for cell in row[1])
+            if size > SAMPLE_CHARACTERS:
+                break
+        self.rows = chain(first, self.rows)
+        return [cells for _, cells in first]
+
+    def later_rows(self) -> NumberedRows:
+        """The rows as they stand when the first is asked for, whoever looks at the head before then."""
+        yield from self.rows
+
+    def values(self, index: int) -> list[object]:
+        """A column's cells in the head, less the blank ones."""
+        if index not in self._values:
+            self._values[index] = [cells[index] for cells in self.head if not is_blank([cells[index]])]
+        return self._values[index]
+
+    @cached_property
+    def holders(self) -> set[int]:
+        """The columns of objects whose keys are columns too, as "meta" is beside "meta.topic"."""
+        names = [*self.file_columns, *self.columns]
+        paths = {name[:at] for name in names for at, letter in enumerate(name) if letter == "."}
+        return {
+            index
+            for index, name in enumerate(self.columns)
+            if name in paths and any(isinstance(value, dict) for value in self.values(index))
+        }
+
+    def sources_of(self, index: int) -> list[str]:
+        return self.origins.get(index, [self.columns[index]])
+
+    def find(self, theirs: str) -> list[int]:
+        """The columns that a user's name means: exactly, or else in another case or spacing."""
+        indexes = range(len(self.columns))
+        return (
+            [index for index in indexes if theirs.strip() in self.sources_of(index)]
+            or [index for index in indexes if fold(theirs) in map(fold, self.sources_of(index))]
+            or [index for index, sources in self.origins.items() if sources and self.columns[index] == theirs]
+        )
+
+    def find_all(self, names: Iterable[str]) -> list[int]:
+        return list(dict.fromkeys(index for name in names for index in self.find(name)))
+
+    def keeping(self, indexes: Iterable[int], rows: NumberedRows) -> "Table":
+        """A table with these of the columns, and other rows."""
+        moved = {old: new for new, old in enumerate(indexes)}
+        table = replace(
+            self,
+            columns=[self.columns[old] for old in moved],
+            rows=rows,
+            roles={moved[old]: role for old, role in self.roles.items() if old in moved},
+            shared={moved[old] for old in self.shared if old in moved},
+            origins={moved[old]: names for old, names in self.origins.items() if old in moved},
+        )
+        table.file_columns = self.file_columns
+        return table
+
+    def append(self, column: str, sources: list[str], role: str | None = None) -> None:
+        """Name one more of the cells in each row."""
+        self.origins[len(self.columns)] = sources
+        if role:
+            self.roles[len(self.columns)] = role
+        self.columns.append(column)
 
 
 def empty_file(name: str) -> StudyError:

@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 from iwsd_core.errors import Message, Option, StudyError, listing
-from iwsd_core.formats.columns import fold, match_columns
+from iwsd_core.formats.columns import fold
 from iwsd_core.formats.opening import open_seekable
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions
+from iwsd_core.formats.shapes.pipeline import by_output
 from iwsd_core.formats.tables.table import HEAD_ROWS, Table, empty_file, grid_table, is_blank
 
 if TYPE_CHECKING:
@@ -70,9 +71,8 @@ def _likely_sheets(book: "Book", options: ReadOptions, known: Collection[str]) -
         )
         if head:
             filled.append(sheet)
-            columns = grid_table(sheet, "row", iter(head), known, Report(), delimited=False).columns
-            match = match_columns(sheet, columns, options)
-            if match.wide or "output" in match.ours:
+            table = grid_table(sheet, "row", iter(head), known, Report(), delimited=False)
+            if "output" in by_output(table, options).ours:
                 with_outputs.append(sheet)
     if not filled:
         raise empty_file(book.name)

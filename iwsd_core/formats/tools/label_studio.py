@@ -1,23 +1,27 @@
 """Label Studio exports, as JSON, JSON-MIN or CSV. A task's data is read like a row of any table."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from iwsd_core.errors import Message, Option
 from iwsd_core.formats.chat import is_chat
-from iwsd_core.formats.columns import fold, match_columns
+from iwsd_core.formats.columns import EXTRA, OF_A_TEXT, fold, given, without
+from iwsd_core.formats.conversion.evaluators import Evaluators
+from iwsd_core.formats.conversion.items import Items
+from iwsd_core.formats.conversion.table_rows import TableRows
 from iwsd_core.formats.criteria import Criteria
 from iwsd_core.formats.row import ReadOptions, Row
-from iwsd_core.formats.table_rows import TableRows
+from iwsd_core.formats.shapes.pipeline import by_output
+from iwsd_core.formats.shapes.sides import stem
 from iwsd_core.formats.tables.json_table import records_table
+from iwsd_core.formats.tables.table import Table
 from iwsd_core.formats.tools.glance import Glance
 from iwsd_core.formats.tools.label_studio_tasks import Rating, Task, read_tasks
 from iwsd_core.formats.tools.tool_file import ToolFile
 
 NAME = "Label Studio"
 FLAT_KEYS = {"annotator", "annotation_id", "lead_time"}
-OF_THE_DATA = ("category", "item", "task", "model", "input", "prompt", "output")
+OF_THE_DATA = (*OF_A_TEXT, "model", "output", "cost", "latency", EXTRA)
 
 
 def recognises(glance: Glance) -> bool:
@@ -37,19 +41,33 @@ def read(files: Sequence[ToolFile]) -> Iterator[Row]:
 
 
 def _rows(file: ToolFile, tasks: Sequence[Task]) -> Iterator[Row]:
-    given = {ours: theirs for ours, theirs in file.options.columns.items() if fold(ours) in OF_THE_DATA}
+    columns = {ours: theirs for ours, theirs in file.options.columns.items() if fold(ours) in OF_THE_DATA}
     # A "score" among the data was imported with the text; only an annotation is known to be a person's.
-    options = replace(file.options, columns=given, scores=False, criterion=None)
+    options = replace(file.options, columns=columns | {"score": ""}, scores=False, criterion=None)
     chat = _chat_to_split(file, tasks[0].data, options) if tasks else None
     records = ((number, _split(task.data, chat)) for number, task in enumerate(tasks, 1))
     table = records_table(file.name, "record", records, file.report)
     ratings = {table.place(number): task.ratings for number, task in enumerate(tasks, 1)}
-    criteria = Criteria(file.options.criterion or file.options.columns.get("score"), file.report)
-    for row in TableRows(table, options, criteria, file.report):
-        about = _about(row.model, ratings[row.place], file) if file.options.scores else []
+    controls = [file.options.criterion] if file.options.criterion else given(file.options, "score")
+    criteria = Criteria(controls[0] if len(controls) == 1 else None, file.report)
+    people = (rating.evaluator for task in tasks for rating in task.ratings)
+    evaluators = Evaluators(file.options, file.name, people, file.report)
+    match = by_output(table, options)
+    side = match.ours.get("side")
+    sides = match.table.sources_of(match.ours["output"]) if side is not None else []
+    for cells, row in TableRows(
+        match, options, criteria, file.report, Items(options, file.report)
+    ).with_cells():
+        about: Iterable[Rating] = ratings[row.place] if file.options.scores else []
+        if side is not None:
+            about = _about(str(cells[side]), sides, about, file)
         scored = [
             row._replace(
-                score=rating.score, evaluator=rating.evaluator, comment=rating.comment, time=rating.time
+                score=rating.score,
+                criterion=rating.name,
+                evaluator=evaluators.name(rating.evaluator),
+                comment=rating.comment,
+                time=rating.time,
             )
             for rating in about
             if criteria.keeps(rating.name)
@@ -59,7 +77,8 @@ def _rows(file: ToolFile, tasks: Sequence[Task]) -> Iterator[Row]:
 
 def _chat_to_split(file: ToolFile, data: Mapping[str, Any], options: ReadOptions) -> str | None:
     """If no key holds an output, the first that holds a conversation: its last reply is the output."""
-    if options.wide or "output" in match_columns(file.name, list(data), options).ours:
+    table = Table(file.name, "record", list(data), iter([(1, list(data.values()))]))
+    if options.wide or "output" in by_output(table, options).ours:
         return None
     return next((key for key, value in data.items() if is_chat(value)), None)
 
@@ -73,21 +92,16 @@ def _split(data: dict[str, Any], chat: str | None) -> dict[str, Any]:
     return data | {"input": turns[: replies[-1]] or "", "output": turns[replies[-1]].get("content")}
 
 
-def _about(model: str, ratings: Sequence[Rating], file: ToolFile) -> Iterator[Rating]:
+def _about(side: str, sides: Sequence[str], ratings: Iterable[Rating], file: ToolFile) -> Iterator[Rating]:
     """Side by side, a rating belongs to the column that it points to or is named after."""
+    columns = [fold(column) for column in sides]
     for rating in ratings:
-        if not file.options.wide:
-            yield rating
-            continue
-        columns = [fold(column) for column in file.options.wide]
         name, target = fold(rating.name), fold(rating.target)
         named = max((column for column in columns if column in name), key=len, default=None)
-        column = target if target in columns else named
+        stems = [fold(column) for column in sides if without(rating.name, stem(column)) is not None]
+        column = target if target in columns else named or (stems[0] if len(stems) == 1 else None)
         if column is None:
-            file.report.warn(
-                Message(
-                    f"{file.name}: '{rating.name}' names no ", Option("wide"), " column, and was left out."
-                )
-            )
-        elif column == fold(model):
-            yield rating._replace(name=name.replace(column, "") or "rating")
+            file.report.warn(f"{file.name}: '{rating.name}' names no column of outputs, and was left out.")
+        elif column == fold(side):
+            rest = name.replace(column, "") if column in name else without(rating.name, stem(side))
+            yield rating._replace(name=fold(rating.name if rest is None else rest) or "rating")

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from iwsd_core.formats.columns import fold, known_names
+from iwsd_core.formats.columns import fold, given, known_names
 from iwsd_core.formats.tables.csv_table import open_csv
 from iwsd_core.formats.tools.tool_file import ToolFile
 from iwsd_core.formats.values import as_number, as_text, as_time
@@ -99,7 +99,7 @@ def _keys_of_choices(record: Mapping[str, Any], file: ToolFile) -> set[str]:
     """A choice is bare text, like the data. JSON-MIN puts it after "id"; otherwise only its name can tell."""
     keys = list(record)
     named = {
-        fold(name or "rating") for name in (None, file.options.criterion, file.options.columns.get("score"))
+        fold(name) for name in ["rating", file.options.criterion or "rating", *given(file.options, "score")]
     }
     in_order = not file.glance.header and "id" in keys[1:] and keys != sorted(keys)
     after_id = keys[keys.index("id") + 1 :] if in_order else []

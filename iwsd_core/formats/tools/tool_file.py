@@ -9,7 +9,7 @@ from typing import Any
 
 from iwsd_core.errors import Message, Option, StudyError, listing
 from iwsd_core.formats import sizes
-from iwsd_core.formats.columns import MODEL_OPTION
+from iwsd_core.formats.columns import MODEL_OPTION, given
 from iwsd_core.formats.json_values import read_json, read_jsonl
 from iwsd_core.formats.opening import open_text
 from iwsd_core.formats.report import Report
@@ -75,7 +75,9 @@ class ToolFile:
             self.report.bad(place, f"this is not as {self.tool} writes it{lack}. Remove it, or export again.")
 
     def rows(self, answers: Iterable[ToolOutput]) -> Iterator[Row]:
-        chosen = {ours: self.options.columns[ours] for ours in CHOOSABLE if ours in self.options.columns}
+        chosen = {
+            ours: "".join(given(self.options, ours)[:1]) for ours in CHOOSABLE if ours in self.options.columns
+        }
         repeats: Counter[tuple[str, ...]] = Counter()
         fields: dict[str, None] = {}
         for answer in answers:

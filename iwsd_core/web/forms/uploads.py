@@ -82,6 +82,7 @@ def how_to_read(paths: list[Path], key: str) -> ReadOptions | None:
             ),
             "delimiter": st.text_input("Column separator", key=f"{key} delimiter", placeholder="detected"),
             "model": st.text_input("Model of files that name none", key=f"{key} model"),
+            "evaluator": st.text_input("Whose scores these are", key=f"{key} evaluator"),
         }
     options = ReadOptions(**{name: value for name, value in typed.items() if value})  # type: ignore[arg-type]
     with top, errors_shown():

@@ -43,7 +43,7 @@ def test_an_export_reads_back_without_loss(tmp_path, extension):
     write_table(path, SCORES, [scored(text, "9007199254740993") for text in AWKWARD])
     rows, report = read(path)
     start = "news", "9007199254740993", "sum", "a", "=in", "Do it."
-    assert [row[1:] for row in rows] == [
+    assert [row[1:17] for row in rows] == [
         (*start, text, "cut off", 4, "ana", "-ok", 60.5, 3, 1 / 3, False, False) for text in AWKWARD
     ]
     assert not report.warnings

@@ -1,0 +1,85 @@
+"""Tells apart the outputs that would share an item: another instruction, another sample, or no text at all."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable
+from functools import cache
+
+from iwsd_core.formats.report import Report
+from iwsd_core.formats.row import ReadOptions, Row
+from iwsd_core.formats.values import default_item
+
+Clashes = set[tuple[str, ...]]  # a field, then the category, item and task whose rows differ in it
+
+
+class Items:
+    """One for a whole reading, since an item's rows may be in several files.
+
+    `find_clashes` reads everything ahead, and is asked only once an item shows a second instruction or context.
+    """
+
+    def __init__(
+        self, options: ReadOptions, report: Report, find_clashes: Callable[[], Clashes] = set
+    ) -> None:
+        self._repeats, self._report, self._clashes = options.repeats, report, cache(find_clashes)
+        self._fields = ("prompt",) if options.repeats else ("prompt", "context")
+        self._first: dict[int, int] = {}  # an item's first instruction or context, both as hashes
+        self._samples: dict[int, dict[tuple[int, int], int]] = {}
+        self._met: Counter[int] = Counter()
+
+    def next_table(self) -> None:
+        """Another table may list the same outputs again, as a second rater's copy does."""
+        self._met.clear()
+
+    def by_text(self, row: Row) -> Row:
+        """For an item named after its text. It is split only if one model has it in two versions.
+
+        Models may well have a prompt or a context each. The first version keeps the name.
+        """
+        base = row.item
+        for field in self._fields:
+            text = getattr(row, field)
+            if not text or (field == "prompt" and not row.input):
+                continue
+            first = self._first.setdefault(hash((field, row.category, row.item, row.task)), hash(text))
+            if first != hash(text) and (field, row.category, base, row.task) in self._clashes():
+                row = row._replace(item=split_item(row.item, text))
+                self._report.note(f"A text that comes with several {field}s counts as an item for each.")
+        return row
+
+    def unpaired(self, row: Row, scorer: Hashable) -> Row:
+        """With no id and no text, equal outputs are one only where different people scored them."""
+        count = self._occurrence(row, scorer)
+        return row if count == 1 else row._replace(item=f"{row.item} #{count}")
+
+    def sample(self, row: Row, scorer: Hashable) -> Row:
+        if not self._repeats:
+            return row
+        samples = self._samples.setdefault(hash(row[1:5]), {})
+        number = samples.setdefault((hash(row.output), self._occurrence(row, scorer)), len(samples) + 1)
+        return row if number == 1 else row._replace(item=f"{row.item} #{number}", sample_of=row.item)
+
+    def _occurrence(self, row: Row, scorer: Hashable) -> int:
+        key = hash((row[1:5], row.output, scorer))
+        self._met[key] += 1
+        return self._met[key]
+
+
+class ClashFinder(Items):
+    """Splits nothing, and notes where one model has an item in two versions."""
+
+    def __init__(self, options: ReadOptions) -> None:
+        super().__init__(options, Report())
+        self.found: Clashes = set()
+
+    def by_text(self, row: Row) -> Row:
+        key: Hashable = row[1:5]
+        for field in self._fields:
+            text = getattr(row, field)
+            if text and self._first.setdefault(hash((field, key)), hash(text)) != hash(text):
+                self.found.add((field, *row[1:4]))
+            key = key, hash(text)
+        return row
+
+
+def split_item(item: str, version: str) -> str:
+    return default_item(f"{item}\n{version}")

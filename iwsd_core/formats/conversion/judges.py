@@ -1,0 +1,59 @@
+"""Automatic scores, which are read only from what the option `judges` names."""
+
+from iwsd_core.errors import Message, Option, StudyError, listing
+from iwsd_core.formats.columns import fold, without
+from iwsd_core.formats.conversion.oddities import Oddities
+from iwsd_core.formats.criteria import Criteria
+from iwsd_core.formats.matching.match import Match
+from iwsd_core.formats.matching.score_values import as_score
+from iwsd_core.formats.report import Report
+from iwsd_core.formats.row import Judged, ReadOptions
+from iwsd_core.formats.tables.table import Cells
+from iwsd_core.formats.values import as_text
+
+_NAMES_THE_JUDGE = ("judge", "judgemodel", "judgename", "metric")
+
+
+class Judges:
+    def __init__(self, match: Match, criteria: Criteria, oddities: Oddities) -> None:
+        table, self._criteria, self._oddities = match.table, criteria, oddities
+        # A column of scores that some people and some programs gave is read with the scores.
+        self._columns = {n: table.columns[n] for n in match.judges if n != match.ours.get("score")}
+        self._criterion = match.ours.get("criterion", -1)
+        names = list(criteria.own_names)
+        if self._criterion >= 0 and not table.sources_of(self._criterion):  # the criteria are columns
+            names += map(as_text, table.values(self._criterion))
+            self._criterion = -1
+        self._borne = {
+            index: max((name for name in names if without(column, name) is not None), key=len, default="")
+            for index, column in self._columns.items()
+        }
+        named = [n for n in match.extras if fold(table.columns[n]) in _NAMES_THE_JUDGE]
+        self.name_column = named[0] if named and len(self._columns) == 1 else -1
+
+    def of(self, place: str, cells: Cells) -> list[Judged]:
+        judged = []
+        for index, column in self._columns.items():
+            criterion = self._borne[index] or as_text(cells[self._criterion]).strip()
+            try:
+                score = as_score(cells[index])
+            except ValueError:
+                self._oddities.add(place, f"'{column}' holds no number, which counts as a gap.")
+                continue
+            if score and (not criterion or self._criteria.wants(criterion)):
+                judge = as_text(cells[self.name_column]).strip() or column
+                judged.append(Judged(judge, criterion, score.value))
+        return judged
+
+
+def require_all(options: ReadOptions, report: Report) -> None:
+    """Once everything is read, since each judge may be in only some of the files."""
+    for name in options.judges:
+        if fold(name) not in report.judges and not report.bad_count:
+            others = listing(
+                dict.fromkeys(column for extras in report.extras.values() for column in extras), 20
+            )
+            remedy = f"The columns that are not in use are {others}." if others else "Leave that option out."
+            raise StudyError(
+                Message(f"No file has scores called '{name}' for ", Option("judge", name), ". ", remedy)
+            )

@@ -1,0 +1,135 @@
+"""Holds a match by names against the first rows' values, and corrects it where they show it to be wrong."""
+
+from collections.abc import Collection
+from functools import partial
+
+from iwsd_core.errors import Message, Option
+from iwsd_core.formats.chat import split_chat
+from iwsd_core.formats.columns import ANSWER_WORDS, fold, names_of
+from iwsd_core.formats.matching import looks, loose_names
+from iwsd_core.formats.matching.amounts import as_cost, as_seconds
+from iwsd_core.formats.matching.match import Basis, Match
+from iwsd_core.formats.matching.score_values import MODELS, PEOPLE, PROGRAMS, as_scale
+from iwsd_core.formats.passages import passages_text, structure
+from iwsd_core.formats.row import NOTES
+from iwsd_core.formats.values import as_text
+
+_OF_ONE_OUTPUT = ("output", "score", "cost", "latency")
+
+
+def fits(match: Match, ours: str, index: int, basis: Basis) -> bool:
+    """Whether a column's values allow what its name suggests."""
+    table = match.table
+    values = table.values(index)
+    if index in table.shared and ours in _OF_ONE_OUTPUT:
+        return False
+    if index in table.holders and (basis == Basis.LOOSE_NAME or ours in ("context", "reference")):
+        return False
+    if not table.head:
+        return True
+    match ours:
+        case "model":
+            return basis < Basis.WEAK_NAME or not looks.sentences(values)
+        case "input" | "output" | "prompt" if basis == Basis.LOOSE_NAME:
+            return looks.texts(values) or bool(loose_names.GENERATED.fullmatch(_spaced(match, index)))
+        case "input":
+            return not _says_where_from(match, index)
+        case "context":
+            return any(map(passages_text, values)) and (basis < Basis.WEAK_NAME or not looks.labels(values))
+        case "reference":
+            return any(map(passages_text, values)) and (basis < Basis.WEAK_NAME or not match.varies(index))
+        case "cost":
+            return bool(looks.numbers(values, as_cost))
+        case "latency":
+            return bool(looks.numbers(values, partial(as_seconds, column=table.columns[index])))
+        case "note":
+            return not values or any(value in NOTES for value in values)
+        case "scale":
+            return not values or bool(looks.numbers(values, lambda value: (as_scale(value) or [0])[0]))
+        case "score_source":
+            return _says_who_scored(match, index)
+    return bool(values) or basis != Basis.LOOSE_NAME
+
+
+def correct(match: Match, settled: Collection[str]) -> None:
+    if "output" in match.ours and not match.chat:
+        _choose_the_output(match, "reference" not in settled)
+    if "side" in match.ours and "input" not in match.ours:
+        chats = [split_chat(structure(value)) for value in match.table.values(match.ours["output"])]
+        match.chat = bool(chats) and all(parts and parts[0] for parts in chats)
+    if "model" in match.ours and looks.paragraphs(match.table.values(match.ours["model"])):
+        doubt = (
+            f"{match.table.name}: '{match.table.columns[match.ours['model']]}' holds paragraphs, not names "
+        )
+        if match.basis["model"] == Basis.GIVEN:
+            match.warnings.append(f"{doubt}of models.")
+        else:
+            remedy = Option("column", "model=THEIRS")
+            match.problems.append(Message(doubt, "of models. Say which column names them with ", remedy, "."))
+
+
+def rival_outputs(match: Match) -> list[int]:
+    """The unused columns whose names say that a model wrote them."""
+    usual = set(map(fold, names_of("output"))) - ANSWER_WORDS - {"hypothesis"}
+    return [
+        index
+        for index in match.spare
+        if fold(match.table.columns[index]) in usual or loose_names.GENERATED.fullmatch(_spaced(match, index))
+        if index not in match.table.shared and looks.texts(match.table.values(index))
+    ]
+
+
+def _choose_the_output(match: Match, wants_reference: bool) -> None:
+    """A right answer is the same for every model, and their outputs are not."""
+    columns, output = match.table.columns, match.ours["output"]
+    answers = [index for index in match.spare if fold(columns[index]) in ANSWER_WORDS]
+    generated = match.basis["output"] == Basis.LOOSE_NAME
+    if generated and (own := [index for index in answers if match.varies(index)]):
+        match.assign("output", own[0], Basis.WEAK_NAME)
+        return
+    if match.basis["output"] != Basis.GIVEN and (rivals := rival_outputs(match)):
+        better = [index for index in rivals if match.varies(index)]
+        if len(better) == 1 and match.varies(output) is False:
+            match.assign("output", better[0], Basis.LOOSE_NAME)
+            answers, generated = [output], True
+            match.warnings.append(
+                f"{match.table.name}: '{columns[output]}' is the same for every model, so "
+                f"'{columns[better[0]]}' was taken as the output."
+            )
+    gold = [
+        index for index in answers if generated or "side" in match.ours or fold(columns[index]) == "answer"
+    ]
+    if wants_reference and gold and match.table.values(gold[0]) and not match.varies(gold[0]):
+        match.assign("reference", gold[0], Basis.WEAK_NAME)
+
+
+def _says_where_from(match: Match, index: int) -> bool:
+    """Whether a column `source` names a site or a data set, while another column holds the texts."""
+    table = match.table
+    values = table.values(index)
+    if fold(table.columns[index]) not in ("source", "src") or not looks.labels(values):
+        return False
+    names = {*map(fold, names_of("input")), *map(fold, names_of("prompt")), "context"}
+    kinds = len(set(map(as_text, values)))
+    return any(
+        len(set(map(as_text, table.values(other)))) >= kinds and not looks.labels(table.values(other))
+        for other, name in enumerate(table.columns)
+        if other != index and (fold(name) in names or loose_names.by_pattern("input", name))
+    )
+
+
+def _says_who_scored(match: Match, index: int) -> bool:
+    said = {fold(as_text(value)) for value in match.table.values(index)}
+    if not said <= PEOPLE | PROGRAMS | MODELS:
+        return False
+    if fold(match.table.columns[index]) != "source" or said & {"annotation", "eval", "judge", "llmjudge"}:
+        return bool(said)
+    # A bare "source" may say who wrote the text, but then no output has rows of two kinds.
+    key = [match.ours[ours] for ours in ("item", "input", "model", "output") if ours in match.ours]
+    outputs = [tuple(as_text(cells[part]) for part in key) for cells in match.table.head]
+    kinds = [fold(as_text(cells[index])) in PEOPLE for cells in match.table.head]
+    return len(set(zip(outputs, kinds, strict=True))) > len(set(outputs))
+
+
+def _spaced(match: Match, index: int) -> str:
+    return loose_names.spaced(match.table.columns[index])

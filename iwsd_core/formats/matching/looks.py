@@ -1,0 +1,86 @@
+"""What a column looks like. Each test of values takes the cells that are filled."""
+
+import re
+from collections.abc import Callable, Sequence
+from statistics import median
+
+from iwsd_core.formats.columns import MODEL_FAMILY, words
+from iwsd_core.formats.matching.score_values import as_score
+from iwsd_core.formats.values import as_number, as_text
+
+Values = Sequence[object]
+
+_ENOUGH = 200  # values tell as much as all of them
+_SENTENCE = re.compile(
+    r"(\S+\s+){2,}\S*[^\W\d][.!?:]\s*|you are\s.*|.{8,}[。！？]\s*", re.IGNORECASE | re.DOTALL
+)
+_AUTOMATIC = {
+    "judge",
+    "llm",
+    "auto",
+    "automatic",
+    "ai",
+    "bleu",
+    "rouge",
+    "bert",
+    "bertscore",
+    "comet",
+    "chrf",
+}
+_AUTOMATIC |= {"meteor", "bleurt", "similarity", "reward", "metric", "metrics", "geval", "ragas"}
+
+
+def automatic(name: str) -> bool:
+    """Whether the name of a column, or of an evaluator, is that of a model or a metric."""
+    return bool(_AUTOMATIC.intersection(words(name)) or MODEL_FAMILY.search(name))
+
+
+def numbers(values: Values, parse: Callable[[object], float | None] = as_number) -> list[float]:
+    """Empty unless nine in ten are numbers."""
+    found, others = [], 0
+    for value in values[:_ENOUGH]:
+        try:
+            number = parse(value)
+        except ValueError:
+            others += 1
+        else:
+            found += [] if number is None else [number]
+    return found if others <= len(found) / 9 else []
+
+
+def ratings(values: Values) -> list[float]:
+    """As `numbers`, with the other ways to write a score, and lists of them."""
+    flat = [part for value in values[:_ENOUGH] for part in (value if isinstance(value, list) else [value])]
+    return numbers(flat, lambda value: (score := as_score(value)) and score.value)
+
+
+def on_scale(values: Values, scale: tuple[float, float]) -> bool:
+    """Whether these are whole numbers that use the scale, as people's scores do."""
+    found, (low, high) = ratings(values), scale
+    fitting = all(number.is_integer() and low <= number <= high for number in found)
+    return fitting and max(found, default=low) > low + (high - low) / 8
+
+
+def texts(values: Values) -> bool:
+    return bool(values) and not ratings(values) and not all(isinstance(value, dict) for value in values)
+
+
+def labels(values: Values) -> bool:
+    """Short names or addresses, and no sentences."""
+    sample = [as_text(value) for value in values[:_ENOUGH]]
+    return all(len(text.split()) <= 4 and not _is_sentence(text) for text in sample) and all(
+        len(text) <= 40 or text.isascii() for text in sample
+    )
+
+
+def sentences(values: Values) -> bool:
+    sample = [as_text(value) for value in values[:_ENOUGH]]
+    return paragraphs(values) or sum(map(_is_sentence, sample)) * 2 > len(sample)
+
+
+def paragraphs(values: Values) -> bool:
+    return bool(values) and median(len(as_text(value).split()) for value in values[:_ENOUGH]) >= 12
+
+
+def _is_sentence(text: str) -> bool:
+    return len(text) > 300 or bool(_SENTENCE.fullmatch(text))

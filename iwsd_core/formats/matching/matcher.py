@@ -1,0 +1,254 @@
+"""Matches a table's columns to ours by their names, passing over those whose values do not fit."""
+
+import shlex
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from iwsd_core.errors import Message, Option, listing
+from iwsd_core.formats.columns import CHATS, EXTRA, MODEL_OPTION, ROLES, USUAL_NAMES, fold, given, names_of
+from iwsd_core.formats.matching import checks, looks, loose_names
+from iwsd_core.formats.matching.match import Basis, Match
+from iwsd_core.formats.row import ReadOptions
+from iwsd_core.formats.tables.table import Table
+
+_CORE = ("category", "item", "task", "model", "input", "prompt", "output", "score", "note", "simulated")
+_BESIDE_AN_OUTPUT = ("context", "reference", "cost", "latency")
+ABOUT_A_SCORE = tuple(ours for ours in USUAL_NAMES if ours not in (*_CORE, *_BESIDE_AN_OUTPUT))
+# Where several columns could be one of these, the first is taken and the others are extras.
+_ANY_WILL_DO = (*_BESIDE_AN_OUTPUT, "score_source", "status")
+_TRY_WIDE = Message(" If each model has a column of its own, name each with ", Option("wide", "COLUMN"), ".")
+
+
+def match_table(table: Table, options: ReadOptions) -> Match:
+    return _Matcher(table, options).run()
+
+
+def match_columns(name: str, columns: Sequence[str], options: ReadOptions) -> Match:
+    """By the names alone."""
+    return match_table(Table(name, "row", list(columns), iter(())), options)
+
+
+class _Matcher:
+    def __init__(self, table: Table, options: ReadOptions) -> None:
+        self.table, self.options = table, options
+        self.match = Match(table, spare=[index for index, column in enumerate(table.columns) if column])
+        self.settled: set[str] = set()
+
+    def run(self) -> Match:
+        match, ours = self.match, self.match.ours
+        self._take_given()
+        self._take_usual(_CORE)
+        self._take_named("input", ["context"], Basis.WEAK_NAME)
+        if "output" not in self.settled and "input" in ours and self._folded(ours["input"]) in CHATS:
+            match.assign("output", ours["input"], Basis.USUAL_NAME)
+            self.settled.add("output")
+            match.chat = True
+        self._take_loose()
+        # A bare "id" may count rows, not texts, so the source text is the better guide where there is one.
+        if "side" in ours or not {"input", "prompt"} & ours.keys():
+            self._take_named("item", ["id"], Basis.WEAK_NAME)
+        if not {"input", "prompt"} & ours.keys():
+            self._take_by("input", loose_names.by_pattern, loose_names.by_last_part, loose_names.by_holder)
+        self._take_usual(_BESIDE_AN_OUTPUT)
+        for role in _BESIDE_AN_OUTPUT:
+            self._take_by(role, loose_names.by_pattern, loose_names.by_last_part, loose_names.by_holder)
+        checks.correct(match, self.settled)
+        self._take_details()
+        self._require_output_and_model()
+        match.ours = {role: ours[role] for role in [*USUAL_NAMES, *ours] if role in ours}
+        return match
+
+    def _take_given(self) -> None:
+        match, roles = self.match, {fold(role): role for role in ROLES}
+        for index, role in self.table.roles.items():
+            self._settle(role, index)
+        for name in self.options.columns:
+            theirs = given(self.options, name)
+            if fold(name) not in roles:
+                match.problems.append(
+                    Message(
+                        Option("column", f"{name}={theirs[0] if theirs else ''}"),
+                        " names no column of ours. Write ",
+                        Option("column", "OURS=THEIRS"),
+                        f", where OURS is one of {listing(ROLES, 30)}.",
+                    )
+                )
+                continue
+            found = [self._find(column, Option("column", f"{name}={column}")) for column in theirs]
+            self._take_chosen(
+                roles[fold(name)], [index for index in dict.fromkeys(found) if index is not None]
+            )
+        for column in self.options.wide if "side" not in match.ours else ():
+            self._find(column, Option("wide", column))
+        match.judges = list(dict.fromkeys(i for name in self.options.judges for i in self.table.find(name)))
+        # Where a column says which rows a program scored, the judge's column may hold people's scores too.
+        sources = self._spare(lambda name: fold(name) in map(fold, names_of("score_source")))
+        if not (match.judges and self._fitting("score_source", sources, Basis.USUAL_NAME)):
+            match.spare = [index for index in match.spare if index not in match.judges]
+
+    def _take_chosen(self, role: str, found: list[int]) -> None:
+        if role == EXTRA:
+            for index in found:
+                self._settle(role, index)
+        elif role in USUAL_NAMES and role not in self.settled:
+            self.settled.add(role)
+            if len(found) > 1 and role != "score":  # several columns of scores are a shape
+                theirs = listing(self.table.columns[index] for index in found)
+                self.match.problems.append(
+                    Message(
+                        Option("column"), f" names {theirs} as the {role} of {self.table.name}. Keep one."
+                    )
+                )
+            if found and not (role == "score" and found[0] in self.table.shared):
+                self._settle(role, found[0])
+
+    def _settle(self, role: str, index: int) -> None:
+        if role != EXTRA:
+            self.settled.add(role)
+            self.match.assign(role, index, Basis.GIVEN)
+        elif index in self.match.spare:
+            self.match.spare.remove(index)
+
+    def _take_usual(self, wanted: Sequence[str]) -> None:
+        for ours in wanted:
+            self._take_named(ours, [ours], Basis.OWN_NAME)
+        guessed = [ours for ours in wanted if not (ours == "model" and self.options.model)]
+        for ours in guessed:
+            self._take_named(ours, USUAL_NAMES[ours][0].split(), Basis.USUAL_NAME)
+        if "output" in wanted:
+            generated = self._spare(lambda name: loose_names.GENERATED.fullmatch(loose_names.spaced(name)))
+            self._take("output", generated if len(generated) == 1 else [], Basis.LOOSE_NAME)
+        for ours in guessed:
+            self._take_named(ours, USUAL_NAMES[ours][1].split(), Basis.WEAK_NAME)
+
+    def _take_loose(self) -> None:
+        """Only for a table that could not be read otherwise, so that no other changes its meaning."""
+        if "output" in self.match.ours and self._has_model():
+            return
+        nested = loose_names.by_last_part
+        if not self.options.model:
+            self._take_by("model", loose_names.by_pattern, nested)
+        self._take_by("output", nested, loose_names.by_holder, loose_names.by_pattern, loose_names.by_ending)
+        self._take_by("input", nested, loose_names.by_holder, loose_names.by_pattern)
+        for ours in ("category", "task", "prompt"):
+            self._take_by(ours, nested)
+
+    def _take_details(self) -> None:
+        match, ours = self.match, self.match.ours
+        if "score" in ours and not self.options.scores:
+            match.unwanted.append(ours.pop("score"))
+        if "score" in ours:
+            self._take_usual(ABOUT_A_SCORE)
+            self._take_by("evaluator", loose_names.by_pattern)
+            self._take_by("time", loose_names.by_pattern)
+        else:
+            self._take_usual(["criterion", "status"] if match.judges else [])
+            for role in set(ABOUT_A_SCORE) - ({"criterion", "status"} if match.judges else set()):
+                match.release(role)
+            if "simulated" in ours or match.unwanted:  # a history's old texts are no outputs
+                self._take_named("status", ["status"], Basis.OWN_NAME)
+        if not {"round", "probability"} <= ours.keys():  # on their own, these are not an export's
+            match.release("round")
+            match.release("probability")
+        if match.basis.get("shared") != Basis.GIVEN and not {"round", "simulated"} & ours.keys():
+            match.release("shared")  # nor is this, and taking it would drop scores
+
+    def _take_named(self, ours: str, names: Sequence[str], basis: Basis) -> None:
+        wanted = set(map(fold, names))
+        self._take(ours, self._spare(lambda name: fold(name) in wanted), basis)
+
+    def _take_by(self, ours: str, *tests: Callable[[str, str], bool]) -> None:
+        """The one column that the first fruitful test finds."""
+        for test in tests if ours not in self.settled else ():
+            found = self._fitting(ours, self._spare(partial(test, ours)), Basis.LOOSE_NAME)
+            if len(found) == 1 or (found and ours in _ANY_WILL_DO):
+                self._take(ours, found, Basis.LOOSE_NAME)
+            if found:
+                return
+
+    def _take(self, ours: str, found: list[int], basis: Basis) -> None:
+        found = [] if ours in self.settled else self._fitting(ours, found, basis)
+        if not found:
+            return
+        if len(found) > 1 and ours not in _ANY_WILL_DO:
+            theirs = [self.table.columns[index] for index in found]
+            remedy = Message("Choose one with ", Option("column", f"{ours}={shlex.quote(theirs[0])}"))
+            self.match.doubtful.add(ours)
+            self.match.problems.append(
+                Message(
+                    f"{self.table.name}: the columns {listing(theirs)} could each be the {ours}. ",
+                    remedy if len(set(theirs)) > 1 else "Rename or remove all but one",
+                    ".",
+                )
+            )
+        self.settled.add(ours)
+        self.match.assign(ours, found[0], basis)
+
+    def _fitting(self, ours: str, found: list[int], basis: Basis) -> list[int]:
+        return [index for index in found if checks.fits(self.match, ours, index, basis)]
+
+    def _spare(self, test: Callable[[str], object]) -> list[int]:
+        return [index for index in self.match.spare if test(self.table.columns[index])]
+
+    def _folded(self, index: int) -> str:
+        return fold(self.table.columns[index])
+
+    def _find(self, theirs: str, option: Option) -> int | None:
+        found = self.table.find(theirs)
+        if len(found) == 1:
+            return found[0]
+        if not (found and self.table.shared):  # stacking has told repeated names apart
+            count = "more than one column" if found else "no column"
+            self.match.problems.append(
+                Message(f"{self.table.name} has {count} '{theirs}' for ", option, ". ", self._its_columns())
+            )
+        return None
+
+    def _has_model(self) -> bool:
+        return "model" in self.match.ours or bool(self.options.model)
+
+    def _require_output_and_model(self) -> None:
+        match, name = self.match, self.table.name
+        wide = "" if self._has_model() else _TRY_WIDE
+        if "output" not in match.ours:
+            missing = "'output'" if self._has_model() else "'model' and no column 'output'"
+            match.problems.append(
+                Message(
+                    f"{name} has no column {missing}. ",
+                    self._its_columns(),
+                    " Say which holds the outputs with ",
+                    Option("column", "output=THEIRS"),
+                    ".",
+                    wide,
+                )
+            )
+        elif not self._has_model():
+            prompts = [i for i in self._spare(lambda column: fold(column) == "system") if self._is_prose(i)]
+            match.problems.append(
+                Message(
+                    f"{name} has no column 'model'",
+                    f", and '{self.table.columns[prompts[0]]}' holds sentences, not names. "
+                    if prompts
+                    else ". ",
+                    self._its_columns(),
+                    " Say which names the model with ",
+                    Option("column", "model=THEIRS"),
+                    ", or name it with ",
+                    MODEL_OPTION,
+                    ".",
+                    wide,
+                )
+            )
+        else:
+            match.readable = "output" not in match.doubtful
+
+    def _is_prose(self, index: int) -> bool:
+        return looks.sentences(self.table.values(index))
+
+    def _its_columns(self) -> str:
+        columns = self.table.file_columns
+        if len(columns) == 1:
+            return Message(
+                f"Its only column is '{columns[0][:60]}'; if that is several, give ", Option("delimiter"), "."
+            )
+        return f"Its columns are {listing([column[:60] for column in columns if column], 20)}."

@@ -1,0 +1,32 @@
+"""Numbered or lettered slots, each with a column that names its model: `model_a`, `response_a`, and so on."""
+
+from iwsd_core.formats.columns import fold, given, trimmed, words
+from iwsd_core.formats.matching import looks
+from iwsd_core.formats.matching.match import Basis, Match
+from iwsd_core.formats.row import ReadOptions
+from iwsd_core.formats.shapes.sides import MODEL_WORDS, WRITTEN, side_by_side
+from iwsd_core.formats.shapes.stacking import bearing
+from iwsd_core.formats.tables.table import Table
+
+
+def reshape(match: Match, options: ReadOptions) -> Table | None:
+    if match.readable or options.wide or given(options, "output"):
+        return None
+    table = match.table
+    loose = [index for ours, index in match.ours.items() if match.basis[ours] == Basis.LOOSE_NAME]
+    free = sorted(index for index in [*match.spare, *loose] if index not in table.holders)
+    slots = {
+        slot: index
+        for index in free
+        if (slot := trimmed(table.columns[index], MODEL_WORDS))
+        if set(words(table.columns[index])) & (MODEL_WORDS - {"name", "id"})
+        if looks.texts(table.values(index)) and not looks.sentences(table.values(index))
+        if not set(words(slot)) & WRITTEN
+    }
+    outputs: dict[int, str] = {}
+    for slot, own in bearing(table, list(slots), [n for n in free if n not in slots.values()]).items():
+        written = [index for rest, index in own.items() if set(words(rest)) <= WRITTEN | {"model", "system"}]
+        # Beside "response_a", a "conversation_a" only says it again.
+        written.sort(key=lambda index: "conversation" in fold(table.columns[index]))
+        outputs |= {index: slot for index in written[:1] if table.values(index)}
+    return side_by_side(match, outputs, options) if len(outputs) > 1 else None
