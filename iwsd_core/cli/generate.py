@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from iwsd_core.cli.terminal import call_counter, printable
 from iwsd_core.errors import StudyError
 
 
@@ -32,14 +33,14 @@ def command(plan: Path, out: Path) -> None:
     PLAN is a TOML file of texts, tasks and models. OUT is the table to write, such as outputs.csv.
     Run it again to go on after a stop or a change: no reply is asked for twice.
     """
-    from tqdm import tqdm
-
     from iwsd_core.generate import generate, load_plan
 
     loaded = load_plan(plan)
-    with tqdm(total=len(loaded.calls), unit=" outputs", delay=1, disable=None, leave=False) as bar:
-        summary = generate(loaded, out, lambda done, _: bar.update(done - bar.n))
+    for warning in loaded.warnings:
+        click.echo(f"Warning: {printable(warning)}", err=True)
+    with call_counter(len(loaded.calls), "outputs") as progress:
+        summary = generate(loaded, out, progress)
     report = f"Wrote {out}. {summary}"
     if summary.failed:
         raise StudyError(report)
-    click.echo(report)
+    click.echo(printable(report))

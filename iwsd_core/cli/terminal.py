@@ -19,3 +19,12 @@ def row_counter(doing: str) -> Iterator[Callable[[int], object]]:
     delay, interval = (1, 0.2) if sys.stderr.isatty() else (8, 4)  # a log wants fewer lines than a screen
     with tqdm(desc=doing, unit=" rows", delay=delay, leave=False, mininterval=interval) as bar:
         yield lambda rows: bar.update(rows - bar.n)
+
+
+@contextmanager
+def call_counter(total: int, unit: str) -> Iterator[Callable[[int, int], object]]:
+    """A bar of the calls to models, on a screen only."""
+    from tqdm import tqdm
+
+    with tqdm(total=total, unit=f" {unit}", delay=1, disable=None, leave=False) as bar:
+        yield lambda done, _: bar.update(done - bar.n)

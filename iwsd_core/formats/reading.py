@@ -67,7 +67,7 @@ class Reading:
             with open_table(source, options, report) as table:
                 match = by_score(by_output(table, options), options, criteria)
                 yield from TableRows(match, options, criteria, report, items)
-        yield from read_tools(from_tools, options, report)
+        yield from read_tools(from_tools, options, report, self.criteria)
 
     def _clashes(self) -> Clashes:
         finder, report = ClashFinder(self.options), Report()

@@ -21,6 +21,7 @@ class Report:
     failed_calls: int = 0
     criterion: str | None = None  # the first whose scores were kept
     criteria: list[str] = field(default_factory=list)  # all that were met, in order
+    scorers: list[str] = field(default_factory=list)  # of tools' automatic scores that were left out
     judges: set[str] = field(default_factory=set)  # the folded names of those that were found
     bad_rows: list[tuple[str, str]] = field(default_factory=list)  # the first few: place, reason
     bad_count: int = 0

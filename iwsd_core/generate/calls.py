@@ -1,9 +1,10 @@
-"""One call to a model, and what can come back."""
+"""One call to a model."""
 
 import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 
@@ -32,6 +33,9 @@ class Text(NamedTuple):
     category: str
     item: str
     input: str
+    context: str = ""
+    reference: str = ""
+    extras: Mapping[str, str] = MappingProxyType({})  # its other columns
 
 
 @dataclass(frozen=True)
@@ -51,23 +55,3 @@ class Call:
         """Changes when anything that shapes the reply does. A server may move without being paid again."""
         parts = [self.text.item, self.task, self.model.name, self.model.id, self.message, vars(self.decoding)]
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
-
-
-class Reply(NamedTuple):
-    output: str
-    note: str
-
-
-class Failure(NamedTuple):
-    reason: str
-
-
-Outcome = Reply | Failure
-
-
-def reply(output: str, refused: bool = False, cut_off: bool = False) -> Reply:
-    if refused:
-        return Reply(output, "refused")
-    if not output.strip():
-        return Reply(output, "empty")
-    return Reply(output, "cut off" if cut_off else "")

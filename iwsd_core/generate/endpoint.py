@@ -1,11 +1,18 @@
 """A model behind an OpenAI-compatible endpoint. The openai package retries, and honours Retry-After."""
 
+import json
 import os
-from typing import Any
+import re
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+from urllib.parse import urlsplit
 
 from iwsd_core.errors import StudyError
-from iwsd_core.formats.chat import content_text
-from iwsd_core.generate.calls import Call, Failure, Model, Outcome, reply
+from iwsd_core.formats.tools.replies import Failure, Outcome, measured, read_message, reply
+from iwsd_core.generate.calls import Call, Model
+
+if TYPE_CHECKING:
+    import httpx2
 
 ABOUT_ONE_CALL = (400, 413, 422)  # such as a text that is too long: the next call may well succeed
 ABOUT_EVERY_CALL = {
@@ -17,6 +24,9 @@ ABOUT_EVERY_CALL = {
 }
 FAILURES_IN_A_ROW = 10  # then the endpoint counts as down
 FILTER_CODES = ("content_filter", "content_policy_violation")
+BAD_KEY = re.compile(r"\bapi[ _-]?key", re.IGNORECASE)  # Gemini and xAI answer one with 400, not 401
+UNSUPPORTED = re.compile(r"unsupported_parameter|(unsupported|not supported).*max_completion_tokens", re.I)
+MALFORMED = (AttributeError, LookupError, TypeError, ValueError)
 
 
 class Endpoint:
@@ -25,15 +35,22 @@ class Endpoint:
         import openai
 
         self._key = read_key(model)
+        key = self._key or "none"  # the package insists on one; servers that need none ignore it
+        withheld: dict[str, Any] = dict.fromkeys(headers_withheld_from(model), openai.omit)
         try:
             self._client = openai.OpenAI(
-                api_key=self._key or "none",  # the package insists on one; servers that need none ignore it
+                api_key=key,
                 base_url=model.base_url,
                 max_retries=retries,
                 timeout=openai.Timeout(timeout, connect=min(timeout, 10)),
+                default_headers=withheld | {"Authorization": f"Bearer {key}"} if withheld else None,
+                http_client=openai.DefaultHttpxClient(event_hooks={"response": [give_true_status]}),
             )
         except httpx2.InvalidURL:
             raise StudyError(f"The base_url of '{model.name}' is no valid address. Mend it.") from None
+        # OpenAI's newer models refuse max_tokens, while many other servers know nothing else.
+        at_openai = self._client.base_url.host.endswith((".openai.com", ".openai.azure.com"))
+        self._limit_name = "max_completion_tokens" if at_openai else "max_tokens"
         self._failures_in_a_row = 0
         self._given_up: Failure | None = None
 
@@ -42,21 +59,26 @@ class Endpoint:
 
         if self._given_up:
             return self._given_up
+        request = self._request(call)
         try:
-            response = self._client.chat.completions.with_raw_response.create(**self._request(call))
-            outcome = read_completion(response.http_response.json())
+            response = self._client.chat.completions.with_raw_response.create(**request).http_response
+            outcome = read_completion(response.json(), round(response.elapsed.total_seconds(), 3))
         except openai.APIStatusError as error:
-            if error.code in FILTER_CODES:
-                return reply("", refused=True)
-            return self._turned_down(error.status_code, error.body)
+            said = json.dumps(error.body)
+            if "max_tokens" in request and "max_tokens" in said and UNSUPPORTED.search(said):
+                self._limit_name = "max_completion_tokens"
+                return self.ask(call)
+            return self._turned_down(error.status_code, error_in(error.body))
         except openai.APITimeoutError:
             return self._failed("No reply came in time. Raise the plan's timeout.")
         except openai.APIConnectionError:
             return self._failed(
                 f"{self._client.base_url.host} cannot be reached. Check the model's base_url."
             )
-        except (openai.APIError, AttributeError, LookupError, TypeError, ValueError):
+        except (openai.APIError, *MALFORMED):
             return self._failed("The reply is no chat completion. Check the model's base_url.")
+        if isinstance(outcome, Failure):
+            return self._failed(outcome.reason)
         self._failures_in_a_row = 0
         return outcome
 
@@ -65,10 +87,8 @@ class Endpoint:
 
     def _request(self, call: Call) -> dict[str, Any]:
         decoding = call.decoding
-        # OpenAI's newer models refuse max_tokens, while many other servers know nothing else.
-        at_openai = self._client.base_url.host.endswith((".openai.com", ".openai.azure.com"))
         settings = {
-            "max_completion_tokens" if at_openai else "max_tokens": decoding.max_tokens,
+            self._limit_name: decoding.max_tokens,
             "temperature": decoding.temperature,
             "top_p": decoding.top_p,
             "seed": decoding.seed,
@@ -76,13 +96,20 @@ class Endpoint:
         given = {name: value for name, value in settings.items() if value is not None}
         return {"model": call.model.id, "messages": call.chat(), "extra_body": decoding.options, **given}
 
-    def _turned_down(self, status: int, body: object) -> Failure:
-        words = body.get("message") if isinstance(body, dict) else None
-        # What a server says about a bad key often quotes part of it.
+    def _turned_down(self, status: int, error: dict[str, Any]) -> Outcome:
+        details, words = error.get("metadata"), error.get("message")
+        moderated = status == 403 and isinstance(details, dict) and "reasons" in details  # at OpenRouter
+        if moderated or error.get("code") in FILTER_CODES:
+            return reply("", refused=True)
+        if broken := broken_off(error):
+            return self._failed(broken.reason)
+        # What a server says with a 401 often quotes part of the key.
         quote = f' It said: "{self._without_key(words)}"' if isinstance(words, str) and status != 401 else ""
-        remedy = f" {ABOUT_EVERY_CALL[status]}" if status in ABOUT_EVERY_CALL else ""
-        reason = f"The endpoint answered with error {status}.{remedy}{quote}"
-        return Failure(reason) if status in ABOUT_ONE_CALL else self._failed(reason, final=bool(remedy))
+        remedy = ABOUT_EVERY_CALL.get(401 if status == 400 and BAD_KEY.search(str(words)) else status)
+        reason = f"The endpoint answered with error {status}.{f' {remedy}' if remedy else ''}{quote}"
+        if status in ABOUT_ONE_CALL and not remedy:
+            return Failure(reason)
+        return self._failed(reason, final=bool(remedy))
 
     def _failed(self, reason: str, final: bool = False) -> Failure:
         self._failures_in_a_row += 1
@@ -113,14 +140,52 @@ def read_key(model: Model) -> str:
     return key
 
 
-def read_completion(body: Any) -> Outcome:
+def headers_withheld_from(model: Model) -> list[str]:
+    """The openai package takes these from the environment, and would send them to any address."""
+    if model.base_url is None or str(urlsplit(model.base_url).hostname).endswith(".openai.com"):
+        return []
+    lines = os.environ.get("OPENAI_CUSTOM_HEADERS", "").split("\n")
+    custom = [line.partition(":")[0].strip() for line in lines if ":" in line]
+    return ["OpenAI-Organization", "OpenAI-Project", *(n for n in custom if n.lower() != "authorization")]
+
+
+def give_true_status(response: "httpx2.Response") -> None:
+    """Gateways send 200 before the model has answered. With its true status, a failure is retried."""
+    if response.status_code != 200:
+        return
+    response.read()
+    with suppress(*MALFORMED):
+        body = response.json()
+        if broken_off(body):
+            response.status_code = 503
+        elif (first := body[0] if isinstance(body, list) else body).get("error") and not first.get("choices"):
+            code = str(error_in(body).get("code"))
+            response.status_code = int(code) if re.fullmatch("[45][0-9][0-9]", code) else 502
+
+
+def error_in(body: object) -> dict[str, Any]:
+    """Gemini wraps its error in a list, and some servers give bare text."""
+    if isinstance(body, list) and body:
+        body = body[0]
+    if isinstance(body, dict) and "error" in body:
+        body = body["error"]
+    if isinstance(body, str) and not body.lstrip().startswith("<"):  # but not a proxy's error page
+        return {"message": body} if body.strip() else {}
+    return body if isinstance(body, dict) else {}
+
+
+def broken_off(body: Any) -> Failure | None:
+    with suppress(*MALFORMED):
+        outcome = reply("", body["choices"][0]["finish_reason"])
+        if isinstance(outcome, Failure) and outcome.passing:
+            return outcome
+    return None
+
+
+def read_completion(body: Any, latency: float) -> Outcome:
     choice = body["choices"][0]
-    message, ending = choice["message"], choice.get("finish_reason")
-    if ending == "error":
-        return Failure("The provider broke off its reply with an error.")
-    text = content_text(message.get("content")) or content_text(message.get("refusal"))
-    return reply(
-        text.encode("utf-16", "surrogatepass").decode("utf-16", "replace"),  # a cut can halve an emoji
-        refused=bool(message.get("refusal")) or ending == "content_filter",
-        cut_off=ending == "length",
-    )
+    ending = choice.get("finish_reason")
+    message = choice.get("message") if ending else choice["message"]  # a filter may leave no message
+    if message is None and (ending == "stop" or "text" in choice):
+        raise ValueError
+    return measured(read_message(message or {}, ending), body.get("usage"), latency)

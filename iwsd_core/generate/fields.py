@@ -40,10 +40,11 @@ def number(within: Callable[[float], bool], wanted: str) -> Field:
 
 WORDS = Field(lambda value: isinstance(value, str) and value.strip(), "text in quotes, not empty")
 NAME = Field(lambda value: type(value) is int or WORDS.allows(value), WORDS.wanted)
+ANYTHING = Field(lambda value: True, "")
 TABLE = Field(lambda value: isinstance(value, dict), "a table")
 
 SETTINGS = {
-    "template": Field(lambda value: isinstance(value, str) and "{input}" in value, "text that holds {input}"),
+    "template": WORDS,
     "system": Field(lambda value: isinstance(value, str), "text in quotes"),
     "max_tokens": whole(1),
     "temperature": number(lambda value: 0 <= value <= 10, "a number from 0 to 10"),
@@ -51,24 +52,30 @@ SETTINGS = {
     "seed": whole(0),
     "options": Field(is_json_table, "a table of text, numbers and lists"),
 }
-PLAN = SETTINGS | {
-    "texts": Field(
-        lambda value: isinstance(value, str | list), "a file's name in quotes, or [[texts]] tables"
-    ),
-    "columns": Field(
-        lambda value: isinstance(value, dict) and all(isinstance(name, str) for name in value.values()),
-        'a table such as { input = "article" }',
-    ),
-    "encoding": WORDS,
-    "delimiter": Field(lambda value: isinstance(value, str) and value, "a character in quotes"),
-    "sheet": WORDS,
-    "tasks": TABLE,
-    "models": TABLE,
+PACE = {
     "concurrency": whole(1),
     "batch_size": whole(1),
     "retries": whole(0),
     "timeout": number(lambda value: 0 < value <= 86_400, "a number of seconds above 0, at most a day"),
 }
+PLAN = (
+    SETTINGS
+    | PACE
+    | {
+        "texts": Field(
+            lambda value: isinstance(value, str | list), "a file's name in quotes, or [[texts]] tables"
+        ),
+        "columns": Field(
+            lambda value: isinstance(value, dict) and all(isinstance(name, str) for name in value.values()),
+            'a table such as { input = "article" }',
+        ),
+        "encoding": WORDS,
+        "delimiter": Field(lambda value: isinstance(value, str) and value, "a character in quotes"),
+        "sheet": WORDS,
+        "tasks": TABLE,
+        "models": TABLE,
+    }
+)
 TEXT = {"input": WORDS, "category": NAME, "item": NAME}
 TASK = SETTINGS | {"prompt": WORDS}
 MODEL = SETTINGS | {

@@ -7,30 +7,24 @@ from contextlib import suppress
 from pathlib import Path
 
 from iwsd_core.errors import StudyError
-from iwsd_core.generate.calls import Call, Outcome, Reply
+from iwsd_core.formats.tools.replies import Outcome, Reply
+from iwsd_core.generate.calls import Call
 
 
 class Journal:
-    """Lies beside the outputs table, and shows that the table may be written again."""
-
-    def __init__(self, out: Path) -> None:
-        self._path = out.with_name(f"{out.name}.replies")
+    def __init__(self, path: Path) -> None:
+        self._path = path
         self._replies: dict[str, Reply] = {}
         self._lock = threading.Lock()
         try:
-            if out.exists() and not self._path.exists():
-                raise StudyError(
-                    f"{out} exists, and there is no {self._path.name} beside it to go on from. "
-                    "Choose another name, or move it away."
-                )
             self._file = self._path.open("a+b")
         except OSError as error:
             raise self._unwritable(error) from None
         self._file.seek(0)
         for line in self._file:
             with suppress(TypeError, ValueError):  # blank, or torn by a crash
-                fingerprint, output, note = json.loads(line)
-                self._replies[fingerprint] = Reply(output, note)
+                fingerprint, *fields = json.loads(line)
+                self._replies[fingerprint] = Reply(*fields)
 
     def find(self, call: Call) -> Reply | None:
         return self._replies.get(call.fingerprint())

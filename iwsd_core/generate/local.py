@@ -1,13 +1,19 @@
 """Hugging Face models on this machine, in batches."""
 
 import hashlib
+import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
-from iwsd_core.generate.calls import Call, Failure, Model, Outcome, reply
+from iwsd_core.errors import listing
+from iwsd_core.formats.tools.replies import Failure, Outcome, measured, reply
+from iwsd_core.generate.calls import Call, Model
 
 DEFAULT_MAX_TOKENS = 256
+THINK = "<think>"  # some chat templates end with it, so that the reply begins in mid-reasoning
 
 
 def ask_local(model: Model, calls: Sequence[Call], batch_size: int) -> Iterator[tuple[Call, Outcome]]:
@@ -34,6 +40,21 @@ def first_line(error: Exception) -> str:
     return str(error).strip().partition("\n")[0]
 
 
+def prompt_text(tokenizer: Any, call: Call) -> str:
+    """Where a chat template refuses or drops the system message, that joins the user's."""
+    from jinja2 import TemplateError
+
+    joined = "\n\n".join(turn["content"] for turn in call.chat())
+    if not tokenizer.chat_template:
+        return joined
+    render = partial(tokenizer.apply_chat_template, add_generation_prompt=True, tokenize=False)
+    if system := call.decoding.system:
+        with suppress(TemplateError):
+            if system.strip() in (text := render(call.chat())):
+                return text
+    return render([{"role": "user", "content": joined}])
+
+
 class LocalModel:
     def __init__(self, name: str) -> None:
         import torch
@@ -50,15 +71,28 @@ class LocalModel:
         self.tokenizer = hf.AutoTokenizer.from_pretrained(
             name, trust_remote_code=False, padding_side="left" if self.continues else "right"
         )
+        self.known_options = hf.GenerationConfig().to_dict().keys()
         if self.tokenizer.pad_token is None:
             self.tokenizer.pad_token = self.tokenizer.eos_token
 
     def answer(self, calls: Sequence[Call]) -> Iterator[tuple[Call, Outcome]]:
         """The calls share their decoding settings, but for the seed."""
+        from jinja2 import TemplateError
+
+        # Only settings of the decoding are passed on: other arguments of `generate` can load code.
+        if unknown := calls[0].decoding.options.keys() - self.known_options:
+            failure = Failure(f"A local model has no option {listing(sorted(unknown))}. Remove it.")
+            yield from ((call, failure) for call in calls)
+            return
         most = calls[0].decoding.max_tokens or DEFAULT_MAX_TOKENS
         fitting, inputs = [], []
         for call in calls:
-            tokens = self.encode(call)
+            try:
+                text = prompt_text(self.tokenizer, call)
+            except TemplateError as error:
+                yield call, Failure(f"Its chat template refuses the messages. ({first_line(error)})")
+                continue
+            tokens = self.tokenizer.encode(text, add_special_tokens=not self.tokenizer.chat_template)
             if self.positions and len(tokens) + most * self.continues > self.positions:
                 reason = (
                     f"The model holds only {self.positions} tokens. Shorten the text or lower max_tokens."
@@ -76,12 +110,6 @@ class LocalModel:
             outcomes = [Failure(f"Check its options and batch_size. ({first_line(error)})")] * len(fitting)
         yield from zip(fitting, outcomes, strict=True)
 
-    def encode(self, call: Call) -> list[int]:
-        if self.tokenizer.chat_template:
-            chat = self.tokenizer.apply_chat_template(call.chat(), add_generation_prompt=True, tokenize=False)
-            return self.tokenizer.encode(chat, add_special_tokens=False)
-        return self.tokenizer.encode("\n\n".join(turn["content"] for turn in call.chat()))
-
     def decode(self, calls: Sequence[Call], inputs: list[list[int]], most: int) -> list[Outcome]:
         decoding = calls[0].decoding
         batch = self.tokenizer.pad({"input_ids": inputs}, return_tensors="pt").to(self.network.device)
@@ -95,17 +123,21 @@ class LocalModel:
             **decoding.options,
         }
         processors = [Sampler(calls)] if decoding.temperature else []
+        began = time.perf_counter()
         sequences = self.network.generate(**batch, **settings, logits_processor=processors)
+        seconds = round((time.perf_counter() - began) / len(calls), 3)
         start = batch["input_ids"].shape[1] if self.continues else 1
         ends = settings["eos_token_id"]
         ends = ends if isinstance(ends, list) else [ends]
-        return [
-            reply(
-                self.tokenizer.decode(tokens, skip_special_tokens=True).strip(),
-                cut_off=not any(end in tokens for end in ends),
-            )
-            for tokens in sequences[:, start:].tolist()
-        ]
+        outcomes = []
+        for asked, tokens in zip(inputs, sequences[:, start:].tolist(), strict=True):
+            length = next((at for at, token in enumerate(tokens, 1) if token in ends), None)
+            text = self.tokenizer.decode(tokens, skip_special_tokens=True).strip()
+            if self.tokenizer.chat_template and self.tokenizer.decode(asked[-8:]).rstrip().endswith(THINK):
+                text = THINK + text
+            usage = {"input_tokens": len(asked), "output_tokens": length or len(tokens)}
+            outcomes.append(measured(reply(text, "stop" if length else "length"), usage, seconds))
+        return outcomes
 
 
 class Sampler:

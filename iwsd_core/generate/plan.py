@@ -9,13 +9,21 @@ from typing import Any
 
 from iwsd_core.errors import StudyError, listing
 from iwsd_core.generate import fields
-from iwsd_core.generate.calls import Call, Decoding, Model, Text
+from iwsd_core.generate.calls import Call, Decoding, Model
 from iwsd_core.generate.fields import checked
-from iwsd_core.generate.texts import read_texts
+from iwsd_core.generate.prompts import (
+    PLACEHOLDER,
+    Columns,
+    fields_in,
+    filled,
+    instruction,
+    message,
+    values_of,
+)
+from iwsd_core.generate.texts import Texts, read_texts
 
 EXAMPLE_PLAN = """\
 # Instead of the [[texts]] below, name a table with an input column here: texts = "texts.csv"
-max_tokens = 300
 
 [tasks]
 summarise = "Summarise the text in one sentence."
@@ -25,10 +33,12 @@ translate = "Translate the text into French."
 [models."gpt-4.1-mini"]
 base_url = "https://api.openai.com/v1"
 api_key_env = "OPENAI_API_KEY"
+max_tokens = 8000  # a model's reasoning counts too, and can take thousands
 
 # A Hugging Face model, run on this machine.
 [models.flan-t5-small]
 local = "google/flan-t5-small"
+max_tokens = 300
 
 [[texts]]
 category = "science"
@@ -38,6 +48,8 @@ input = "Water expands when it freezes. This is why ice floats and why pipes bur
 category = "emails"
 input = "The office is closed on Friday for repairs. Please take your laptop home on Thursday."
 """
+
+RUN_CODE = ("trust_remote_code", "custom_generate")  # arguments of `generate` in transformers
 
 Table = Mapping[str, Any]
 
@@ -49,13 +61,15 @@ class Plan:
     batch_size: int = 8
     retries: int = 5
     timeout: float = 600
+    warnings: Sequence[str] = ()  # what looks like a slip, to be shown before anything is paid for
 
 
 def load_plan(path: str | os.PathLike[str]) -> Plan:
     """Read and check a plan. It calls no model."""
     path = Path(path)
     top = checked(parse(path), fields.PLAN, path.name, "texts", "tasks", "models")
-    texts = read_texts(top, path)
+    placeholders = dict.fromkeys(name for words in wording_in(top) for name in PLACEHOLDER.findall(words))
+    texts = read_texts(top, path, placeholders)
     tasks = {
         name: checked(
             task if isinstance(task, dict) else {"prompt": task},
@@ -72,8 +86,33 @@ def load_plan(path: str | os.PathLike[str]) -> Plan:
     ]
     if not calls:
         raise StudyError(f"{path.name}: every model skips every task. Remove a 'skip'.")
-    pace = {name: top[name] for name in ("concurrency", "batch_size", "retries", "timeout") if name in top}
-    return Plan(calls, **pace)
+    return Plan(calls, **pace_of(top), warnings=texts.warnings + slips(list(placeholders), texts.columns))
+
+
+def pace_of(top: Table) -> dict[str, Any]:
+    return {name: top[name] for name in fields.PACE if name in top}
+
+
+def wording_in(table: Table, tasks: bool = False) -> Iterator[str]:
+    """The prompts, templates and system messages, at every depth."""
+    for name, value in table.items():
+        if isinstance(value, dict):
+            yield from wording_in(value, name == "tasks")
+        elif isinstance(value, str) and (tasks or name in ("prompt", "template", "system")):
+            yield value
+
+
+def slips(placeholders: Sequence[str], columns: Columns) -> list[str]:
+    warnings = [
+        f"{{{name}}} names no column of the texts, so it is sent as it stands. They have {listing(columns, 20)}."
+        for name in placeholders
+        if name.isidentifier() and name not in {*columns, "prompt"}
+    ]
+    if "context" in columns.values() and "context" not in map(columns.get, placeholders):
+        warnings.append(
+            "Evaluators will see the texts' context, but no model is sent it. To send it, put {context} in a prompt."
+        )
+    return warnings
 
 
 def parse(path: Path) -> dict[str, Any]:
@@ -90,7 +129,7 @@ def parse(path: Path) -> dict[str, Any]:
         ) from None
 
 
-def calls_of(name: str, top: Table, tasks: Table, texts: Sequence[Text], place: str) -> Iterator[Call]:
+def calls_of(name: str, top: Table, tasks: Table, texts: Texts, place: str) -> Iterator[Call]:
     table = checked(top["models"][name], fields.MODEL, place)
     model = model_of(name, table, place)
     own_tasks = table.get("tasks", {})
@@ -99,15 +138,28 @@ def calls_of(name: str, top: Table, tasks: Table, texts: Sequence[Text], place: 
         here = f"{place}, task '{task}'"
         own = checked(own_tasks.get(task, {}), fields.MODEL_TASK, here)
         items = own.get("items", {})
-        check_known(items, [text.item for text in texts], "item", here)
+        check_known(items, [text.item for text in texts.texts], "item", here)
         if own.get("skip"):
             continue
-        prompt = shared["prompt"].replace("{input}", "[the text]")
-        for text in texts:
+        for text in texts.texts:
             single = checked(items.get(text.item, {}), fields.SETTINGS, f"{here}, item '{text.item}'")
             settings = merged(top, shared, table, own, single)
-            message = fill(settings.pop("template", None), shared["prompt"], text.input)
-            yield Call(text, task, prompt, model, message, Decoding(**settings))
+            template = settings.pop("template", None)
+            if template and "input" not in fields_in(template, texts.columns):
+                raise StudyError(f"{here}: 'template' must be text that holds {{input}}.")
+            if "system" in settings:
+                settings["system"] = filled(settings["system"], values_of(text, texts.columns))
+            prompt = instruction(shared["prompt"], text, texts.columns)
+            sent = message(template, shared["prompt"], text, texts.columns)
+            yield Call(text, task, prompt, model, sent, decoding_of(settings, model, here))
+
+
+def decoding_of(settings: Table, model: Model, place: str) -> Decoding:
+    if model.local and (unsafe := sorted(settings["options"].keys() & RUN_CODE)):
+        raise StudyError(
+            f"{place}: a plan may not have a local model run code. Remove {listing(unsafe)} from its options."
+        )
+    return Decoding(**settings)
 
 
 def model_of(name: str, table: Table, place: str) -> Model:
@@ -129,10 +181,3 @@ def merged(*layers: Table) -> dict[str, Any]:
     settings = {name: layer[name] for layer in layers for name in fields.SETTINGS if name in layer}
     options = {name: value for layer in layers for name, value in layer.get("options", {}).items()}
     return settings | {"options": options}
-
-
-def fill(template: str | None, prompt: str, text: str) -> str:
-    """The text goes in last and other braces are left alone, so that neither is taken for a placeholder."""
-    if template is None:
-        template = "{prompt}" if "{input}" in prompt else "{prompt}\n\n{input}"
-    return template.replace("{prompt}", prompt).replace("{input}", text)

@@ -1,29 +1,30 @@
 """Carries out a plan and writes the outputs table."""
 
-import importlib
 import os
 import tempfile
-from collections import Counter, defaultdict
-from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import ExitStack, closing
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import dataclass
-from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from iwsd_core.errors import StudyError
+from iwsd_core.formats.columns import fold
 from iwsd_core.formats.exports.writing import write_table
-from iwsd_core.generate.calls import Call, Failure, Model, Outcome
-from iwsd_core.generate.endpoint import Endpoint
+from iwsd_core.formats.matching.matcher import match_columns
+from iwsd_core.formats.row import ReadOptions
+from iwsd_core.formats.tools.replies import Reply, doubt_about
+from iwsd_core.generate.asking import Progress, ask_all, problems
+from iwsd_core.generate.calls import Call
 from iwsd_core.generate.journal import Journal
-from iwsd_core.generate.local import ask_local
 from iwsd_core.generate.plan import Plan
 
-COLUMNS = dict.fromkeys(("category", "item", "task", "model", "input", "prompt", "output", "note"), str)
-EXTRAS = {"openai": ("openai",), "local": ("torch", "transformers")}
-PROBLEMS_SHOWN = 10
-
-Answers = Generator[tuple[Call, Outcome], None, None]
+COLUMNS: dict[str, type] = {
+    **dict.fromkeys(("category", "item", "task", "model", "input", "prompt", "output", "note"), str),
+    **{"latency": float, "input_tokens": int, "output_tokens": int},
+}
+IF_ANY: dict[str, type] = {"cost": float, "reasoning": str, "context": str, "reference": str}
 
 
 @dataclass(frozen=True)
@@ -43,100 +44,71 @@ class Summary:
         return "\n".join([*lines, *(f"  {problem}" for problem in self.problems)])
 
 
-def generate(
-    plan: Plan, out: str | os.PathLike[str], progress: Callable[[int, int], object] | None = None
-) -> Summary:
+def generate(plan: Plan, out: str | os.PathLike[str], progress: Progress | None = None) -> Summary:
     """Write the plan's outputs to `out`, calling only for those that no earlier run to `out` has saved.
 
     `progress(done, total)` runs in the caller's thread. If it raises, the calls under way are still saved.
     """
     out = Path(out)
-    check_format(out)
-    with closing(Journal(out)) as journal:
+    saved = out.with_name(f"{out.name}.replies")
+    check_destination(out, saved)
+    with closing(Journal(saved)) as journal:
         wanted = [call for call in plan.calls if journal.find(call) is None]
-        failures = ask_all(plan, wanted, journal, progress or (lambda done, total: None))
-    rows = [
-        (call.text.category, call.text.item, call.task, call.model.name, call.text.input, call.prompt, *reply)
-        for call in plan.calls
-        if (reply := journal.find(call))
-    ]
-    if not rows:
+        failures = ask_all(plan, wanted, journal, progress)
+    answered = [(call, reply) for call in plan.calls if (reply := journal.find(call))]
+    if not answered:
         raise StudyError("\n  ".join(["Every call failed, so nothing was written.", *problems(failures)]))
-    write_table(out, COLUMNS, rows)
+    write_outputs(out, answered)
+    endings = dict.fromkeys((call.model.name, reply.unknown_ending) for call, reply in answered)
     return Summary(
         made=len(wanted) - len(failures),
         reused=len(plan.calls) - len(wanted),
         failed=len(failures),
-        notes=dict(Counter(row[-1] for row in rows if row[-1])),
-        problems=problems(failures),
+        notes=dict(Counter(reply.note for _, reply in answered if reply.note)),
+        problems=problems(failures)
+        + [f"{model}: {doubt_about(ending)}" for model, ending in endings if ending],
     )
 
 
-def check_format(out: Path) -> None:
+def check_destination(out: Path, saved: Path) -> None:
     """A name that cannot be written must be refused before anything is paid for."""
     with tempfile.TemporaryDirectory() as folder:
         write_table(Path(folder, out.name), COLUMNS, [])
+    if os.path.exists(out) and not os.path.exists(saved):
+        raise StudyError(
+            f"{out} exists, and there is no {saved.name} beside it to go on from. "
+            "Choose another name, or move it away."
+        )
 
 
-def ask_all(
-    plan: Plan, calls: Sequence[Call], journal: Journal, progress: Callable[[int, int], object]
-) -> list[tuple[Call, Failure]]:
-    by_model = defaultdict(list)
-    for call in calls:
-        by_model[call.model].append(call)
-    failures, total = [], len(plan.calls)
-    with ExitStack() as stack:
-        answers = []
-        for model, its_calls in by_model.items():  # all keys and extras are checked before the first call
-            check_extra(model)
-            if model.local:
-                its_answers = in_batches(model, its_calls, plan.batch_size, journal)
-            else:
-                endpoint = stack.enter_context(closing(Endpoint(model, plan.retries, plan.timeout)))
-                its_answers = in_threads(endpoint, its_calls, plan.concurrency, journal)
-            answers.append(stack.enter_context(closing(its_answers)))
-        progress(total - len(calls), total)
-        for done, (call, outcome) in enumerate(chain(*answers), total - len(calls) + 1):
-            if isinstance(outcome, Failure):
-                failures.append((call, outcome))
-            progress(done, total)
-    return failures
-
-
-def check_extra(model: Model) -> None:
-    extra = "local" if model.local else "openai"
-    for package in EXTRAS[extra]:
-        try:
-            importlib.import_module(package)
-        except ImportError:
-            raise StudyError(
-                f"The model '{model.name}' needs the package {package}, which comes with iwsd's '{extra}' "
-                f'extra. In a clone of iwsd, run: pip install ".[{extra}]"'
-                f' (or, for a git URL: pip install "iwsd[{extra}] @ git+URL")'
-            ) from None
-
-
-def in_batches(model: Model, calls: Sequence[Call], batch_size: int, journal: Journal) -> Answers:
-    for call, outcome in ask_local(model, calls, batch_size):
-        yield journal.keep(call, outcome)
-
-
-def in_threads(endpoint: Endpoint, calls: Sequence[Call], concurrency: int, journal: Journal) -> Answers:
-    pool = ThreadPoolExecutor(concurrency)
-    try:
-        futures = [pool.submit(lambda call: journal.keep(call, endpoint.ask(call)), call) for call in calls]
-        yield from (future.result() for future in as_completed(futures))
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def problems(failures: Sequence[tuple[Call, Failure]]) -> list[str]:
-    causes = defaultdict(list)
-    for call, failure in failures:
-        causes[call.model.name, failure.reason].append(call)
-    lines = [
-        f"{model} (task '{first.task}', item '{first.text.item}'{f' and {len(rest):,} more' * bool(rest)}): {why}"
-        for (model, why), (first, *rest) in causes.items()
+def write_outputs(out: Path, answered: Sequence[tuple[Call, Reply]]) -> None:
+    records: list[dict[str, Any]] = [
+        {
+            **call.text._asdict(),
+            **reply._asdict(),
+            "task": call.task,
+            "model": call.model.name,
+            "prompt": call.prompt,
+        }
+        for call, reply in answered
     ]
-    hidden = len(lines) - PROBLEMS_SHOWN
-    return lines if hidden <= 0 else [*lines[:PROBLEMS_SHOWN], f"and {hidden:,} more causes."]
+    ours = COLUMNS | {
+        name: kind for name, kind in IF_ANY.items() if any(row[name] not in (None, "") for row in records)
+    }
+    extras = list(dict.fromkeys(name for row in records for name in row["extras"]))
+    rows = ([*map(row.get, ours), *map(row["extras"].get, extras)] for row in records)
+    write_table(out, ours | dict.fromkeys(extra_names(extras, list(ours)), str), rows)
+
+
+def extra_names(extras: Sequence[str], ours: Sequence[str]) -> list[str]:
+    """A text's own `score` or `model` must not be read as its outputs', so such a name gets an ending."""
+    names: list[str] = []
+    for name in extras:
+        match = match_columns("", [*ours, name], ReadOptions())
+        taken = {*map(fold, [*COLUMNS, *IF_ANY, *names])}
+        if len(ours) in match.ours.values() or fold(name) in taken:
+            name += "_of_text"
+        while fold(name) in taken:
+            name += "_2"
+        names.append(name)
+    return names

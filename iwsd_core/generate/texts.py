@@ -1,64 +1,113 @@
 """A plan's source texts, from a table or from the plan itself."""
 
-from collections.abc import Iterator, Mapping
+import difflib
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from iwsd_core.errors import StudyError, listing
+from iwsd_core.errors import StudyError, counted, listing
 from iwsd_core.formats.columns import fold
 from iwsd_core.formats.matching.matcher import match_columns
+from iwsd_core.formats.passages import passages_text
 from iwsd_core.formats.reading import read_table
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import DEFAULT_CATEGORY, ReadOptions
-from iwsd_core.formats.values import default_item
+from iwsd_core.formats.values import as_text, default_item
 from iwsd_core.generate.calls import Text
-from iwsd_core.generate.fields import TEXT, checked
+from iwsd_core.generate.fields import ANYTHING, PLAN, TEXT, checked
+from iwsd_core.generate.prompts import Columns
 
 TABLE_OPTIONS = ("encoding", "delimiter", "sheet")
+NAMING = ("category", "item", "input")
+BESIDE = ("context", "reference")
 
-Entries = Iterator[tuple[str, Mapping[str, Any]]]  # a place, and what stands there
+Entries = list[tuple[str, Mapping[str, Any]]]  # a place, and what stands there, by column
 
 
-def read_texts(plan: Mapping[str, Any], path: Path) -> list[Text]:
+class Texts(NamedTuple):
+    texts: list[Text]
+    columns: Columns
+    warnings: list[str]
+
+
+def read_texts(plan: Mapping[str, Any], path: Path, placeholders: Collection[str]) -> Texts:
+    """`placeholders` are the names that the plan's prompts use."""
     given = plan["texts"]
-    entries = in_table(path.parent / given, plan) if isinstance(given, str) else inline(given, path.name)
-    report = Report()
+    entries, matched = (
+        in_table(path.parent / given, plan) if isinstance(given, str) else inline(given, path.name)
+    )
+    if not entries:
+        raise StudyError(f"{given} holds no texts. Add a row for each.")
+    names = list(dict.fromkeys(name for _, entry in entries for name in entry))
+    extras = [name for name in names if name not in matched.values()]
+    matched |= context_and_reference(extras, plan.get("columns", {}))
+    extras = [name for name in extras if name not in matched.values()]
+    columns = dict.fromkeys(extras, "") | {theirs: ours for ours, theirs in matched.items()}
+    columns |= {ours: ours for ours in matched if ours not in extras or ours == "input"}
+    texts = [(place, text_of(entry, matched, extras)) for place, entry in entries]
+    distinct, warnings = without_repeats(texts, [name for name in extras if name in placeholders])
+    return Texts(distinct, columns, warnings)
+
+
+def text_of(entry: Mapping[str, Any], matched: Mapping[str, str], extras: Sequence[str]) -> Text:
+    category, item, source = (as_text(entry.get(matched.get(ours, ""))) for ours in NAMING)
+    context, reference = (passages_text(entry.get(matched.get(ours, ""))) for ours in BESIDE)
+    others = {name: as_text(entry.get(name)) for name in extras}
+    return Text(category if category.strip() else DEFAULT_CATEGORY, item, source, context, reference, others)
+
+
+def without_repeats(texts: Sequence[tuple[str, Text]], asked: Sequence[str]) -> tuple[list[Text], list[str]]:
+    """Each text once, with a name. Rows are one text if they differ only in extras that are not `asked`."""
+
+    def details(text: Text) -> list[str]:
+        return [text.context, text.reference, *(text.extras[name] for name in asked)]
+
+    report, merged = Report(), []
     found: dict[str, tuple[Text, str]] = {}
-    for place, entry in entries:
-        category, item, source = (str(entry.get(name, "")) for name in Text._fields)
-        text = Text(
-            category if category.strip() else DEFAULT_CATEGORY,
-            item if item.strip() else default_item(source),
-            source,
-        )
+    for place, text in texts:
+        if not text.item.strip():
+            text = text._replace(item=default_item(text.input))
+            if text.item in found and details(found[text.item][0]) != details(text):
+                text = text._replace(item=default_item("\n\n".join([text.input, *details(text)])))
         first, first_place = found.setdefault(text.item, (text, place))
-        if not source.strip():
+        if not text.input.strip():
             report.bad(place, "the input is empty. Fill it in, or remove the row.")
-        elif first != text:
+        elif (first.category, first.input, details(first)) != (text.category, text.input, details(text)):
             report.bad(
                 place, f"the item is also in {first_place}, with another text or category. Rename one."
             )
+        elif first != text:
+            merged.append(place)
     report.raise_if_bad()
-    if not found:
-        raise StudyError(f"{given} holds no texts. Add a row for each.")
-    return [text for text, _ in found.values()]
+    warnings = [
+        f"{place}: this repeats an earlier text, whose other columns are kept in place of its own "
+        f"({counted(len(merged), 'such row')})."
+        for place in merged[:1]
+    ]
+    return [text for text, _ in found.values()], warnings
 
 
-def inline(entries: list[Any], name: str) -> Entries:
-    for number, entry in enumerate(entries, 1):
-        place = f"{name}, text {number}"
-        yield place, checked(entry if isinstance(entry, dict) else {"input": entry}, TEXT, place, "input")
+def inline(given: list[Any], name: str) -> tuple[Entries, dict[str, str]]:
+    entries: Entries = []
+    for number, entry in enumerate(given, 1):
+        place, table = f"{name}, text {number}", entry if isinstance(entry, dict) else {"input": entry}
+        # Any other key is a column, unless it looks like a slip or a setting that has strayed.
+        others = [
+            key for key in table if key not in PLAN and not difflib.get_close_matches(key, NAMING, 1, 0.8)
+        ]
+        entries.append((place, checked(table, TEXT | dict.fromkeys(others, ANYTHING), place, "input")))
+    return entries, {ours: ours for ours in NAMING if any(ours in entry for _, entry in entries)}
 
 
-def in_table(path: Path, plan: Mapping[str, Any]) -> Entries:
+def in_table(path: Path, plan: Mapping[str, Any]) -> tuple[Entries, dict[str, str]]:
     columns = plan.get("columns", {})
     options = ReadOptions(columns, **{name: plan[name] for name in TABLE_OPTIONS if name in plan})
     table = read_table(path, options)
     names = list(table.columns)
     for ours, theirs in columns.items():
-        if ours not in Text._fields or (theirs and theirs not in names):
+        if ours not in NAMING + BESIDE or (theirs and theirs not in names):
             raise StudyError(
-                f"The plan's columns match '{ours}' to '{theirs}'. Match one of {listing(Text._fields)} "
+                f"The plan's columns match '{ours}' to '{theirs}'. Match one of {listing(NAMING + BESIDE)} "
                 f"to a column of {path.name}: {listing(names, 20)}."
             )
     match = match_columns(path.name, names, options)
@@ -67,12 +116,32 @@ def in_table(path: Path, plan: Mapping[str, Any]) -> Entries:
         matched["input"] = matched.get("prompt", 0)
     if "item" not in {*matched, *columns} and "id" in (folded := list(map(fold, names))):
         matched["item"] = folded.index("id")  # here a row is a text, so its id is the item's
-    for ours in Text._fields:
-        doubtful = any(f"could each be the {ours}" in problem for problem in match.problems)
-        if doubtful or (ours == "input" and ours not in matched):
+    for ours in NAMING:
+        if ours in match.doubtful or (ours == "input" and ours not in matched):
             raise StudyError(
                 f"It is not clear which column of {path.name} holds the {ours}: {listing(names, 20)}. "
                 f'Name it at the top of the plan: columns = {{ {ours} = "THEIRS" }}.'
             )
-    for place, *cells in table.itertuples(name=None):
-        yield place, {ours: cells[index] for ours, index in matched.items()}
+    keys = [name or f"column {at + 1}" for at, name in enumerate(names)]
+    keys = [f"{key} {at + 1}" if key in keys[:at] else key for at, key in enumerate(keys)]
+    filled = [
+        at for at, name in enumerate(names) if name or at in matched.values() or table.iloc[:, at].any()
+    ]
+    entries: Entries = [
+        (place, {keys[at]: cells[at] for at in filled}) for place, *cells in table.itertuples(name=None)
+    ]
+    return entries, {ours: keys[matched[ours]] for ours in NAMING if ours in matched}
+
+
+def context_and_reference(names: Sequence[str], given: Mapping[str, str]) -> dict[str, str]:
+    """As they would be found beside an output, so that an `answer` is the right answer."""
+    chosen = {ours: given[ours] for ours in BESIDE if ours in given}
+    columns = [
+        "input",
+        "model",
+        "output",
+        *(name for name in names if fold(name) not in ("input", "model", "output")),
+    ]
+    match = match_columns("", columns, ReadOptions(chosen))
+    found = {ours: columns[match.ours[ours]] for ours in BESIDE if ours in match.ours}
+    return found | {ours: theirs for ours, theirs in chosen.items() if theirs}

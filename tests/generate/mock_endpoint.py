@@ -13,6 +13,7 @@ class Handler(BaseHTTPRequestHandler):
         with server.lock:
             server.requests.append(body)
             server.times.append(time.monotonic())
+            server.headers.append({name.lower(): value for name, value in self.headers.items()})
             server.keys.add(self.headers["Authorization"])
             server.busy += 1
             server.most_busy = max(server.most_busy, server.busy)
@@ -40,7 +41,7 @@ class MockEndpoint(ThreadingHTTPServer):
     def __init__(self):
         super().__init__(("127.0.0.1", 0), Handler)
         self.url = f"http://127.0.0.1:{self.server_port}/v1"
-        self.requests, self.times, self.keys = [], [], set()
+        self.requests, self.headers, self.times, self.keys = [], [], [], set()
         self.lock, self.busy, self.most_busy = threading.Lock(), 0, 0
         self.answer = lambda message: completion(message.upper())
 

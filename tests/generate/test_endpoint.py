@@ -39,14 +39,6 @@ def test_replies_that_end_badly_are_marked(server, plan_of, out):
     }
 
 
-def test_a_retry_waits_as_long_as_it_is_told(server, plan_of, out):
-    replies = iter([error(429, headers={"Retry-After": 1}), error(503), completion("at last")])
-    server.answer = lambda _: next(replies)
-    generate(plan_of(["one"]), out)
-    assert outputs(out) == {"one": ("at last", "")}
-    assert server.times[1] - server.times[0] >= 1
-
-
 @pytest.mark.parametrize(
     ("reply", "requests", "message"),
     [

@@ -56,7 +56,32 @@ def test_the_nearest_setting_wins_and_the_prompt_stays_shared(load):
     ],
 )
 def test_texts_from_a_table(load, setting, table, text):
-    assert [call.text for call in load(f'texts = "texts.csv"\n{setting}\n{REST}', table).calls] == [text]
+    assert [call.text[:3] for call in load(f'texts = "texts.csv"\n{setting}\n{REST}', table).calls] == [text]
+
+
+def test_prompts_use_a_texts_other_columns(load):
+    table = (
+        "question,retrieved_contexts,ground_truth,tone\n"
+        'Why {tone}?,"[""A."", ""B.""]",So.,dry\nWhy {tone}?,C.,So.,dry\nWhy {tone}?,C.,So.,warm\n'
+    )
+    plan = load(
+        'texts = "texts.csv"\nsystem = "Be {tone}."\ntasks.t = "{context}\\n{question} Be {tone}."\n[models.m]',
+        table,
+    )
+    first = plan.calls[0]
+    assert (first.message, first.decoding.system) == ("[1] A.\n\n[2] B.\nWhy {tone}? Be dry.", "Be dry.")
+    assert (first.prompt, first.text.reference) == ("[the context]\n[the text] Be dry.", "So.")
+    assert first.text.item == default_item("Why {tone}?")
+    assert (len({call.text.item for call in plan.calls}), plan.warnings) == (3, [])
+
+
+def test_likely_slips_are_pointed_out(load):
+    plan = load(
+        'texts = "texts.csv"\ntasks.t = "Use {contxt}."\n[models.m]', "input,context,n\na,b,1\na,b,2\n"
+    )
+    assert [call.message for call in plan.calls] == ["Use {contxt}.\n\na"]
+    repeated, unknown, unsent = plan.warnings
+    assert "line 3" in repeated and "{contxt} names no column" in unknown and "put {context}" in unsent
 
 
 @pytest.mark.parametrize(
@@ -91,6 +116,10 @@ def test_a_bad_table_of_texts(load, setting, table, message):
         (TEXTS + REST + "tasks.t.items.9.seed = 1", "no item '9'"),
         (TEXTS + REST + "tasks.t.skip = true", "skips every task"),
         (TEXTS + REST + 'local = "x"\nmodel = "y"', "takes no 'model'"),
+        (TEXTS + REST + 'local = "x"\noptions.trust_remote_code = true', "run code.*'trust_remote_code'"),
+        (TEXTS + 'options.custom_generate = "x"\n' + REST + 'local = "x"', "run code.*'custom_generate'"),
+        (REST + '[[texts]]\ninput = "a"\ncatgory = "b"', "Did you mean 'category'"),
+        (REST + '[[texts]]\ninput = "a"\nmax_tokens = 9', "top of the plan"),
         (TEXTS + REST + 'base_url = "localhost:8000"', "an address such as"),
         (TEXTS + REST + 'api_key = "sk-secret"', "keys do not belong"),
         (TEXTS + REST + 'api_key_env = "gsk_secret"', "not the key itself"),

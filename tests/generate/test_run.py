@@ -7,7 +7,8 @@ from click.testing import CliRunner
 
 from iwsd_core.cli.generate import command
 from iwsd_core.errors import StudyError
-from iwsd_core.generate import EXAMPLE_PLAN, generate
+from iwsd_core.formats.reading import Reading
+from iwsd_core.generate import EXAMPLE_PLAN, generate, load_plan
 from tests.generate.replies import completion, error, outputs
 
 MANY = [f"text {number}" for number in range(24)]
@@ -19,6 +20,23 @@ def test_outputs_come_in_the_plans_order_with_progress_in_the_callers_thread(pla
     assert list(outputs(out).items()) == [(text, (text.upper(), "")) for text in MANY]
     assert steps == [(done, 24, threading.current_thread()) for done in range(25)]
     assert (summary.made, summary.reused, summary.failed) == (24, 0, 0)
+
+
+def test_a_texts_columns_go_on_into_the_table_and_none_passes_for_a_score(server, out):
+    path = out.with_name("plan.toml")
+    path.write_text(
+        f'tasks.t = "Use {{context}}."\nmodels.m.base_url = "{server.url}"\n[[texts]]\ninput = "Why?"\n'
+        'context = "A."\nanswer = "So."\nlevel = "hard"\nscore = 3\nmodel = "old"'
+    )
+    generate(load_plan(path), out)
+    (row,) = Reading(out)
+    assert (row.context, row.reference, row.model, row.score) == ("A.", "So.", "m", None)
+    assert {name: str(value) for name, value in row.extras.items()} == {
+        "level": "hard",
+        "score_of_text": "3",
+        "model_of_text": "old",
+    }
+    assert row.latency is not None
 
 
 def test_concurrency_is_reached_and_not_passed(server, plan_of, out):

@@ -54,6 +54,7 @@ def require_all(options: ReadOptions, report: Report) -> None:
                 dict.fromkeys(column for extras in report.extras.values() for column in extras), 20
             )
             remedy = f"The columns that are not in use are {others}." if others else "Leave that option out."
+            remedy = f"Use one of: {listing(report.scorers, 20)}." if report.scorers else remedy
             raise StudyError(
                 Message(f"No file has scores called '{name}' for ", Option("judge", name), ". ", remedy)
             )

@@ -1,15 +1,22 @@
 """AlpacaEval's model_outputs.json, and the pairs of outputs in its annotations.json."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from iwsd_core.formats.row import Row
 from iwsd_core.formats.tools.glance import Glance
+from iwsd_core.formats.tools.replies import amount, reply
 from iwsd_core.formats.tools.tool_file import ToolFile, ToolOutput
 from iwsd_core.formats.values import as_text
 
 NAME = "AlpacaEval"
 # With any of these, someone has made a table of their own from it.
 TABLE_KEYS = {"model", "task", "item", "category", "score", "rating", "evaluator", "human_score"}
+OWN_KEYS = ("instruction", "input", "output", "generator")
+PAIR_KEYS = (  # the annotator's, not the output's
+    *(*OWN_KEYS, "output_1", "output_2", "generator_1", "generator_2"),
+    *("annotator", "preference", "raw_completion", "price_per_example", "time_per_example"),
+)
 
 
 def recognises(glance: Glance) -> bool:
@@ -30,7 +37,22 @@ def _answers(file: ToolFile) -> Iterator[ToolOutput]:
                 if record["output" + side] is None:
                     file.report.failed_calls += 1
                     continue
-                model, output = as_text(record.get("generator" + side)), as_text(record["output" + side])
                 yield ToolOutput(
-                    place, model, source, output, category=as_text(record.get("dataset")), fields=record
+                    place,
+                    as_text(record.get("generator" + side)),
+                    source,
+                    reply(as_text(record["output" + side])),
+                    fields=record,
+                    meanings={"category": "dataset"} if record.get("dataset") else {},
+                    unkept=PAIR_KEYS if side else OWN_KEYS,
+                    marks=_marks(record, side),
                 )
+
+
+def _marks(record: Mapping[str, Any], side: str) -> dict[str, float]:
+    """The chance of beating the first output, which is the baseline. A preference of 0 is a draw."""
+    preference = amount(record.get("preference"))
+    if not side or preference is None:
+        return {}
+    chance = preference - 1 if side == "_2" and preference else 0.5
+    return {as_text(record.get("annotator")) or "preference": chance}

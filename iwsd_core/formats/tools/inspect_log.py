@@ -4,7 +4,7 @@ import re
 import sys
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from iwsd_core.errors import StudyError
@@ -14,7 +14,8 @@ from iwsd_core.formats.json_values import parse_json
 from iwsd_core.formats.opening import open_bytes
 from iwsd_core.formats.row import Row
 from iwsd_core.formats.tools.glance import Glance
-from iwsd_core.formats.tools.messages import NOTES, prompt_and_input, reply_text
+from iwsd_core.formats.tools.messages import prompt_and_input
+from iwsd_core.formats.tools.replies import measured, numbers_in, read_message
 from iwsd_core.formats.tools.tool_file import ToolFile, ToolOutput
 from iwsd_core.formats.values import as_text
 
@@ -33,6 +34,8 @@ FIRST_MEMBER = re.compile(
 )
 SAMPLE = re.compile(r"samples/(.*)_epoch_(\d+)(/sample)?\.json", re.DOTALL)
 ATTACHMENT = "attachment://"
+# Correct, partly correct, incorrect and no answer, as Inspect's own metrics count them.
+GRADES = {"c": 1, "p": 0.5, "i": 0, "n": 0, "yes": 1, "true": 1, "no": 0, "false": 0}
 
 
 def recognises(glance: Glance) -> bool:
@@ -70,11 +73,45 @@ def _sample_answers(place: str, spec: Mapping[str, Any], sample: Mapping[str, An
     prompt = _instruction(messages, source) or prompt
     model = as_text(sample["output"].get("model") if spec["model"] == "none/none" else spec["model"])
     fields = {"id": sample["id"], **(sample.get("metadata") or {})}
-    for choice in choices:
-        output, note = reply_text(choice["message"]), NOTES.get(choice.get("stop_reason"), "")
+    target = {"target": sample["target"]} if sample.get("target") else {}
+    for number, choice in enumerate(choices):
+        ending = choice.get("stop_reason")  # "unknown" is Inspect's word for none
+        outcome = read_message(choice["message"], None if ending == "unknown" else ending)
+        # The sample's own usage and time would count its graders too.
+        usage = _usage(sample["output"]) if len(choices) == 1 else None
         yield ToolOutput(
-            place, model, source, output, prompt, note, task=as_text(spec["task"]), fields=fields
+            place,
+            model,
+            source,
+            measured(outcome, usage, sample["output"].get("time")),
+            prompt,
+            task=as_text(spec["task"]),
+            fields=fields | target,
+            meanings={"reference": "target"} if target else {},
+            marks={} if number else _marks(sample.get("scores") or {}),  # scorers read the first choice
         )
+
+
+def _usage(output: Mapping[str, Any]) -> dict[str, Any]:
+    """Inspect counts cached tokens apart."""
+    usage = dict(output.get("usage") or {})
+    if read := [count for name, count in numbers_in(usage).items() if name.startswith("input_tokens")]:
+        usage["input_tokens"] = sum(read)
+    return usage
+
+
+def _marks(scores: Mapping[str, Any]) -> dict[str, float]:
+    """A scorer that gives several values counts as several, named SCORER.KEY."""
+    values: dict[str, Any] = {}
+    for scorer, score in scores.items():
+        value = score.get("value") if isinstance(score, dict) else None
+        parts = {f"{scorer}.{key}": part for key, part in value.items()} if isinstance(value, dict) else None
+        values |= parts or {scorer: value}
+    for name, value in values.items():
+        if isinstance(value, str):
+            with suppress(ValueError):
+                values[name] = GRADES[value.lower()] if value.lower() in GRADES else float(value)
+    return numbers_in(values)
 
 
 def _instruction(messages: Sequence[Mapping[str, Any]], source: str) -> str:

@@ -47,7 +47,7 @@ def _rows(file: ToolFile, tasks: Sequence[Task]) -> Iterator[Row]:
     chat = _chat_to_split(file, tasks[0].data, options) if tasks else None
     records = ((number, _split(task.data, chat)) for number, task in enumerate(tasks, 1))
     table = records_table(file.name, "record", records, file.report)
-    ratings = {table.place(number): task.ratings for number, task in enumerate(tasks, 1)}
+    by_place = {table.place(number): task for number, task in enumerate(tasks, 1)}
     controls = [file.options.criterion] if file.options.criterion else given(file.options, "score")
     criteria = Criteria(controls[0] if len(controls) == 1 else None, file.report)
     people = (rating.evaluator for task in tasks for rating in task.ratings)
@@ -58,9 +58,18 @@ def _rows(file: ToolFile, tasks: Sequence[Task]) -> Iterator[Row]:
     for cells, row in TableRows(
         match, options, criteria, file.report, Items(options, file.report)
     ).with_cells():
-        about: Iterable[Rating] = ratings[row.place] if file.options.scores else []
+        about: Iterable[Rating] = by_place[row.place].ratings if file.options.scores else []
+        predicted: Iterable[Rating] = by_place[row.place].predicted
         if side is not None:
             about = _about(str(cells[side]), sides, about, file)
+            predicted = _about(str(cells[side]), sides, predicted, file)
+        judged = [
+            mark._replace(criterion=rating.name)
+            for rating in predicted
+            for mark in file.judged({rating.evaluator: rating.score})
+            if criteria.wants(rating.name)
+        ]
+        row = row._replace(judged=[*row.judged, *judged]) if judged else row
         scored = [
             row._replace(
                 score=rating.score,

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -28,6 +28,7 @@ class Rating(NamedTuple):
 class Task(NamedTuple):
     data: dict[str, Any]
     ratings: list[Rating]
+    predicted: Sequence[Rating] = ()  # by models, each named by its version
 
 
 def read_tasks(file: ToolFile) -> Iterator[Task]:
@@ -37,9 +38,18 @@ def read_tasks(file: ToolFile) -> Iterator[Task]:
                 yield _flat_task(record, file)
             else:
                 annotations = record.get("annotations") or record.get("completions") or ()
-                yield Task(
-                    dict(record["data"]), [rating for one in annotations for rating in _ratings(one, file)]
-                )
+                ratings = [rating for one in annotations for rating in _ratings(one, file)]
+                yield Task(dict(record["data"]), ratings, list(_predicted(record)))
+
+
+def _predicted(record: Mapping[str, Any]) -> Iterator[Rating]:
+    for prediction in record.get("predictions") or ():
+        if isinstance(prediction, dict):  # some exports list only the predictions' ids
+            model = as_text(prediction.get("model_version")) or "predictions"
+            for result in prediction.get("result") or ():
+                if (score := _score(result.get("value") or {})) is not None:
+                    name, target = as_text(result.get("from_name")), as_text(result.get("to_name"))
+                    yield Rating(name, target, score, model, "", None)
 
 
 def _ratings(annotation: Mapping[str, Any], file: ToolFile) -> Iterator[Rating]:

@@ -1,6 +1,7 @@
 """lm-evaluation-harness: the files of --log_samples, with the results file that names their model."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -8,12 +9,23 @@ from iwsd_core.errors import StudyError
 from iwsd_core.formats.chat import turns_in_text
 from iwsd_core.formats.row import Row
 from iwsd_core.formats.tools.glance import Glance
+from iwsd_core.formats.tools.replies import numbers_in, reply
 from iwsd_core.formats.tools.tool_file import ToolFile, ToolOutput
 from iwsd_core.formats.values import as_text, default_item
 
 NAME = "lm-evaluation-harness"
 RUN = re.compile(r"\d{4}-\d\d-\d\dT\d\d-\d\d-\d\d(\.\d+)?")  # in the name of each file of a run
 MODEL_ARGUMENTS = ("peft", "delta", "pretrained", "model", "path", "engine")  # in the harness's own order
+NO_METRICS = ("doc_id", "target")
+VARIANTS = (
+    "dtype",
+    "load_in_4bit",
+    "load_in_8bit",
+    "quantization",
+    "gguf_file",
+    "subfolder",
+    "enable_thinking",
+)
 # A chat template's special tokens, with the speaker's name that follows some.
 TEMPLATE_MARK = re.compile(
     r"(?:<[|｜][^<>\s]{1,40}[|｜]>|</?s>|<bos>|<(?:start|end)_of_turn>|\[/?(?:INST|SYSTEM_PROMPT)\]|<</?SYS>>)"
@@ -35,10 +47,11 @@ def read(files: Sequence[ToolFile]) -> Iterator[Row]:
         )
     runs = [(file, _totals(file)) for file in files if not file.glance.has("resps")]
     texts: dict[tuple[str, str], str] = {}
-    for file in sampled:
-        totals = _totals_of(file, runs)
-        model = _model(totals) or file.given_model("Give the run's results_*.json with it, or name")
-        yield from file.rows(_answers(file, model, _task(file, totals), texts))
+    totals = [_totals_of(file, runs) for file in sampled]
+    tasks = list(map(_task, sampled, totals))
+    for file, task, model in zip(sampled, tasks, _told_apart(totals, tasks), strict=True):
+        model = model or file.given_model("Give the run's results_*.json with it, or name")
+        yield from file.rows(_answers(file, model, task, texts))
 
 
 def _totals(file: ToolFile) -> Mapping[str, Any]:
@@ -56,13 +69,32 @@ def _totals_of(file: ToolFile, runs: Sequence[tuple[ToolFile, Mapping[str, Any]]
     return beside[0] if len(beside) == 1 else {}
 
 
-def _model(totals: Mapping[str, Any]) -> str:
+def _arguments(totals: Mapping[str, Any]) -> dict[str, str]:
     config = totals.get("config")
     arguments = config.get("model_args") if isinstance(config, dict) else None
     if not isinstance(arguments, dict):
-        arguments = dict(re.findall(r"(\w+)=([^,]*)", as_text(arguments)))
-    names = [totals.get("model_name"), *map(arguments.get, MODEL_ARGUMENTS)]
-    return as_text(next(filter(None, names), ""))
+        return dict(re.findall(r"(\w+)=([^,]*)", as_text(arguments)))
+    return {name: as_text(value) for name, value in arguments.items()}
+
+
+def _model(totals: Mapping[str, Any]) -> str:
+    arguments = _arguments(totals)
+    name = as_text(next(filter(None, [totals.get("model_name"), *map(arguments.get, MODEL_ARGUMENTS)]), ""))
+    revision = arguments.get("revision") or "main"
+    return f"{name}@{revision}" if name and revision != "main" else name
+
+
+def _told_apart(totals: Sequence[Mapping[str, Any]], tasks: Sequence[str]) -> Iterator[str]:
+    """Each run's model. Where two variants of a model did one task, its name says which variant it is."""
+    runs = [(_model(run), task, _arguments(run)) for run, task in zip(totals, tasks, strict=True)]
+    values = defaultdict(set)
+    for model, task, arguments in runs:
+        for name in VARIANTS:
+            values[model, name, task].add(arguments.get(name))
+    telling = {(model, name) for (model, name, _), found in values.items() if len(found) > 1}
+    for model, _, arguments in runs:
+        variant = [f"{name}={value}" for name, value in arguments.items() if (model, name) in telling]
+        yield f"{model} ({', '.join(variant)})" if model and variant else model
 
 
 def _task(file: ToolFile, totals: Mapping[str, Any]) -> str:
@@ -79,14 +111,17 @@ def _task(file: ToolFile, totals: Mapping[str, Any]) -> str:
 def _answers(
     file: ToolFile, model: str, task: str, texts: dict[tuple[str, str], str]
 ) -> Iterator[ToolOutput]:
-    seen = set()
+    marks: dict[str, dict[str, float]] = {}  # by document
+    answers = []
     for place, record in file.records():
         with file.expecting(place):
             doc, doc_id = record.get("doc") or {}, as_text(record["doc_id"])
             identity = default_item(doc_id + as_text(doc))
-            if identity in seen:
-                continue  # the same replies, under another of the task's answer filters
-            seen.add(identity)
+            if identity in marks:  # the same replies, under another of the task's answer filters
+                metrics = _metrics(record).items()
+                marks[identity] |= {f"{name},{record.get('filter')}": value for name, value in metrics}
+                continue
+            marks[identity] = _metrics(record)
             arguments = record["arguments"]
             first = arguments["gen_args_0"] if isinstance(arguments, dict) else arguments[0]
             context, settings = (first["arg_0"], first.get("arg_1")) if isinstance(first, dict) else first[:2]
@@ -96,15 +131,33 @@ def _answers(
             # Every model shows the first one's wording of a text, or its chat settings would give it away.
             source = texts.setdefault((task, identity), _untemplated(as_text(context), doc))
             item = f"{task}-{doc_id}" if task else ""
-            replies = record["resps"][0]
-            for reply in replies if isinstance(replies, list) else [replies]:
-                if reply is None:
-                    file.report.failed_calls += 1
-                else:
-                    fields = {"doc_id": doc_id, **doc}
-                    yield ToolOutput(
-                        place, model, source, as_text(reply), task=task, item=item, fields=fields
-                    )
+            written = record["resps"][0] if isinstance(record["resps"][0], list) else record["resps"][:1]
+            file.report.failed_calls += written.count(None)
+            answers += [
+                ToolOutput(
+                    place,
+                    model,
+                    source,
+                    reply(as_text(text)),
+                    task=task,
+                    item=item,
+                    fields={"doc_id": doc_id, **doc, "target": record.get("target")},
+                    meanings={"reference": "target"},
+                    marks=marks[identity]
+                    if len(written) == 1
+                    else {},  # else they are of all replies together
+                )
+                for text in written
+                if text is not None
+            ]
+    yield from answers
+
+
+def _metrics(record: Mapping[str, Any]) -> dict[str, float]:
+    """Older versions do not list the metrics, but they are a sample's only numbers."""
+    return numbers_in(
+        {name: record.get(name) for name in record.get("metrics") or record if name not in NO_METRICS}
+    )
 
 
 def _untemplated(context: str, doc: Mapping[str, Any]) -> str:

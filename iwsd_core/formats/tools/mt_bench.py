@@ -1,13 +1,17 @@
 """MT-Bench: question.jsonl, with a file of answers for each model."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
+from statistics import fmean
 from typing import Any
 
 from iwsd_core.errors import StudyError
 from iwsd_core.formats.chat import chat_text
+from iwsd_core.formats.reasoning import split_reasoning
 from iwsd_core.formats.row import Row
 from iwsd_core.formats.tools.glance import Glance
+from iwsd_core.formats.tools.replies import Outcome, amount, reply
 from iwsd_core.formats.tools.tool_file import ToolFile, ToolOutput
 from iwsd_core.formats.values import as_text
 
@@ -16,6 +20,8 @@ FAILED = {"$ERROR$", "ERROR"}  # what FastChat writes in place of a reply, from 
 QUESTION = ("question_id", "turns")
 ANSWER = ("question_id", "choices.turns")
 JUDGMENT = ("question_id", "judge", "judgment")
+
+Marks = Mapping[tuple[str, str], Mapping[str, float]]  # by question and model, then by judge
 
 
 def recognises(glance: Glance) -> bool:
@@ -34,12 +40,27 @@ def read(files: Sequence[ToolFile]) -> Iterator[Row]:
         raise StudyError(
             f"{answered[0].name} holds MT-Bench answers without their questions. Give question.jsonl with it."
         )
-    for file in files:
-        if file.glance.has(*JUDGMENT):
-            file.report.warn(f"{file.name} holds a model's judgments, not people's, and was left out.")
-    questions = _questions(asked)
+    questions, marks = _questions(asked), _marks([file for file in files if file.glance.has(*JUDGMENT)])
     for file in answered:
-        yield from file.rows(_answers(file, questions))
+        yield from file.rows(_answers(file, questions, marks))
+
+
+def _marks(files: Sequence[ToolFile]) -> Marks:
+    """Each judge's mean over an answer's turns. FastChat writes -1 where it could not read a judgment."""
+    given: dict[tuple[str, str], dict[str, dict[str, float]]] = defaultdict(lambda: defaultdict(dict))
+    for file in files:
+        for place, record in file.records():
+            with file.expecting(place):
+                judge = record["judge"][0] if isinstance(record["judge"], list) else record["judge"]
+                if (score := amount(record.get("score"))) is not None:
+                    answer = as_text(record["question_id"]), as_text(record["model"])
+                    given[answer][as_text(judge)][as_text(record.get("turn"))] = score
+        if not given:
+            file.report.warn(f"{file.name} holds no judge's scores of single answers, and was left out.")
+    return {
+        answer: {judge: fmean(turns.values()) for judge, turns in judges.items()}
+        for answer, judges in given.items()
+    }
 
 
 def _questions(files: Sequence[ToolFile]) -> dict[str, dict[str, Any]]:
@@ -55,7 +76,7 @@ def _questions(files: Sequence[ToolFile]) -> dict[str, dict[str, Any]]:
     return questions
 
 
-def _answers(file: ToolFile, questions: Mapping[str, dict[str, Any]]) -> Iterator[ToolOutput]:
+def _answers(file: ToolFile, questions: Mapping[str, dict[str, Any]], marks: Marks) -> Iterator[ToolOutput]:
     for place, record in file.records():
         with file.expecting(place):
             item = as_text(record["question_id"])
@@ -65,14 +86,21 @@ def _answers(file: ToolFile, questions: Mapping[str, dict[str, Any]]) -> Iterato
                 )
                 continue
             question = questions[item]
-            for choice in record["choices"]:
+            for number, choice in enumerate(record["choices"]):
                 replies = _texts(choice["turns"])
                 if not replies or FAILED & set(replies):
                     file.report.failed_calls += 1
                     continue
                 model, (first, *later) = as_text(record.get("model_id")), question["turns"]
                 yield ToolOutput(
-                    place, model, first, _conversation(replies, later), item=item, fields=question
+                    place,
+                    model,
+                    first,
+                    _conversation(replies, later),
+                    item=item,
+                    fields=question | {"reference": _reference(question.get("reference"))},
+                    unkept=QUESTION,
+                    marks={} if number else marks.get((item, model), {}),  # the judge reads the first choice
                 )
 
 
@@ -83,10 +111,19 @@ def _texts(turns: list[Any]) -> list[str]:
     return [as_text(turn["content"] if isinstance(turn, dict) else turn) for turn in turns]
 
 
-def _conversation(replies: Sequence[str], follow_ups: Sequence[str]) -> str:
+def _conversation(replies: Sequence[str], follow_ups: Sequence[str]) -> Outcome:
     """One output for all turns: a later reply builds on the model's own first, so it cannot stand alone."""
+    thoughts, replies = zip(*map(split_reasoning, replies), strict=True)
     exchanges = (
         [{"role": "user", "content": question}, {"role": "assistant", "content": reply}]
         for question, reply in zip(follow_ups, replies[1:], strict=False)
     )
-    return chat_text([{"role": "assistant", "content": replies[0]}, *chain(*exchanges)])
+    text = chat_text([{"role": "assistant", "content": replies[0]}, *chain(*exchanges)])
+    return reply(text, reasoning="\n\n".join(filter(None, thoughts)))
+
+
+def _reference(answers: Any) -> str:
+    """A question has one for each turn, and some of them are blank."""
+    if not isinstance(answers, list) or len(answers) < 2:
+        return as_text(answers or None)
+    return "\n\n".join(f"Turn {turn}: {as_text(text)}" for turn, text in enumerate(answers, 1) if text)

@@ -7,23 +7,26 @@ from typing import Any, NamedTuple
 from iwsd_core.errors import Message, Option, StudyError
 from iwsd_core.formats.row import Row
 from iwsd_core.formats.tools.glance import Glance
-from iwsd_core.formats.tools.messages import NOTES, prompt_and_input, reply_text, tool_call_text
+from iwsd_core.formats.tools.messages import prompt_and_input
+from iwsd_core.formats.tools.replies import Outcome, measured, read_message, tool_call_text
 from iwsd_core.formats.tools.tool_file import ToolFile, ToolOutput
 from iwsd_core.formats.values import as_text, default_item
 
 NAME = "OpenAI Batch"
 NO_TEXT = ("/v1/embeddings", "/v1/moderations", "/v1/images", "/v1/videos")
+TOOL_CALLS = ("function_call", "custom_tool_call")
 
 
 class Request(NamedTuple):
     model: str
     prompt: str
     input: str
+    identity: str  # the input with a blank turn for each tool call: stored items are named after this form
     fields: Mapping[str, Any]
 
     @property
     def content(self) -> str:
-        return f"{self.prompt}\n\n{self.input}" if self.prompt else self.input
+        return f"{self.prompt}\n\n{self.identity}" if self.prompt else self.identity
 
 
 Requests = Mapping[str, list[Request]]  # by custom_id
@@ -69,11 +72,14 @@ def _requests(files: Sequence[ToolFile]) -> Requests:
                     raise StudyError(f"{file.name} asks for {record['url']}, which gives no text to score.")
                 body = record["body"]
                 asked = body.get("messages") or body.get("input") or as_text(body["prompt"])
-                system, source = prompt_and_input(asked)
+                system, source = prompt_and_input(_turns(asked))
                 prompt = "\n\n".join(filter(None, [as_text(body.get("instructions")), system]))
                 custom_id = as_text(record["custom_id"])
                 fields = {"custom_id": custom_id, "file": file.stem, **(body.get("metadata") or {})}
-                requests[custom_id].append(Request(as_text(body.get("model")), prompt, source, fields))
+                identity = prompt_and_input(asked)[1]
+                requests[custom_id].append(
+                    Request(as_text(body.get("model")), prompt, source, identity, fields)
+                )
     return requests
 
 
@@ -111,16 +117,17 @@ def _answers(file: ToolFile, requests: Requests, by_id: bool, waiting: set[str])
             model = as_text(body.get("model"))
             request = _request_of(requests[custom_id], model, place)
             item = custom_id if by_id else default_item(request.content)
-            for output, note in _replies(body):
+            for outcome in _replies(body):
                 yield ToolOutput(
                     place,
                     model or request.model,
                     request.input,
-                    output,
+                    outcome,
                     request.prompt,
-                    note,
                     item=item,
+                    identity=request.identity,
                     fields=request.fields,
+                    unkept=("file", "custom_id") if by_id else ("file",),
                 )
 
 
@@ -141,24 +148,39 @@ def _request_of(requests: list[Request], model: str, place: str) -> Request:
     return fitting[0]
 
 
-def _replies(body: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+def _replies(body: Mapping[str, Any]) -> list[Outcome]:
     if "choices" not in body:
-        yield _response(body)
-        return
-    for choice in body["choices"]:
-        message = choice.get("message") or {"content": choice["text"]}
-        note = "refused" if message.get("refusal") else NOTES.get(choice.get("finish_reason"), "")
-        yield reply_text(message), note
+        return [measured(_response(body), body.get("usage"))]
+    outcomes = [
+        read_message(choice.get("message") or {"content": choice.get("text")}, choice.get("finish_reason"))
+        for choice in body["choices"]
+    ]
+    return [measured(outcomes[0], body.get("usage"))] if len(outcomes) == 1 else outcomes
 
 
-def _response(body: Mapping[str, Any]) -> tuple[str, str]:
+def _response(body: Mapping[str, Any]) -> Outcome:
     """The reply of the Responses endpoint, which is a list of messages, tool calls and reasoning."""
-    reason = (body.get("incomplete_details") or {}).get("reason")
-    texts, note = [], NOTES.get(reason, "cut off") if reason else ""
+    content: list[Any] = []
     for part in body["output"]:
-        if part["type"] == "function_call":
-            texts.append(tool_call_text(part))
+        if part.get("type") in TOOL_CALLS:
+            content.append(tool_call_text(part))
+        elif part["type"] == "reasoning" or part.get("phase") == "commentary":
+            content.append({"type": "reasoning", "text": part.get("content") or part.get("summary")})
         elif part["type"] == "message":
-            texts.append(reply_text(part))
-            note = "refused" if any(piece["type"] == "refusal" for piece in part["content"]) else note
-    return "\n".join(texts), note
+            content += part["content"]
+    return read_message({"content": content}, (body.get("incomplete_details") or {}).get("reason"))
+
+
+def _turns(asked: Any) -> Any:
+    """The Responses endpoint lists tool calls, their results and reasoning among the messages."""
+    if isinstance(asked, str):
+        return asked
+    turns = []
+    for part in asked:
+        if "role" in part:
+            turns.append(part)
+        elif part.get("type") in TOOL_CALLS:
+            turns.append({"role": "assistant", "content": tool_call_text(part)})
+        elif "output" in part:
+            turns.append({"role": "tool", "content": part["output"]})
+    return turns

@@ -12,17 +12,26 @@ from iwsd_core.formats.chat import turns_in_text
 from iwsd_core.formats.row import Row
 from iwsd_core.formats.tables.csv_table import open_csv
 from iwsd_core.formats.tools.glance import Glance
-from iwsd_core.formats.tools.messages import NOTES
-from iwsd_core.formats.tools.tool_file import ToolFile, ToolOutput
+from iwsd_core.formats.tools.promptfoo_results import (
+    FAILED,
+    UNGRADED,
+    expected_answer,
+    marks_in_cells,
+    marks_of,
+    outcome_of,
+    read_output,
+)
+from iwsd_core.formats.tools.tool_file import ToolFile, ToolOutput, usual_meanings
 from iwsd_core.formats.values import as_text, default_item
 
 NAME = "promptfoo"
 LONGEST_TASK = 80  # characters; an unlabelled prompt is named by its whole template
 LONGEST_QUOTE = 200  # a longer variable is not repeated within the instruction
-CALL_FAILED = 2  # the failureReason that is no failed assertion
 OUTPUT_COLUMN = re.compile(r"\[(.+?)\] (.*)", re.DOTALL)
 VERDICT = r"\[(PASS|FAIL|ERROR)\] "
-OLD_CELL = re.compile(rf"{VERDICT}\([^\n]*\)(?:\n\n|\Z)(.*)", re.DOTALL)
+OLD_CELL = re.compile(rf"{VERDICT}\(([^\n]*)\)(?:\n\n|\Z)(.*)", re.DOTALL)
+
+Graded = tuple[str, str, dict[str, float]]  # a verdict such as "PASS", the reply, and its scores
 
 
 def recognises(glance: Glance) -> bool:
@@ -55,33 +64,22 @@ def _told_apart(found: Sequence[tuple[int, ToolOutput]]) -> Iterator[ToolOutput]
 def _in_json(file: ToolFile) -> Iterator[tuple[int, ToolOutput]]:
     for place, result in _results(file):
         with file.expecting(place):
-            response = result.get("response") or {}
-            # The result's own "error" is also set when an assertion fails on a sound reply.
-            if (
-                response.get("output") is None
-                or response.get("error")
-                or result.get("failureReason") == CALL_FAILED
-            ):
+            if (outcome := outcome_of(result, file)) == FAILED:
                 file.report.failed_calls += 1
                 continue
-            provider, prompt, case = (
-                result.get("provider") or {},
-                result["prompt"],
-                result.get("testCase") or {},
-            )
-            answer = _answer(
-                place,
-                provider
-                if isinstance(provider, str)
-                else as_text(provider.get("label") or provider.get("id")),
-                as_text(prompt.get("label") or prompt.get("display")),
-                as_text(prompt["raw"]),
+            provider, case = result.get("provider") or {}, result.get("testCase") or {}
+            model = provider if isinstance(provider, str) else provider.get("label") or provider.get("id")
+            label = as_text(result["prompt"].get("label") or result["prompt"].get("display"))
+            answer = _with_texts(
+                ToolOutput(place, as_text(model), "", outcome, task=_task(label), marks=marks_of(result)),
+                as_text(result["prompt"]["raw"]),
                 result.get("vars") or case.get("vars") or {},
-                as_text(response["output"]),
+                file,
             )
             fields = {"description": case.get("description"), **answer.fields, **(case.get("metadata") or {})}
-            note = "refused" if response.get("isRefusal") else NOTES.get(response.get("finishReason", ""), "")
-            yield int(result.get("promptIdx", 0)), replace(answer, note=note, fields=fields)
+            if "reference" not in usual_meanings(fields):
+                fields["reference"] = expected_answer(case)
+            yield int(result.get("promptIdx", 0)), replace(answer, fields=fields)
 
 
 def _results(file: ToolFile) -> Iterator[tuple[str, Any]]:
@@ -109,28 +107,42 @@ def _in_csv(file: ToolFile) -> Iterator[tuple[int, ToolOutput]]:
             description = variables.pop("Description", "")
             for at, head in outputs.items():
                 with file.expecting(table.place(number)):
-                    status, output = (cells[at + 1], cells[at]) if has_status else _old_cell(cells[at])
-                    if status == "ERROR":
+                    status, output, marks = (
+                        _cells(table.columns, cells, at) if has_status else _old_cell(cells[at])
+                    )
+                    if not status:
+                        continue
+                    if status == "ERROR" or (outcome := read_output(output, file, {})) == FAILED:
                         file.report.failed_calls += 1
-                    elif status:
-                        sent = _rendered(head[2], variables)
-                        answer = _answer(table.place(number), head[1], head[2], sent, variables, output)
-                        yield at, replace(answer, fields={"description": description, **answer.fields})
+                        continue
+                    answer = ToolOutput(
+                        table.place(number), head[1], "", outcome, task=_task(head[2]), marks=marks
+                    )
+                    answer = _with_texts(answer, _rendered(head[2], variables), variables, file)
+                    yield at, replace(answer, fields={"description": description, **answer.fields})
 
 
-def _old_cell(cell: str) -> tuple[str, str]:
-    """The verdict and the reply in "[PASS] (1.00) ... Pass Reason: ...", so that evaluators see no verdict."""
+def _cells(columns: Sequence[str], cells: Sequence[str], at: int) -> Graded:
+    """An output is followed by its status, its score, its named scores and, further on, the reason."""
+    reason = cells[columns.index("Grader Reason", at)]
+    return cells[at + 1], cells[at], marks_in_cells(cells[at + 2], cells[at + 3], reason)
+
+
+def _old_cell(cell: str) -> Graded:
+    """The parts of "[PASS] (1.00) ... Pass Reason: ...", so that evaluators see no verdict."""
     if not cell.strip():
-        return "", ""
+        return "", "", {}
     match = OLD_CELL.fullmatch(re.sub(r"\r\n?", "\n", cell))
     if not match:
         raise ValueError
-    status, text = match.groups()
+    status, scores, text = match.groups()
     reply, graded, reason = f"\n\n{text}".rpartition(f"\n\n{'Pass' if status == 'PASS' else 'Fail'} Reason: ")
+    score, _, named = scores.partition(",")
+    marks = marks_in_cells(score, named, reason if graded else UNGRADED)
     if not graded:
-        return status if status == "PASS" else "ERROR", text  # a call that failed is never graded
+        return status if status == "PASS" else "ERROR", text, marks  # a call that failed is never graded
     reply = reply.removeprefix("\n\n")
-    return status, reply.removeprefix(f"{reason}\n---\n") if status == "FAIL" else reply
+    return status, reply.removeprefix(f"{reason}\n---\n") if status == "FAIL" else reply, marks
 
 
 def _rendered(template: str, variables: Mapping[str, str]) -> str:
@@ -138,25 +150,43 @@ def _rendered(template: str, variables: Mapping[str, str]) -> str:
     return re.sub(r"{{\s*(\w+)\s*}}", lambda name: variables.get(name[1], name[0]), turns_in_text(template))
 
 
-def _answer(
-    place: str, model: str, label: str, sent: str, variables: Mapping[str, Any], output: str
-) -> ToolOutput:
-    shown = {
+def _task(label: str) -> str:
+    task = " ".join(label.split())
+    return f"{task[: LONGEST_TASK - 10]}… ({default_item(task)[-6:]})" if len(task) > LONGEST_TASK else task
+
+
+def _with_texts(answer: ToolOutput, sent: str, variables: Mapping[str, Any], file: ToolFile) -> ToolOutput:
+    """The variables are the text, but for a context and a reference, which are shown apart."""
+    texts = {
         name: text
         for name, value in sorted(variables.items())
         if (text := _variable_text(value)) and not name.startswith("_") and name != "sessionId"
     }
-    task = " ".join(label.split())
-    if len(task) > LONGEST_TASK:
-        task = f"{task[: LONGEST_TASK - 10]}… ({default_item(task)[-6:]})"
     prompt = turns_in_text(sent.strip())
-    if not shown:
-        return ToolOutput(place, model, prompt, output, task=task)
-    for name, text in shown.items():
-        if len(text) > LONGEST_QUOTE:
+    if not texts:
+        return replace(answer, input=prompt)
+    usual, chosen = usual_meanings(texts), file.chosen
+    context = chosen.get("context", usual.get("context"))
+    references = (chosen.get("reference"), usual.get("reference"))
+    source = {name: text for name, text in texts.items() if name not in references}
+    if len(source) > 1 and context in source:
+        del source[context]
+        answer = replace(answer, meanings={"context": context})
+    for name, text in texts.items():
+        if len(text) > LONGEST_QUOTE and source:
             prompt = prompt.replace(text, f"[{name}]")
-    source = "\n\n".join(text if len(shown) == 1 else f"{name}: {text}" for name, text in shown.items())
-    return ToolOutput(place, model, source, output, prompt, task=task, fields=variables)
+    return replace(
+        answer,
+        input=_joined(source) or prompt,
+        prompt=prompt if source else "",
+        identity=_joined(texts),
+        fields=variables,
+        unkept=variables.keys() - texts.keys(),
+    )
+
+
+def _joined(texts: Mapping[str, str]) -> str:
+    return "\n\n".join(text if len(texts) == 1 else f"{name}: {text}" for name, text in texts.items())
 
 
 def _variable_text(value: Any) -> str:

@@ -3,11 +3,11 @@
 import csv
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from types import ModuleType
 
-from iwsd_core.errors import Message, StudyError, listing
+from iwsd_core.errors import Message, Option, StudyError, listing
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions, Row
 from iwsd_core.formats.tools import (
@@ -36,7 +36,10 @@ def recognise(path: str | os.PathLike[str]) -> str | None:
 
 
 def read_tools(
-    paths: Iterable[str | os.PathLike[str]], options: ReadOptions, report: Report
+    paths: Iterable[str | os.PathLike[str]],
+    options: ReadOptions,
+    report: Report,
+    criteria: Sequence[str] = (),
 ) -> Iterator[Row]:
     """The rows of files that `recognise` has named."""
     files = defaultdict(list)
@@ -46,16 +49,32 @@ def read_tools(
         if reader is None:
             raise StudyError(f"{path.name} is not from any of {listing(known.NAME for known in READERS)}.")
         report.tools[path.name] = reader.NAME
-        files[reader].append(ToolFile(path, reader.NAME, glance, options, report))
+        files[reader].append(ToolFile(path, reader.NAME, glance, options, report, criteria))
     found = False
     for reader, its_files in files.items():
         for row in reader.read(its_files):
             found = True
             yield row
+        _account_for(its_files, report)
     if files and not found and not report.bad_count:
         causes = [f"All {report.failed_calls:,} calls failed."] if report.failed_calls else report.warnings
         raise StudyError(
             Message.joined(" ", [f"There is no reply to score in {listing(report.tools)}.", *causes])
+        )
+
+
+def _account_for(files: Sequence[ToolFile], report: Report) -> None:
+    report.extras |= {file.name: list(file.extras) for file in files if file.extras}
+    unused = list(dict.fromkeys(name for file in files for name in file.scorers if not file.is_judge(name)))
+    report.scorers += unused
+    if unused:
+        report.note(
+            Message(
+                f"{files[0].tool}'s automatic scores {listing(unused)} were left out. "
+                "To use one as a judge, name it with ",
+                Option("judge", "NAME"),
+                ".",
+            )
         )
 
 

@@ -1,23 +1,28 @@
 """What the readers share: a file's records, and the way from an answer in it to a row."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
 from iwsd_core.errors import Message, Option, StudyError, listing
 from iwsd_core.formats import sizes
-from iwsd_core.formats.columns import MODEL_OPTION, given
+from iwsd_core.formats.columns import MODEL_OPTION, USUAL_NAMES, fold, given, without
 from iwsd_core.formats.json_values import read_json, read_jsonl
+from iwsd_core.formats.matching.loose_names import by_pattern
 from iwsd_core.formats.opening import open_text
+from iwsd_core.formats.passages import passages_text
 from iwsd_core.formats.report import Report
-from iwsd_core.formats.row import DEFAULT_CATEGORY, DEFAULT_TASK, ReadOptions, Row
+from iwsd_core.formats.row import DEFAULT_CATEGORY, DEFAULT_TASK, Judged, ReadOptions, Row
 from iwsd_core.formats.tools.glance import Glance
+from iwsd_core.formats.tools.replies import REPLY_EXTRAS, Failure, Outcome, Reply, doubt_about, numbers_in
 from iwsd_core.formats.values import as_text, default_item
 
-CHOOSABLE = ("category", "task", "item")  # the `columns` option may take these from an answer's fields
+SHOWN = ("context", "reference")
+CHOOSABLE = ("category", "task", "item", *SHOWN)  # `columns` may take these from fields
 
 
 @dataclass(frozen=True)
@@ -27,13 +32,28 @@ class ToolOutput:
     place: str
     model: str
     input: str
-    output: str
+    reply: Outcome
     prompt: str = ""
-    note: str = ""
-    category: str = ""
     task: str = ""
-    item: str = ""  # by default, one for each input
+    item: str = ""  # by default, one for each `identity`
+    identity: str | None = None  # the text whose hash names the item, if that is not the input
     fields: Mapping[str, Any] = field(default_factory=dict)  # what else the tool knows about the text
+    meanings: Mapping[str, str] = field(default_factory=dict)  # ours to theirs, among the fields
+    unkept: Collection[str] = ()  # the fields that make no extras, since the row holds them in another way
+    marks: Mapping[str, float] = field(default_factory=dict)  # automatic scores, by their scorer's name
+
+
+def usual_meanings(fields: Iterable[str]) -> dict[str, str]:
+    """The fields whose names leave no doubt. A "target", say, may be the language to translate into."""
+    return {ours: theirs for theirs in reversed(list(fields)) if (ours := _meaning(theirs))}
+
+
+@lru_cache(maxsize=1024)
+def _meaning(name: str) -> str:
+    for ours in SHOWN:
+        if fold(name) in map(fold, [ours, *USUAL_NAMES[ours][0].split()]) or by_pattern(ours, name):
+            return ours
+    return "reference" if fold(name) in ("expected", "ideal", "gold") else ""
 
 
 @dataclass
@@ -43,6 +63,16 @@ class ToolFile:
     glance: Glance
     options: ReadOptions
     report: Report
+    criteria: Sequence[str] = ()  # the study's
+    scorers: dict[str, None] = field(default_factory=dict)  # the names of the automatic scores met so far
+    extras: dict[str, None] = field(default_factory=dict)  # likewise
+
+    @cached_property
+    def chosen(self) -> dict[str, str]:
+        """Ours to theirs, as the user matched them. A blank leaves ours unmatched."""
+        return {
+            ours: "".join(given(self.options, ours)[:1]) for ours in CHOOSABLE if ours in self.options.columns
+        }
 
     @property
     def name(self) -> str:
@@ -75,20 +105,24 @@ class ToolFile:
             self.report.bad(place, f"this is not as {self.tool} writes it{lack}. Remove it, or export again.")
 
     def rows(self, answers: Iterable[ToolOutput]) -> Iterator[Row]:
-        chosen = {
-            ours: "".join(given(self.options, ours)[:1]) for ours in CHOOSABLE if ours in self.options.columns
-        }
         repeats: Counter[tuple[str, ...]] = Counter()
         fields: dict[str, None] = {}
         for answer in answers:
+            if isinstance(answer.reply, Failure):
+                self.report.failed_calls += 1
+                if not answer.reply.passing:
+                    self.report.warn(f"{self.name}: some replies were left out. {answer.reply.reason}")
+                continue
+            if answer.reply.unknown_ending:
+                self.report.warn(f"{self.name}: {doubt_about(answer.reply.unknown_ending)}")
             fields.update(dict.fromkeys(answer.fields))
-            row = self._row(answer, chosen)
+            row = self._row(answer, answer.reply)
             repeats[row[1:5]] += 1
             if (count := repeats[row[1:5]]) > 1:
-                row = row._replace(item=f"{row.item} #{count}")
+                row = row._replace(item=f"{row.item} #{count}", sample_of=row.item)
                 self.report.warn(f"{self.name}: a model's further replies to a text count as items #2, #3...")
             yield row
-        for ours, theirs in chosen.items():
+        for ours, theirs in self.chosen.items():
             if theirs and repeats and theirs not in fields:
                 raise StudyError(
                     Message(
@@ -98,23 +132,63 @@ class ToolFile:
                     )
                 )
 
-    def _row(self, answer: ToolOutput, chosen: Mapping[str, str]) -> Row:
-        category, task, item = (
-            as_text(answer.fields.get(chosen[ours]))
-            if ours in chosen
-            else getattr(answer, ours) or as_text(answer.fields.get(ours) if ours == "category" else "")
-            for ours in CHOOSABLE
-        )
+    def judged(self, marks: Mapping[str, float]) -> list[Judged]:
+        """The automatic scores that were asked for. One that is named after a criterion is for that."""
+        self.scorers.update(dict.fromkeys(marks))
+        return [
+            Judged(
+                name,
+                max((own for own in self.criteria if without(name, own) is not None), key=len, default=""),
+                value,
+            )
+            for name, value in marks.items()
+            if self.is_judge(name)
+        ]
+
+    def is_judge(self, name: str) -> bool:
+        return fold(name) in map(fold, self.options.judges)
+
+    def _row(self, answer: ToolOutput, reply: Reply) -> Row:
+        fields, usual = answer.fields, usual_meanings(answer.fields)
+        if "context" in usual and passages_text(fields[usual["context"]]).strip() in answer.input:
+            del usual["context"]  # it would be shown twice
+        meanings = {"category": "category", **usual, **answer.meanings, **self.chosen}
+        texts = {"task": answer.task, "item": answer.item, "context": "", "reference": ""}
+        for ours, theirs in meanings.items():
+            value = fields.get(theirs)
+            texts[ours] = passages_text(value).strip() if ours in SHOWN else as_text(value)
+            if ours in SHOWN and texts[ours]:
+                self.report.matches.setdefault(self.name, {})[ours] = theirs
+        taken = {*meanings.values(), *answer.unkept}
+        others = {name: value for name, value in fields.items() if name not in taken}
+        others |= {
+            name: getattr(reply, name) for name in REPLY_EXTRAS if getattr(reply, name) not in (None, "")
+        }
+        marks = numbers_in({name: value for name, value in others.items() if self.is_judge(name)})
+        extras = {
+            name: value if numbers_in({name: value}) else text
+            for name, value in others.items()
+            if name not in marks
+            and value not in ([], {})
+            and (text := as_text(value)) not in ("", answer.input)
+        }
+        self.extras.update(dict.fromkeys(extras))
         return Row(
             answer.place,
-            category or DEFAULT_CATEGORY,
-            item or default_item(answer.input),
-            task or DEFAULT_TASK,
+            texts["category"] or DEFAULT_CATEGORY,
+            texts["item"] or default_item(answer.input if answer.identity is None else answer.identity),
+            texts["task"] or DEFAULT_TASK,
             answer.model or self.given_model(),
             answer.input,
             answer.prompt,
-            answer.output,
-            answer.note if answer.output.strip() or answer.note == "refused" else "empty",
+            reply.output,
+            reply.note,
+            context=texts["context"],
+            reference=texts["reference"],
+            cost=reply.cost,
+            latency=reply.latency,
+            extras=extras,
+            judged=self.judged({**marks, **answer.marks}),
         )
 
     def given_model(self, remedy: str = "Name") -> str:

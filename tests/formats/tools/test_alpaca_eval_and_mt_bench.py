@@ -35,9 +35,35 @@ def test_a_benchmark_answer_is_one_conversation(save, read, report):
         ("writing", "7", "o", "Why?", "Just.", None),
     ]
     assert report.failed_calls == 1
-    assert "judgments" in report.warnings[0]
+    assert "automatic scores 'j'" in report.notes[0]
 
 
 def test_an_answer_to_an_unknown_question_is_a_bad_row(save, read):
     with pytest.raises(StudyError, match="line 1: there is no question 8"):
         read(save("m.jsonl", [bench_answer(id=8)]), save("question.jsonl", [bench_question()]))
+
+
+def test_an_annotators_preference_is_a_chance_of_beating_the_baseline(save, read):
+    pair = {"instruction": "Why?", "annotator": "gpt4", "preference": 1.75}
+    pair |= {"generator_1": "n", "output_1": "So.", "generator_2": "o", "output_2": "Thus."}
+    rows = read(save("annotations.json", [pair]), judges=["gpt4"])
+    assert [(row.judged, row.extras) for row in rows] == [
+        ([("gpt4", "", 0.5)], {}),
+        ([("gpt4", "", 0.75)], {}),
+    ]
+
+
+def test_a_benchmarks_references_judgments_and_each_turns_reasoning(save, read):
+    judgment = {"question_id": 7, "model": "m", "judge": ["j", "single-v1"], "judgment": ""}
+    (row,) = read(
+        save("answers.jsonl", [bench_answer(turns=["<think>A.</think>So.", "<think>B.</think>Yes."])]),
+        save("question.jsonl", [bench_question() | {"reference": ["", "No."]}]),
+        save("judged.jsonl", [judgment | {"turn": n, "score": score} for n, score in enumerate([9, 6, -1])]),
+        judges=["j"],
+    )
+    assert (row.reference, row.judged, row.extras) == (
+        "Turn 2: No.",
+        [("j", "", 7.5)],
+        {"reasoning": "A.\n\nB."},
+    )
+    assert "think" not in row.output

@@ -50,6 +50,7 @@ def test_an_archive_with_epochs(pack, read, compression):
     members = {f"samples/1_epoch_{epoch}.json": inspect_sample(reply=f"try {epoch}") for epoch in (2, 1)}
     first, second = read(pack(members, compression))
     assert (first.output, second.output, second.item) == ("try 1", "try 2", f"{first.item} #2")
+    assert (first.sample_of, second.sample_of) == ("", first.item)
 
 
 def test_a_sample_in_pieces(pack, read):
@@ -74,3 +75,34 @@ def test_an_empty_huge_or_cut_archive_is_refused(pack, read, monkeypatch):
     path.write_bytes(path.read_bytes()[:-30])
     with pytest.raises(StudyError, match="damaged or unfinished"):
         read(path)
+
+
+def test_the_target_the_metadata_and_what_the_call_took_are_kept(save, read):
+    thought = {"type": "reasoning", "reasoning": "c1pher", "summary": "Hm.", "redacted": True}
+    sample = inspect_sample(
+        reply=[thought, {"type": "text", "text": "B"}], stop="unknown", target=["So.", "Thus."]
+    )
+    sample["metadata"] = {"context": "A fact.", "level": 3}
+    usage = {"input_tokens": 5, "input_tokens_cache_read": 20, "output_tokens": 2, "total_cost": 0.5}
+    sample["output"] |= {"time": 1.5, "usage": usage}
+    path = save("log.json", inspect_log(sample))
+    (row,) = read(path)
+    assert (row.output, row.note, row.context, row.reference) == ("B", "", "A fact.", "[1] So.\n\n[2] Thus.")
+    assert (row.cost, row.latency) == (0.5, 1.5)
+    assert row.extras == {"id": 1, "level": 3, "reasoning": "Hm.", "input_tokens": 25, "output_tokens": 2}
+    (row,) = read(path, columns={"reference": ""})
+    assert (row.reference, "target" in row.extras) == ("", True)
+
+
+def test_a_refusal_keeps_its_words(save, read):
+    sample = inspect_sample(reply=[{"type": "text", "text": "I will not.", "refusal": True}])
+    assert [row[7:9] for row in read(save("log.json", inspect_log(sample)))] == [("I will not.", "refused")]
+
+
+def test_scorers_become_judges_only_on_request(save, read, report):
+    values = {"fact": "P", "rubric": {"tone": "4", "truth": True}, "failed": "?", "match": "C"}
+    path = save("log.json", inspect_log(inspect_sample(scores={k: {"value": v} for k, v in values.items()})))
+    assert not read(path)[0].judged
+    assert "'fact', 'rubric.tone', 'rubric.truth', 'match'" in report.notes[0]
+    (row,) = read(path, judges=["Fact", "rubric.tone"])
+    assert (row.judged, row.score) == ([("fact", "", 0.5), ("rubric.tone", "", 4)], None)

@@ -92,3 +92,12 @@ def test_side_by_side(save, read):
         save("export.json", [studio_task(given, text="Why?", big="So.", small="Eh.")]), wide=["big", "small"]
     )
     assert [(row.model, row.output, row.score) for row in rows] == [("big", "So.", 5), ("small", "Eh.", 2)]
+
+
+def test_predictions_become_a_judge_only_on_request(save, read, report):
+    prediction = {"model_version": "grader-1", "result": [control("quality", "rating", 3)]}
+    path = save("export.json", [studio_task() | {"predictions": [prediction]}])
+    assert not read(path)[0].judged
+    assert any("'grader-1'" in note for note in report.notes)
+    (row,) = read(path, judges=["grader-1"])
+    assert (row.judged, row.score) == ([("grader-1", "quality", 3)], None)

@@ -47,3 +47,29 @@ def test_likelihoods_are_no_replies(save, read):
     sample = harness_sample(arguments=[["Q: Why?", " A"]], resps=[[["-1.5", "False"]]])
     with pytest.raises(StudyError, match="likelihoods"):
         read(save("samples.jsonl", [sample]), model="m")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "models"),
+    [
+        (("revision=step1", "revision=step2"), ["m@step1", "m@step2"]),
+        (("revision=main", "revision=v2"), ["m", "m@v2"]),
+        (("dtype=auto", "dtype=auto,load_in_4bit=True"), ["m", "m (load_in_4bit=True)"]),
+        (("batch_size=1", "batch_size=2"), ["m", "m"]),
+    ],
+)
+def test_variants_of_a_model_are_told_apart(save, read, arguments, models):
+    paths = []
+    for run, own in zip(RUNS, arguments, strict=True):
+        totals = harness_results(model_name="m", config={"model_args": f"pretrained=m,{own}"})
+        paths += [save(f"results_{run}.json", totals), save(f"samples_quiz_{run}.jsonl", [harness_sample()])]
+    assert [row.model for row in read(*paths)] == models
+
+
+def test_the_target_is_the_reference_and_each_filters_metric_can_be_a_judge(save, read):
+    samples = [
+        harness_sample(target=42, filter=name, exact_match=n) for n, name in enumerate(["strict", "loose"])
+    ]
+    (row,) = read(save("samples.jsonl", samples), model="m", judges=["exact_match", "exact_match,loose"])
+    assert (row.reference, row.extras["level"]) == ("42", "easy")
+    assert row.judged == [("exact_match", "", 0), ("exact_match,loose", "", 1)]

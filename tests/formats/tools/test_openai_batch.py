@@ -1,6 +1,7 @@
 import pytest
 
 from iwsd_core.errors import StudyError
+from iwsd_core.formats.values import default_item
 from tests.formats.tools.records import batch_request as request
 from tests.formats.tools.records import batch_result as result
 from tests.formats.tools.records import turn
@@ -83,3 +84,37 @@ def test_an_input_file_can_be_a_task(save, read):
 def test_a_result_of_another_batch_is_a_bad_row(save, read):
     with pytest.raises(StudyError, match=r"out\.jsonl, line 2: no request has the id 'z'"):
         read(save("in.jsonl", [request()]), save("out.jsonl", [result(), result("z")]))
+
+
+def test_tool_calls_leave_no_blank_turns_and_commentary_is_no_answer(save, read):
+    asked = [
+        turn("user", "Rain?"),
+        {"type": "reasoning", "summary": []},
+        {"type": "function_call", "call_id": "c1", "name": "sky", "arguments": "{}"},
+        {"type": "function_call_output", "call_id": "c1", "output": "wet"},
+    ]
+    output = [
+        {"type": "reasoning", "summary": [{"type": "summary_text", "text": "Hm."}]},
+        message({"type": "output_text", "text": "Let me look."}) | {"phase": "commentary"},
+        message({"type": "output_text", "text": "Yes."}) | {"phase": "final_answer"},
+    ]
+    paths = (
+        save("in.jsonl", [request(input=asked, metadata={"reference": "Yes"})]),
+        save("out.jsonl", [result(output=output, usage={"input_tokens": 9, "output_tokens": 4})]),
+    )
+    (row,) = read(*paths, columns={"item": ""})
+    assert row.input == "User:\nRain?\n\nAssistant:\n[calls sky] {}\n\nTool:\nwet"
+    assert row.item == default_item("User:\nRain?" + "\n\nUser:\n" * 3)  # as the first release named it
+    assert (row.output, row.reference) == ("Yes.", "Yes")
+    assert row.extras == {"reasoning": "Hm.\n\nLet me look.", "input_tokens": 9, "output_tokens": 4}
+
+
+def test_no_reply_that_ended_badly_passes_for_a_whole_one(save, read, report):
+    endings = {"length": None, "insufficient_system_resource": "Half", "tired": "Some"}
+    results = [
+        result(ending, choices=[{"message": turn("assistant", text), "finish_reason": ending}])
+        for ending, text in endings.items()
+    ]
+    rows = read(save("in.jsonl", list(map(request, endings))), save("out.jsonl", results))
+    assert ([row[7:9] for row in rows], report.failed_calls) == ([("Some", "cut off")], 2)
+    assert "Raise max_tokens" in report.warnings[0] and "'tired'" in report.warnings[1]

@@ -1,6 +1,7 @@
 import pytest
 
 from iwsd_core.errors import StudyError
+from iwsd_core.formats.values import default_item
 from tests.formats.tools.records import promptfoo_result as result
 
 RESULTS = [
@@ -57,3 +58,64 @@ def test_the_category_comes_from_a_field(save, read):
 def test_a_run_in_which_every_call_failed(save, read):
     with pytest.raises(StudyError, match="no reply to score"):
         read(save("r.jsonl", RESULTS[2:]))
+
+
+def test_a_context_and_a_reference_leave_the_text_but_not_its_name(save, read):
+    variables = {"question": "Why?", "context": "A fact.", "expected_output": "So.", "target": "French"}
+    response = {"output": "Parce que.", "cost": 0.25, "tokenUsage": {"prompt": 7, "completion": 3}}
+    path = save("r.jsonl", [result(vars=variables, response=response, latencyMs=1500)])
+    (row,) = read(path)
+    assert (row.input, row.context, row.reference) == ("question: Why?\n\ntarget: French", "A fact.", "So.")
+    assert row.item == default_item("\n\n".join(f"{name}: {variables[name]}" for name in sorted(variables)))
+    assert (row.cost, row.latency) == (0.25, 1.5)
+    assert row.extras == {"question": "Why?", "target": "French", "input_tokens": 7, "output_tokens": 3}
+    (hidden,) = read(path, columns={"reference": ""})
+    assert (hidden.item, hidden.input, hidden.reference) == (row.item, row.input, "")
+
+
+def test_an_assertion_gives_the_reference_and_a_cached_reply_no_latency(save, read):
+    case = {"assert": [{"type": "contains", "value": "a"}, {"type": "factuality", "value": "Hats."}]}
+    cached = result(testCase=case, response={"output": "Bats.", "cached": True}, latencyMs=3, cost=0)
+    (row,) = read(save("r.jsonl", [cached]))
+    assert (row.reference, row.latency, row.cost) == ("Hats.", None, None)
+
+
+@pytest.mark.parametrize(
+    "response",
+    [
+        {"output": "Thinking: Hm.\n\nBats."},
+        {"output": "Thinking: Hm.\nSignature: c1pher\n\nRedacted Thinking: c1pher\n\nBats."},
+        {"output": "<think>Hm.</think>\nBats."},
+        {"output": "Reasoning: Hm.\nBats.", "raw": {"output": [{"summary": [{"text": "Hm."}]}]}},
+    ],
+)
+def test_reasoning_is_set_apart(save, read, report, response):
+    (row,) = read(save("r.jsonl", [result(response=response)]))
+    assert (row.output, row.extras["reasoning"], report.warnings) == ("Bats.", "Hm.", [])
+
+
+def test_reasoning_whose_end_is_unclear_costs_no_part_of_the_answer(save, read, report):
+    (row,) = read(save("r.jsonl", [result(output="Thinking: Hm.\n\nBats.\n\nHats.")]))
+    assert row.output == "Bats.\n\nHats."
+    assert "showThinking" in report.warnings[0]
+
+
+def test_an_error_in_place_of_the_output_is_a_failed_call(save, read, report):
+    rejected = result("n", response={"output": "API error: 400 Bad Request\n{}", "isRefusal": True})
+    rows = read(save("r.jsonl", [rejected, result(output="API error: check the logs.")]))
+    assert ([row.model for row in rows], report.failed_calls) == (["m"], 1)
+
+
+def test_assertions_become_judges_on_request_in_every_form(save, read):
+    parts = [{"score": score, "assertion": {"type": "llm-rubric"}} for score in (0.5, 1)]
+    graded = result(score=0.6, namedScores={"rhyme": 0.25}, gradingResult={"componentResults": parts})
+    paths = [
+        save("r.jsonl", [graded, result("n", gradingResult={"reason": "No assertions"})]),
+        save("old.csv", 'text,[m] R\ncats,"[PASS] (0.60, rhyme: 0.25)\n\nout\n\nPass Reason: Fine"\n'),
+        save("new.csv", f'text,[m] R,{GRADES}\ncats,out,PASS,0.60,"{{""rhyme"":0.25}}",Fine,\n'),
+    ]
+    both = {"score": 0.6, "rhyme": 0.25}
+    assert [
+        {mark.judge: mark.value for mark in row.judged}
+        for row in read(*paths, judges=["score", "rhyme", "llm-rubric"])
+    ] == [both | {"llm-rubric": 0.75}, {}, both, both]

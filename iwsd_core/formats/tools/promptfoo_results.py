@@ -1,0 +1,106 @@
+"""What promptfoo records of one call: the reply, and what its assertions made of it."""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from contextlib import suppress
+from statistics import fmean
+from typing import Any
+
+from iwsd_core.formats.tools.replies import Failure, Outcome, amount, measured, numbers_in, reply
+from iwsd_core.formats.tools.tool_file import ToolFile
+from iwsd_core.formats.values import as_text
+
+CALL_FAILED = 2  # the failureReason that is no failed assertion
+UNGRADED = "No assertions"  # then every output gets a score of 1
+API_ERROR = re.compile(r"API (call )?error:? [45]\d\d\b")  # a rejected prompt gives this as its output
+SIGNED_THINKING = re.compile(  # Claude's blocks, whose ends are marked
+    r"(?:Thinking: (.*?)\nSignature: \S*|Redacted Thinking: \S*)(?:\n\n|\Z)", re.DOTALL
+)
+COMPARING = ("equals", "factuality", "model-graded-factuality", "similar", "bleu", "rouge-n", "levenshtein")
+FAILED = Failure("The call failed.", passing=True)
+
+
+def outcome_of(result: Mapping[str, Any], file: ToolFile) -> Outcome:
+    response = result.get("response") or {}
+    # The result's own "error" is also set when an assertion fails on a sound reply.
+    if response.get("output") is None or response.get("error") or result.get("failureReason") == CALL_FAILED:
+        return FAILED
+    outcome = read_output(as_text(response["output"]), file, response)
+    # A cached reply takes only the time to look it up, unless the provider has kept the first call's.
+    milliseconds = amount((response if response.get("cached") else result).get("latencyMs"))
+    cost = response.get("cost", result.get("cost") or None)  # the result says 0 where no price is known
+    if response.get("cached"):
+        cost = cost or None
+    usage = {**(response.get("tokenUsage") or {}), "cost": cost}
+    return measured(outcome, usage, None if milliseconds is None else milliseconds / 1000)
+
+
+def read_output(text: str, file: ToolFile, response: Mapping[str, Any]) -> Outcome:
+    """promptfoo writes a model's reasoning in front of its answer."""
+    if API_ERROR.match(text):
+        return FAILED
+    thoughts = []
+    while block := SIGNED_THINKING.match(text):
+        thoughts.append(block[1] or "")
+        text = text[block.end() :]
+    if not thoughts and text.startswith("Thinking: ") and "\n\n" in text:
+        thought, _, text = text.removeprefix("Thinking: ").partition("\n\n")
+        thoughts.append(thought)
+        if "\n\n" in (text := text.lstrip("\n")):
+            file.report.warn(
+                f"{file.name} does not mark where a model's 'Thinking:' ends, so only its first paragraph was "
+                "set apart. To keep the rest from evaluators, run promptfoo with showThinking: false."
+            )
+    for summary in _summaries(response.get("raw")):
+        if text.startswith(shown := f"Reasoning: {summary}"):
+            thoughts.append(summary)
+            text = text.removeprefix(shown).removeprefix("\n")
+    reasoning = "\n\n".join(filter(None, thoughts))
+    return reply(text, response.get("finishReason"), reasoning, bool(response.get("isRefusal")))
+
+
+def _summaries(raw: Any) -> list[str]:
+    """Of the reasoning, in a reply of OpenAI's Responses endpoint."""
+    with suppress(AttributeError, LookupError, TypeError):
+        return [
+            "\n".join(it["text"] for it in part["summary"]) for part in raw["output"] if part.get("summary")
+        ]
+    return []
+
+
+def marks_of(result: Mapping[str, Any]) -> dict[str, float]:
+    """The overall score, each kind of assertion's, and each named metric's."""
+    grading = result.get("gradingResult") or {}
+    by_kind: dict[str, list[float]] = defaultdict(list)
+    for part in grading.get("componentResults") or ():
+        assertion = part.get("assertion") or {}
+        if assertion.get("type") == "human":  # a thumb in the viewer, which also replaces the overall score
+            grading = {"reason": UNGRADED}
+        elif assertion.get("type") and not assertion.get("metric"):
+            by_kind[as_text(assertion["type"])] += numbers_in({"score": part.get("score")}).values()
+    overall = {} if grading.get("reason") == UNGRADED else {"score": result.get("score")}
+    kinds = {kind: fmean(scores) for kind, scores in by_kind.items() if scores}
+    return numbers_in(overall | kinds | (result.get("namedScores") or {}))
+
+
+def marks_in_cells(score: str, named: str, reason: str) -> dict[str, float]:
+    """From a CSV file, whose named scores are JSON, or in older versions "name: 0.50, other: 1.00"."""
+    scores = {} if reason == UNGRADED else {"score": score}
+    with suppress(ValueError, TypeError, RecursionError):
+        scores |= json.loads(named) if named.startswith("{") else re.findall(r"\s*([^,]+): ([^,]+)", named)
+    marks = {}
+    for name, value in scores.items():
+        with suppress(ValueError, TypeError):
+            marks[name] = float(value)
+    return numbers_in(marks)
+
+
+def expected_answer(case: Mapping[str, Any]) -> str:
+    """What the test's assertions compare the output with, unless that is a template or a script."""
+    values = [check.get("value") for check in case.get("assert") or () if check.get("type") in COMPARING]
+    plain = (
+        value for value in values if isinstance(value, str) and not re.search("{{|^(file|package):", value)
+    )
+    return next(plain, "")

@@ -1,0 +1,88 @@
+"""Makes a plan's calls, for outputs or for a judge's scores, and saves each reply as it comes."""
+
+import importlib
+from collections import defaultdict
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import ExitStack, closing
+from itertools import chain
+
+from iwsd_core.errors import StudyError
+from iwsd_core.formats.tools.replies import Failure, Outcome
+from iwsd_core.generate.calls import Call, Model
+from iwsd_core.generate.endpoint import Endpoint
+from iwsd_core.generate.journal import Journal
+from iwsd_core.generate.local import ask_local
+from iwsd_core.generate.plan import Plan
+
+EXTRAS = {"openai": ("openai",), "local": ("torch", "transformers")}
+PROBLEMS_SHOWN = 10
+
+Answers = Generator[tuple[Call, Outcome], None, None]
+Progress = Callable[[int, int], object]  # takes the calls done, and all of them
+
+
+def ask_all(
+    plan: Plan, calls: Sequence[Call], journal: Journal, progress: Progress | None
+) -> list[tuple[Call, Failure]]:
+    """`calls` are those of the plan that are still to be made. Returns the ones that failed."""
+    progress = progress or (lambda done, total: None)
+    by_model = defaultdict(list)
+    for call in calls:
+        by_model[call.model].append(call)
+    failures, total = [], len(plan.calls)
+    with ExitStack() as stack:
+        answers = []
+        for model, its_calls in by_model.items():  # all keys and extras are checked before the first call
+            check_extra(model)
+            if model.local:
+                its_answers = in_batches(model, its_calls, plan.batch_size, journal)
+            else:
+                endpoint = stack.enter_context(closing(Endpoint(model, plan.retries, plan.timeout)))
+                its_answers = in_threads(endpoint, its_calls, plan.concurrency, journal)
+            answers.append(stack.enter_context(closing(its_answers)))
+        progress(total - len(calls), total)
+        for done, (call, outcome) in enumerate(chain(*answers), total - len(calls) + 1):
+            if isinstance(outcome, Failure):
+                failures.append((call, outcome))
+            progress(done, total)
+    return failures
+
+
+def check_extra(model: Model) -> None:
+    extra = "local" if model.local else "openai"
+    for package in EXTRAS[extra]:
+        try:
+            importlib.import_module(package)
+        except ImportError:
+            raise StudyError(
+                f"The model '{model.name}' needs the package {package}, which comes with iwsd's '{extra}' "
+                f'extra. In a clone of iwsd, run: pip install ".[{extra}]"'
+                f' (or, for a git URL: pip install "iwsd[{extra}] @ git+URL")'
+            ) from None
+
+
+def in_batches(model: Model, calls: Sequence[Call], batch_size: int, journal: Journal) -> Answers:
+    for call, outcome in ask_local(model, calls, batch_size):
+        yield journal.keep(call, outcome)
+
+
+def in_threads(endpoint: Endpoint, calls: Sequence[Call], concurrency: int, journal: Journal) -> Answers:
+    pool = ThreadPoolExecutor(concurrency)
+    try:
+        futures = [pool.submit(lambda call: journal.keep(call, endpoint.ask(call)), call) for call in calls]
+        yield from (future.result() for future in as_completed(futures))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def problems(failures: Sequence[tuple[Call, Failure]]) -> list[str]:
+    causes = defaultdict(list)
+    for call, failure in failures:
+        causes[call.model.name, failure.reason].append(call)
+    lines = [
+        f"{model} (task '{first.task}', item '{first.text.item}'{f' and {len(rest):,} more' * bool(rest)}): {why}"
+        for (model, why), (first, *rest) in causes.items()
+    ]
+    hidden = len(lines) - PROBLEMS_SHOWN
+    return lines if hidden <= 0 else [*lines[:PROBLEMS_SHOWN], f"and {hidden:,} more causes."]
