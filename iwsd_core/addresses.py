@@ -1,5 +1,6 @@
 """Where people reach the server."""
 
+import ipaddress
 import re
 
 from iwsd_core.errors import Message, Option, StudyError
@@ -15,6 +16,14 @@ def checked_url(url: str) -> str:
             Message(f"The address '{url}' should look like https://example.org/iwsd (", Option("url"), ").")
         )
     return url.rstrip("/")
+
+
+def is_loopback(host: str) -> bool:
+    """Whether only this machine can reach a server that listens there."""
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
 
 
 def link_to(token: str, url: str) -> str:

@@ -158,6 +158,9 @@ serving_options = stacked(
     click.option("--port", type=click.IntRange(1, 65535), default=DEFAULT_PORT, show_default=True),
     click.option("--url", help="The address that people use, when behind a proxy. It may have a sub-path."),
     click.option("--no-browser", is_flag=True, help="Only print the researcher's link."),
+    click.option(
+        "--allow-plans", is_flag=True, help="Let the Data page run plans, even with --host or --url."
+    ),
 )
 
 

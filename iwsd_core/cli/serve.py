@@ -8,8 +8,10 @@ from iwsd_core.cli import options
 @click.command("serve")
 @click.argument("path", type=options.PATH, required=False)
 @options.serving_options
-def command(path: Path | None, host: str, port: int, url: str | None, no_browser: bool) -> None:
+def command(
+    path: Path | None, host: str, port: int, url: str | None, no_browser: bool, allow_plans: bool
+) -> None:
     """Serve a study, or a folder of them, and print the researcher's link."""
     from iwsd_core.web.server import serve
 
-    serve(options.served_path(path), host, port, url, browser=not no_browser)
+    serve(options.served_path(path), host, port, url, browser=not no_browser, allow_plans=allow_plans)

@@ -13,11 +13,12 @@ _current: "Library | None" = None
 
 
 class Library:
-    def __init__(self, served: Path, url: str) -> None:
+    def __init__(self, served: Path, url: str, runs_plans: bool = False) -> None:
         self.served = served.resolve()
         self.folder = self.served if self.served.is_dir() else self.served.parent
         self.url = url.rstrip("/")
         self.base = urlsplit(self.url).path  # "" or "/sub/path"
+        self.runs_plans = runs_plans  # from the Data page; a plan reads the server's files and environment
         self.refused: dict[str, str] = {}  # file name: why it cannot be opened
         self._files = [self.served]  # when one file is served: it, and studies made since
         self._open: dict[Path, tuple[int, Study]] = {}  # with the file's inode

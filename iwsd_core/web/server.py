@@ -19,7 +19,7 @@ from starlette.middleware import Middleware
 from streamlit import config
 from threadpoolctl import threadpool_limits
 
-from iwsd_core.addresses import DEFAULT_HOST, checked_url, link_to
+from iwsd_core.addresses import DEFAULT_HOST, checked_url, is_loopback, link_to
 from iwsd_core.demo.studies import make_demo
 from iwsd_core.errors import Message, Option, StudyError
 from iwsd_core.shipped import DEMO_FOLDER, shipped
@@ -32,11 +32,20 @@ from iwsd_core.web.routes import routes
 SCRIPT = Path(__file__).with_name("navigation.py")
 
 
-def serve(path: Path, host: str, port: int, url: str | None, browser: bool, demo: bool = False) -> None:
+def serve(
+    path: Path,
+    host: str,
+    port: int,
+    url: str | None,
+    browser: bool,
+    demo: bool = False,
+    allow_plans: bool = False,
+) -> None:
     """Runs until interrupted. `url` is where people reach the server, if not at `host` and `port`."""
+    runs_plans = allow_plans or (is_loopback(host) and not url)
     url = checked_url(url or _own_url(host, port))
     _check_port(host, port)
-    parts = _parts(path, lambda: url, browser, demo)
+    parts = _parts(path, lambda: url, browser, demo, runs_plans)
     options = dict(_flattened(tomllib.loads(shipped(".streamlit/config.toml").read_text(encoding="utf-8"))))
     options |= {
         "server.address": host,
@@ -56,19 +65,21 @@ def parts_for_streamlit_run() -> dict[str, Any]:
     path = Path(sys.argv[1]) if sys.argv[1:] else None
     # Our own configuration says "headless" only to keep Streamlit from opening a page without the link.
     browser = config.get_where_defined("server.headless").endswith("config.toml")
+    proxied = config.get_option("server.baseUrlPath") or config.get_option("server.corsAllowedOrigins")
+    runs_plans = is_loopback(config.get_option("server.address") or "") and not proxied
     try:
-        return _parts(path or DEMO_FOLDER, url, browser, demo=path is None)
+        return _parts(path or DEMO_FOLDER, url, browser, path is None, runs_plans)
     except StudyError as error:
         sys.exit(f"Error: {error}")
 
 
-def _parts(path: Path, url: Callable[[], str], browser: bool, demo: bool) -> dict[str, Any]:
+def _parts(path: Path, url: Callable[[], str], browser: bool, demo: bool, runs_plans: bool) -> dict[str, Any]:
     threadpool_limits(1, "blas")  # the matrices are small: threads would only spin
     if demo:
         make_demo(path)
     elif not path.is_dir():
         Study.open(path).close()
-    served = Library(path, url())
+    served = Library(path, url(), runs_plans)
     token = researchers.mint(served.served)
     set_library(served)
 

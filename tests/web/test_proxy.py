@@ -51,6 +51,9 @@ def test_the_manuals_nginx_block_serves_https_under_a_sub_path(study, browser, t
                 {"name": "a.csv", "mimeType": "text/csv", "buffer": b"input,model,output\nq,a,x\nq,b,y\n"}
             )
             expect(page.get_by_text("2 new outputs")).to_be_visible()
+            page.get_by_role("tab", name="Generate").click()
+            expect(page.get_by_text("--allow-plans").locator("visible=true")).to_be_visible()
+            expect(page.get_by_role("button", name="Generate outputs")).to_have_count(0)
     finally:
         nginx.terminate()
         nginx.wait()

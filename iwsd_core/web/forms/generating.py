@@ -1,17 +1,23 @@
-"""Making outputs from a plan, without a terminal."""
+"""Running plans without a terminal."""
 
 import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
 import streamlit as st
 
 from iwsd_core.errors import StudyError
 from iwsd_core.generate import EXAMPLE_PLAN, generate, load_plan
+from iwsd_core.generate.asking import Progress
 from iwsd_core.web.forms.uploads import GENERATED, saved
 from iwsd_core.web.library import checked_name, library
-from iwsd_core.web.widgets import errors_shown, rerun_saying, said
+from iwsd_core.web.widgets import errors_shown, say
 
 
 def generate_outputs() -> None:
+    if not _plans_allowed("iwsd generate"):
+        return
     st.caption(
         "No outputs yet? Describe your texts, tasks and models, and iwsd asks the models. Keys come from the "
         "server's environment. Running the same name again pays only for what is missing."
@@ -21,20 +27,52 @@ def generate_outputs() -> None:
     name = st.text_input("Name for these outputs", "outputs", width=340)
     if st.button("Generate outputs", type="primary"):
         with errors_shown():
-            folder = library().folder / GENERATED
-            plan = folder / "plans" / f"{checked_name(name)}.toml"
-            try:
-                plan.parent.mkdir(parents=True, exist_ok=True)
-                for path in saved([table] if table else []):
-                    shutil.copy(path, plan.parent)
-                plan.write_text(text, encoding="utf-8")
-            except OSError as error:
-                raise StudyError(f"Cannot write in '{folder}': {error.strerror}.") from error
-            loaded, bar = load_plan(plan), st.progress(0.0)
-            made = generate(
-                loaded,
-                folder / f"{plan.stem}.csv",
-                lambda done, total: bar.progress(done / max(total, 1), f"{done:,} of {total:,} outputs"),
-            )
-            rerun_saying(f"{made}\nChoose '{plan.stem}' under New study or Add outputs.", "generate")
-    said("generate")
+            path = _saved_plan(text, name, saved([table] if table else []))
+            plan = load_plan(path)
+            for warning in plan.warnings:
+                say(warning, "warn")
+            with _progress_bar("outputs") as progress:
+                made = generate(plan, library().folder / GENERATED / f"{path.stem}.csv", progress)
+            lines = [str(made), *plan.warnings, f"Choose '{path.stem}' under New study or Add outputs."]
+            _rerun_with("generate", "\n".join(lines), doubtful=bool(made.problems or plan.warnings))
+    _outcome("generate")
+
+
+def _plans_allowed(command: str) -> bool:
+    if not library().runs_plans:
+        say(
+            "This server does not run plans from the page, because other machines can reach it and a plan can "
+            f"read its files and keys. Run '{command}' in a terminal, or start 'iwsd serve' with --allow-plans."
+        )
+    return library().runs_plans
+
+
+def _saved_plan(text: str, name: str, tables: list[Path]) -> Path:
+    plan = library().folder / GENERATED / "plans" / f"{checked_name(name)}.toml"
+    try:
+        plan.parent.mkdir(parents=True, exist_ok=True)
+        for table in tables:
+            shutil.copy(table, plan.parent)
+        plan.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise StudyError(f"Cannot write in '{plan.parent}': {error.strerror}.") from error
+    return plan
+
+
+@contextmanager
+def _progress_bar(unit: str) -> Iterator[Progress]:
+    bar = st.progress(0.0)
+    try:
+        yield lambda done, total: bar.progress(done / max(total, 1), f"{done:,} of {total:,} {unit}")
+    finally:
+        bar.empty()
+
+
+def _rerun_with(where: str, text: str, doubtful: bool) -> None:
+    st.session_state[f"outcome of {where}"] = text, "warn" if doubtful else "good"
+    st.rerun()
+
+
+def _outcome(where: str) -> None:
+    if outcome := st.session_state.pop(f"outcome of {where}", None):
+        say(*outcome)
