@@ -8,8 +8,9 @@ from iwsd_core.decision.assignment import assignments
 from iwsd_core.decision.inputs import category_weights
 from iwsd_core.methods.registry import make_method
 from iwsd_core.methods.setup import Dropped, Event, Round, Score, Setup
-from iwsd_core.storage import Connection, event_rows, person_rows, study_row
-from iwsd_core.storage.event_rows import EventRow, RoundEvent, ScoreEvent
+from iwsd_core.storage import Connection
+from iwsd_core.storage.tables import event_rows, person_rows, study_row
+from iwsd_core.storage.tables.event_rows import EventRow, RoundEvent, ScoreEvent
 from iwsd_core.study.catalogue import Catalogue
 from iwsd_core.study.given_hypotheses import hypothesis_array, hypothesis_names
 from iwsd_core.study.scale import Scale

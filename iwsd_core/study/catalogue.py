@@ -10,7 +10,8 @@ from iwsd_core.arrays import Bools
 from iwsd_core.errors import Message, Option, StudyError
 from iwsd_core.methods.model.score_model import MOST_CELLS, MOST_PAIRS
 from iwsd_core.methods.setup import Pool
-from iwsd_core.storage import Connection, output_rows
+from iwsd_core.storage import Connection
+from iwsd_core.storage.tables import output_rows
 from iwsd_core.study.twins import first_identical
 
 

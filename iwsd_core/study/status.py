@@ -7,7 +7,8 @@ import numpy as np
 
 from iwsd_core.arrays import Bools
 from iwsd_core.methods.live.forecast import forecast
-from iwsd_core.storage import Connection, person_rows
+from iwsd_core.storage import Connection
+from iwsd_core.storage.tables import person_rows
 from iwsd_core.study.cache import Cache
 from iwsd_core.study.scoring import rounds
 from iwsd_core.wording import cost_outlook

@@ -14,8 +14,8 @@ import pandas as pd
 from iwsd_core.errors import StudyError, listing
 from iwsd_core.formats.reading import Reading
 from iwsd_core.formats.row import ReadOptions
-from iwsd_core.storage import ticket_rows
-from iwsd_core.storage.ticket_rows import Ticket
+from iwsd_core.storage.tables import ticket_rows
+from iwsd_core.storage.tables.ticket_rows import Ticket
 from iwsd_core.study import configuring
 from iwsd_core.study.scoring import answers
 from iwsd_core.study.scoring.handing_out import hand_out

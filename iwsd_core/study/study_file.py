@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from iwsd_core.storage import Connection, study_row
+from iwsd_core.storage import Connection
+from iwsd_core.storage.tables import study_row
 from iwsd_core.storage.transactions import Transactions
 from iwsd_core.study.cache import Cache
 from iwsd_core.study.settings import Settings

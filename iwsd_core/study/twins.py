@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from iwsd_core.arrays import Ints
-from iwsd_core.storage import Connection, twin_rows
+from iwsd_core.storage import Connection
+from iwsd_core.storage.tables import twin_rows
 
 
 class Twins:

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from iwsd_core.errors import StudyError
-from iwsd_core.storage import files, study_row
+from iwsd_core.storage import files
 from iwsd_core.storage.files import is_study
+from iwsd_core.storage.tables import study_row
 from iwsd_core.study.study_file import StudyFile
 from iwsd_core.study.transfer import exporting
 

@@ -4,9 +4,10 @@ import time
 from numbers import Integral
 
 from iwsd_core.errors import StudyError
-from iwsd_core.storage import Connection, person_rows, score_rows, ticket_rows
-from iwsd_core.storage.score_rows import NewScore
-from iwsd_core.storage.ticket_rows import TicketRow
+from iwsd_core.storage import Connection
+from iwsd_core.storage.tables import person_rows, score_rows, ticket_rows
+from iwsd_core.storage.tables.score_rows import NewScore
+from iwsd_core.storage.tables.ticket_rows import TicketRow
 from iwsd_core.study.cache import Cache
 from iwsd_core.study.scoring import rounds, tickets
 from iwsd_core.study.study_file import StudyFile

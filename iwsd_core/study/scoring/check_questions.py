@@ -5,10 +5,10 @@ from typing import Any
 
 from iwsd_core.decision.limits import check_names
 from iwsd_core.errors import StudyError, listing
-from iwsd_core.storage import output_rows
-from iwsd_core.storage.output_rows import NewOutput
-from iwsd_core.storage.person_rows import ANY_CATEGORY
-from iwsd_core.storage.text_rows import text_keeper
+from iwsd_core.storage.tables import output_rows
+from iwsd_core.storage.tables.output_rows import NewOutput
+from iwsd_core.storage.tables.person_rows import ANY_CATEGORY
+from iwsd_core.storage.tables.text_rows import text_keeper
 from iwsd_core.study.study_file import StudyFile
 
 

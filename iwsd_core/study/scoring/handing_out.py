@@ -3,8 +3,9 @@
 import numpy as np
 
 from iwsd_core.errors import StudyError
-from iwsd_core.storage import Connection, output_rows, round_rows, score_rows, ticket_rows
-from iwsd_core.storage.person_rows import Person
+from iwsd_core.storage import Connection
+from iwsd_core.storage.tables import output_rows, round_rows, score_rows, ticket_rows
+from iwsd_core.storage.tables.person_rows import Person
 from iwsd_core.study.cache import Cache
 from iwsd_core.study.scoring import rounds, tickets
 from iwsd_core.study.study_file import StudyFile

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from iwsd_core.arrays import Bools
 from iwsd_core.methods.setup import Round
-from iwsd_core.storage import Connection, event_rows, person_rows, round_rows, ticket_rows
-from iwsd_core.storage.person_rows import Person
-from iwsd_core.storage.round_rows import NewRound
+from iwsd_core.storage import Connection
+from iwsd_core.storage.tables import event_rows, person_rows, round_rows, ticket_rows
+from iwsd_core.storage.tables.person_rows import Person
+from iwsd_core.storage.tables.round_rows import NewRound
 from iwsd_core.study.cache import Cache
 from iwsd_core.study.scoring import tickets
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from iwsd_core.errors import StudyError
-from iwsd_core.storage import Connection, ticket_rows
-from iwsd_core.storage.person_rows import Person
+from iwsd_core.storage import Connection
+from iwsd_core.storage.tables import ticket_rows
+from iwsd_core.storage.tables.person_rows import Person
 from iwsd_core.study.scoring import answers
 from iwsd_core.study.scoring.handing_out import hand_out
 from iwsd_core.study.settings import Settings

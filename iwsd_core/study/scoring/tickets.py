@@ -6,9 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from iwsd_core.storage import Connection, person_rows, ticket_rows
-from iwsd_core.storage.person_rows import Person
-from iwsd_core.storage.ticket_rows import NewTicket, TicketKind
+from iwsd_core.storage import Connection
+from iwsd_core.storage.tables import person_rows, ticket_rows
+from iwsd_core.storage.tables.person_rows import Person
+from iwsd_core.storage.tables.ticket_rows import NewTicket, TicketKind
 from iwsd_core.study.cache import Cache
 
 LEASE_SECONDS = 600

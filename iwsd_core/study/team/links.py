@@ -7,8 +7,9 @@ from collections.abc import Iterable
 
 from iwsd_core.addresses import link_to
 from iwsd_core.errors import StudyError
-from iwsd_core.storage import Connection, link_rows, person_rows, ticket_rows
-from iwsd_core.storage.link_rows import Holder
+from iwsd_core.storage import Connection
+from iwsd_core.storage.tables import link_rows, person_rows, ticket_rows
+from iwsd_core.storage.tables.link_rows import Holder
 from iwsd_core.study.study_file import StudyFile
 from iwsd_core.study.team import people
 

@@ -1,8 +1,9 @@
 """Evaluators' names: finding them and enrolling them."""
 
 from iwsd_core.errors import StudyError, listing
-from iwsd_core.storage import Connection, person_rows
-from iwsd_core.storage.person_rows import ANY_CATEGORY, Person
+from iwsd_core.storage import Connection
+from iwsd_core.storage.tables import person_rows
+from iwsd_core.storage.tables.person_rows import ANY_CATEGORY, Person
 
 __all__ = ["ANY_CATEGORY", "LONGEST_NAME", "RESEARCHER", "Person", "enrol", "find"]
 

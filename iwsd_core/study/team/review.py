@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from iwsd_core.storage import link_rows, person_rows, review_queries
-from iwsd_core.storage.person_rows import Person
+from iwsd_core.storage import review_queries
+from iwsd_core.storage.tables import link_rows, person_rows
+from iwsd_core.storage.tables.person_rows import Person
 from iwsd_core.study.scoring.check_questions import retire_check
 from iwsd_core.study.study_file import StudyFile
 from iwsd_core.study.team.agreement import Agreement, agreement

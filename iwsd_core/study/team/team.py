@@ -7,7 +7,7 @@ import pandas as pd
 
 from iwsd_core.addresses import DEFAULT_URL
 from iwsd_core.decision.limits import check_names, check_number
-from iwsd_core.storage import person_rows, ticket_rows
+from iwsd_core.storage.tables import person_rows, ticket_rows
 from iwsd_core.study.scoring import check_questions, tickets
 from iwsd_core.study.study_file import StudyFile
 from iwsd_core.study.team import people

@@ -11,7 +11,7 @@ from iwsd_core.errors import Message, Option, StudyError, listing
 from iwsd_core.formats.exports.hf_dataset import DatasetFacts, write_dataset
 from iwsd_core.formats.exports.litellm import write_router
 from iwsd_core.formats.exports.writing import replacing, write_table, write_text
-from iwsd_core.storage import output_rows
+from iwsd_core.storage.tables import output_rows
 from iwsd_core.study.status import status
 from iwsd_core.study.status_text import promised, state_in_words, still_missing
 from iwsd_core.study.study_file import StudyFile

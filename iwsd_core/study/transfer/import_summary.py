@@ -11,7 +11,8 @@ from iwsd_core.errors import Message, Option, counted, listing
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import DEFAULT_CATEGORY, DEFAULT_TASK
 from iwsd_core.methods.live.forecast import Forecast, forecast
-from iwsd_core.storage import Connection, person_rows, twin_rows
+from iwsd_core.storage import Connection
+from iwsd_core.storage.tables import person_rows, twin_rows
 from iwsd_core.study.cache import Cache
 from iwsd_core.study.catalogue import Catalogue
 from iwsd_core.study.transfer.importer import Importer

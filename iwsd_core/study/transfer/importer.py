@@ -7,10 +7,11 @@ from dataclasses import replace
 from iwsd_core.errors import Message, Option, StudyError
 from iwsd_core.formats.reading import Reading
 from iwsd_core.formats.row import Row
-from iwsd_core.storage import Connection, output_rows, person_rows, score_rows, study_row
-from iwsd_core.storage.output_rows import NewOutput
-from iwsd_core.storage.score_rows import NewScore
-from iwsd_core.storage.text_rows import text_keeper
+from iwsd_core.storage import Connection
+from iwsd_core.storage.tables import output_rows, person_rows, score_rows, study_row
+from iwsd_core.storage.tables.output_rows import NewOutput
+from iwsd_core.storage.tables.score_rows import NewScore
+from iwsd_core.storage.tables.text_rows import text_keeper
 from iwsd_core.study.catalogue import check_size
 from iwsd_core.study.study_file import read_settings
 from iwsd_core.study.twins import note_twins

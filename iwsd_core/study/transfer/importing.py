@@ -8,7 +8,8 @@ from typing import Any
 
 from iwsd_core.errors import StudyError
 from iwsd_core.formats.reading import Reading
-from iwsd_core.storage import files, study_row
+from iwsd_core.storage import files
+from iwsd_core.storage.tables import study_row
 from iwsd_core.study import configuring
 from iwsd_core.study.scoring import rounds, tickets
 from iwsd_core.study.settings import Settings

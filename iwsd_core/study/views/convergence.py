@@ -17,8 +17,9 @@ from iwsd_core.methods.base import Method
 from iwsd_core.methods.model.score_model import refit_counts
 from iwsd_core.methods.registry import make_method
 from iwsd_core.methods.setup import Event, Setup
-from iwsd_core.storage import Connection, event_rows, score_rows, study_row
-from iwsd_core.storage.event_rows import ScoreEvent
+from iwsd_core.storage import Connection
+from iwsd_core.storage.tables import event_rows, score_rows, study_row
+from iwsd_core.storage.tables.event_rows import ScoreEvent
 from iwsd_core.study.cache import Cache, method_event
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.study_file import StudyFile

@@ -11,7 +11,8 @@ import pandas as pd
 from iwsd_core.decision.limits import Limits
 from iwsd_core.methods.base import Method
 from iwsd_core.methods.live.forecast import Forecast, forecast
-from iwsd_core.storage import Connection, export_queries, score_rows, twin_rows
+from iwsd_core.storage import Connection, export_queries
+from iwsd_core.storage.tables import score_rows, twin_rows
 from iwsd_core.study.cache import Cache
 from iwsd_core.study.catalogue import Catalogue
 from iwsd_core.study.settings import Settings

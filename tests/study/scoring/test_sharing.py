@@ -7,7 +7,7 @@ from benchmarks.harness import made_up_outputs
 from iwsd_core import Study, StudyError
 from iwsd_core.demo import studies
 from iwsd_core.methods.registry import METHODS
-from iwsd_core.storage import ticket_rows
+from iwsd_core.storage.tables import ticket_rows
 from iwsd_core.study.scoring import handing_out
 from tests.study.helpers import endless, score, with_twins
 

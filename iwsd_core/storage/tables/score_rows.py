@@ -4,7 +4,8 @@ import json
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from iwsd_core.storage import Connection, event_rows
+from iwsd_core.storage import Connection
+from iwsd_core.storage.tables import event_rows
 
 
 class NewScore(NamedTuple):

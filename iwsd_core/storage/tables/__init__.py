@@ -1,0 +1,1 @@
+"""A module for each table, with typed rows. Functions take the connection of a transaction."""
