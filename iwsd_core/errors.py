@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Self
 
+_COMMANDS = ("rename", "retire")  # remedies that are no flag, but a command of their own
+
 
 @dataclass(frozen=True)
 class Option:
@@ -14,6 +16,8 @@ class Option:
 
     @property
     def flag(self) -> str:
+        if self.name in _COMMANDS:
+            return f"`iwsd {self.name} STUDY {self.value}".rstrip() + "`"
         return f"--{self.name} {self.value}".rstrip()
 
 

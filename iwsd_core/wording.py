@@ -74,6 +74,13 @@ def texts_wanted(categories: Sequence[str], wanted: Sequence[int]) -> str:
     return " · ".join(listed) if len(listed) > _MOST_NAMED else ""
 
 
+def incomplete_answers(count: int) -> str:
+    return (
+        f"Answers that lack a criterion: {count:,}. They are kept and exported, but count only once complete, "
+        "so their outputs may be handed out again."
+    )
+
+
 def points(amount: float, step: float = 1.0, round_up: bool = False) -> str:
     """A bound must be rounded up. Anything else, such as a target, is written as it was set."""
     places = 1 if step >= 10 else 3 if 0 < amount * step < 0.05 else 2

@@ -39,12 +39,15 @@ class Reading:
         self.scale = (1.0, 5.0)  # likewise: a column of numbers is taken for scores only if it fits
         self._sources, self._progress = _listed(sources), progress
 
+    def afresh(self) -> "Reading":
+        """The same, to be read once more."""
+        return Reading(self._sources, self.options, self._progress)
+
     def __iter__(self) -> Iterator[Row]:
         criteria = Criteria(self.options.criterion, self.report, self.criteria, self.scale)
         scores = judged = 0
         items = Items(self.options, self.report, self._clashes)
         rows = self._rows(criteria, self.report, items)
-        rows = of_one_criterion(rows)  # until a study can hold several
         for count, row in enumerate(rows, 1):
             scores += row.score is not None
             if row.judged:

@@ -1,4 +1,4 @@
-"""All the SQL: the study file, its migrations and transactions, and then a module for each table.
+"""All the SQL: the study file, its migrations and transactions, its `tables`, and queries across them.
 
 Functions take the connection of a transaction and return typed rows. The rules are in `study`, which is
 the only package that may use this one.

@@ -4,6 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from iwsd_core.storage import Connection
+from iwsd_core.storage.tables.output_rows import CURRENT
+from iwsd_core.storage.tables.score_rows import Part
+from iwsd_core.storage.tables.text_rows import text_of
 
 
 class OutputTexts(NamedTuple):
@@ -17,6 +20,16 @@ class OutputTexts(NamedTuple):
     note: str
 
 
+class OutputDetails(NamedTuple):
+    id: int
+    context: str
+    reference: str
+    cost: float | None
+    latency: float | None
+    sample_of: str
+    extras: str  # JSON, or empty
+
+
 class ScoreDetails(NamedTuple):
     evaluator: str
     score: float
@@ -24,7 +37,11 @@ class ScoreDetails(NamedTuple):
     time: str | None  # ISO 8601
     round: int | None
     probability: float | None
-    status: str  # current, corrected or excluded
+    criterion: str
+    low: float | None  # the ends of its scale; None: the study's
+    high: float | None
+    extras: str  # JSON, or empty
+    status: str  # current, incomplete, corrected, excluded or replaced
     shared: int
 
 
@@ -36,8 +53,16 @@ class MeanScore(NamedTuple):
 
 class CountedScore(NamedTuple):
     person: int
-    value: float
+    value: float  # overall
     shared: int
+
+
+class CountedPart(NamedTuple):
+    """One criterion's score, in an answer that counts."""
+
+    output: int
+    person: int
+    part: Part
 
 
 class CellOutput(NamedTuple):
@@ -47,86 +72,125 @@ class CellOutput(NamedTuple):
     score: float | None  # the mean
 
 
-_TEXTS = "category, item, task, model, source.text, prompt.text, outputs.output, note"
-_WIDTH = len(OutputTexts._fields)
-_JOIN_TEXTS = "join texts source on source.id = input join texts prompt on prompt.id = outputs.prompt"
+_INPUT, _OUTPUT = text_of("input"), text_of("outputs.output")
+_COLUMNS = (
+    f"category, item, task, model, {_INPUT}, {text_of('prompt')}, {_OUTPUT}, note, outputs.id,"
+    f" {text_of('context')}, {text_of('reference')}, cost, latency, sample_of, {text_of('outputs.extras')}"
+)
+_TEXTS, _DETAILS = len(OutputTexts._fields), len(OutputTexts._fields) + len(OutputDetails._fields)
 _TWINS = "identical one cross join identical twin on twin.first = one.first"
 # The output whose score by `s.person` stands for `outputs.id`: itself, or else the twin that she scored last.
 _READ = f"""coalesce(
-    (select own.output from scores own where own.output = outputs.id and own.person = s.person),
+    (select own.output from scores own
+     where own.output = outputs.id and own.person = s.person and own.overall not null),
     (select last.output from {_TWINS} cross join scores last on last.output = twin.output
-     where one.output = outputs.id and last.person = s.person order by last.id desc limit 1))"""
+     where one.output = outputs.id and last.person = s.person and last.overall not null
+     order by last.id desc limit 1))"""
 _SHARED = "s.output != outputs.id"
+_COMPLETE = (
+    "(s.overall not null or exists"
+    " (select 1 from scores where output = s.output and person = s.person and overall not null))"
+)
+_STATUS = (
+    "case when s.superseded_by then 'corrected' when replaced then 'replaced' when excluded then 'excluded'"
+    f" when {_COMPLETE} then 'current' else 'incomplete' end"
+)
 
 
-def outputs(db: Connection) -> Iterator[OutputTexts]:
-    rows = db.execute(f"select {_TEXTS} from outputs {_JOIN_TEXTS} where outputs.id >= 0 order by outputs.id")
-    return map(OutputTexts._make, rows)
+def outputs(db: Connection) -> Iterator[tuple[OutputTexts, OutputDetails]]:
+    return map(_output, db.execute(f"select {_COLUMNS} from outputs where {CURRENT} order by outputs.id"))
 
 
 def scores(
     db: Connection, sharing: bool, pseudonyms: bool, history: bool
-) -> Iterator[tuple[OutputTexts, ScoreDetails]]:
+) -> Iterator[tuple[OutputTexts, OutputDetails, ScoreDetails]]:
     """In the order given. A shared score follows the one that it repeats."""
     served = "cross join outputs on outputs.id = s.output"
     if sharing:
         served = (
             "left join identical it on it.output = s.output left join identical too on too.first = it.first"
-            f" cross join outputs on outputs.id = coalesce(too.output, s.output) and s.output = {_READ}"
+            " cross join outputs on outputs.id = coalesce(too.output, s.output)"
+            f" and (s.output = outputs.id or s.output = {_READ})"
         )
     rows = db.execute(
-        f"select {_TEXTS}, iif(:pseudonyms, 'evaluator-' || person, name), value, comment,"
-        " strftime('%Y-%m-%dT%H:%M:%fZ', time, 'unixepoch'), round, probability,"
-        " case when s.id != (select max(id) from scores where output = s.output and person = s.person)"
-        f" then 'corrected' when excluded then 'excluded' else 'current' end as status, {_SHARED} as shared"
-        f" from scores s {served} {_JOIN_TEXTS} cross join people on people.id = person"
-        " where outputs.id >= 0 and (:history or status = 'current')"
+        f"select {_COLUMNS}, iif(:pseudonyms, 'evaluator-' || person, name), value, comment,"
+        " strftime('%Y-%m-%dT%H:%M:%fZ', time, 'unixepoch'), round, probability, criterion, low, high,"
+        f" {text_of('s.extras')}, {_STATUS} as status, {_SHARED} as shared"
+        f" from scores s {served} cross join people on people.id = person"
+        " where outputs.id >= 0 and (:history or status in ('current', 'incomplete'))"
         f" order by s.id {', shared, outputs.id' * sharing}",
         {"pseudonyms": pseudonyms, "history": history},
     )
-    return ((OutputTexts._make(row[:_WIDTH]), ScoreDetails._make(row[_WIDTH:])) for row in rows)
+    return ((*_output(row), ScoreDetails._make(row[_DETAILS:])) for row in rows)
 
 
-def means(db: Connection, sharing: bool) -> Iterator[tuple[OutputTexts, MeanScore]]:
+def means(db: Connection, sharing: bool) -> Iterator[tuple[OutputTexts, OutputDetails, MeanScore]]:
     rows = db.execute(
-        f"select {_TEXTS}, avg(value), count(*), max({_SHARED})"
-        f" from outputs {_counted_scores(sharing)} {_JOIN_TEXTS}"
-        " where outputs.id >= 0 group by outputs.id order by outputs.id"
+        f"select {_COLUMNS}, avg(overall), count(*), max({_SHARED}) from outputs {_counted_scores(sharing)}"
+        f" where {CURRENT} group by outputs.id order by outputs.id"
     )
-    return ((OutputTexts._make(row[:_WIDTH]), MeanScore._make(row[_WIDTH:])) for row in rows)
+    return ((*_output(row), MeanScore._make(row[_DETAILS:])) for row in rows)
 
 
-def scores_by_item(db: Connection, sharing: bool) -> Iterator[tuple[OutputTexts, CountedScore]]:
+def scores_by_item(
+    db: Connection, sharing: bool
+) -> Iterator[tuple[OutputTexts, OutputDetails, CountedScore]]:
     """The scores that count, in order of category, item, task and model."""
     rows = db.execute(
-        f"select {_TEXTS}, person, value, {_SHARED} from outputs {_counted_scores(sharing)} {_JOIN_TEXTS}"
-        " where outputs.id >= 0 order by category, item, task, model"
+        f"select {_COLUMNS}, person, overall, {_SHARED} from outputs {_counted_scores(sharing)}"
+        f" where {CURRENT} order by category, item, task, model"
     )
-    return ((OutputTexts._make(row[:_WIDTH]), CountedScore._make(row[_WIDTH:])) for row in rows)
+    return ((*_output(row), CountedScore._make(row[_DETAILS:])) for row in rows)
+
+
+def counted_parts(db: Connection, sharing: bool) -> Iterator[CountedPart]:
+    """In the order given."""
+    rows = db.execute(
+        "select outputs.id, s.person, part.criterion, part.value, part.low, part.high"
+        f" from outputs {_counted_scores(sharing)}"
+        " cross join scores part on (part.output, part.person) = (s.output, s.person)"
+        f" where {CURRENT} and part.superseded_by is null order by part.id"
+    )
+    return (CountedPart(output, person, Part(*part)) for output, person, *part in rows)
+
+
+def scores_by_round(db: Connection) -> list[tuple[int, str, int]]:
+    """Each of this study's rounds, its kind, and how many of the exported scores were given in it."""
+    return db.execute(
+        "select rounds.id, rounds.kind, count(*) from scores s cross join rounds on rounds.id = s.round"
+        " cross join outputs on outputs.id = s.output cross join people on people.id = s.person"
+        f" where {CURRENT} and s.superseded_by is null and not excluded and exists"
+        " (select 1 from tickets where (output, person, round) = (s.output, s.person, s.round))"
+        " group by rounds.id"
+    ).fetchall()
 
 
 def cell_outputs(db: Connection, sharing: bool, cell: tuple[str, str, str], most: int) -> list[CellOutput]:
     """Of one category, task and model, those with a score first."""
     rows = db.execute(
-        "select item, source.text, outputs.output, (select avg(value) from current_scores s"
+        f"select item, {_INPUT}, {_OUTPUT}, (select avg(overall) from current_answers s"
         f" join people on people.id = person where {_serving(sharing)} and not excluded) as score"
-        f" from outputs {_JOIN_TEXTS} where (category, task, model) = (?, ?, ?)"
+        f" from outputs where (category, task, model) = (?, ?, ?) and {CURRENT}"
         " order by score is null, score, outputs.id limit ?",
         [*cell, most],
     )
     return [CellOutput(*row) for row in rows]
 
 
+def _output(row: tuple[object, ...]) -> tuple[OutputTexts, OutputDetails]:
+    return OutputTexts._make(row[:_TEXTS]), OutputDetails._make(row[_TEXTS:_DETAILS])
+
+
 def _counted_scores(sharing: bool) -> str:
-    """Joins each of `outputs` to the scores `s` that count for it."""
+    """Joins each of `outputs` to the answers `s` that count for it."""
     return (
-        f"cross join current_scores s on {_serving(sharing)}"
-        " cross join people on people.id = person and not excluded"
+        f"cross join current_answers s on {_serving(sharing)}"
+        " cross join people on people.id = s.person and not excluded"
     )
 
 
 def _serving(sharing: bool) -> str:
-    """The condition that the score `s` stands for `outputs.id`."""
+    """The condition that the answer `s` stands for `outputs.id`."""
     if not sharing:
         return "s.output = outputs.id"
     alike = f"select outputs.id union select twin.output from {_TWINS} where one.output = outputs.id"

@@ -72,16 +72,9 @@ def open_file(path: Path) -> Database:
 def new_file(path: Path, keep: bool = True) -> Iterator[Path]:
     """A scratch file that becomes `path` only if the block succeeds."""
     taken = f"'{path}' already exists. Choose another name, or add to a study with `iwsd add`."
-    draft = path.parent / f".iwsd-{secrets.token_hex(6)}.tmp"
-    try:
-        if path.exists():
-            raise StudyError(taken)
-        draft.touch()
-    except OSError as error:
-        raise StudyError(
-            f"Cannot write '{path}': {error.strerror}. Choose another name or folder."
-        ) from error
-    try:
+    if os.path.exists(path):
+        raise StudyError(taken)
+    with scratch_beside(path) as draft:
         with storage_errors(path):
             yield draft
             with closing(sqlite3.connect(draft)) as connection:
@@ -92,8 +85,24 @@ def new_file(path: Path, keep: bool = True) -> Iterator[Path]:
             for leftover in _side_files(path):  # a deleted study's log would be replayed into this one
                 leftover.unlink(missing_ok=True)
             draft.rename(path)
+
+
+@contextmanager
+def scratch_beside(path: Path) -> Iterator[Path]:
+    """An empty hidden file, which is gone afterwards."""
+    scratch = path.parent / f".iwsd-{secrets.token_hex(6)}.tmp"
+    try:
+        with suppress(FileNotFoundError):
+            path.stat()  # the name may be too long
+        scratch.touch()
+    except OSError as error:
+        raise StudyError(
+            f"Cannot write '{path}': {error.strerror}. Choose another name or folder."
+        ) from error
+    try:
+        yield scratch
     finally:
-        for leftover in (draft, *_side_files(draft)):
+        for leftover in (scratch, *_side_files(scratch)):
             leftover.unlink(missing_ok=True)
 
 
@@ -106,6 +115,7 @@ def back_up(path: Path, target: Path) -> None:
 
 
 def _upgrade(db: Database, path: Path, version: int) -> None:
+    db.execute("pragma foreign_keys = off")  # a migration may rebuild a table that others refer to
     db.execute("begin immediate")  # two processes may open the old file at once
     try:
         if schema.migrations.pending(db):
@@ -114,6 +124,7 @@ def _upgrade(db: Database, path: Path, version: int) -> None:
         db.commit()
     finally:
         db.rollback()
+        db.execute("pragma foreign_keys = on")
 
 
 def _refuse_newer(path: Path, version: int) -> None:
@@ -161,6 +172,18 @@ def put_away(path: Path) -> Path:
     except OSError as error:
         raise StudyError(f"Cannot remove '{path}': {error.strerror}.") from error
     return kept
+
+
+def bring_back(kept: Path, path: Path) -> None:
+    """Undo `put_away`."""
+    if not is_study(kept):
+        raise StudyError(f"The removed study was kept as '{kept}', which is no longer there.")
+    if path.exists():
+        raise StudyError(f"There is a new study at '{path}'. Give '{kept}' another name that ends in .db.")
+    try:
+        kept.rename(path)
+    except OSError as error:
+        raise StudyError(f"Cannot bring '{path}' back: {error.strerror}.") from error
 
 
 def backup_name(path: Path) -> Path:

@@ -1,5 +1,7 @@
 """The study file's tables. A released migration never changes: add another, and a file in tests/storage/versions."""
 
+import hashlib
+
 from sqlite_utils import Database, Migrations
 
 APPLICATION_ID = 0x69777364  # "iwsd", in the file's header
@@ -105,30 +107,128 @@ create table events ( -- the order in which methods must hear of things
 
 @migrations()
 def version_1(db: Database) -> None:
-    for statement in _VERSION_1.split(";\n"):
-        db.execute(statement)
+    _run(db, _VERSION_1)
     db.execute(f"pragma application_id = {APPLICATION_ID}")
     db.execute("pragma user_version = 1")
 
 
+_NEW_OUTPUTS = """
+create table new_outputs ( -- every long value is in `texts`, which keeps these rows quick to scan and to copy
+    id integer primary key, -- from 0. Check questions count down from -1
+    category text not null,
+    item text not null,
+    task text not null,
+    model text not null,
+    input integer not null references texts,
+    prompt integer not null references texts,
+    context integer references texts, -- null: none, as in the next
+    reference integer references texts,
+    output integer not null references texts,
+    input_length integer not null,
+    output_length integer not null,
+    note text not null,
+    origin text not null,
+    sample_of text not null default '', -- for a repeated sample, the item of the first
+    cost real,
+    latency real,
+    extras integer references texts, -- the file's other columns, as a JSON object
+    replaced real -- when a newer row took its place
+);
+create table expected_scores ( -- of the check questions that are still asked
+    output integer not null references outputs,
+    criterion text not null, -- empty: the overall score
+    value real not null,
+    low real, -- as in scores
+    high real,
+    primary key (output, criterion)
+);
+insert into expected_scores (output, criterion, value)
+select id, '', expected from outputs where id < 0 and expected not null
+"""
+_MOVE_OUTPUTS = """
+insert into texts (digest, text) select digest(output), output from outputs where id < :end on conflict do nothing;
+insert into new_outputs
+    (id, category, item, task, model, input, prompt, output, input_length, output_length, note, origin)
+select id, category, item, task, model, input, prompt, (select id from texts where digest = digest(output)),
+       input_length, output_length, note, origin
+from outputs where id < :end;
+delete from outputs where id < :end
+"""
+_MOVED_AT_ONCE = 2000  # outputs; the next ones take their pages, so that the file does not double
 _VERSION_2 = """
-create table identical ( -- every output that has a twin. As a column of outputs it would lie behind the text
+drop table outputs;
+alter table new_outputs rename to outputs;
+create unique index outputs_by_name on outputs (category, item, task, model) where replaced is null;
+create table identical ( -- every output that has a twin
     output integer primary key references outputs,
-    first integer not null references outputs -- the lowest number among it and its twins
+    first integer not null references outputs -- the lowest id among it and its twins
 );
 create index identical_by_first on identical (first);
 insert into identical (output, first) select id, first from (
     select id, min(id) over alike as first, count(*) over alike as size from outputs where id >= 0
     window alike as (partition by category, item, task, input, prompt, output)
 ) where size > 1;
+create table extra_columns (
+    id integer primary key,
+    name text not null unique,
+    kind text not null, -- str, int, float or bool
+    of_outputs integer not null -- 0: only scores have it
+);
+create table judge_values (
+    output integer not null references outputs,
+    judge text not null,
+    criterion text not null, -- empty: the output as a whole
+    value real not null,
+    primary key (output, judge, criterion)
+) without rowid;
+create table retired (kind text not null, name text not null, primary key (kind, name));
+create table settings_history (
+    id integer primary key,
+    time real, -- null: they were in force when the history began
+    first_round integer not null, -- drawn under them
+    settings text not null
+);
+insert into settings_history (first_round, settings)
+select (select coalesce(max(id), 0) + 1 from rounds), settings from study;
 alter table rounds drop column scores;
 alter table rounds drop column bound;
-alter table rounds drop column uncertainty
+alter table rounds drop column uncertainty;
+alter table people add column visitor integer not null default 0;
+alter table links add column seat integer;
+alter table scores add column criterion text not null default '';
+alter table scores add column low real;
+alter table scores add column high real;
+alter table scores add column overall real;
+alter table scores add column superseded_by integer;
+alter table scores add column extras integer references texts;
+update scores set overall = value, criterion = (select json_extract(settings, '$.criterion') from study),
+    superseded_by = (
+        select min(id) from scores later
+        where later.output = scores.output and later.person = scores.person and later.id > scores.id
+    );
+create view current_answers as select * from scores where overall not null and not exists (
+    select 1 from scores later
+    where later.output = scores.output and later.person = scores.person and later.id > scores.id
+    and later.overall not null
+)
 """
 
 
 @migrations()
 def version_2(db: Database) -> None:
-    for statement in _VERSION_2.split(";\n"):
-        db.execute(statement)
+    """`tables/score_rows.py` explains the columns that the scores gain."""
+    db.conn.create_function(
+        "digest", 1, lambda text: hashlib.sha256(text.encode()).digest()[:16], deterministic=True
+    )
+    db.execute("drop view current_scores")
+    _run(db, _NEW_OUTPUTS)
+    (last,) = db.execute("select coalesce(max(id), 0) from outputs").fetchone()
+    for start in range(0, last + 1, _MOVED_AT_ONCE):
+        _run(db, _MOVE_OUTPUTS, end=start + _MOVED_AT_ONCE)
+    _run(db, _VERSION_2)
     db.execute("pragma user_version = 2")
+
+
+def _run(db: Database, statements: str, **parameters: object) -> None:
+    for statement in statements.split(";\n"):
+        db.conn.execute(statement, parameters)

@@ -41,6 +41,12 @@ class Transactions:
             db.execute("begin")
             yield db
 
+    @contextmanager
+    def alone(self) -> Iterator[None]:
+        """Keeps this process's other threads out, across several transactions."""
+        with self._lock:
+            yield
+
     def close(self) -> None:
         with self._lock:
             self._disconnect()

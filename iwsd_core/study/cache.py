@@ -1,9 +1,11 @@
-"""What a process keeps in memory of a study. All of it can be rebuilt from the file."""
+"""What a process keeps in memory of a study. All of it can be rebuilt from the file.
+
+It speaks of outputs by their ids, and puts them into the method's numbers on the way in and out.
+"""
 
 from collections import Counter
 
-import numpy as np
-
+from iwsd_core.arrays import Bools
 from iwsd_core.decision.assignment import assignments
 from iwsd_core.decision.inputs import category_weights
 from iwsd_core.methods.registry import make_method
@@ -13,6 +15,7 @@ from iwsd_core.storage.tables import event_rows, person_rows, study_row
 from iwsd_core.storage.tables.event_rows import EventRow, RoundEvent, ScoreEvent
 from iwsd_core.study.catalogue import Catalogue
 from iwsd_core.study.given_hypotheses import hypothesis_array, hypothesis_names
+from iwsd_core.study.names.in_settings import limits_in_play, weights_in_play
 from iwsd_core.study.scale import Scale
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.twins import Twins
@@ -24,11 +27,12 @@ class Cache:
         self.revision, self.saved_settings = saved.revision, saved.settings
         self.settings = Settings.from_json(saved.settings)
         self.catalogue = Catalogue.load(db, self.settings.share_identical)
-        self.twins = Twins(self.catalogue.pool.first_identical)
+        self.twins = Twins(self.catalogue.pool.first_identical, self.catalogue.ids)
         self.method = make_method(self.settings.method, method_setup(self.catalogue, self.settings))
-        self.unscored = np.ones(len(self.catalogue.pool.item), dtype=bool)  # a twin's score will do
+        self.to_method = ToMethod(self.catalogue, self.settings.scale)
+        self.unscored = self.catalogue.numbers >= 0  # and in play. A twin's score will do
         self.scores = 0  # people's own, if they count
-        self.given: Counter[int] = Counter()  # by person, check questions included
+        self.given: Counter[int] = Counter()  # complete answers by person, check questions included
         self.next_round = 1
         self.last_event = 0
         self.excluded = {person.id for person in person_rows.everyone(db) if person.excluded}
@@ -37,32 +41,74 @@ class Cache:
     def bound(self) -> float | None:
         return float(self.method.verdict.bound) if self.scores else None
 
+    @property
+    def unscored_in_pool(self) -> Bools:
+        return self.catalogue.in_pool(self.unscored)
+
+    @property
+    def open_rounds(self) -> dict[int, list[int]]:
+        ids = self.catalogue.ids
+        return {number: ids[waiting].tolist() for number, waiting in self.method.open_rounds.items()}
+
+    def draw(self, free: Bools) -> Round | None:
+        """The method's next round."""
+        drawn = self.method.draw(self.next_round, self.catalogue.in_pool(free))
+        return drawn and drawn._replace(outputs=tuple(self.catalogue.ids[list(drawn.outputs)].tolist()))
+
     def catch_up(self, db: Connection) -> None:
         """Take in what was stored since the last call, by any process."""
+        if (last := event_rows.last_id(db)) == self.last_event:
+            return
         events: list[Event] = []
-        for event_id, row in event_rows.since(db, self.last_event):
-            self.last_event = event_id
-            if isinstance(row, RoundEvent):
-                self.next_round = row.number + 1
-            elif isinstance(row, ScoreEvent):
-                self.given[row.person] += not row.corrects
-                if row.output < 0 or row.person in self.excluded:
+        scored: list[int] = []
+        for row in event_rows.since(db, self.last_event):
+            event = self.to_method.event(row)
+            if isinstance(row, ScoreEvent):
+                is_new = row.value is not None and not row.corrects
+                self.given[row.person] += is_new
+                if not isinstance(event, Score) or row.person in self.excluded:
                     continue
-                self.scores += not row.corrects
-                for output in self.twins.of(row.output):
-                    self.unscored[output] = False
-            events.append(method_event(row, self.settings.scale))
+                self.scores += is_new
+                scored.append(event.output)
+            elif isinstance(row, RoundEvent):
+                self.next_round = row.number + 1
+            if event:
+                events.append(event)
+        self.last_event = last
+        self.unscored[self.twins.of_all(self.catalogue.ids[scored].tolist())] = False
         if events:
             self.method.observe(events)
+
+
+class ToMethod:
+    """Stored events in a method's terms: outputs by number, and scores in points of 1-5."""
+
+    def __init__(self, catalogue: Catalogue, scale: Scale) -> None:
+        self._catalogue, self._scale = catalogue, scale
+        self._scored_as = catalogue.scored_as.data  # quicker to index one by one
+
+    def event(self, row: EventRow) -> Event | None:
+        """None for a check question, an incomplete answer, and whatever is out of play."""
+        if isinstance(row, ScoreEvent):
+            if row.output < 0 or row.value is None or (number := self._scored_as[row.output]) < 0:
+                return None
+            return Score(number, row.person, self._scale.to_points(row.value))
+        if not isinstance(row, RoundEvent):
+            return Dropped(row.number)
+        numbers = [number for number in self._catalogue.numbers[list(row.outputs)].tolist() if number >= 0]
+        if not numbers:
+            return None
+        category = int(self._catalogue.pool.category[numbers[0]])
+        return Round(row.number, row.kind, category, tuple(numbers), row.probability)
 
 
 def method_setup(names: Catalogue, settings: Settings) -> Setup:
     return Setup(
         pool=names.pool,
         problems=assignments(
-            names.categories, names.tasks, names.models, names.pool.present, settings.limits
+            names.categories, names.tasks, names.models, names.pool.present, limits_in_play(settings, names)
         ),
-        weights=category_weights(names.categories, settings.weights),
+        weights=category_weights(names.categories, weights_in_play(settings, names)),
         tolerance=settings.tolerance,
         confidence=settings.confidence,
         seed=settings.seed,
@@ -72,9 +118,3 @@ def method_setup(names: Catalogue, settings: Settings) -> Setup:
         r0=settings.r0,
         pilot=settings.pilot,
     )
-
-
-def method_event(row: EventRow, scale: Scale) -> Event:
-    if isinstance(row, ScoreEvent):
-        return Score(row.output, row.person, scale.to_points(row.value))
-    return Round(*row) if isinstance(row, RoundEvent) else Dropped(row.number)

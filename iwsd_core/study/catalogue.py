@@ -1,61 +1,96 @@
-"""The study's outputs as numbers, with the names behind the numbers."""
+"""The outputs in play as numbers, with the names behind the numbers.
+
+The file knows an output by its *id*. A method knows it by its *number* in the pool, which leaves out the
+outputs that were replaced, and those of a retired category, task or model.
+"""
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from iwsd_core.arrays import Bools
+from iwsd_core.arrays import Bools, Ints
 from iwsd_core.errors import Message, Option, StudyError
 from iwsd_core.methods.model.score_model import MOST_CELLS, MOST_PAIRS
 from iwsd_core.methods.setup import Pool
 from iwsd_core.storage import Connection
-from iwsd_core.storage.tables import output_rows
-from iwsd_core.study.twins import first_identical
+from iwsd_core.storage.renaming import Axis
+from iwsd_core.storage.tables import output_rows, retired_rows, twin_rows
+
+AXES: tuple[Axis, ...] = ("category", "task", "model")
 
 
 @dataclass(frozen=True)
 class Catalogue:
     """Names are in order of first appearance, so adding outputs renumbers nothing."""
 
-    categories: list[str]
+    categories: list[str]  # in play, as are the next two
     tasks: list[str]
     models: list[str]
     pool: Pool
+    ids: Ints  # by number
+    numbers: Ints  # by id; -1 for an output that is out of play
+    scored_as: Ints  # the same, but a retired output has the number of a twin that shares its scores
+    known: dict[Axis, list[str]]  # in play or not
+    retired: dict[Axis, list[str]]
 
     @classmethod
     def load(cls, db: Connection, share_identical: bool) -> "Catalogue":
-        categories: dict[str, int] = {}
-        items: dict[tuple[int, str], int] = {}
-        tasks: dict[str, int] = {}
-        models: dict[str, int] = {}
-        numbers = array("q")
-        for category, item, task, model, source_length, output_length in output_rows.names_and_lengths(db):
-            k = categories.setdefault(category, len(categories))
-            i = items.setdefault((k, item), len(items))
-            t, m = tasks.setdefault(task, len(tasks)), models.setdefault(model, len(models))
-            numbers.extend((k, i, t, m, source_length, output_length))
-        shape = (len(categories), len(tasks), len(models))
+        known, table = _read(db)
+        ids, category, item, task, model, source_length, output_length, replaced = table
+        retired = {axis: sorted(retired_rows.names(db, axis), key=known[axis].index) for axis in AXES}
+        in_play = replaced == 0
+        for axis, column in zip(AXES, (category, task, model), strict=True):
+            in_play &= np.array([name not in retired[axis] for name in known[axis]])[column]
+        if not in_play.any():
+            raise StudyError("That would leave no outputs to score. Pause the study, or remove it, instead.")
+        names, columns = [], []
+        for axis, column in zip(AXES, (category, task, model), strict=True):
+            used, renumbered = _compact(column[in_play])
+            names.append([known[axis][index] for index in used])
+            columns.append(renumbered)
+        shape = len(names[0]), len(names[1]), len(names[2])
         check_size(*shape)
-        columns = np.frombuffer(numbers, dtype=np.int64).reshape(-1, 6).T.copy()
-        pool = Pool(shape, *columns)
+        numbers = np.full(ids[-1] + 1, -1)
+        numbers[ids[in_play]] = np.arange(in_play.sum())
+        category, task, model = columns
+        pool = Pool(
+            shape,
+            category,
+            _compact(item[in_play])[1],
+            task,
+            model,
+            source_length[in_play],
+            output_length[in_play],
+        )
+        scored_as = numbers
         if share_identical:
-            pool = replace(pool, first_identical=first_identical(db, len(pool.item)))
-        return cls(list(categories), list(tasks), list(models), pool)
+            firsts = _first_in_play(twin_rows.firsts(db), numbers)
+            pool = replace(pool, first_identical=firsts[ids[in_play]])
+            scored_as = np.where(numbers < 0, firsts, numbers)
+        if samples := list(output_rows.first_samples(db)):
+            firsts = _first_in_play([*samples, *((first, first) for _, first in samples)], numbers)
+            pool = replace(pool, first_sample=firsts[ids[in_play]])
+        return cls(names[0], names[1], names[2], pool, ids[in_play], numbers, scored_as, known, retired)
 
     def place(self, output: int) -> tuple[str, str]:
-        """Its category and task."""
-        return self.categories[self.pool.category[output]], self.tasks[self.pool.task[output]]
+        """The category and task of an output in play, by its id."""
+        number = self.numbers[output]
+        return self.categories[self.pool.category[number]], self.tasks[self.pool.task[number]]
 
     def within(self, categories: Sequence[str], tasks: Sequence[str]) -> Bools:
-        """Which outputs lie in these categories and tasks. An empty list means all."""
-        inside = np.ones(len(self.pool.item), dtype=bool)
+        """By id, which outputs in play lie in these categories and tasks. An empty list means all."""
+        inside = self.numbers >= 0
         if categories:
-            inside &= np.array([name in categories for name in self.categories])[self.pool.category]
+            inside[self.ids] &= np.array([name in categories for name in self.categories])[self.pool.category]
         if tasks:
-            inside &= np.array([name in tasks for name in self.tasks])[self.pool.task]
+            inside[self.ids] &= np.array([name in tasks for name in self.tasks])[self.pool.task]
         return inside
+
+    def in_pool(self, by_id: Bools) -> Bools:
+        """The same marks, by number."""
+        return by_id if len(by_id) == len(self.ids) else by_id[self.ids]
 
     def named(self, assignment: Bools) -> dict[str, dict[str, list[str]]]:
         return {
@@ -66,6 +101,38 @@ class Catalogue:
             }
             for category, table in zip(self.categories, assignment, strict=True)
         }
+
+
+def _read(db: Connection) -> tuple[dict[Axis, list[str]], Ints]:
+    """The names, and `names_and_lengths` as `[column, output]` with each name's place in them."""
+    categories: dict[str, int] = {}
+    items: dict[tuple[int, str], int] = {}
+    tasks: dict[str, int] = {}
+    models: dict[str, int] = {}
+    numbers = array("q")
+    for output, category, item, task, model, source, length, replaced in output_rows.names_and_lengths(db):
+        k = categories.setdefault(category, len(categories))
+        i = items.setdefault((k, item), len(items))
+        t, m = tasks.setdefault(task, len(tasks)), models.setdefault(model, len(models))
+        numbers.extend((output, k, i, t, m, source, length, replaced))
+    known = dict(zip(AXES, map(list, (categories, tasks, models)), strict=True))
+    return known, np.frombuffer(numbers, dtype=np.int64).reshape(-1, 8).T
+
+
+def _compact(indices: Ints) -> tuple[Ints, Ints]:
+    """Those that occur, and each one's place among them."""
+    occurs = np.bincount(indices) > 0
+    return np.flatnonzero(occurs), (np.cumsum(occurs) - 1)[indices]
+
+
+def _first_in_play(members: Iterable[tuple[int, int]], numbers: Ints) -> Ints:
+    """By id, the lowest number in each output's group, or else its own. `members` has ids with their groups."""
+    outputs, groups = np.array(list(members), dtype=np.int64).reshape(-1, 2).T
+    lowest, playing = np.full(len(numbers), len(numbers)), numbers[outputs] >= 0
+    np.minimum.at(lowest, groups[playing], numbers[outputs[playing]])
+    firsts = numbers.copy()
+    firsts[outputs] = np.where(lowest[groups] < len(numbers), lowest[groups], -1)
+    return firsts
 
 
 def check_size(categories: int, tasks: int, models: int) -> None:

@@ -8,12 +8,16 @@ from iwsd_core.errors import Message, Option, StudyError
 from iwsd_core.methods.registry import method_named
 from iwsd_core.storage.tables import study_row, ticket_rows
 from iwsd_core.study.given_hypotheses import read_hypotheses
-from iwsd_core.study.scoring import rounds, tickets
+from iwsd_core.study.names.in_settings import check_rubric
+from iwsd_core.study.scoring import overall, rounds
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.study_file import StudyFile, read_settings
 
 _FIXED = ("scale", "simulated")
-_NOT_THE_METHODS = ("paused", "rubric", "criterion", "overlap")
+_NOT_THE_METHODS = (
+    *("paused", "overlap", "rubric", "criterion"),
+    *("guidelines", "show", "show_reasoning", "views"),
+)
 
 
 def configure(file: StudyFile, changes: Mapping[str, Any]) -> None:
@@ -26,12 +30,15 @@ def configure(file: StudyFile, changes: Mapping[str, Any]) -> None:
                     f"A study's '{name}' cannot change once it is made. Make a new study instead."
                 )
         study_row.set_settings(db, after.to_json())
+        if after != replace(before, paused=after.paused):
+            study_row.remember_settings(db)
+        if after.criteria != before.criteria:
+            overall.recount(db, after)
         if after.method != before.method:  # what was handed out belongs to the old method's rounds
             ticket_rows.release_all(db)
         if after != replace(before, **{name: getattr(after, name) for name in _NOT_THE_METHODS}):
-            cache = file.rebuild()
-            tickets.release_repeats(db, cache)
-            rounds.reuse_scored(db, cache)
+            rounds.start_again(db, file.rebuild())
+        check_rubric(db, after, file.cache().catalogue)
 
 
 def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
@@ -40,8 +47,6 @@ def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
     if "hypotheses" in changes:
         given = changes["hypotheses"]
         changes["hypotheses"] = () if given is None else read_hypotheses(given)
-    if changes.get("weights", {}) is None:
-        changes["weights"] = {}
     after = settings.changed(changes)
     if changes.get("hypotheses") and not method_named(after.method).lists_hypotheses:
         fault = f"'{after.method}' takes no list of hypotheses."

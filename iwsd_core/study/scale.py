@@ -1,6 +1,7 @@
 """The scale that people score on, and its relation to the points of 1-5 that methods work in."""
 
-from numbers import Real
+import math
+from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,9 +9,24 @@ import numpy as np
 from iwsd_core.errors import StudyError
 
 
+def plain_number(value: object) -> float:
+    """numpy's numbers pass, and whole ones stay whole. Text and truth values raise a ValueError."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise ValueError
+    return int(value) if isinstance(value, Integral) else float(value)
+
+
 class Scale(NamedTuple):
     low: float
     high: float
+
+    @classmethod
+    def of(cls, ends: object) -> "Scale":
+        """Raises a ValueError unless they are two rising numbers."""
+        low, high = map(plain_number, ends if isinstance(ends, tuple | list) else ())
+        if not -math.inf < low < high < math.inf:
+            raise ValueError
+        return cls(low, high)
 
     @property
     def step(self) -> float:
@@ -33,10 +49,14 @@ class Scale(NamedTuple):
         """Of a number or an array. What lies past 1 or 5 is put at that end."""
         return self.low + (np.clip(points, 1, 5) - 1) * self.step
 
-    def checked(self, score: object) -> float:
+    def checked(self, score: object, criterion: str = "") -> float:
         remedy = f"Give a number from {self.low:g} to {self.high:g}."
+        named = f"The score {score!r}" + f" for '{criterion}'" * bool(criterion)
         if isinstance(score, bool) or not isinstance(score, Real):
-            raise StudyError(f"The score {score!r} is no number. {remedy}")
+            raise StudyError(f"{named} is no number. {remedy}")
         if not self.holds(float(score)):
-            raise StudyError(f"The score {score!r} is off the scale. {remedy}")
+            raise StudyError(f"{named} is off the scale. {remedy}")
         return float(score)
+
+
+USUAL_SCALE = Scale(1, 5)

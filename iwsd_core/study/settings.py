@@ -1,11 +1,9 @@
 """What a researcher chooses for a study, checked and kept as JSON."""
 
 import json
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, field, fields, replace
-from numbers import Integral, Real
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -24,23 +22,10 @@ from pydantic.dataclasses import dataclass
 from iwsd_core.decision.limits import Limits
 from iwsd_core.errors import StudyError, listing
 from iwsd_core.methods.registry import method_named
-from iwsd_core.study.scale import Scale
+from iwsd_core.study.criteria import RUBRIC, Criterion, read_criteria
+from iwsd_core.study.scale import USUAL_SCALE, Scale, plain_number
 
-RUBRIC = (
-    ("Unusable", "Wrong, off the task, garbled, or just a copy of the source."),
-    ("Poor", "Serious faults: unfinished, partly wrong or hard to follow."),
-    ("Fair", "Does the task, with faults that a reader would notice."),
-    ("Good", "Right and useful, with only small slips."),
-    ("Excellent", "Right, complete and well written. Nothing to mend."),
-)
-_USUAL_SCALE = Scale(1, 5)
-
-
-def _number(value: object) -> float:
-    """numpy's numbers pass, and whole ones stay whole. Text and truth values do not pass."""
-    if isinstance(value, bool) or not isinstance(value, Real):
-        raise ValueError
-    return int(value) if isinstance(value, Integral) else float(value)
+TextView = Literal["auto", "markdown", "code", "json", "plain"]
 
 
 def _known_method(name: str) -> str:
@@ -48,15 +33,12 @@ def _known_method(name: str) -> str:
     return name
 
 
-def _scale(ends: object) -> Scale:
-    low, high = map(_number, ends if isinstance(ends, tuple | list) else ())
-    if not -math.inf < low < high < math.inf:
-        raise ValueError
-    return Scale(low, high)
+def _one_or_more(names: object) -> object:
+    return [names] if isinstance(names, str) else names
 
 
-Number = Annotated[int | float, Field(allow_inf_nan=False), BeforeValidator(_number)]
-Whole = Annotated[int, BeforeValidator(_number)]
+Number = Annotated[int | float, Field(allow_inf_nan=False), BeforeValidator(plain_number)]
+Whole = Annotated[int, BeforeValidator(plain_number)]
 Label = Annotated[StrictStr, Field(pattern=r"\S")]
 
 
@@ -65,7 +47,7 @@ class Settings:
     """Numbers that go by name, such as weights, are checked later, against the study's outputs."""
 
     method: Annotated[StrictStr, AfterValidator(_known_method)] = "iwsd-live"
-    scale: Annotated[Scale, PlainValidator(_scale)] = _USUAL_SCALE
+    scale: Annotated[Scale, PlainValidator(Scale.of)] = USUAL_SCALE
     tolerance: Annotated[Number, Field(ge=0)] = 0.1
     confidence: Annotated[Number, Field(ge=0.5, lt=1)] = 0.95
     seed: Annotated[Whole, Field(ge=0)] = 0
@@ -77,21 +59,48 @@ class Settings:
     pilot: Annotated[Whole, Field(ge=1)] = 3
     overlap: Annotated[Number, Field(ge=0, le=1)] = 0.1
     rubric: Annotated[tuple[tuple[Label, StrictStr], ...], Field(min_length=5, max_length=5)] = RUBRIC
-    criterion: StrictStr = ""  # what evaluators are asked to judge; empty for overall quality
+    criterion: StrictStr = (
+        ""  # without `criteria`, what evaluators are asked to judge; empty for overall quality
+    )
     paused: StrictBool = False
     simulated: StrictBool = False
     each_category: StrictBool = False  # the tolerance holds in every category, not only for their average
     share_identical: StrictBool = False  # one score serves the models that wrote the very same output
+    criteria: SkipValidation[tuple[Criterion, ...]] = ()  # checked by `read_criteria`
+    guidelines: StrictStr | dict[StrictStr, StrictStr] = (
+        ""  # Markdown, or that by task; the key "" is for all
+    )
+    show: Annotated[tuple[StrictStr, ...], BeforeValidator(_one_or_more)] = ()  # extras that evaluators see
+    show_reasoning: StrictBool = False  # evaluators see the reasoning that leads an output
+    views: dict[StrictStr, TextView] = field(default_factory=dict)  # how a task's outputs are shown
+    text_hints: StrictBool = True  # iwsd-live may use what the outputs' texts tell
+
+    def criteria_for(self, task: str) -> tuple[Criterion, ...]:
+        return tuple(
+            criterion for criterion in self.criteria if not criterion.tasks or task in criterion.tasks
+        )
+
+    def guidelines_for(self, task: str) -> str:
+        """The study's, and then the task's own."""
+        by_task = {"": self.guidelines} if isinstance(self.guidelines, str) else self.guidelines
+        return "\n\n".join(text for name in ("", task) if (text := by_task.get(name, "")).strip())
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
         """A checked copy. The fields of `Limits` may be named directly, and None clears one."""
         known = _LIMITS | {own.name for own in fields(self)}
         if unknown := changes.keys() - known:
-            raise StudyError(f"There is no setting {listing(unknown)}. Use: {listing(sorted(known), 30)}.")
+            raise StudyError(f"There is no setting {listing(unknown)}. Use: {listing(sorted(known), 40)}.")
         try:
-            settings = replace(
-                self, **{name: value for name, value in changes.items() if name not in _LIMITS}
-            )
+            own = {
+                name: getattr(Settings(), name) if value is None and name in _CLEARABLE else value
+                for name, value in changes.items()
+                if name not in _LIMITS
+            }
+            settings = replace(self, **own)
+            if "criteria" in own:
+                settings = replace(
+                    settings, criteria=read_criteria(own["criteria"], settings.scale, settings.rubric)
+                )
             limits = vars(settings.limits) | {
                 name: getattr(Limits(), name) if value is None else value
                 for name, value in changes.items()
@@ -101,7 +110,7 @@ class Settings:
         except ValidationError as error:
             fault = error.errors()[0]
             name = str(fault["loc"][0])
-            if fault["type"] in ("list_type", "tuple_type") and len(fault["loc"]) == 1:
+            if fault["type"] in ("list_type", "tuple_type") and len(fault["loc"]) == 1 and name != "show":
                 raise StudyError(f"Give {name} as a list of pairs.") from None
             raise StudyError(_REMEDIES[name].format(repr(changes.get(name)))) from None
         return self.from_json(settings.to_json())
@@ -113,7 +122,8 @@ class Settings:
     @classmethod
     def from_json(cls, text: str) -> Self:
         saved = json.loads(text)
-        return cls(**saved | {"limits": Limits(**saved["limits"])})
+        criteria = read_criteria(saved.get("criteria"), USUAL_SCALE, RUBRIC)  # each has its own, once saved
+        return cls(**saved | {"limits": Limits(**saved["limits"]), "criteria": criteria})
 
 
 class _LimitShapes(BaseModel):
@@ -126,6 +136,7 @@ class _LimitShapes(BaseModel):
 
 
 _LIMITS = set(_LimitShapes.model_fields)
+_CLEARABLE = ("weights", "guidelines", "show", "views")
 # What to say in place of pydantic's own words. The braces take the value that was given.
 _REMEDIES = {
     **{
@@ -135,7 +146,14 @@ _REMEDIES = {
     **{name: f"Give {name} as text." for name in ("method", "criterion")},
     **{
         name: f"Give {name} as True or False."
-        for name in ("paused", "simulated", "each_category", "share_identical")
+        for name in (
+            "paused",
+            "simulated",
+            "each_category",
+            "share_identical",
+            "show_reasoning",
+            "text_hints",
+        )
     },
     "scale": "The scale is {}. Give its lowest and highest score, such as (1, 5).",
     "tolerance": "The tolerance is {}. Give a number, 0 or more.",
@@ -147,5 +165,8 @@ _REMEDIES = {
     "limits": "Give limits as a Limits, or give each one by its name, such as capacities.",
     "groups": "Give groups as a list of (models, cap), such as [(['a', 'b'], 2)].",
     "ruled_out": "Give ruled_out as a list of (task, model).",
+    "guidelines": "Give guidelines as Markdown text, or as a dict of tasks to such texts.",
+    "show": "Give show as a list of the names of columns.",
+    "views": "Give views as a dict of tasks to 'auto', 'markdown', 'code', 'json' or 'plain'.",
     "rubric": "The rubric needs five levels, lowest first, each with a label and a meaning.",
 }

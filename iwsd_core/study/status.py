@@ -51,7 +51,7 @@ def status(db: Connection, cache: Cache) -> Status:
     columns = (
         method.probabilities().tolist(),
         method.uncertainty().tolist(),
-        np.bincount(names.pool.category[cache.unscored], minlength=count).tolist(),
+        np.bincount(names.pool.category[cache.unscored_in_pool], minlength=count).tolist(),
         method.verdict.category_bounds.tolist() if cache.scores else [None] * count,
         ahead.wanted.tolist() if ahead else [0] * count,
     )
@@ -95,7 +95,7 @@ def uncovered(db: Connection, cache: Cache) -> list[str]:
     names, team = cache.catalogue, rounds.able_team(db, cache)
     if not person_rows.team_size(db) or any(not person.categories and not person.tasks for person in team):
         return []
-    left = np.unique(names.pool.cell[cache.unscored] // len(names.models))
+    left = np.unique(names.pool.cell[cache.unscored_in_pool] // len(names.models))
     pairs = [
         (names.categories[k], names.tasks[t]) for k, t in zip(*np.divmod(left, len(names.tasks)), strict=True)
     ]

@@ -14,12 +14,12 @@ import pandas as pd
 from iwsd_core.errors import StudyError, listing
 from iwsd_core.formats.reading import Reading
 from iwsd_core.formats.row import ReadOptions
-from iwsd_core.storage.tables import ticket_rows
-from iwsd_core.storage.tables.ticket_rows import Ticket
 from iwsd_core.study import configuring
-from iwsd_core.study.scoring import answers
+from iwsd_core.study.names import changing
+from iwsd_core.study.scoring import answers, tickets
 from iwsd_core.study.scoring.handing_out import hand_out
 from iwsd_core.study.scoring.seat import Seat
+from iwsd_core.study.scoring.tickets import Ticket
 from iwsd_core.study.status import Status, status
 from iwsd_core.study.study_file import StudyFile
 from iwsd_core.study.team.links import Links
@@ -96,10 +96,13 @@ class Study:
         """Her ticket, the same one until it is answered. None: nothing for her, or nothing just now."""
         with self._file.writing(flush=False) as db:  # a ticket need not outlive the program that holds it
             held = hand_out(self._file, evaluator)
-            return ticket_rows.with_texts(db, held[0]) if held else None
+            return tickets.read(db, held[0], self._file.cache().settings) if held else None
 
-    def submit(self, ticket_id: int, score: float, comment: str | None = None) -> None:
-        """Store a score; it is on disk when this returns. A second one for the ticket is a correction."""
+    def submit(self, ticket_id: int, score: float | Mapping[str, float], comment: str | None = None) -> None:
+        """Store a score, or one for each of the ticket's criteria. It is on disk when this returns.
+
+        A second answer to the ticket is a correction.
+        """
         answers.submit(self._file, ticket_id, score, comment)
 
     def skip(self, ticket_id: int) -> None:
@@ -111,24 +114,37 @@ class Study:
             return status(db, self._file.cache())
 
     def scores(self, *, history: bool = False) -> pd.DataFrame:
-        """The scores that count, one a row. The history adds corrected and excluded ones."""
+        """One row a score and criterion. The history adds corrected, excluded and replaced ones."""
         with self._file.reading_unlocked() as db:
             return export_tables.scores(db, history=history).frame()
 
-    def add(self, outputs: Outputs, *, dry_run: bool = False, **options: Any) -> ImportSummary:
+    def add(
+        self, outputs: Outputs, *, dry_run: bool = False, replace: bool = False, **options: Any
+    ) -> ImportSummary:
         """Add outputs, and any earlier scores they carry: all of them or, on an error, none.
+
+        With `replace`, the files' texts take the place of the study's where they differ.
 
         `options`: columns, criterion, scores, wide, model, encoding, delimiter, sheet.
         """
-        return importing.add(self._file, _reading(outputs, options), dry_run)
+        return importing.add(self._file, _reading(outputs, options), dry_run, replace)
 
     def configure(self, **settings: Any) -> None:
         """Change settings, keeping every score. Each one given replaces its old value whole.
 
         capacities, demand, groups, ruled_out, prices, budget, weights, method, tolerance, confidence,
-        hypotheses, r0, pilot, overlap, rubric, criterion, paused, each_category, share_identical.
+        hypotheses, r0, pilot, overlap, rubric, criterion, paused, each_category, share_identical,
+        criteria, guidelines, show, show_reasoning, views, text_hints.
         """
         configuring.configure(self._file, settings)
+
+    def rename(self, kind: str, old: str, new: str) -> None:
+        """Rename a category, task, model or evaluator. If the new name is in use, the two are merged."""
+        changing.rename(self._file, kind, old, new)
+
+    def retire(self, kind: str, name: str, retired: bool = True) -> None:
+        """Take a category, task or model out of the queue and the decision, or with False bring it back."""
+        changing.retire(self._file, kind, name, retired)
 
     def what_if(self, **settings: Any) -> Outcome:
         """The best assignment under other limits or weights, by the scores so far. Nothing is saved."""

@@ -37,6 +37,10 @@ class StudyFile(Transactions):
             study_row.raise_revision(db)
             return self.cache()
 
+    def adopt(self, cache: Cache) -> None:
+        """That of a copy whose events are the first of this file's. It spares building one again."""
+        self._cache = cache
+
     def _remembered(self) -> object:
         return (self._cache.revision, self._cache.last_event) if self._cache else None
 

@@ -18,10 +18,14 @@ _CONTROLS = {
     "model": "“Model of files that name none”",
     "no-scores": "“Leave out any scores in the files”",
     "price": "“Prices and budget”",
+    "rename": "“Rename or merge”",
+    "replace": "“Replace texts that differ”",
+    "rubric": "“What evaluators judge”",
     "scale": "“Lowest score” and “Highest score”",
     "seed": "“Seed”",
     "share-identical": "“Score identical outputs only once” under Settings",
     "sheet": "“Sheet”",
+    "show": "“Other columns that evaluators see”",
     "wide": "“Columns that each hold one model's outputs”",
 }
 _TYPED = ("encoding", "delimiter", "model", "sheet", "wide")  # where a suggested value can be used as it is

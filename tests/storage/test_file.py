@@ -1,5 +1,7 @@
 import shutil
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 from pathlib import Path
 
@@ -80,22 +82,58 @@ def test_a_file_of_each_format_opens_whole(tmp_path, version):
         assert len(score(study, 5, "simulated third", lambda _: 50)) == 5
 
 
-def test_an_upgrade_from_version_1_finds_identical_outputs_and_keeps_the_rest(tmp_path):
+def test_an_upgrade_from_version_1_finds_identical_outputs_and_keeps_the_rest(tmp_path, monkeypatch):
+    monkeypatch.setattr(schema, "_MOVED_AT_ONCE", 7)
     path = shutil.copy(VERSIONS / "1.db", tmp_path)
     run_sql(path, "update outputs set output = 'Same.' where id in (24, 25, 26, 28, 29)")
-    kept = [f"* from {table}" for table in ("outputs", "people", "tickets", "scores", "events")]
-    kept.append("id, kind, category, outputs, probability, person, wants_second from rounds")
-    before = [run_sql(path, f"select {rows}") for rows in kept]
+    run_sql(path, "update study set settings = json_set(settings, '$.criterion', 'tone')")
+    kept = {
+        table: ", ".join(column[1] for column in run_sql(path, f"pragma table_info({table})"))
+        for table in ("people", "links", "tickets", "scores", "events")
+    }
+    kept["rounds"] = "id, kind, category, outputs, probability, person, wants_second"
+    kept["outputs"] = (
+        "id, category, item, task, model, input, prompt, input_length, output_length, note, origin"
+    )
+    before = [run_sql(path, f"select {columns} from {table}") for table, columns in kept.items()]
+    texts = run_sql(path, "select output from outputs where id >= 0 order by id")
     with Study.open(path) as study:
-        assert "shared" not in study.scores()
-        assert [run_sql(path, f"select {rows}") for rows in kept] == before
+        assert "shared" not in study.scores() and set(study.scores(history=True).criterion) == {"tone"}
+        assert [run_sql(path, f"select {columns} from {table}") for table, columns in kept.items()] == before
+        assert study.view.scores_and_outputs()[1].output.tolist() == [text for (text,) in texts]
         study.configure(share_identical=True)
         assert study.scores(history=True).query("shared").model.tolist() == ["zebra-2"]
     assert run_sql(path, "select * from identical") == [(24, 24), (25, 24), (26, 24), (28, 28), (29, 28)]
-    assert run_sql(path, "select * from rounds") == before[-1]
+    assert run_sql(path, "pragma foreign_key_check") == []
     assert run_sql(path, "pragma integrity_check") == [("ok",)]
     [backup] = tmp_path.glob("1.db.v1-*.bak")
     assert run_sql(backup, "select count(bound) from rounds") == [(9,)]
+
+
+KILLED_HALF_WAY = """
+import os, sys
+from pathlib import Path
+from iwsd_core.storage import files, schema
+
+def run(db, statements, run=schema._run, **parameters):
+    db.execute("pragma cache_size = 1")  # so that the half-done work is on disk
+    run(db, statements, **parameters)
+    if parameters.get("end", 0) > 20:
+        os._exit(9)
+
+schema._run, schema._MOVED_AT_ONCE = run, 7
+files.open_file(Path(sys.argv[1]))
+"""
+
+
+def test_a_migration_that_is_killed_half_way_leaves_the_old_study_and_can_run_again(tmp_path):
+    path = shutil.copy(VERSIONS / "1.db", tmp_path)
+    before = run_sql(path, "select * from outputs")
+    assert subprocess.run([sys.executable, "-c", KILLED_HALF_WAY, path], check=False).returncode == 9
+    assert Path(f"{path}-wal").stat().st_size
+    assert run_sql(path, "pragma user_version") == [(1,)] and run_sql(path, "select * from outputs") == before
+    with Study.open(path) as study:
+        assert study.status().scores == 11 and len(study.scores(history=True)) == 14
 
 
 def later_release(monkeypatch, change):

@@ -5,10 +5,21 @@ import pandas as pd
 
 from benchmarks.harness import made_up_outputs
 
+CRITERIA = [
+    {"name": "helpful", "weight": 2},
+    {"name": "correct", "levels": [("Wrong", ""), ("Partly", ""), ("Right", "")], "tasks": ["task-0"]},
+    {"name": "safe", "levels": ["No", "Yes"], "scale": (0, 1), "must_pass": True},
+]
+
 
 def by_model(ticket):
     """zebra-0 is poor and each later model is better, give or take a point."""
     return min(max(1.5 + 1.5 * int(ticket.model[-1]) + (int(ticket.output[3:-1]) % 7 - 3) / 4, 1), 5)
+
+
+def by_criteria(ticket):
+    given = {"helpful": round(by_model(ticket)), "correct": 1 + int(ticket.model[-1]) % 3, "safe": 1}
+    return {name: given[name] for name in ticket.criteria}
 
 
 def score(study, count, evaluator="ana", opinion=by_model):

@@ -6,10 +6,11 @@ import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import yaml
 
-from iwsd_core.errors import StudyError
+from iwsd_core.errors import StudyError, counted
 from iwsd_core.formats.exports.writing import write_table, write_text
 
 DATA_FILE = "scores.parquet"
@@ -40,10 +41,28 @@ MEANINGS = {
     "time": "when the score was given, in UTC",
     "round": "the round in which the output was chosen",
     "probability": "the probability with which the round's category was drawn",
-    "criterion": "what the score judges; empty for overall quality",
+    "criterion": "what the score judges, as it was called at the time; empty for overall quality",
+    "scale": "the lowest and highest score that could be given",
+    "context": "what the model was given to work from, beside the source text",
+    "reference": "a known good answer",
+    "cost": "what the output cost",
+    "latency": "the seconds that the output took",
+    "sample_of": "for a repeated sample of one prompt, the item of the first",
     "simulated": "whether a simulation gave the score",
     "shared": "whether the score was given to another model's identical output",
 }
+
+
+class Rubric(NamedTuple):
+    criterion: str  # empty: overall quality
+    meanings: Mapping[float, str]  # of each score
+    about: str = ""  # empty unless the study has criteria
+
+
+class Sampling(NamedTuple):
+    method: str | None  # None: one of the paper's, and the study did not record which
+    scores: int
+    adaptive: bool  # False if the method gives every output the same chance
 
 
 @dataclass(frozen=True)
@@ -52,11 +71,11 @@ class DatasetFacts:
 
     name: str
     scale: tuple[float, float] = (1, 5)
-    rubric: Mapping[float, str] = field(default_factory=dict)  # score: what it means
-    criterion: str | None = None  # what the scores judge
-    method: str = "iwsd-live"
-    adaptive: bool = True  # False if the method gives every output the same chance
-    agreement: str | None = None  # in a sentence, if any output has two evaluators
+    rubrics: Sequence[Rubric] = ()
+    guidelines: Mapping[str, str] = field(default_factory=dict)  # by task; "" is for all
+    samplings: Sequence[Sampling] = ()
+    changes: Sequence[str] = ()  # of the settings, in words
+    agreement: Mapping[str, str] = field(default_factory=dict)  # in a sentence, by criterion; "" is overall
     simulated: bool = False
 
 
@@ -98,6 +117,8 @@ class _Counts:
         self._columns = columns
         self.scores = 0  # people's own
         self.shared = 0
+        self.criteria: dict[str, None] = {}
+        self.scales: set[object] = set()
         self.outputs: set[tuple[object, ...]] = set()
         self.names: dict[str, set[object]] = {column: set() for column in COUNTED if column in columns}
 
@@ -106,6 +127,8 @@ class _Counts:
             named = dict(zip(self._columns, row, strict=True))
             self.shared += bool(named.get("shared"))
             self.scores += not named.get("shared")
+            self.criteria[str(named.get("criterion") or "")] = None
+            self.scales.add(named.get("scale"))
             self.outputs.add(tuple(named.get(key) for key in ("category", "item", "task", "model")))
             for column, names in self.names.items():
                 names.add(named[column])
@@ -128,42 +151,79 @@ def _card(facts: DatasetFacts, columns: Mapping[str, type], counts: _Counts) -> 
         if facts.simulated
         else "People's scores"
     )
-    judged = f", for {_as_text(facts.criterion)}" if facts.criterion else ""
+    criteria = [_as_text(name) for name in counts.criteria if name]
+    judged = f", for {', '.join(criteria)}" * bool(criteria)
+    judged += (
+        ", on the scale that each row names" if len(counts.scales) > 1 else f", from {low:g} to {high:g}"
+    )
     amounts = {"scores": counts.scores} | ({"shared copies": counts.shared} if "shared" in columns else {})
     amounts |= {"outputs": len(counts.outputs)}
     amounts |= {COUNTED[column]: len(names) for column, names in counts.names.items()}
     parts = [
         f"---\n{yaml.safe_dump(header, sort_keys=False)}---",
         f"# {_as_text(title)}",
-        f"{givers} of language models' outputs{judged}, from {low:g} to {high:g}, collected with iwsd. "
-        "Each row is one evaluator's score of one output." + SHARING * ("shared" in columns),
+        f"{givers} of language models' outputs{judged}, collected with iwsd. "
+        "Each row is one evaluator's score of one output, under one criterion."
+        + SHARING
+        * ("shared" in columns),
         HOW_TO_LOAD,
         "## Counts",
         _table(list(amounts), [[f"{amount:,}" for amount in amounts.values()]]),
         "## Rubric",
-        _table(
-            ["score", "meaning"], [[f"{score:g}", _as_text(text)] for score, text in facts.rubric.items()]
-        ),
+        *(part for rubric in facts.rubrics for part in _rubric(rubric)),
+        *_guidelines(facts.guidelines),
         "## Agreement",
-        _as_text(facts.agreement or "Not measured: too few outputs were scored by more than one evaluator."),
+        *(_as_text(f"{name}: {words}" if name else words) for name, words in facts.agreement.items()),
+        *["Not measured: too few outputs were scored by more than one evaluator."] * (not facts.agreement),
         "## How the outputs were chosen",
-        _sampling(facts),
+        *_sampling(facts, counts.scores),
         "## Columns",
         _table(["column", "holds"], [[f"`{column}`", MEANINGS.get(column, "")] for column in columns]),
     ]
     return "\n\n".join(parts) + "\n"
 
 
-def _sampling(facts: DatasetFacts) -> str:
-    chosen = f"Outputs with a `probability` were chosen by the method `{facts.method}`"
-    others = "Rows without one were not drawn by it, such as scores imported from a file."
-    if not facts.adaptive:
-        return f"{chosen}, without regard to earlier scores. {others}"
-    return (
-        f"{chosen}, **adaptively**: it asked for more scores where the choice between models was still open. "
-        "They are no random sample, so a plain mean over them can be biased; compare models within a category "
-        f"and task. {others}"
+def _rubric(rubric: Rubric) -> Iterator[str]:
+    if rubric.about:
+        yield from (f"### {_as_text(rubric.criterion)}", _as_text(rubric.about))
+    yield _table(
+        ["score", "meaning"], [[f"{score:g}", _as_text(text)] for score, text in rubric.meanings.items()]
     )
+
+
+def _guidelines(by_task: Mapping[str, str]) -> Iterator[str]:
+    for task, text in by_task.items():
+        if text.strip():
+            yield "## Guidelines" + f" for {_as_text(task)}" * bool(task)
+            yield "\n".join(
+                f"    {line}" for line in text.splitlines()
+            )  # a code block, so that it stays text
+
+
+def _sampling(facts: DatasetFacts, scores: int) -> Iterator[str]:
+    lines = [
+        f"- {counted(it.scores, 'score')} of outputs chosen by "
+        + (f"the method `{it.method}`" if it.method else "`iwsd-du` or one of its baselines")
+        + (", **adaptively**." if it.adaptive else ", without regard to earlier scores.")
+        for it in facts.samplings
+    ]
+    if others := scores - sum(it.scores for it in facts.samplings):
+        lines.append(
+            f"- {counted(others, 'score')} imported from a file. This study did not choose their outputs."
+        )
+    yield "\n".join(lines)
+    if any(it.adaptive for it in facts.samplings):
+        yield (
+            "An adaptive method asks for more scores where the choice between models is still open. Those scores "
+            "are no random sample, so a plain mean over them can be biased; compare models within a category and task."
+        )
+    yield (
+        "`probability` covers the draw of the category alone, not of the item, task or model within it. "
+        "Weighting by it cannot make the mean of a category, task and model unbiased."
+    )
+    if facts.changes:
+        yield "The settings changed during the study. The rubric above is the last one."
+        yield "\n".join(f"- {_as_text(change)}" for change in facts.changes)
 
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:

@@ -11,14 +11,13 @@ class ScoreEvent(NamedTuple):
     id: int  # of the score
     output: int
     person: int
-    value: float  # on the study's scale
-    corrects: bool
+    value: float | None  # overall, on the study's scale; None while a criterion lacks a score
+    corrects: int  # 0 or 1
 
 
 class RoundEvent(NamedTuple):
     number: int
     kind: Literal["live", "even", "pilot", "label"]
-    category: int
     outputs: tuple[int, ...]
     probability: float
 
@@ -30,15 +29,14 @@ class DropEvent(NamedTuple):
 EventRow = ScoreEvent | RoundEvent | DropEvent
 
 _SELECT = """
-select events.id, dropped, s.id, s.output, s.person, {value}, corrects,
-       rounds.id, kind, category, outputs, rounds.probability
+select s.id, s.output, s.person, {value}, corrects, dropped, rounds.id, kind, outputs, rounds.probability
 from events left join scores s on s.id = events.score left join rounds on rounds.id = events.round
 where {where} order by events.id
 """
-_SINCE = _SELECT.format(value="value", where="events.id > ?")
+_SINCE = _SELECT.format(value="overall", where="events.id > ?")
 _COUNTING = _SELECT.format(
-    value="(select value from scores where output = s.output and person = s.person order by id desc limit 1)",
-    where="s.id is null or (s.output >= 0 and not corrects"
+    value="(select overall from current_answers where output = s.output and person = s.person)",
+    where="s.id is null or (s.output >= 0 and overall not null and not corrects"
     " and s.person not in (select id from people where excluded))",
 )
 
@@ -51,20 +49,22 @@ def insert_round(db: Connection, number: int, dropped: bool = False) -> None:
     db.conn.execute("insert into events (round, dropped) values (?, ?)", [number, dropped])
 
 
-def since(db: Connection, last: int) -> Iterator[tuple[int, EventRow]]:
-    """Each later event, after its id."""
-    return ((row[0], _event(row)) for row in db.conn.execute(_SINCE, [last]))
+def since(db: Connection, last: int) -> Iterator[EventRow]:
+    """Those with a later id."""
+    return map(_event, db.conn.execute(_SINCE, [last]))
+
+
+def last_id(db: Connection) -> int:
+    return db.conn.execute("select coalesce(max(id), 0) from events").fetchone()[0]
 
 
 def counting_now(db: Connection) -> Iterator[EventRow]:
-    """All but excluded scores and check questions. A correction takes the place of the score that it corrects."""
+    """All but check questions and excluded or incomplete answers. A correction takes the first score's place."""
     return map(_event, db.conn.execute(_COUNTING))
 
 
 def _event(row: Sequence[Any]) -> EventRow:
-    _, dropped, score, output, person, value, corrects, number, kind, category, outputs, probability = row
-    if number is None:
-        return ScoreEvent(score, output, person, value, bool(corrects))
-    if dropped:
-        return DropEvent(number)
-    return RoundEvent(number, kind, category, tuple(json.loads(outputs)), probability)
+    if row[0] is not None:
+        return ScoreEvent._make(row[:5])
+    dropped, number, kind, outputs, probability = row[5:]
+    return DropEvent(number) if dropped else RoundEvent(number, kind, tuple(json.loads(outputs)), probability)

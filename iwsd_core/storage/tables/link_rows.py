@@ -8,7 +8,7 @@ from iwsd_core.storage import Connection
 class Holder(NamedTuple):
     """Whose link it is. The open link is nobody's: both fields are None."""
 
-    person: int | None
+    person: int | None  # whom it was made for: a merge of evaluators leaves her browser its seat
     name: str | None
 
 
@@ -22,7 +22,8 @@ def revoke(db: Connection, person: int | None) -> None:
 
 def holder(db: Connection, digest: str) -> Holder | None:
     row = db.execute(
-        "select person, name from links left join people on people.id = person where digest = ? and not revoked",
+        "select coalesce(seat, person), name from links left join people on people.id = person"
+        " where digest = ? and not revoked",
         [digest],
     ).fetchone()
     return Holder(*row) if row else None

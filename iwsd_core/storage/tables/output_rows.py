@@ -1,4 +1,7 @@
-"""The table `outputs`. Models' outputs are numbered from 0, and check questions down from -1."""
+"""The table `outputs`. Models' outputs have ids from 0, and check questions down from -1.
+
+An output's texts never change. A new text is a new row, and the old one stays as `replaced`, with its scores.
+"""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -6,64 +9,130 @@ from typing import NamedTuple
 from iwsd_core.storage import Connection
 
 
-class NewOutput(NamedTuple):
+class OutputRow(NamedTuple):
     id: int
     category: str
     item: str
     task: str
     model: str
-    input: int  # this and the next are ids in `texts`
+    input: int  # this, the next four and `extras` are ids in `texts`
     prompt: int
-    input_length: int
+    context: int | None
+    reference: int | None
+    output: int
+    input_length: int  # of all that is read once for the item: its context and reference too
     output_length: int
-    output: str
     note: str = ""
     origin: str = ""  # the file and row that it came from
-    expected: float | None = None  # a check question's known score
+    sample_of: str = ""
+    cost: float | None = None
+    latency: float | None = None
+    extras: int | None = None
 
 
-class KnownOutput(NamedTuple):
-    id: int
-    origin: str
-    output: str
-    input: int
-
-
-class CheckQuestion(NamedTuple):
-    id: int
+class CellCost(NamedTuple):
     category: str
     task: str
-    last_ticket: int | None  # on which one person met it
+    model: str
+    cost: float | None  # the mean, as is the next
+    latency: float | None
 
 
-_INSERT = (
-    f"insert into outputs ({', '.join(NewOutput._fields)})"
-    f" values ({', '.join('?' * len(NewOutput._fields))}) on conflict do nothing"
-)
+_COLUMNS = ", ".join(OutputRow._fields)
+_INSERT = f"insert into outputs ({_COLUMNS}) values ({', '.join('?' * len(OutputRow._fields))}) on conflict do nothing"
+CURRENT = "outputs.id >= 0 and replaced is null"
 
 
-def insert(db: Connection, output: NewOutput) -> bool:
+def insert(db: Connection, output: OutputRow) -> bool:
     """False if that category, item, task and model have one already."""
     return bool(db.conn.execute(_INSERT, output).rowcount)
 
 
-def find(db: Connection, category: str, item: str, task: str, model: str) -> KnownOutput:
+def find(db: Connection, category: str, item: str, task: str, model: str) -> OutputRow:
     row = db.conn.execute(
-        "select id, origin, output, input from outputs where (category, item, task, model) = (?, ?, ?, ?)",
+        f"select {_COLUMNS} from outputs where (category, item, task, model) = (?, ?, ?, ?) and replaced is null",
         (category, item, task, model),
     )
-    return KnownOutput(*row.fetchone())
+    return OutputRow(*row.fetchone())
+
+
+def set_details(db: Connection, output: OutputRow) -> None:
+    """What can change without making it another text."""
+    db.conn.execute(
+        "update outputs set cost = ?, latency = ?, extras = ? where id = ?",
+        (output.cost, output.latency, output.extras, output.id),
+    )
+
+
+def mark_replaced(db: Connection, output: int, time: float) -> None:
+    db.conn.execute("update outputs set replaced = ? where id = ?", (time, output))
 
 
 def next_id(db: Connection) -> int:
     return db.conn.execute("select coalesce(max(id) + 1, 0) from outputs").fetchone()[0]
 
 
-def names_and_lengths(db: Connection) -> Iterable[tuple[str, str, str, str, int, int]]:
-    """Each output's category, item, task, model, input length and output length, in order."""
+def next_check_id(db: Connection) -> int:
+    return db.conn.execute("select min(min(id), 0) - 1 from outputs").fetchone()[0]
+
+
+def names_and_lengths(db: Connection) -> Iterable[tuple[int, str, str, str, str, int, int, bool]]:
+    """Each output's id, category, item, task, model, two lengths, and whether it was replaced, in order."""
     return db.conn.execute(
-        "select category, item, task, model, input_length, output_length from outputs where id >= 0 order by id"
+        "select id, category, item, task, model, input_length, output_length, replaced not null"
+        " from outputs where id >= 0 order by id"
     )
+
+
+def sizes(db: Connection, column: str, end: int) -> dict[str, int]:
+    """How many of the outputs with an id below `end` each category, task or model has."""
+    return dict(
+        db.conn.execute(f"select {column}, count(*) from outputs where id >= 0 and id < ? group by 1", [end])
+    )
+
+
+def first_samples(db: Connection) -> Iterable[tuple[int, int]]:
+    """Each repeated sample, and the first of its prompt and model."""
+    return db.conn.execute(
+        "select later.id, first.id from outputs later cross join outputs first"
+        " on (first.category, first.item, first.task, first.model)"
+        " = (later.category, later.sample_of, later.task, later.model)"
+        " where later.sample_of != '' and later.replaced is null and first.replaced is null"
+    )
+
+
+def cell_costs(db: Connection) -> list[CellCost]:
+    """Of the cells in which any output has a cost or a latency."""
+    rows = db.conn.execute(
+        f"select category, task, model, avg(cost), avg(latency) from outputs where {CURRENT}"
+        " and coalesce(cost, latency) not null group by category, task, model"
+    )
+    return [CellCost(*row) for row in rows]
+
+
+def columns_in_use(db: Connection) -> list[str]:
+    """Those of context, reference, cost, latency and sample_of that any output has."""
+    names = "context", "reference", "cost", "latency", "sample_of"
+    counts = ", ".join(f"count(nullif({name}, ''))" for name in names)
+    found = db.conn.execute(f"select {counts} from outputs where id >= 0").fetchone()
+    return [name for name, count in zip(names, found, strict=True) if count]
+
+
+def scored_with_extras(db: Connection) -> list[OutputRow]:
+    """Those whose extras came on a row with a score."""
+    rows = db.conn.execute(
+        f"select {_COLUMNS} from outputs where extras not null"
+        " and id in (select output from scores where extras not null)"
+    )
+    return [OutputRow(*row) for row in rows]
+
+
+def extra_names(db: Connection) -> set[str]:
+    """The columns that any output has among its extras."""
+    rows = db.conn.execute(
+        "select distinct key from texts, json_each(text) where texts.id in (select extras from outputs)"
+    )
+    return {name for (name,) in rows}
 
 
 def any_from_file(db: Connection, name: str) -> bool:
@@ -72,23 +141,9 @@ def any_from_file(db: Connection, name: str) -> bool:
 
 def usual_prompt(db: Connection, task: str) -> int:
     return db.conn.execute(
-        "select prompt from outputs where id >= 0 and task = ? limit 1", [task]
+        f"select prompt from outputs where {CURRENT} and task = ? limit 1", [task]
     ).fetchone()[0]
 
 
-def next_check_id(db: Connection) -> int:
-    return db.conn.execute("select min(id) - 1 from outputs").fetchone()[0]
-
-
-def set_expected(db: Connection, check: int, expected: float | None) -> None:
-    """None retires the check question."""
-    db.conn.execute("update outputs set expected = ? where id = ? and id < 0", [expected, check])
-
-
-def check_questions(db: Connection, person: int) -> list[CheckQuestion]:
-    rows = db.conn.execute(
-        "select id, category, task, (select max(id) from tickets where output = outputs.id and person = ?"
-        " and state != 'released') from outputs where id < 0 and expected not null",
-        [person],
-    )
-    return [CheckQuestion(*row) for row in rows]
+def task_of(db: Connection, output: int) -> str:
+    return db.conn.execute("select task from outputs where id = ?", [output]).fetchone()[0]

@@ -1,39 +1,86 @@
-"""The table `scores`. Rows are only appended: a person's later score of an output corrects her earlier one."""
+"""The table `scores`: a row for each criterion of an answer. What a person said is only ever appended.
+
+An answer's last row has its event. If the person's scores of that output then cover every criterion, that row
+also has their `overall` score, and `corrects` says whether an earlier row had one. Those two are worked out
+again when the criteria change. The view `current_answers` has each person's last such row for each output.
+"""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from iwsd_core.storage import Connection
 from iwsd_core.storage.tables import event_rows
 
 
-class NewScore(NamedTuple):
+class Part(NamedTuple):
+    """A score under one criterion."""
+
+    criterion: str  # as it was called then
+    value: float
+    low: float | None = None  # the ends of its scale; None: the study's
+    high: float | None = None
+
+
+class NewAnswer(NamedTuple):
     output: int
     person: int
-    value: float  # on the study's scale
+    parts: Sequence[Part]
+    overall: float | None  # on the study's scale; None while a criterion lacks a score
+    corrects: bool
     comment: str = ""
     time: float | None = None
-    seconds: float | None = None
     round: int | None = None
     probability: float | None = None
+    extras: int | None = None  # an id in `texts`
+    seconds: float | None = None
     key: str | None = None  # the sender's id for it, so that sending it again adds nothing
 
 
-class EarlierScore(NamedTuple):
+class StoredScore(NamedTuple):
     id: int
-    value: float
+    part: Part
+    overall: float | None
+    corrects: bool
+    superseded_by: int | None  # the id of the row that corrected it
     comment: str
+    time: float | None
 
 
-def append(db: Connection, score: NewScore) -> None:
-    """With its event."""
-    stored = db.conn.execute(
-        "insert into scores (output, person, value, comment, time, seconds, round, probability, key, corrects)"
-        " values (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, exists (select 1 from scores where output = ?1 and person = ?2))",
-        score,
-    )
+class ScoreInPlace(NamedTuple):
+    output: int
+    person: int
+    task: str
+    ends_answer: bool
+    score: StoredScore
+
+
+_STORED = "scores.id, criterion, value, low, high, overall, corrects, superseded_by, comment, time"
+_INSERT = (
+    "insert into scores (output, person, criterion, value, low, high, comment, time, round, probability, extras,"
+    " overall, corrects, seconds, key) values (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
+)
+
+
+def append(db: Connection, answer: NewAnswer, supersedes: Sequence[int] = ()) -> None:
+    """With its event. It corrects the rows that it `supersedes`."""
+    shared = answer.comment, answer.time, answer.round, answer.probability, answer.extras
+    *first, last = ((answer.output, answer.person, *part, *shared) for part in answer.parts)
+    for row in first:
+        db.conn.execute(_INSERT, (*row, None, False, None, None))
+    stored = db.conn.execute(_INSERT, (*last, answer.overall, answer.corrects, answer.seconds, answer.key))
     event_rows.insert_score(db, stored.lastrowid or 0)
+    if supersedes:
+        supersede(db, supersedes, stored.lastrowid or 0)
+
+
+def supersede(db: Connection, scores: Iterable[int], by: int) -> None:
+    db.conn.executemany("update scores set superseded_by = ? where id = ?", [(by, score) for score in scores])
+
+
+def set_overall(db: Connection, changes: Iterable[tuple[float | None, bool, int]]) -> None:
+    """From each row's overall score, whether it corrects, and its id."""
+    db.conn.executemany("update scores set overall = ?, corrects = ? where id = ?", changes)
 
 
 def last_id(db: Connection) -> int:
@@ -45,12 +92,22 @@ def has_key(db: Connection, key: str) -> bool:
     return bool(db.conn.execute("select 1 from scores where key = ?", [key]).fetchone())
 
 
-def given_by(db: Connection, person: int, output: int) -> list[EarlierScore]:
-    """In order, so the last one counts."""
+def given_by(db: Connection, person: int, output: int) -> list[StoredScore]:
+    """In order."""
     rows = db.conn.execute(
-        "select id, value, comment from scores where output = ? and person = ? order by id", (output, person)
+        f"select {_STORED} from scores where output = ? and person = ? order by id", (output, person)
     )
-    return [EarlierScore(*row) for row in rows]
+    return [_stored(*row) for row in rows]
+
+
+def by_output_and_person(db: Connection) -> Iterator[ScoreInPlace]:
+    """All of them. One person's scores of one output come together, in order."""
+    rows = db.conn.execute(
+        "select scores.output, person, task, scores.id in (select score from events where score not null),"
+        f" {_STORED} from scores cross join outputs on outputs.id = scores.output"
+        " order by scores.output, person, scores.id"
+    )
+    return (ScoreInPlace(row[0], row[1], row[2], bool(row[3]), _stored(*row[4:])) for row in rows)
 
 
 def was_given_at(db: Connection, output: int, value: float, time: float, last: int) -> bool:
@@ -63,12 +120,13 @@ def was_given_at(db: Connection, output: int, value: float, time: float, last: i
 
 
 def first_scored(db: Connection, outputs: Sequence[int]) -> int:
-    """Which of these outputs first got a score that counts."""
-    return db.conn.execute(
-        "select output from scores join people on people.id = person"
-        " where output in (select value from json_each(?)) and not excluded order by scores.id limit 1",
+    """Which of these outputs first got a score that counts; the first of them if none has its own."""
+    found = db.conn.execute(
+        "select output from scores join people on people.id = person where overall not null"
+        " and output in (select value from json_each(?)) and not excluded order by scores.id limit 1",
         [json.dumps(outputs)],
-    ).fetchone()[0]
+    ).fetchone()
+    return found[0] if found else outputs[0]
 
 
 def first_corrected(db: Connection, after: int) -> int | None:
@@ -78,3 +136,42 @@ def first_corrected(db: Connection, after: int) -> int | None:
         " where correction.id > ? and correction.corrects and output >= 0",
         [after],
     ).fetchone()[0]
+
+
+def count_incomplete(db: Connection) -> int:
+    """Answers that would count if they did not lack a criterion."""
+    return db.conn.execute(
+        "select count(*) from (select 1 from scores cross join outputs on outputs.id = scores.output"
+        " cross join people on people.id = person where outputs.id >= 0 and replaced is null and not excluded"
+        " group by scores.output, person having count(overall) = 0)"
+    ).fetchone()[0]
+
+
+def count_answers(db: Connection, outputs: Sequence[int]) -> int:
+    """To these outputs, less those corrected."""
+    return db.conn.execute(
+        "select count(*) from (select distinct output, person from scores"
+        " where output in (select value from json_each(?)))",
+        [json.dumps(outputs)],
+    ).fetchone()[0]
+
+
+def any_on_own_scale(db: Connection) -> bool:
+    return bool(db.conn.execute("select 1 from scores where low not null limit 1").fetchone())
+
+
+def _stored(
+    score: int,
+    criterion: str,
+    value: float,
+    low: float | None,
+    high: float | None,
+    overall: float | None,
+    corrects: int,
+    superseded_by: int | None,
+    comment: str,
+    time: float | None,
+) -> StoredScore:
+    return StoredScore(
+        score, Part(criterion, value, low, high), overall, bool(corrects), superseded_by, comment, time
+    )

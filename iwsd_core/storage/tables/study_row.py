@@ -1,5 +1,6 @@
-"""The table `study`, whose one row says which study this is and holds its settings."""
+"""The table `study`, whose one row says which study this is and holds its settings, and `settings_history`."""
 
+import time
 from typing import NamedTuple
 
 from iwsd_core.storage import Connection, schema
@@ -9,6 +10,12 @@ class StudyRow(NamedTuple):
     uid: str
     home: str  # the file's name when made, to tell it from copies
     revision: int  # grows whenever a cache of the study must be rebuilt
+    settings: str  # JSON
+
+
+class EarlierSettings(NamedTuple):
+    time: float | None  # from when they held; None: from before the study kept a history
+    first_round: int  # that was drawn under them
     settings: str  # JSON
 
 
@@ -26,10 +33,25 @@ def set_settings(db: Connection, settings: str) -> None:
     db.execute("update study set settings = ?", [settings])
 
 
+def remember_settings(db: Connection) -> None:
+    """Add the present settings to the history."""
+    db.execute(
+        "insert into settings_history (time, first_round, settings)"
+        " select ?, (select coalesce(max(id), 0) + 1 from rounds), settings from study",
+        [time.time()],
+    )
+
+
+def settings_history(db: Connection) -> list[EarlierSettings]:
+    rows = db.execute("select time, first_round, settings from settings_history order by id")
+    return [EarlierSettings(*row) for row in rows]
+
+
 def raise_revision(db: Connection) -> None:
     db.execute("update study set revision = revision + 1")
 
 
 def delete_all_but_outputs(db: Connection) -> None:
-    for table in ("events", "scores", "tickets", "rounds", "links", "people"):
+    for table in ("events", "scores", "tickets", "rounds", "links", "people", "settings_history"):
         db.execute(f"delete from {table}")
+    remember_settings(db)

@@ -1,4 +1,4 @@
-"""The table `texts`: source texts and instructions, each stored once however many outputs share it."""
+"""The table `texts`: sources, instructions, outputs and extras, each stored once however many rows share it."""
 
 import hashlib
 from collections.abc import Callable
@@ -13,11 +13,20 @@ def text_keeper(db: Connection) -> Callable[[str], int]:
     @lru_cache(maxsize=256)
     def keep(text: str) -> int:
         digest = hashlib.sha256(text.encode()).digest()[:16]
-        known = db.conn.execute("select id from texts where digest = ?", [digest]).fetchone()
-        if known:
-            return known[0]
-        return (
-            db.conn.execute("insert into texts (digest, text) values (?, ?)", [digest, text]).lastrowid or 0
+        new = db.conn.execute(
+            "insert into texts (digest, text) values (?, ?) on conflict do nothing", (digest, text)
         )
+        if new.rowcount:
+            return new.lastrowid or 0
+        return db.conn.execute("select id from texts where digest = ?", [digest]).fetchone()[0]
 
     return keep
+
+
+def read(db: Connection, text: int | None) -> str:
+    return db.conn.execute(f"select {text_of('?')}", [text]).fetchone()[0]
+
+
+def text_of(column: str) -> str:
+    """SQL for the text that a column refers to. It is empty where the column is null."""
+    return f"coalesce((select text from texts where texts.id = {column}), '')"

@@ -1,28 +1,27 @@
 """The table `tickets`. A ticket is open until it is scored, skipped or released."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from iwsd_core.storage import Connection
+from iwsd_core.storage.tables.text_rows import text_of
 
 TicketKind = Literal["first", "second", "check"]  # a first opinion, a second one, or a check question
 
 
-@dataclass(frozen=True)
-class Ticket:
-    """One output handed to one evaluator."""
-
+class TicketTexts(NamedTuple):
     id: int
     category: str
     item: str
     task: str
     model: str
+    position: int
+    size: int
     input: str
     prompt: str
     output: str
-    position: int  # among the `size` outputs dealt together for this text, from 1
-    size: int
+    context: str
+    reference: str
 
 
 class NewTicket(NamedTuple):
@@ -47,12 +46,7 @@ class TicketRow(NamedTuple):
     state: Literal["open", "scored", "skipped", "released"]
 
 
-class AnsweredTicket(NamedTuple):
-    id: int
-    score: float | None  # None: skipped
-    comment: str
-
-
+_TEXTS = ", ".join(text_of(f"outputs.{name}") for name in TicketTexts._fields[-5:])
 _ROWS = (
     "select tickets.id, output, tickets.person, round, probability, tickets.kind, size, issued, state"
     " from tickets {index} left join rounds on rounds.id = round where {where}"
@@ -67,15 +61,21 @@ def insert(db: Connection, tickets: Iterable[NewTicket]) -> None:
     )
 
 
-def with_texts(db: Connection, ticket: int) -> Ticket:
+def with_texts(db: Connection, ticket: int) -> TicketTexts:
     row = db.conn.execute(
-        "select tickets.id, category, item, task, model, source.text, prompt.text, outputs.output, position, size"
-        " from tickets join outputs on outputs.id = tickets.output"
-        " join texts source on source.id = input join texts prompt on prompt.id = outputs.prompt"
-        " where tickets.id = ?",
+        f"select tickets.id, category, item, task, model, position, size, {_TEXTS}"
+        " from tickets join outputs on outputs.id = tickets.output where tickets.id = ?",
         [ticket],
-    ).fetchone()
-    return Ticket(*row)
+    )
+    return TicketTexts(*row.fetchone())
+
+
+def extras_of(db: Connection, ticket: int) -> str:
+    """Those of its output, as JSON. Empty if it has none."""
+    return db.conn.execute(
+        f"select {text_of('extras')} from tickets join outputs on outputs.id = tickets.output where tickets.id = ?",
+        [ticket],
+    ).fetchone()[0]
 
 
 def by_id(db: Connection, ticket: int) -> TicketRow | None:
@@ -141,9 +141,9 @@ def has_since(db: Connection, person: int, ticket: int, count: int) -> bool:
 
 
 def has_answered(db: Connection, person: int, output: int) -> bool:
-    """With a score or a skip."""
+    """With a complete answer or a skip."""
     found = db.conn.execute(
-        "select 1 from scores where output = :output and person = :person union all"
+        "select 1 from scores where output = :output and person = :person and overall not null union all"
         " select 1 from tickets indexed by tickets_of_output"
         " where output = :output and person = :person and state = 'skipped'",
         {"output": output, "person": person},
@@ -151,15 +151,11 @@ def has_answered(db: Connection, person: int, output: int) -> bool:
     return bool(found.fetchone())
 
 
-def last_answered(db: Connection, person: int, most: int) -> list[AnsweredTicket]:
+def last_answered(db: Connection, person: int, most: int) -> list[TicketRow]:
     """Oldest first."""
-    rows = db.conn.execute(
-        "select tickets.id, value, coalesce(s.comment, '') from tickets"
-        " left join current_scores s using (output, person)"
-        " where person = ? and state in ('scored', 'skipped') order by tickets.id desc limit ?",
-        [person, most],
-    )
-    return [AnsweredTicket(*row) for row in rows][::-1]
+    where = "tickets.person = ? and state in ('scored', 'skipped') order by tickets.id desc limit ?"
+    rows = db.conn.execute(_ROWS.format(index="", where=where), [person, most])
+    return [TicketRow(*row) for row in rows][::-1]
 
 
 def mark_scored(db: Connection, ticket: TicketRow) -> None:
@@ -198,6 +194,15 @@ def release_idle(db: Connection, since: float) -> None:
         "update tickets indexed by open_tickets set state = 'released'"
         " where state = 'open' and (select active_at from people where id = person) < ?",
         [since],
+    )
+
+
+def release_out_of_play(db: Connection) -> None:
+    """The open tickets of outputs that were replaced or retired."""
+    db.conn.execute(
+        "update tickets indexed by open_tickets set state = 'released' where state = 'open' and exists ("
+        " select 1 from outputs where id = tickets.output and (replaced not null or exists (select 1 from retired"
+        " where (kind, name) in (values ('category', category), ('task', task), ('model', model)))))"
     )
 
 

@@ -1,26 +1,26 @@
-"""The table `identical`: for each output that has a twin, the lowest number among them."""
+"""The table `identical`: for each output that has a twin, the lowest id among them."""
 
-import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from iwsd_core.storage import Connection
+from iwsd_core.storage.tables.output_rows import CURRENT
 
 _UNREAD = """not exists (
     select 1 from scores cross join people on people.id = person
-    where scores.output = identical.output and not excluded
+    where scores.output = identical.output and overall not null and not excluded
 )"""
 
 
-def record(db: Connection, suspects: Sequence[int]) -> None:
-    """Look for twins among all the outputs that share an item and task with one of `suspects`."""
-    # The plus signs make SQLite walk the index in order, and so sort one item at a time instead of every text.
+def record(db: Connection) -> None:
+    """Find them all afresh."""
+    db.execute("delete from identical")
+    # Few outputs repeat a text at all, and only those are worth sorting.
     db.execute(
-        "insert or ignore into identical (output, first) select id, first from ("
+        "insert into identical (output, first) select id, first from ("
         " select id, min(id) over alike as first, count(*) over alike as size from outputs"
-        " where id >= 0 and (+category, +item, +task) in"
-        " (select category, item, task from outputs where id in (select value from json_each(?)))"
-        " window alike as (partition by category, item, task, input, prompt, output)) where size > 1",
-        [json.dumps(suspects)],
+        f" where {CURRENT} and output in (select output from outputs group by output having count(*) > 1)"
+        " window alike as (partition by category, item, task, input, prompt, context, reference, output)"
+        ") where size > 1"
     )
 
 

@@ -1,15 +1,19 @@
 """Storing what an evaluator says to a ticket: a score, a correction or a skip."""
 
 import time
+from collections.abc import Mapping
 from numbers import Integral
 
-from iwsd_core.errors import StudyError
+from iwsd_core.errors import StudyError, listing
 from iwsd_core.storage import Connection
-from iwsd_core.storage.tables import person_rows, score_rows, ticket_rows
-from iwsd_core.storage.tables.score_rows import NewScore
+from iwsd_core.storage.tables import output_rows, person_rows, score_rows, ticket_rows
+from iwsd_core.storage.tables.score_rows import NewAnswer, Part
 from iwsd_core.storage.tables.ticket_rows import TicketRow
+from iwsd_core.study import settings_history
 from iwsd_core.study.cache import Cache
-from iwsd_core.study.scoring import rounds, tickets
+from iwsd_core.study.criteria import folded
+from iwsd_core.study.scoring import overall, rounds, tickets
+from iwsd_core.study.settings import Settings
 from iwsd_core.study.study_file import StudyFile
 
 LONGEST_COMMENT = 5000
@@ -18,41 +22,89 @@ LONGEST_COMMENT = 5000
 def submit(
     file: StudyFile,
     ticket_id: int,
-    score: float,
+    score: float | Mapping[str, float],
     comment: str | None = None,
     *,
     key: str | None = None,
     seconds: float | None = None,
+    from_page: bool = False,
 ) -> None:
     """A `key` seen before stores nothing.
 
-    A correction with no comment keeps the earlier one.
+    A correction with no comment keeps the earlier one. An answer `from_page` may have waited there while
+    the criteria changed, so it is kept even if it no longer fits them, and counts once it is complete.
     """
     comment = None if comment is None else _checked(comment)
     with file.writing() as db:
         cache = file.cache()
-        value, ticket = cache.settings.scale.checked(score), _look_up(db, ticket_id)
+        settings, ticket = cache.settings, _look_up(db, ticket_id)
         if key and score_rows.has_key(db, key):
             return
+        task = output_rows.task_of(db, ticket.output) if settings.criteria else ""
+        parts = _parts_from_page(db, settings, score) if from_page else _parts(settings, task, score)
+        earlier = score_rows.given_by(db, ticket.person, ticket.output)
+        total, corrects, supersedes = overall.effect(settings, task, earlier, parts)
+        if total is None and not from_page:
+            given = {folded(part.criterion) for part in (*parts, *(score.part for score in earlier))}
+            missing = [it.name for it in settings.criteria_for(task) if folded(it.name) not in given]
+            raise StudyError(f"The answer lacks a score for {listing(missing)}. Give one for each criterion.")
         if comment is None:
-            earlier = score_rows.given_by(db, ticket.person, ticket.output)
             comment = earlier[-1].comment if earlier else ""
-        details = comment, time.time(), seconds, ticket.round, ticket.probability, key
-        score_rows.append(db, NewScore(ticket.output, ticket.person, value, *details))
+        details = comment, time.time(), ticket.round, ticket.probability, None, seconds, key
+        score_rows.append(
+            db, NewAnswer(ticket.output, ticket.person, parts, total, corrects, *details), supersedes
+        )
         ticket_rows.mark_scored(db, ticket)
         _after_answer(db, cache, ticket)
         rounds.reuse_scored(db, cache)
 
 
 def skip(file: StudyFile, ticket_id: int, comment: str = "") -> None:
-    """A score already given stands."""
+    """A complete answer already given stands."""
     comment = _checked(comment)
     with file.writing() as db:
         ticket = _look_up(db, ticket_id)
         ticket_rows.release_unscored(db, ticket.person, ticket.output)
-        if not score_rows.given_by(db, ticket.person, ticket.output):
+        if not overall.is_complete(score_rows.given_by(db, ticket.person, ticket.output)):
             ticket_rows.mark_skipped(db, ticket.id, comment)
         _after_answer(db, file.cache(), ticket)
+
+
+def _parts(settings: Settings, task: str, score: object) -> list[Part]:
+    """In the order of the criteria. A bare number will do where there is only one."""
+    if not settings.criteria:
+        return [Part(settings.criterion, settings.scale.checked(score))]
+    criteria = {folded(criterion.name): criterion for criterion in settings.criteria_for(task)}
+    names = listing((criterion.name for criterion in criteria.values()), 20)
+    if not isinstance(score, Mapping) and len(criteria) == 1:
+        score = dict.fromkeys(criteria, score)
+    if not isinstance(score, Mapping) or not score:
+        raise StudyError(f"This output is scored on several criteria. Give a dict with a score for {names}.")
+    given = {folded(str(name)): value for name, value in score.items()}
+    if unknown := [name for name in score if folded(str(name)) not in criteria]:
+        raise StudyError(f"The task '{task}' has no criterion {listing(unknown)}. Use: {names}.")
+    return [
+        overall.part_on(it.scale, it.name, it.scale.checked(given[name], it.name), settings)
+        for name, it in criteria.items()
+        if name in given
+    ]
+
+
+def _parts_from_page(db: Connection, settings: Settings, score: object) -> list[Part]:
+    """A bare number was given without criteria. A named one goes by the last scale that held it."""
+    if not isinstance(score, Mapping) or not score:
+        return [Part(settings.criterion, settings.scale.checked(score))]
+    parts = []
+    for name, value in score.items():
+        scales = [it.scale for it in settings.criteria if it.name == name]
+        if not scales or not scales[0].holds(value):
+            past = (period.settings for period in reversed(settings_history.read(db)))
+            scales += [it.scale for then in past for it in then.criteria if it.name == name]
+        if not scales:
+            raise StudyError(f"The study has no criterion '{name}'.")
+        scale = next((scale for scale in scales if scale.holds(value)), scales[0])
+        parts.append(overall.part_on(scale, name, scale.checked(value, name), settings))
+    return parts
 
 
 def _after_answer(db: Connection, cache: Cache, ticket: TicketRow) -> None:

@@ -4,8 +4,8 @@ import numpy as np
 
 from iwsd_core.errors import StudyError
 from iwsd_core.storage import Connection
-from iwsd_core.storage.tables import output_rows, round_rows, score_rows, ticket_rows
-from iwsd_core.storage.tables.person_rows import Person
+from iwsd_core.storage.tables import check_rows, round_rows, score_rows, ticket_rows
+from iwsd_core.storage.tables.person_rows import ANY_CATEGORY, Person
 from iwsd_core.study.cache import Cache
 from iwsd_core.study.scoring import rounds, tickets
 from iwsd_core.study.study_file import StudyFile
@@ -64,7 +64,8 @@ def _second_opinion(db: Connection, cache: Cache, person: Person) -> bool:
     if not (wanted := round_rows.wanting_second(db, person.id, _BACKLOG)):
         return False
     held, open_rounds = set(cache.twins.of_all(ticket_rows.held_outputs(db))), cache.method.open_rounds
-    for number, outputs in wanted.items():
+    for number, drawn in wanted.items():
+        outputs = [output for output in drawn if cache.catalogue.numbers[output] >= 0]
         if number in open_rounds or not held.isdisjoint(outputs):
             continue  # its first evaluator is still at it
         hers = [
@@ -84,8 +85,16 @@ def _second_opinion(db: Connection, cache: Cache, person: Person) -> bool:
 
 
 def _check_question(db: Connection, cache: Cache, person: Person) -> bool:
-    checks = output_rows.check_questions(db, person.id)
-    unseen = [it.id for it in checks if it.last_ticket is None and person.may_score(it.category, it.task)]
+    checks = check_rows.asked(db, person.id)
+    categories, tasks = (ANY_CATEGORY, *cache.catalogue.categories), cache.catalogue.tasks
+    unseen = [
+        it.id
+        for it in checks
+        if it.last_ticket is None
+        and it.category in categories
+        and it.task in tasks
+        and person.may_score(it.category, it.task)
+    ]
     if not unseen or not cache.unscored.any():
         return False
     last_met = max(check.last_ticket or 0 for check in checks)

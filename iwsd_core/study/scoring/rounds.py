@@ -43,14 +43,22 @@ def reuse_scored(db: Connection, cache: Cache) -> None:
         _record(db, cache, drawn, None)
 
 
+def start_again(db: Connection, cache: Cache) -> None:
+    """After a rebuild: take back the tickets that no longer make sense, and run the rounds that need nobody."""
+    ticket_rows.release_out_of_play(db)
+    tickets.release_repeats(db, cache)
+    reuse_scored(db, cache)
+
+
 def has_run_out(db: Connection, cache: Cache) -> bool:
     """Whether nothing is left that the method wants and that someone may still score."""
-    left = cache.unscored & ~cache.method.needless
+    left = cache.unscored_in_pool & ~cache.method.needless
     may_be_stalled = cache.method.whole_rounds and not cache.method.open_rounds
     if left.sum() > ticket_rows.count_skips(db) * cache.twins.largest and not may_be_stalled:
         return False
     stuck = _passed_over(db, cache, [one for one in able_team(db, cache) if one.expected])
-    return bool(left.sum() == left[stuck].sum() or (may_be_stalled and _draw_whole(cache, [], stuck) is None))
+    all_stuck = left.sum() == left[cache.catalogue.numbers[stuck]].sum()
+    return bool(all_stuck or (may_be_stalled and _draw_whole(cache, [], stuck) is None))
 
 
 def able_team(db: Connection, cache: Cache) -> list[Person]:
@@ -66,7 +74,7 @@ def _record(db: Connection, cache: Cache, drawn: Round, person: Person | None) -
         id=drawn.number,
         kind=drawn.kind,
         category=int(drawn.category),
-        outputs=[int(output) for output in drawn.outputs],
+        outputs=drawn.outputs,
         probability=float(drawn.probability),
         person=person.id if person else None,
         wants_second=overlaps and person is not None and person_rows.team_size(db) > 1,
@@ -92,7 +100,7 @@ def _passed_over(db: Connection, cache: Cache, team: Sequence[Person]) -> list[i
 
 def _round_of_her_own(db: Connection, cache: Cache, person: Person, takeable: Bools) -> Work | None:
     while takeable.any() and not cache.method.finished:
-        if not (drawn := cache.method.draw(cache.next_round, takeable)):
+        if not (drawn := cache.draw(takeable)):
             break
         hers = cache.twins.one_of_each(output for output in drawn.outputs if cache.unscored[output])
         # Recorded even if shared scores fill it, since they count from now on.
@@ -112,13 +120,13 @@ def _part_of_whole_round(db: Connection, cache: Cache, person: Person, takeable:
     stuck, held = _passed_over(db, cache, present), ticket_rows.held_outputs(db)
     most_open = len(cache.catalogue.categories) * (cache.settings.pilot + 2) + 2 * len(present)
     while True:
-        for number, waiting in cache.method.open_rounds.items():
+        for number, waiting in cache.open_rounds.items():
             if not set(waiting).isdisjoint(stuck):
                 event_rows.insert_round(db, number, dropped=True)
                 cache.catch_up(db)
         if cache.method.finished:
             return None
-        open_rounds = cache.method.open_rounds
+        open_rounds = cache.open_rounds
         for number, waiting in open_rounds.items():
             if hers := sorted(output for output in waiting if takeable[output]):
                 return Work(number, cache.twins.one_of_each(hers))
@@ -128,12 +136,12 @@ def _part_of_whole_round(db: Connection, cache: Cache, person: Person, takeable:
 
 
 def _draw_whole(cache: Cache, held: Sequence[int], stuck: Sequence[int] = ()) -> Round | None:
-    free, open_rounds = cache.unscored.copy(), cache.method.open_rounds
+    free, open_rounds = cache.unscored.copy(), cache.open_rounds
     awaited = (output for waiting in open_rounds.values() for output in waiting)
     free[cache.twins.of_all([*held, *stuck, *awaited])] = False
-    drawn = cache.method.draw(cache.next_round, free)
+    drawn = cache.draw(free)
     if drawn is None and stuck and not held and not open_rounds:
         # A pilot stops counting on an output only once a round that holds it has been dropped.
-        hopeless = cache.method.draw(cache.next_round, cache.unscored)
+        hopeless = cache.draw(cache.unscored)
         return hopeless if hopeless and hopeless.kind == "pilot" else None
     return drawn

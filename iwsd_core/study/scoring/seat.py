@@ -1,14 +1,17 @@
 """One evaluator's way into a study. No model, item or standing ever passes through here."""
 
-from collections.abc import Collection
+import json
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from iwsd_core.errors import StudyError
 from iwsd_core.storage import Connection
-from iwsd_core.storage.tables import ticket_rows
+from iwsd_core.storage.tables import score_rows, ticket_rows
 from iwsd_core.storage.tables.person_rows import Person
-from iwsd_core.study.scoring import answers
+from iwsd_core.storage.tables.score_rows import StoredScore
+from iwsd_core.study.criteria import folded
+from iwsd_core.study.scoring import answers, overall, tickets
 from iwsd_core.study.scoring.handing_out import hand_out
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.status import State, state_of
@@ -35,12 +38,17 @@ class BlindTicket(NamedTuple):
     output: str
     position: int
     size: int
+    context: str
+    reference: str
+    criteria: tuple[str, ...]
+    shown: dict[str, str]  # the extras that the study shows
+    given: dict[str, float]  # her scores of it so far, by criterion
 
 
 class EarlierAnswer(NamedTuple):
     key: TicketKey
     ticket: BlindTicket
-    score: float | None  # None: a skip
+    score: float | dict[str, float] | None  # a dict where there are criteria; None: a skip
     comment: str
 
 
@@ -76,17 +84,15 @@ class Seat:
                 given,
                 person.quota,
                 cache.settings,
-                tickets={key: None if key in have else _blind(db, key.id) for key in keys},
+                tickets={key: None if key in have else _blind(db, key.id, cache.settings) for key in keys},
                 gone=[
                     key
                     for key in have
                     if key not in keys and _state(db, person, key) not in ("open", "released")
                 ],
                 recent=[
-                    EarlierAnswer(_key(db, ticket), _blind(db, ticket), score, comment)
-                    for ticket, score, comment in ticket_rows.last_answered(
-                        db, person.id, _RECENT * with_recent
-                    )
+                    _earlier(db, ticket.id, cache.settings)
+                    for ticket in ticket_rows.last_answered(db, person.id, _RECENT * with_recent)
                 ],
             )
 
@@ -97,10 +103,15 @@ class Seat:
                 raise StudyError(
                     "The study has no record of giving you that output. It may have been restored."
                 )
-            return _blind(db, key.id)
+            return _blind(db, key.id, self._file.cache().settings)
 
     def answer(
-        self, key: TicketKey, score: float | None, comment: str, sent_as: str, seconds: float | None
+        self,
+        key: TicketKey,
+        score: float | Mapping[str, float] | None,
+        comment: str,
+        sent_as: str,
+        seconds: float | None,
     ) -> None:
         """A score of None is a skip. A score that is `sent_as` the same again is stored once."""
         self.ticket(key)
@@ -108,7 +119,7 @@ class Seat:
             answers.skip(self._file, key.id, comment)
         else:
             once = f"{key.id} {sent_as}"  # one person's keys cannot shadow another's
-            answers.submit(self._file, key.id, score, comment, key=once, seconds=seconds)
+            answers.submit(self._file, key.id, score, comment, key=once, seconds=seconds, from_page=True)
 
 
 def _key(db: Connection, ticket: int) -> TicketKey:
@@ -123,6 +134,32 @@ def _state(db: Connection, person: Person, key: TicketKey) -> str | None:
     return row.state if row and (row.issued, row.person) == (key.issued, person.id) else None
 
 
-def _blind(db: Connection, ticket: int) -> BlindTicket:
-    whole = ticket_rows.with_texts(db, ticket)
-    return BlindTicket(*(getattr(whole, name) for name in BlindTicket._fields))
+def _blind(db: Connection, ticket: int, settings: Settings) -> BlindTicket:
+    whole = tickets.read(db, ticket, settings)
+    extras = json.loads(ticket_rows.extras_of(db, ticket) or "{}") if settings.show else {}
+    parts = (
+        {folded(score.part.criterion): score.part for score in _standing(db, ticket)}
+        if whole.criteria
+        else {}
+    )
+    return BlindTicket(
+        **{name: getattr(whole, name) for name in BlindTicket._fields[:-2]},
+        shown={name: str(extras[name]) for name in settings.show if name in extras},
+        given={
+            criterion.name: overall.on_scale(part, criterion.scale, settings)
+            for criterion in settings.criteria_for(whole.task)
+            if (part := parts.get(folded(criterion.name)))
+        },
+    )
+
+
+def _earlier(db: Connection, ticket: int, settings: Settings) -> EarlierAnswer:
+    blind, standing = _blind(db, ticket, settings), _standing(db, ticket)
+    score = (blind.given or None) if settings.criteria else standing[-1].overall if standing else None
+    return EarlierAnswer(_key(db, ticket), blind, score, standing[-1].comment if standing else "")
+
+
+def _standing(db: Connection, ticket: int) -> list[StoredScore]:
+    row = ticket_rows.by_id(db, ticket)
+    assert row
+    return [score for score in score_rows.given_by(db, row.person, row.output) if score.superseded_by is None]

@@ -3,6 +3,7 @@
 import time
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,9 +12,34 @@ from iwsd_core.storage.tables import person_rows, ticket_rows
 from iwsd_core.storage.tables.person_rows import Person
 from iwsd_core.storage.tables.ticket_rows import NewTicket, TicketKind
 from iwsd_core.study.cache import Cache
+from iwsd_core.study.settings import Settings
 
 LEASE_SECONDS = 600
 _RENEW_SECONDS = 5  # a lease is not renewed more often, since each renewal is a write to disk
+
+
+@dataclass(frozen=True)
+class Ticket:
+    """One output handed to one evaluator."""
+
+    id: int
+    category: str
+    item: str
+    task: str
+    model: str
+    input: str
+    prompt: str
+    output: str
+    position: int  # among the `size` outputs dealt together for this text, from 1
+    size: int
+    criteria: tuple[str, ...] = ()  # those of its task, in order
+    context: str = ""
+    reference: str = ""
+
+
+def read(db: Connection, ticket: int, settings: Settings) -> Ticket:
+    texts = ticket_rows.with_texts(db, ticket)
+    return Ticket(**texts._asdict(), criteria=tuple(it.name for it in settings.criteria_for(texts.task)))
 
 
 def issue(
@@ -25,13 +51,13 @@ def issue(
     round_number: int | None,
 ) -> None:
     """Shuffled, but with each text's outputs together, and within those each task's."""
-    pool, outputs = cache.catalogue.pool, list(outputs)
+    pool, numbers, outputs = cache.catalogue.pool, cache.catalogue.numbers, list(outputs)
     if person.quota is not None:
         outputs = outputs[: person.quota - cache.given[person.id] - len(ticket_rows.held_by(db, person.id))]
     rng = np.random.default_rng([cache.settings.seed, round_number or 0, person.id, 1])
     texts: defaultdict[int, defaultdict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for output in rng.permutation(outputs).tolist():
-        item, task = (pool.item[output], pool.task[output]) if output >= 0 else (-1, -1)
+        item, task = (pool.item[numbers[output]], pool.task[numbers[output]]) if output >= 0 else (-1, -1)
         texts[item][task].append(output)
     for tasks in texts.values():
         together = [output for alike in tasks.values() for output in alike]

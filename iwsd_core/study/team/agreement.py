@@ -1,6 +1,6 @@
 """How far evaluators agree: Krippendorff's alpha, ordinal."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -16,6 +16,7 @@ class Agreement:
     alpha: float | None
     interval: tuple[float, float] | None  # 95%
     reading: str
+    by_criterion: dict[str, "Agreement"] = field(default_factory=dict, hash=False)  # where there are several
 
     def __str__(self) -> str:
         if self.alpha is None or self.interval is None:

@@ -5,7 +5,7 @@ from iwsd_core.storage import Connection
 from iwsd_core.storage.tables import person_rows
 from iwsd_core.storage.tables.person_rows import ANY_CATEGORY, Person
 
-__all__ = ["ANY_CATEGORY", "LONGEST_NAME", "RESEARCHER", "Person", "enrol", "find"]
+__all__ = ["ANY_CATEGORY", "LONGEST_NAME", "RESEARCHER", "Person", "check_name", "enrol", "find"]
 
 LONGEST_NAME = 100
 RESEARCHER = "researcher"  # the name under which a researcher scores
@@ -21,12 +21,16 @@ def find(db: Connection, name: str) -> Person:
 
 def enrol(db: Connection, name: str) -> Person:
     """The evaluator of this name, added if new."""
-    if not isinstance(name, str) or not name.strip() or len(name) > LONGEST_NAME or not _is_one_line(name):
-        raise StudyError(f"An evaluator's name must be one line of 1 to {LONGEST_NAME} characters.")
+    check_name(name)
     if (person := person_rows.by_name(db, name)) and person.joined:
         return person
     person_rows.join(db, name)
     return find(db, name)
+
+
+def check_name(name: object) -> None:
+    if not isinstance(name, str) or not name.strip() or len(name) > LONGEST_NAME or not _is_one_line(name):
+        raise StudyError(f"An evaluator's name must be one line of 1 to {LONGEST_NAME} characters.")
 
 
 def _is_one_line(name: str) -> bool:

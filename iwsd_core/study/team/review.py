@@ -1,13 +1,16 @@
 """Tables about the team's work, for spotting a careless evaluator or a bad rubric."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from iwsd_core.storage import review_queries
+from iwsd_core.storage import Connection, review_queries
 from iwsd_core.storage.tables import link_rows, person_rows
 from iwsd_core.storage.tables.person_rows import Person
+from iwsd_core.study.criteria import folded
 from iwsd_core.study.scoring.check_questions import retire_check
-from iwsd_core.study.study_file import StudyFile
+from iwsd_core.study.study_file import StudyFile, read_settings
 from iwsd_core.study.team.agreement import Agreement, agreement
 
 _SKIMMING = 100  # characters a second, about a thousand words a minute
@@ -28,22 +31,33 @@ class Review:
 
     def agreement(self) -> Agreement:
         with self._file.reading_unlocked() as db:
-            twice, evaluators = review_queries.scored_twice(db), review_queries.count_evaluators(db)
-            return agreement(twice.output.to_numpy(int), twice.value.to_numpy(float), evaluators)
+            settings, evaluators = read_settings(db), review_queries.count_evaluators(db)
+
+            def among(scores: pd.DataFrame) -> Agreement:
+                return agreement(scores.output.to_numpy(int), scores.value.to_numpy(float), evaluators)
+
+            agreed = among(review_queries.scored_twice(db))
+            if len(settings.criteria) < 2:
+                return agreed
+            parts = review_queries.parts_scored_twice(db, *settings.scale)
+        names = parts.criterion.map(folded)
+        return replace(
+            agreed, by_criterion={it.name: among(parts[names == folded(it.name)]) for it in settings.criteria}
+        )
 
     def disagreements(self) -> pd.DataFrame:
         """The outputs whose scores lie furthest apart, at least two points of 1-5."""
-        least = 2 * self._file.settings().scale.step - 1e-9
+        scale = self._file.settings().scale
         with self._file.reading_unlocked() as db:
-            return review_queries.disagreements(db, least)
+            return review_queries.disagreements(db, *scale, 2 - 1e-9, _has_criteria(db))
 
     def comments(self) -> pd.DataFrame:
         with self._file.reading_unlocked() as db:
-            return review_queries.comments(db)
+            return review_queries.comments(db, _has_criteria(db))
 
     def scores_of(self, name: str) -> pd.DataFrame:
         with self._file.reading_unlocked() as db:
-            return review_queries.scores_of(db, name)
+            return review_queries.scores_of(db, name, _has_criteria(db))
 
     def skipped(self) -> pd.DataFrame:
         with self._file.reading_unlocked() as db:
@@ -51,10 +65,14 @@ class Review:
 
     def check_questions(self) -> pd.DataFrame:
         with self._file.reading_unlocked() as db:
-            return review_queries.check_questions(db)
+            return review_queries.check_questions(db, _has_criteria(db))
 
     def retire_check(self, check: int) -> None:
         retire_check(self._file, check)
+
+
+def _has_criteria(db: Connection) -> bool:
+    return bool(read_settings(db).criteria)
 
 
 def _members(file: StudyFile) -> pd.DataFrame:
@@ -63,20 +81,21 @@ def _members(file: StudyFile) -> pd.DataFrame:
         step = cache.settings.scale.step
         leniency = {person.id: cache.method.model.leniency(person.id) * step for person in everyone}
     with file.reading_unlocked() as db:
-        scores = review_queries.current_scores(db).astype(float)
+        scores = review_queries.current_answers(db).astype(float)
+        checked = review_queries.check_answers(db, *cache.settings.scale)
         skips, live = review_queries.skips_by_person(db), link_rows.live_by_person(db)
     counted = scores.value.where((scores.excluded == 0) & (scores.output >= 0))
     by_output = counted.groupby(scores.output)
     others = by_output.transform("count") - counted.notna()
     rest = (by_output.transform("sum") - counted.fillna(0)) / others.where(others > 0)
     scores["apart"] = (scores.value - rest).abs() / step
-    scores["missed"] = (scores.value - scores.expected).abs() / step > 1 + 1e-9
     scores["hasty"] = scores.seconds < np.maximum(_REFLEX, scores.output_length / _SKIMMING)
     theirs = dict(list(scores.groupby("person")))
     rows = []
     for person in everyone:
         own = theirs.get(person.id, scores[:0])
-        checks, missed, timed = own.expected.count(), int(own.missed.sum()), own.seconds.count()
+        errors = checked.error[checked.person == person.id]
+        checks, missed, timed = len(errors), int((errors > 1 + 1e-9).sum()), own.seconds.count()
         flags = {
             "fails checks": missed * 3 > checks,
             "rushes": timed >= _ENOUGH_TIMED and own.hasty.sum() * 2 > timed,

@@ -47,8 +47,8 @@ class Team:
             check_number("The quota", quota, whole=True)
         with self._file.writing() as db:
             names = self._file.cache().catalogue
-            check_names("limit", categories, "category", names.categories)
-            check_names("limit", tasks, "task", names.tasks)
+            check_names("limit", categories, "category", names.known["category"])
+            check_names("limit", tasks, "task", names.known["task"])
             person = person_rows.by_name(db, name) or people.enrol(db, name)
             person_rows.set_limits(db, person.id, categories, tasks, quota and int(quota))
             ticket_rows.release_held_by(db, person.id)

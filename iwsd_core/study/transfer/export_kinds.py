@@ -20,7 +20,7 @@ EXPORTS = {
         "Report", "The decision and its charts in one file that opens in any browser.", ("html",)
     ),
     "means": Export("Scores, one row an output", "Each scored output with its mean score.", _TABLES),
-    "history": Export("Scores, full history", "Corrected and excluded scores too.", _TABLES),
+    "history": Export("Scores, full history", "Corrected, excluded and replaced scores too.", _TABLES),
     "outputs": Export("Outputs", "Every output, scored or not.", _TABLES),
     "pairs": Export(
         "Preference pairs",

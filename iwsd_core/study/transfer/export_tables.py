@@ -1,16 +1,37 @@
 """The tables that a study exports, as streams of rows."""
 
-from collections.abc import Iterator, Mapping
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations, groupby
+from statistics import fmean
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from iwsd_core.storage import Connection, export_queries
-from iwsd_core.storage.export_queries import OutputTexts
+from iwsd_core.storage.export_queries import OutputDetails, OutputTexts, ScoreDetails
+from iwsd_core.storage.tables import extra_rows, judge_rows, output_rows, score_rows
+from iwsd_core.study.criteria import folded
+from iwsd_core.study.scale import USUAL_SCALE
+from iwsd_core.study.scoring.overall import on_scale
+from iwsd_core.study.settings import Settings
 from iwsd_core.study.study_file import read_settings
 
 _OUTPUT: dict[str, type] = dict.fromkeys(OutputTexts._fields, str)
+_DETAILS: dict[str, type] = {
+    "context": str,
+    "reference": str,
+    "cost": float,
+    "latency": float,
+    "sample_of": str,
+}
+_SCORE: dict[str, type] = {
+    **{"evaluator": str, "score": float, "comment": str, "time": str, "round": int, "probability": float},
+    **{"criterion": str, "simulated": bool},
+}
+# An extra never takes one of these names, or reading the export again would give it that meaning.
+_RESERVED = {*_OUTPUT, *_SCORE, "status", "shared", "scale", "mean_score", "scores", "sample_of"}
 
 
 class ExportTable(NamedTuple):
@@ -20,51 +41,117 @@ class ExportTable(NamedTuple):
     def frame(self) -> pd.DataFrame:
         table = pd.DataFrame(list(self.rows), columns=list(self.columns))
         # Even with no rows, so that `table[~table.shared]` picks rows and not columns.
-        return table.astype({name: bool for name, kind in self.columns.items() if kind is bool})
+        return table.astype({name: bool for name in ("simulated", "shared") if name in self.columns})
 
 
-def scores(db: Connection, *, pseudonyms: bool = False, history: bool = False) -> ExportTable:
-    """The scores that count, in the order given. The history adds corrected and excluded ones.
+class _Optional:
+    """The columns that only some studies have. They follow the usual ones."""
+
+    def __init__(self, db: Connection, usual: Mapping[str, type], of_scores: bool, extras: bool) -> None:
+        self._details = output_rows.columns_in_use(db)
+        self._extras = [it for it in extra_rows.columns(db) if extras and (of_scores or it.of_outputs)]
+        self.columns = dict(usual) | {name: _DETAILS[name] for name in self._details}
+        for extra in self._extras:
+            self.columns[_unused(extra.name, self.columns, "extra_")] = extra.kind
+
+    def values(self, details: OutputDetails, of_score: str = "") -> Sequence[Any]:
+        if not self._extras:
+            return [getattr(details, name) for name in self._details]
+        extras = json.loads(of_score or "{}") | json.loads(details.extras or "{}")
+        return [
+            *(getattr(details, name) for name in self._details),
+            *(None if (value := extras.get(it.name)) is None else it.kind(value) for it in self._extras),
+        ]
+
+
+def scores(
+    db: Connection, *, pseudonyms: bool = False, history: bool = False, extras: bool = True
+) -> ExportTable:
+    """One row a score and criterion, in the order given. The history adds corrected, excluded and replaced ones.
 
     A shared score follows the one that it repeats, with a row for each twin.
     """
     settings = read_settings(db)
-    sharing = settings.share_identical
-    columns = _OUTPUT | {"evaluator": str, "score": float, "comment": str, "time": str, "round": int}
-    columns |= {"probability": float, "criterion": str, "simulated": bool}
-    columns |= ({"status": str} if history else {}) | ({"shared": bool} if sharing else {})
-    rows = (
-        (
+    sharing, scaled = (
+        settings.share_identical,
+        settings.scale != USUAL_SCALE or score_rows.any_on_own_scale(db),
+    )
+    usual = _OUTPUT | _SCORE | ({"status": str} if history else {}) | ({"shared": bool} if sharing else {})
+    optional = _Optional(db, usual | ({"scale": str} if scaled else {}), True, extras and not pseudonyms)
+
+    def row(texts: OutputTexts, details: OutputDetails, score: ScoreDetails) -> tuple[Any, ...]:
+        low, high = settings.scale if score.low is None else (score.low, score.high)
+        return (
             *texts,
-            *details,
-            settings.criterion,
+            *score[: len(_SCORE) - 1],
             settings.simulated,
-            *[status] * history,
-            *[bool(shared)] * sharing,
+            *[score.status] * history,
+            *[bool(score.shared)] * sharing,
+            *([f"{low:g} to {high:g}"] if scaled else ()),
+            *optional.values(details, score.extras),
         )
-        for texts, (*details, status, shared) in export_queries.scores(db, sharing, pseudonyms, history)
+
+    return ExportTable(
+        optional.columns, (row(*it) for it in export_queries.scores(db, sharing, pseudonyms, history))
+    )
+
+
+def outputs(db: Connection, *, pseudonyms: bool = False) -> ExportTable:
+    """With a column for each judge and criterion."""
+    optional, judges = _Optional(db, _OUTPUT, False, not pseudonyms), judge_rows.judges_and_criteria(db)
+    judged = {value[:3]: value.value for value in judge_rows.every_value(db)}
+    columns = dict(optional.columns)
+    for judge, criterion in judges:
+        columns[_unused(f"{judge} {criterion}".strip(), columns, "judge_")] = float
+    rows = (
+        (*texts, *optional.values(details), *(judged.get((details.id, *judge)) for judge in judges))
+        for texts, details in export_queries.outputs(db)
     )
     return ExportTable(columns, rows)
 
 
-def outputs(db: Connection) -> ExportTable:
-    return ExportTable(_OUTPUT, export_queries.outputs(db))
-
-
-def means(db: Connection) -> ExportTable:
-    """One row a scored output. It is marked as shared if any of its scores is."""
+def means(db: Connection, *, pseudonyms: bool = False) -> ExportTable:
+    """One row a scored output, with a mean for each criterion. It is marked as shared if any of its scores is."""
     settings = read_settings(db)
     sharing = settings.share_identical
-    columns = _OUTPUT | {"mean_score": float, "scores": int, "simulated": bool}
-    rows = (
-        (*texts, given.mean, given.scores, settings.simulated, *[bool(given.shared)] * sharing)
-        for texts, given in export_queries.means(db, sharing)
+    usual = (
+        _OUTPUT
+        | {"mean_score": float, "scores": int, "simulated": bool}
+        | ({"shared": bool} if sharing else {})
     )
-    return ExportTable(columns | ({"shared": bool} if sharing else {}), rows)
+    for criterion in settings.criteria:
+        usual[_unused(f"mean_{criterion.name}", usual, "criterion_")] = float
+    optional, given = _Optional(db, usual, False, not pseudonyms), _by_criterion(db, settings)
+    rows = (
+        (
+            *(*texts, mean.mean, mean.scores, settings.simulated, *[bool(mean.shared)] * sharing),
+            *(
+                fmean(values) if (values := given.get((details.id, it.name))) else None
+                for it in settings.criteria
+            ),
+            *optional.values(details),
+        )
+        for texts, details, mean in export_queries.means(db, sharing)
+    )
+    return ExportTable(optional.columns, rows)
+
+
+def _by_criterion(db: Connection, settings: Settings) -> dict[tuple[int, str], list[float]]:
+    criteria, given = {folded(it.name): it for it in settings.criteria}, defaultdict(list)
+    for output, _, part in export_queries.counted_parts(db, settings.share_identical) if criteria else ():
+        if criterion := criteria.get(folded(part.criterion)):
+            given[output, criterion.name].append(on_scale(part, criterion.scale, settings))
+    return given
+
+
+def _unused(name: str, columns: Mapping[str, type], prefix: str) -> str:
+    while name.casefold() in _RESERVED or name in columns:
+        name = prefix + name
+    return name
 
 
 def pairs(db: Connection) -> ExportTable:
-    """Preference pairs: two outputs of one item and task, of which people scored one higher."""
+    """Preference pairs: two outputs of one item and task, of which people scored one higher overall."""
     settings = read_settings(db)
     columns: dict[str, type] = dict.fromkeys(
         ["prompt", "chosen", "rejected", "category", "item", "task"], str
@@ -86,9 +173,9 @@ def _pairs(db: Connection, simulated: bool, sharing: bool) -> Iterator[tuple[Any
     rows = export_queries.scores_by_item(db, sharing)
     for place, alike in groupby(rows, key=lambda row: (row[0].category, row[0].item, row[0].task)):
         scored: dict[str, _Scored] = {}
-        for texts, score in alike:
-            source, prompt = texts.input, texts.prompt
-            asked = prompt if source in prompt else "\n\n".join(filter(None, [prompt, source]))
+        for texts, details, score in alike:
+            given = [text for text in (details.context, texts.input) if text not in texts.prompt]
+            asked = "\n\n".join(filter(None, [texts.prompt, *given]))
             side = scored.setdefault(texts.model, _Scored(texts.model, texts.output, asked, {}, set()))
             side.by_person[score.person] = score.value
             if score.shared:

@@ -8,7 +8,7 @@ from typing import Any
 from zipfile import ZipFile
 
 from iwsd_core.errors import Message, Option, StudyError, listing
-from iwsd_core.formats.exports.hf_dataset import DatasetFacts, write_dataset
+from iwsd_core.formats.exports.hf_dataset import write_dataset
 from iwsd_core.formats.exports.litellm import write_router
 from iwsd_core.formats.exports.writing import replacing, write_table, write_text
 from iwsd_core.storage.tables import output_rows
@@ -17,6 +17,7 @@ from iwsd_core.study.status_text import promised, state_in_words, still_missing
 from iwsd_core.study.study_file import StudyFile
 from iwsd_core.study.team.review import Review
 from iwsd_core.study.transfer import export_tables
+from iwsd_core.study.transfer.dataset_facts import dataset_facts
 from iwsd_core.study.transfer.export_kinds import EXPORTS
 from iwsd_core.study.transfer.report_writer import write_report
 from iwsd_core.study.views.view import View
@@ -59,12 +60,12 @@ def export(
         with file.reading_unlocked() as db:
             if what in ("scores", "history"):
                 table = export_tables.scores(db, pseudonyms=pseudonyms, history=what == "history")
+            elif what == "pairs":
+                table = export_tables.pairs(db)
             else:
-                table = {
-                    "outputs": export_tables.outputs,
-                    "means": export_tables.means,
-                    "pairs": export_tables.pairs,
-                }[what](db)
+                table = (export_tables.means if what == "means" else export_tables.outputs)(
+                    db, pseudonyms=pseudonyms
+                )
             write_table(path, table.columns, _counted(table.rows, progress) if progress else table.rows)
     return what
 
@@ -123,16 +124,7 @@ def _dataset(file: StudyFile, folder: Path, pseudonyms: bool) -> None:
             for part in sorted((Path(scratch) / "dataset").iterdir()):
                 archive.write(part, f"{folder.stem}/{part.name}")
         return
-    settings, agreed = file.settings(), Review(file).agreement()
-    facts = DatasetFacts(
-        name=file.path.stem,
-        scale=settings.scale,
-        rubric=dict(zip(settings.scale.levels, map(": ".join, settings.rubric), strict=True)),
-        criterion=settings.criterion or None,
-        method=settings.method,
-        adaptive=settings.method != "uniform",
-        agreement=None if agreed.alpha is None else str(agreed),
-        simulated=settings.simulated,
-    )
+    agreed = Review(file).agreement()
     with file.reading_unlocked() as db:
-        write_dataset(folder, *export_tables.scores(db, pseudonyms=pseudonyms), facts)
+        facts = dataset_facts(db, file.path.stem, agreed)
+        write_dataset(folder, *export_tables.scores(db, pseudonyms=pseudonyms, extras=False), facts)

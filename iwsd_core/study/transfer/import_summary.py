@@ -1,9 +1,11 @@
 """What an import found and did, for the person who asked for it."""
 
+import shlex
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,11 +14,22 @@ from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import DEFAULT_CATEGORY, DEFAULT_TASK
 from iwsd_core.methods.live.forecast import Forecast, forecast
 from iwsd_core.storage import Connection
-from iwsd_core.storage.tables import person_rows, twin_rows
+from iwsd_core.storage.tables import output_rows, person_rows, score_rows, twin_rows
 from iwsd_core.study.cache import Cache
 from iwsd_core.study.catalogue import Catalogue
+from iwsd_core.study.names.lookalikes import closest
 from iwsd_core.study.transfer.importer import Importer
-from iwsd_core.wording import cost_outlook
+from iwsd_core.wording import cost_outlook, incomplete_answers
+
+_RARE = 3  # times fewer outputs than a like name has
+
+
+class Lookalike(NamedTuple):
+    """A name that the import brought, and the one that it may be a typo of."""
+
+    kind: str
+    name: str
+    meant: str
 
 
 @dataclass(frozen=True)
@@ -33,17 +46,25 @@ class ImportSummary:
     notes: list[str]  # how the files were read, and what was left out
     forecast: Forecast | None = field(default=None, compare=False)  # None if the study has none
     outlook: str = ""  # the forecast in words
+    replaced: int = 0  # outputs with a new text
+    judged: int = 0  # automatic scores added or changed
+    incomplete: int = 0  # answers in the whole study that lack a criterion
+    criteria: list[str] = field(default_factory=list)  # of the whole study
+    lookalikes: list[Lookalike] = field(default_factory=list)
+    unpriced: list[str] = field(default_factory=list)  # new models, in a study with prices
+    changed: bool = True
 
     def __str__(self) -> str:
         return str(self.message)
 
     @property
     def message(self) -> Message:
-        if self.outputs or self.scores:
+        if self.changed:
             head = f"{counted(self.outputs, 'new output')} and {counted(self.scores, 'earlier score')}."
         else:
             head = "Nothing added: the study already has all of these outputs. Its scores are kept."
         names = {"Categories": self.categories, "Tasks": self.tasks, "Models": self.models}
+        names["Criteria"] = self.criteria
         return Message.joined(
             "\n",
             [
@@ -52,7 +73,7 @@ class ImportSummary:
                 *(
                     f"{kind} ({len(found)}): {listing(found)}"
                     for kind, found in names.items()
-                    if found not in ([DEFAULT_CATEGORY], [DEFAULT_TASK])
+                    if found not in ([], [DEFAULT_CATEGORY], [DEFAULT_TASK])
                 ),
                 *(f"Gap: {gap}" for gap in self.gaps),
                 *([] if self.gaps else ["No gaps: every model has an output for every item and task."]),
@@ -70,15 +91,19 @@ def summarise(db: Connection, importer: Importer, report: Report, cache: Cache) 
         notes.append(f"Columns of {file}: {', '.join(pairs)}")
     if report.failed_calls:
         notes.append(f"Left out: {counted(report.failed_calls, 'failed call')}.")
-    if importer.known and (importer.outputs or importer.scores):
-        notes.append(f"Already in the study: {counted(importer.known, 'row')}.")
-    notes += _sharing(twin_rows.count_repeats(db), importer.shared, settings.share_identical)
+    outputs, scores = importer.outputs, importer.scores
+    notes += report.notes
+    if outputs.known and importer.changed:
+        notes.append(f"Already in the study: {counted(outputs.known, 'row')}.")
+    notes += _sharing(twin_rows.count_repeats(db), scores.shared, settings.share_identical)
+    incomplete = score_rows.count_incomplete(db) if settings.criteria else 0
+    notes += _changes(db, importer, names, incomplete)
     evaluators = [person.name for person in person_rows.everyone(db) if not person.joined]
     warnings = [*report.warnings]
-    if importer.sourceless:
+    if outputs.sourceless:
         warnings.append(
             Message(
-                f"Evaluators will see no source text or instruction beside {counted(importer.sourceless, 'output')}. "
+                f"Evaluators will see no source text or instruction beside {counted(outputs.sourceless, 'output')}. "
                 "If a column holds the source text, name it (",
                 Option("column", "input=THEIRS"),
                 ").",
@@ -91,6 +116,14 @@ def summarise(db: Connection, importer: Importer, report: Report, cache: Cache) 
         ("evaluators", evaluators),
     ]:
         warnings += _lookalikes(kind, found)
+    lookalikes = list(_typos(db, importer))
+    (notes if importer.is_new_study else warnings).extend(_did_you_mean(*it) for it in lookalikes)
+    old_models = output_rows.sizes(db, "model", outputs.first_id)
+    prices = settings.limits.prices if old_models else {}
+    unpriced = [model for model in names.models if prices and model not in (*prices, *old_models)]
+    if unpriced:
+        lacks = f"The study has prices, but none for {listing(unpriced)}, which would count as free. Give one with "
+        warnings.append(Message(lacks, Option("price", "MODEL=AMOUNT"), "."))
     gaps = list(_gaps(names))
     gaps[5:] = [f"and {len(gaps) - 5} more"] if len(gaps) > 5 else []
     ahead = forecast(cache.method)
@@ -98,8 +131,8 @@ def summarise(db: Connection, importer: Importer, report: Report, cache: Cache) 
     if outlook and settings.scale.step != 1:
         outlook += " Targets and bounds are in points of 1-5."
     return ImportSummary(
-        outputs=importer.outputs,
-        scores=importer.scores,
+        outputs=outputs.added,
+        scores=scores.added,
         categories=names.categories,
         tasks=names.tasks,
         models=names.models,
@@ -108,6 +141,51 @@ def summarise(db: Connection, importer: Importer, report: Report, cache: Cache) 
         notes=notes,
         forecast=ahead,
         outlook=outlook,
+        replaced=len(outputs.replaced),
+        judged=importer.judged,
+        incomplete=incomplete,
+        criteria=[criterion.name for criterion in settings.criteria],
+        lookalikes=lookalikes,
+        unpriced=unpriced,
+        changed=importer.changed,
+    )
+
+
+def _changes(db: Connection, importer: Importer, names: Catalogue, incomplete: int) -> Iterator[str]:
+    if replaced := list(importer.outputs.replaced.values()):
+        scores = counted(score_rows.count_answers(db, replaced), "score")
+        yield (
+            f"Replaced: {counted(len(replaced), 'output')}, with {scores} "
+            "of the old text. Such scores stop counting, and stay in the history."
+        )
+    if importer.judged:
+        yield f"Automatic scores: {importer.judged:,}. They never count as a person's."
+    for name in importer.outputs.shown:
+        yield Message(
+            f"Evaluators will see the {name}. To keep it from them, use ", Option("column", f"{name}="), "."
+        )
+    if incomplete:
+        yield incomplete_answers(incomplete)
+    for axis, retired in names.retired.items():
+        if idle := [name for name in retired if name in importer.names[axis]]:
+            yield f"The {axis} {listing(idle)} is retired, so its outputs are kept but not scored."
+
+
+def _typos(db: Connection, importer: Importer) -> Iterator[Lookalike]:
+    """In a new study, a name is held against those that have far more outputs."""
+    for axis, brought in importer.names.items():
+        sizes = output_rows.sizes(db, axis, importer.outputs.first_id or output_rows.next_id(db))
+        old = [] if importer.is_new_study else list(sizes)
+        for name in brought:
+            usual = old or [other for other, size in sizes.items() if size >= _RARE * sizes[name]]
+            if name not in old and (meant := closest(name, usual)):
+                yield Lookalike(axis, name, meant)
+
+
+def _did_you_mean(kind: str, name: str, meant: str) -> Message:
+    merge = Option("rename", shlex.join([kind, name, meant]))
+    return Message(
+        f"The {kind} '{name}' may be a typo. Did you mean '{meant}'? If so, merge them with ", merge, "."
     )
 
 
@@ -125,13 +203,17 @@ def _sharing(identical: int, shared_rows: int, is_on: bool) -> Iterator[str]:
 def _lookalikes(kind: str, names: Sequence[str]) -> Iterator[str]:
     alike = defaultdict(list)
     for name in names:
-        alike["".join(unicodedata.normalize("NFKC", name).casefold().split())].append(name)
+        alike[_spelling(name)].append(name)
     for group in alike.values():
         if len(group) > 1:
             yield (
                 f"The {kind} {listing(group)} differ only in case or spaces, and are kept apart. "
                 "If they are one, spell them alike in the file."
             )
+
+
+def _spelling(name: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def _gaps(names: Catalogue) -> Iterator[str]:

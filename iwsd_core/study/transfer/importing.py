@@ -9,9 +9,11 @@ from typing import Any
 from iwsd_core.errors import StudyError
 from iwsd_core.formats.reading import Reading
 from iwsd_core.storage import files
+from iwsd_core.storage.rehearsal import rehearsing
 from iwsd_core.storage.tables import study_row
 from iwsd_core.study import configuring
-from iwsd_core.study.scoring import rounds, tickets
+from iwsd_core.study.names.in_settings import check_rubric
+from iwsd_core.study.scoring import rounds
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.study_file import StudyFile
 from iwsd_core.study.transfer.import_summary import ImportSummary, summarise
@@ -34,24 +36,41 @@ def create_study(
     )
     with files.new_file(path, keep=not dry_run) as draft, closing(files.connect(draft)) as db:
         study_row.create(db, secrets.token_hex(8), path.name, settings.to_json())
-        return add(StudyFile(path, db), reading)
+        return _import_in_place(StudyFile(path, db), reading, replace=False)
 
 
-def add(file: StudyFile, reading: Reading, dry_run: bool = False) -> ImportSummary:
-    try:
-        with file.writing() as db:
-            importer = Importer(db, reading)
-            importer.run()
-            cache = file.rebuild() if importer.outputs or importer.scores else file.cache()
-            tickets.release_repeats(db, cache)
-            rounds.reuse_scored(db, cache)
-            summary = summarise(db, importer, reading.report, cache)
-            if dry_run:
-                raise _RollBack
-    except _RollBack:
+def add(file: StudyFile, reading: Reading, dry_run: bool = False, replace: bool = False) -> ImportSummary:
+    """It runs on a copy, so that people go on scoring, and then the new rows are brought over."""
+    with file.reading():  # refuses a closed study
         pass
-    return summary
+    with rehearsing(file.path) as rehearsal:
+        copy = StudyFile(file.path, rehearsal.db)
+        summary, changed = _import(copy, reading, replace)
+        if dry_run or not changed:
+            return summary
+        cache = copy.cache()
+        if rehearsal.send_texts():
+            with file.alone():
+                if rehearsal.finish():
+                    file.adopt(cache)
+                    with file.writing() as db:
+                        rounds.start_again(db, file.cache())
+                    return summary
+    return _import_in_place(file, reading.afresh(), replace)  # the study changed meanwhile
 
 
-class _RollBack(Exception):
-    pass
+def _import_in_place(file: StudyFile, reading: Reading, replace: bool) -> ImportSummary:
+    with file.writing() as db:
+        summary, _ = _import(file, reading, replace)
+        rounds.start_again(db, file.cache())
+        return summary
+
+
+def _import(file: StudyFile, reading: Reading, replace: bool) -> tuple[ImportSummary, bool]:
+    """With whether it changed anything."""
+    with file.writing() as db:
+        importer = Importer(db, reading, replace)
+        importer.run()
+        cache = file.rebuild() if importer.changed else file.cache()
+        check_rubric(db, cache.settings, cache.catalogue)
+        return summarise(db, importer, reading.report, cache), importer.changed

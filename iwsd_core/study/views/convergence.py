@@ -20,7 +20,7 @@ from iwsd_core.methods.setup import Event, Setup
 from iwsd_core.storage import Connection
 from iwsd_core.storage.tables import event_rows, score_rows, study_row
 from iwsd_core.storage.tables.event_rows import ScoreEvent
-from iwsd_core.study.cache import Cache, method_event
+from iwsd_core.study.cache import Cache, ToMethod
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.study_file import StudyFile
 from iwsd_core.study.views.decision import History
@@ -50,12 +50,16 @@ class Present(NamedTuple):
     revision: int
     settings: Settings
     setup: Setup
+    to_method: ToMethod
     scores: int
     point: Point
 
     @classmethod
     def of(cls, cache: Cache) -> "Present":
-        return cls(cache.revision, cache.settings, cache.method.setup, cache.scores, Point.of(cache.method))
+        method = cache.method
+        return cls(
+            cache.revision, cache.settings, method.setup, cache.to_method, cache.scores, Point.of(method)
+        )
 
 
 @dataclass
@@ -122,7 +126,9 @@ def _replay(db: Connection, now: Present, counts: set[int]) -> dict[int, tuple[i
     method, count = make_method(now.settings.method, now.setup), 0
     unheard: list[Event] = []
     for row in event_rows.counting_now(db):
-        unheard.append(method_event(row, now.settings.scale))
+        if not (event := now.to_method.event(row)):
+            continue
+        unheard.append(event)
         if isinstance(row, ScoreEvent) and (count := count + 1) in counts:
             method.observe(unheard)
             points[count], unheard = (row.id, Point.of(method)), []

@@ -12,9 +12,11 @@ from iwsd_core.decision.limits import Limits
 from iwsd_core.methods.base import Method
 from iwsd_core.methods.live.forecast import Forecast, forecast
 from iwsd_core.storage import Connection, export_queries
-from iwsd_core.storage.tables import score_rows, twin_rows
+from iwsd_core.storage.tables import extra_rows, score_rows, twin_rows
+from iwsd_core.study import settings_history
 from iwsd_core.study.cache import Cache
 from iwsd_core.study.catalogue import Catalogue
+from iwsd_core.study.names.in_settings import limits_in_play
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.status import State, state_of, uncovered
 from iwsd_core.study.study_file import StudyFile, read_settings
@@ -57,6 +59,21 @@ class View:
         """Any at all, excluded ones too."""
         with self._file.reading() as db:
             return score_rows.last_id(db) > 0
+
+    def incomplete(self) -> int:
+        """How many answers do not count because they lack a criterion."""
+        with self._file.reading_unlocked() as db:
+            return score_rows.count_incomplete(db)
+
+    def extras(self) -> list[str]:
+        """The outputs' other columns, which `show` may name."""
+        with self._file.reading() as db:
+            return [column.name for column in extra_rows.columns(db) if column.of_outputs]
+
+    def settings_changes(self) -> list[str]:
+        """In words, oldest first."""
+        with self._file.reading() as db:
+            return [period.in_words() for period in settings_history.read(db) if period.changed]
 
     def meets_tolerance(self) -> bool:
         """A method with a rule of its own can be done without it."""
@@ -118,8 +135,8 @@ class View:
                 simulated=settings.simulated,
                 state=now,
                 scores=cache.scores,
-                outputs=len(cache.unscored),
-                scored=int(np.count_nonzero(~cache.unscored)),
+                outputs=len(names.ids),
+                scored=int(np.count_nonzero(~cache.unscored_in_pool)),
                 shared=_count_shared(db, cache),
                 scale=settings.scale,
                 tolerance=settings.tolerance,
@@ -133,8 +150,8 @@ class View:
                 categories=names.categories,
                 tasks=names.tasks,
                 models=names.models,
-                limits=settings.limits.in_words(names.models),
-                evaluators=len(cache.given.keys() - cache.excluded),
+                limits=limits_in_play(settings, names).in_words(names.models),
+                evaluators=len((+cache.given).keys() - cache.excluded),
                 present=names.pool.present,
                 assignment=method.assignment().copy(),
                 rivals=verdict.rivals.copy(),
@@ -155,6 +172,7 @@ class View:
 
 def _count_shared(db: Connection, cache: Cache) -> int:
     """Outputs that count as scored although nobody who counts has read them."""
-    return (
-        int(np.count_nonzero(~cache.unscored[twin_rows.unread(db)])) if cache.settings.share_identical else 0
-    )
+    if not cache.settings.share_identical:
+        return 0
+    unread = twin_rows.unread(db)
+    return int(np.count_nonzero(~cache.unscored[unread] & (cache.catalogue.numbers[unread] >= 0)))

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from openpyxl import load_workbook
 
 from iwsd_core.errors import StudyError
-from iwsd_core.formats.exports.hf_dataset import DatasetFacts, write_dataset
+from iwsd_core.formats.exports.hf_dataset import DatasetFacts, Rubric, Sampling, write_dataset
 from iwsd_core.formats.exports.litellm import write_router
 from iwsd_core.formats.exports.writing import write_table, write_text
 from tests.formats.helpers import read, values
@@ -172,7 +172,11 @@ def test_a_router_names_promptfoos_providers_as_litellm_does(tmp_path, ours, lit
 @pytest.mark.parametrize("simulated", [False, True])
 def test_a_dataset_has_its_data_and_a_card(tmp_path, simulated):
     facts = DatasetFacts(
-        "a: b", rubric={1: "<b>bad</b> | x", 5: "good"}, agreement="Alpha is 0.7.", simulated=simulated
+        "a: b",
+        rubrics=[Rubric("", {1: "<b>bad</b> | x", 5: "good"})],
+        samplings=[Sampling("iwsd-live", 3, True)],
+        agreement={"": "Alpha is 0.7."},
+        simulated=simulated,
     )
     write_dataset(tmp_path / "out", SCORES, [scored("x"), scored("x"), scored("y", "8")], facts)
     _, header, card = (tmp_path / "out" / "README.md").read_text().split("---\n", 2)

@@ -1,0 +1,127 @@
+"""A private copy of a study for an import to run in, and the bringing over of what that import wrote.
+
+Reading files takes seconds, and SQLite has one writer at a time. So the study itself is locked only to copy
+the new rows in. The long texts go ahead in small transactions: until a row refers to them, they change nothing.
+"""
+
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from iwsd_core.storage import Connection, files
+
+_TEXTS_AT_ONCE = 1000
+# Scoring never changes a row of these, and whatever does raises the revision.
+_CHANGED_IN_PLACE = ("outputs", "extra_columns", "judge_values")
+_ONLY_APPENDED = ("texts", "people", "scores", "events")
+
+
+class Rehearsal:
+    def __init__(self, copy: Path, original: Connection, db: Connection) -> None:
+        self.db = db  # the copy
+        self._copy, self._original = copy, original
+        self._last = {table: _last_id(db, table) for table in _ONLY_APPENDED}
+        self._study = db.execute("select revision, settings from study").fetchone()
+
+    def send_texts(self) -> bool:
+        """The slow part of bringing the changes over. False if someone else has added texts meanwhile."""
+        db, first, last = self._original, self._last["texts"], _last_id(self.db, "texts")
+        db.execute("attach ? as copy", [str(self._copy)])
+        db.execute("pragma synchronous = normal")
+        # From the top down, so that the first batch takes the highest id and others number theirs after it.
+        for end in range(last, first, -_TEXTS_AT_ONCE):
+            started = time.perf_counter()
+            try:
+                with _writing(db):
+                    db.execute(
+                        "insert into main.texts select * from copy.texts where id > ? and id <= ?",
+                        [max(end - _TEXTS_AT_ONCE, first), end],
+                    )
+            except sqlite3.IntegrityError:
+                return False
+            time.sleep(time.perf_counter() - started)  # a waiting writer only polls for its turn
+        for table in _CHANGED_IN_PLACE:
+            db.execute(
+                f"create temp table changed_{table} as select * from copy.{table} except select * from main.{table}"
+            )
+        return True
+
+    def finish(self) -> bool:
+        """In one transaction. False, with nothing changed, if the study has moved in a way that bears on them."""
+        db = self._original
+        db.execute("pragma synchronous = full")
+        db.execute("pragma foreign_keys = off")  # the copy checked them
+        with _writing(db):
+            if self._has_moved():
+                return False
+            for table in _CHANGED_IN_PLACE:
+                db.execute(f"insert or replace into main.{table} select * from changed_{table} order by 1")
+            db.execute("delete from main.identical")
+            db.execute("insert into main.identical select * from copy.identical")
+            db.execute("insert into main.people select * from copy.people where id > :people", self._last)
+            self._send_scores()
+            db.execute("update main.study set revision = (select revision from copy.study)")
+        return True
+
+    def _has_moved(self) -> bool:
+        db, last = self._original, self._last
+        same_output_and_person = db.execute(
+            "select output, person from main.scores where id > :scores"
+            " intersect select output, person from copy.scores where id > :scores",
+            last,
+        )
+        return bool(
+            db.execute("select revision, settings from main.study").fetchone() != self._study
+            or min(_last_id(db, "main.people"), _last_id(db, "copy.people")) > last["people"]
+            or same_output_and_person.fetchall()
+        )
+
+    def _send_scores(self) -> None:
+        """Their events keep their ids, and come before those of the meantime. So the copy's cache stays true."""
+        db = self._original
+        ids = self._last | {
+            "shift": _last_id(db, "main.scores") - self._last["scores"],
+            "added": _last_id(db, "copy.events") - self._last["events"],
+        }
+        columns = [row[1] for row in db.execute("pragma main.table_info(scores)")]
+        values = [f"{name} + :shift" if name in ("id", "superseded_by") else name for name in columns]
+        db.execute(
+            f"insert into main.scores select {', '.join(values)} from copy.scores where id > :scores", ids
+        )
+        db.execute("update main.events set id = -id - :added where id > :events", ids)
+        db.execute("update main.events set id = -id where id < 0")
+        db.execute(
+            "insert into main.events (id, score) select id, score + :shift from copy.events where id > :events",
+            ids,
+        )
+
+
+@contextmanager
+def rehearsing(path: Path) -> Iterator[Rehearsal]:
+    """The copy lies beside the study, and is gone afterwards."""
+    with (
+        files.storage_errors(path),
+        files.scratch_beside(path) as copy,
+        closing(files.connect(path)) as original,
+        closing(files.connect(copy)) as db,
+    ):
+        db.execute("pragma synchronous = off")
+        original.conn.backup(db.conn)
+        db.execute("pragma journal_mode = memory")
+        yield Rehearsal(copy, original, db)
+
+
+@contextmanager
+def _writing(db: Connection) -> Iterator[None]:
+    db.execute("begin immediate")
+    try:
+        yield
+        db.commit()
+    finally:
+        db.rollback()
+
+
+def _last_id(db: Connection, table: str) -> int:
+    return db.execute(f"select coalesce(max(id), 0) from {table}").fetchone()[0]

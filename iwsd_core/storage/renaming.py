@@ -1,0 +1,92 @@
+"""Giving a name to all the rows that bear another, and joining two outputs or two people into one."""
+
+import json
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+
+from iwsd_core.storage import Connection
+
+Axis = Literal["category", "task", "model"]
+_TEXTS = ("output", "input", "prompt", "context", "reference")
+
+
+class Meeting(NamedTuple):
+    """Two outputs that a merge would put in one place."""
+
+    old: int
+    kept: int
+    category: str  # of the old one, as are the next three
+    item: str
+    task: str
+    model: str
+    texts: dict[str, tuple[int | None, int | None]]  # by column: the old one's and the kept one's
+
+
+def meetings(db: Connection, axis: Axis, old: str, new: str) -> list[Meeting]:
+    same = [name for name in ("category", "item", "task", "model") if name != axis]
+    return _pairs(db, axis, old, new, " and ".join(f"a.{name} = b.{name}" for name in same))
+
+
+def first_mixed_item(db: Connection, axis: Axis, old: str, new: str) -> Meeting | None:
+    """Two outputs of different source texts that would come to be one item's, on one task."""
+    same = " and ".join(f"a.{name} = b.{name}" for name in ("category", "item", "task") if name != axis)
+    found = _pairs(db, axis, old, new, f"{same} and a.input != b.input limit 1")
+    return found[0] if found else None
+
+
+def rename_outputs(db: Connection, axis: Axis, old: str, new: str) -> None:
+    """A check question that is there under both names is kept once."""
+    db.execute(f"update or ignore outputs set {axis} = ? where {axis} = ?", [new, old])
+    db.execute(
+        f"delete from expected_scores where output in (select id from outputs where {axis} = ?)", [old]
+    )
+
+
+def join_outputs(db: Connection, kept_for: Mapping[int, int]) -> None:
+    """All that refers to an old output goes to the one that is kept for it, and the old row goes."""
+    moves = [(kept, old) for old, kept in kept_for.items()]
+    db.execute("delete from identical")
+    for table in ("scores", "tickets", "judge_values"):
+        db.conn.executemany(f"update or ignore {table} set output = ? where output = ?", moves)
+    db.conn.executemany(
+        "update outputs set (cost, latency, extras) = (select coalesce(outputs.cost, old.cost),"
+        " coalesce(outputs.latency, old.latency), coalesce(outputs.extras, old.extras)"
+        " from outputs old where old.id = ?2) where id = ?1",
+        moves,
+    )
+    for table, column in ("judge_values", "output"), ("outputs", "id"):
+        db.conn.executemany(f"delete from {table} where {column} = ?", [(old,) for old in kept_for])
+    for number, saved in db.conn.execute("select id, outputs from rounds").fetchall():
+        if not kept_for.keys().isdisjoint(outputs := json.loads(saved)):
+            joined = list(dict.fromkeys(kept_for.get(output, output) for output in outputs))
+            db.conn.execute("update rounds set outputs = ? where id = ?", [json.dumps(joined), number])
+
+
+def rename_person(db: Connection, person: int, name: str) -> None:
+    db.execute("update people set name = ? where id = ?", [name, person])
+
+
+def join_people(db: Connection, old: int, kept: int) -> None:
+    db.execute("update links set seat = coalesce(seat, person) where person = ?", [old])
+    for table in ("scores", "tickets", "rounds", "links"):
+        db.execute(f"update {table} set person = ? where person = ?", [kept, old])
+    db.execute(
+        "update people set (joined, active_at) = (select max(joined), max(active_at) from people"
+        " where id in (?1, ?2)) where id = ?1",
+        [kept, old],
+    )
+    db.execute("delete from people where id = ?", [old])
+
+
+def _pairs(db: Connection, axis: Axis, old: str, new: str, where: str) -> list[Meeting]:
+    rows = db.execute(
+        "select a.id, b.id, a.category, a.item, a.task, a.model,"
+        f" {', '.join(f'a.{name}, b.{name}' for name in _TEXTS)} from outputs a cross join outputs b"
+        f" where a.{axis} = ? and b.{axis} = ? and a.id >= 0 and b.id >= 0"
+        f" and a.replaced is null and b.replaced is null and {where}",
+        [old, new],
+    )
+    return [
+        Meeting._make([*row[:6], dict(zip(_TEXTS, zip(row[6::2], row[7::2], strict=True), strict=True))])
+        for row in rows
+    ]

@@ -1,0 +1,32 @@
+"""The table `expected_scores`: the right scores of the check questions that are still asked."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from iwsd_core.storage import Connection
+from iwsd_core.storage.tables.score_rows import Part
+
+
+class CheckQuestion(NamedTuple):
+    id: int
+    category: str
+    task: str
+    last_ticket: int | None  # on which one person met it
+
+
+def set_expected(db: Connection, check: int, expected: Iterable[Part]) -> None:
+    """A part with no criterion is the overall score. With no parts, it is no longer asked."""
+    db.conn.execute("delete from expected_scores where output = ?", [check])
+    db.conn.executemany(
+        "insert into expected_scores (output, criterion, value, low, high) values (?, ?, ?, ?, ?)",
+        [(check, *one) for one in expected],
+    )
+
+
+def asked(db: Connection, person: int) -> list[CheckQuestion]:
+    rows = db.conn.execute(
+        "select id, category, task, (select max(id) from tickets where output = outputs.id and person = ?"
+        " and state != 'released') from outputs where id in (select output from expected_scores) order by id",
+        [person],
+    )
+    return [CheckQuestion(*row) for row in rows]

@@ -1,0 +1,36 @@
+"""Names that are probably one name, spelled in two ways."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from difflib import SequenceMatcher
+
+_SHORTEST_WORD = 4  # letters; shorter words that differ, such as "de" and "fr", are meant to
+_LEAST_LIKENESS = 0.75
+
+
+def closest(name: str, others: Iterable[str]) -> str | None:
+    """The one that it may be a typo of: they differ in case or punctuation, or a little in one word.
+
+    Digits must be the same, since "gpt-4" and "gpt-5" are two models.
+    """
+    likeness, found = max(
+        ((_likeness(name, other), other) for other in others if other != name), default=(0, "")
+    )
+    return found if likeness >= _LEAST_LIKENESS else None
+
+
+def _likeness(one: str, other: str) -> float:
+    ours, theirs = _words(one), _words(other)
+    if re.findall(r"\d+", one) != re.findall(r"\d+", other) or not ours:
+        return 0
+    if "".join(ours) == "".join(theirs):
+        return 1
+    differing = [pair for pair in zip(ours, theirs, strict=False) if pair[0] != pair[1]]
+    if len(ours) != len(theirs) or len(differing) != 1 or max(map(len, differing[0])) < _SHORTEST_WORD:
+        return 0
+    return SequenceMatcher(None, *differing[0]).ratio()
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", name).casefold())

@@ -1,0 +1,164 @@
+"""The outputs of an import's rows: new ones, those that the study has already, and new texts for those."""
+
+import time
+from collections import Counter
+from collections.abc import Callable
+
+from iwsd_core.errors import Message, Option, counted
+from iwsd_core.formats.report import Report
+from iwsd_core.formats.row import Row
+from iwsd_core.storage import Connection
+from iwsd_core.storage.tables import output_rows, text_rows
+from iwsd_core.storage.tables.output_rows import OutputRow
+from iwsd_core.study.transfer.import_extras import ExtraKeeper
+
+_TEXTS = ("output", "input", "prompt", "context", "reference")
+_REPLACE = Option("replace")
+
+
+class OutputWriter:
+    def __init__(
+        self, db: Connection, report: Report, keep: Callable[[str], int], extras: ExtraKeeper, replace: bool
+    ) -> None:
+        self.first_id = self._next_id = output_rows.next_id(db)  # of those that this import makes
+        self.added = 0
+        self.known = 0  # rows whose output the study had before
+        self.sourceless = 0  # outputs added with neither source text nor instruction
+        self.shown: dict[str, None] = {}  # "context" and "reference", if new texts have them
+        self.replaced: dict[int, int] = {}  # each new text's id: the old one's
+        self.updated: set[int] = set()  # known outputs that gained or changed a cost, a latency or extras
+        self._db, self._report, self._keep, self._extras, self._replace = db, report, keep, extras, replace
+        self._last: OutputRow | None = None  # an output's rows tend to come together
+        self._met: set[int] = set()  # known outputs, when replacing
+        self._unfollowed: Counter[tuple[str, bool]] = (
+            Counter()
+        )  # by column, and whether the study had it before
+        self._first_unfollowed: dict[tuple[str, bool], str] = {}
+
+    def write(self, row: Row, extras: int | None) -> int | None:
+        """The output's id, or None if the row clashes with an earlier one."""
+        new = self._row(row, extras)
+        if self._last and self._last[1:5] == new[1:5]:
+            stored = self._last
+        elif output_rows.insert(self._db, new):
+            self._last, self._next_id = new, new.id + 1
+            self.added += 1
+            self.sourceless += not row.input and not row.prompt
+            self._note_shown(new)
+            return new.id
+        else:
+            stored = output_rows.find(self._db, *new[1:5])
+        self._last = self._again(row, new, stored)
+        return self._last.id if self._last else None
+
+    def finish(self) -> None:
+        for (column, was_known), count in self._unfollowed.items():
+            differs = (
+                f"{self._first_unfollowed[column, was_known]}{f' and {count - 1:,} more' * (count > 1)}: "
+            )
+            if not was_known:
+                self._report.warn(f"{differs}the {column} differs from an earlier row's, which was kept.")
+                continue
+            effect = "; scores of the old texts then stop counting" * (column in _TEXTS)
+            kept = f"{differs}the {column} differs from the study's, which was kept. To take the file's, use "
+            self._report.warn(Message(kept, _REPLACE, f"{effect}."))
+        if self.updated:
+            self._report.notes.append(
+                f"Cost, latency or extra columns updated: {counted(len(self.updated), 'output')}."
+            )
+
+    def _row(self, row: Row, extras: int | None) -> OutputRow:
+        keep = self._keep
+        return OutputRow(
+            self._next_id,
+            row.category,
+            row.item,
+            row.task,
+            row.model,
+            keep(row.input),
+            keep(row.prompt),
+            keep(row.context) if row.context else None,
+            keep(row.reference) if row.reference else None,
+            keep(row.output),
+            len(row.input) + len(row.context) + len(row.reference),
+            len(row.output),
+            row.note,
+            row.place,
+            row.sample_of,
+            row.cost,
+            row.latency,
+            extras,
+        )
+
+    def _again(self, row: Row, new: OutputRow, stored: OutputRow) -> OutputRow | None:
+        """A blank in the file leaves what the study has."""
+        was_known = stored.id < self.first_id
+        may_replace = self._replace and was_known and stored.id not in self._met
+        if may_replace:
+            self._met.add(stored.id)
+        differing = [
+            name
+            for name in _TEXTS
+            if getattr(new, name) != getattr(stored, name) and (name == "output" or getattr(row, name))
+        ]
+        if differing and may_replace:
+            return self._with_details(row, new, self._in_place_of(stored, new, differing), replace=True)
+        if differing and differing[0] in ("output", "input"):
+            self._refuse(row, stored, differing[0], was_known and not self._replace)
+            return None
+        for name in differing:
+            self._not_followed(row, name, was_known)
+        self.known += was_known
+        return self._with_details(row, new, stored, may_replace)
+
+    def _in_place_of(self, stored: OutputRow, new: OutputRow, differing: list[str]) -> OutputRow:
+        texts = stored._replace(**{name: getattr(new, name) for name in differing})
+        read_once = (text_rows.read(self._db, text) for text in (texts.input, texts.context, texts.reference))
+        texts = texts._replace(id=new.id, origin=new.origin, input_length=sum(map(len, read_once)))
+        if "output" in differing:  # the rest was about the old reply
+            texts = texts._replace(output_length=new.output_length, note=new.note, cost=None, latency=None)
+        output_rows.mark_replaced(self._db, stored.id, time.time())
+        output_rows.insert(self._db, texts)
+        self.replaced[new.id], self._next_id = stored.id, new.id + 1
+        self._note_shown(new)
+        return texts
+
+    def _with_details(self, row: Row, new: OutputRow, stored: OutputRow, replace: bool) -> OutputRow:
+        was_known, joined = stored.id < self.first_id, stored
+        for name in ("cost", "latency"):
+            if (value := getattr(new, name)) not in (None, getattr(stored, name)):
+                if replace or getattr(stored, name) is None:
+                    joined = joined._replace(**{name: value})
+                else:
+                    self._not_followed(row, name, was_known)
+        if new.extras != stored.extras:
+            scored = row.score is not None
+            if scored and not was_known and stored.origin.rpartition(",")[0] == row.place.rpartition(",")[0]:
+                self._extras.note_gaps(stored.extras, row.extras)
+            extras, unfollowed = self._extras.joined(stored.extras, row.extras, scored, replace)
+            joined = joined._replace(extras=extras)
+            for name in unfollowed:
+                self._not_followed(row, f"column '{name}'", was_known)
+        if joined != stored:
+            output_rows.set_details(self._db, joined)
+            self.updated.update([stored.id] * was_known)
+        return joined
+
+    def _note_shown(self, new: OutputRow) -> None:
+        if new.context:
+            self.shown["context"] = None
+        if new.reference:
+            self.shown["reference"] = None
+
+    def _not_followed(self, row: Row, column: str, was_known: bool) -> None:
+        self._unfollowed[column, was_known] += 1
+        self._first_unfollowed.setdefault((column, was_known), row.place)
+
+    def _refuse(self, row: Row, stored: OutputRow, column: str, could_replace: bool) -> None:
+        clash = (
+            f"item '{row.item}', task '{row.task}' and model '{row.model}' have a different {column} in "
+            f"{stored.origin}. Remove one of the two rows, or give it its own item or model name"
+        )
+        self._report.bad(
+            row.place, Message(clash, ". To take the new text, use ", _REPLACE) if could_replace else clash
+        )

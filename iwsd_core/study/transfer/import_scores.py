@@ -1,0 +1,168 @@
+"""The earlier scores on an import's rows, each under its criterion."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from iwsd_core.errors import Message, Option, StudyError, counted, listing
+from iwsd_core.formats.report import Report
+from iwsd_core.formats.row import Row
+from iwsd_core.storage import Connection
+from iwsd_core.storage.tables import person_rows, score_rows
+from iwsd_core.storage.tables.score_rows import NewAnswer, Part, StoredScore
+from iwsd_core.study.criteria import Criterion, folded
+from iwsd_core.study.scale import Scale
+from iwsd_core.study.scoring import overall
+from iwsd_core.study.settings import Settings
+from iwsd_core.study.transfer.import_criteria import Labels
+
+UNNAMED = "imported"  # the evaluator of earlier scores that name none
+_NO_SCORES = Option("no-scores")
+
+
+class ScoreWriter:
+    def __init__(self, db: Connection, report: Report, settings: Settings, is_new_study: bool) -> None:
+        self.added = 0
+        self.shared = 0  # rows whose score was only passed on from a twin
+        self._db, self._report, self._settings, self._is_new_study = db, report, settings, is_new_study
+        self._last_old_score = score_rows.last_id(db)
+        self._people = {person.name: person.id for person in person_rows.everyone(db)}
+        self._unnamed: Counter[tuple[int, str]] = Counter()  # by output and criterion
+        self._simulated = None if is_new_study and not settings.simulated else settings.simulated
+        self._labels = Labels()
+        self._strays: Counter[str] = Counter()  # scores under a name that is no criterion of their task
+        self._repeated: list[str] = []
+        self._outdated: list[str] = []
+        self._of_old_text = 0
+        self._on_new_text = 0
+
+    def write(self, row: Row, output: int, extras: int | None, replaces: int | None) -> None:
+        """`replaces` is the id of the output's old text, if this import replaced it."""
+        if row.score is None or row.shared:
+            self.shared += row.shared
+            return
+        criterion = self._criterion(row)
+        name = criterion.name if criterion else row.criterion.strip() or self._settings.criterion
+        scale = Scale(*row.scale) if row.scale else criterion.scale if criterion else self._settings.scale
+        if not scale.holds(row.score):
+            self._refuse(row, row.score, scale, criterion)
+            return
+        self._check_simulated(row)
+        if row.time is not None and score_rows.was_given_at(
+            self._db, output if replaces is None else replaces, row.score, row.time, self._last_old_score
+        ):
+            self._of_old_text += replaces is not None
+            return  # the study's own score, perhaps under a pseudonym
+        person = self._person(row.evaluator or self._next_unnamed(output, name))
+        earlier = score_rows.given_by(self._db, person, output)
+        part = overall.part_on(scale, name, row.score, self._settings)
+        if self._is_news(row, part, earlier):
+            self._labels.note(row, name, scale, output, earlier, self._last_old_score)
+            self._strays.update([name] * (bool(self._settings.criteria) and not criterion))
+            self._on_new_text += replaces is not None
+            self._append(row, NewAnswer(output, person, [part], None, False, extras=extras), earlier)
+
+    def finish(self, tasks: Sequence[str]) -> Settings:
+        """The settings, with what a new study takes from its scores: its criteria, and whether it is simulated."""
+        self._warn()
+        settings = self._settings
+        if not settings.criteria and not self._is_new_study:
+            self._labels.check_one(self._report, settings)
+        elif not settings.criteria:
+            settings = self._labels.applied_to(settings, tasks)
+            if settings.scale != self._settings.scale or settings.criteria:
+                overall.recount(self._db, settings)
+        return replace(settings, simulated=bool(self._simulated))
+
+    def _criterion(self, row: Row) -> Criterion | None:
+        if not self._settings.criteria:
+            return None
+        criteria = self._settings.criteria_for(row.task)
+        if len(criteria) == 1 and not row.criterion.strip():
+            return criteria[0]
+        return next((it for it in criteria if folded(it.name) == folded(row.criterion)), None)
+
+    def _is_news(self, row: Row, part: Part, earlier: list[StoredScore]) -> bool:
+        """What the study held before stands. Within the import, a later score corrects an earlier one."""
+        if self._settings.criteria or not earlier or earlier[0].id > self._last_old_score:
+            earlier = _under(part, earlier)
+        if earlier and earlier[0].id <= self._last_old_score:
+            if part.value not in [given.part.value for given in earlier]:
+                self._outdated.append(row.place)
+            return False
+        if earlier and earlier[-1].part.value == part.value:
+            return False
+        self.added += not earlier
+        self._repeated += [row.place] * bool(earlier)
+        return True
+
+    def _append(self, row: Row, answer: NewAnswer, earlier: list[StoredScore]) -> None:
+        if not self._settings.criteria:  # its labels may yet turn out to be criteria
+            earlier = _under(answer.parts[0], earlier)
+        total, corrects, supersedes = overall.effect(self._settings, row.task, earlier, answer.parts)
+        details = total, corrects, row.comment, row.time, row.round, row.probability, answer.extras
+        score_rows.append(
+            self._db, NewAnswer(answer.output, answer.person, answer.parts, *details), supersedes
+        )
+
+    def _refuse(self, row: Row, score: float, scale: Scale, criterion: Criterion | None) -> None:
+        whose = f" of '{criterion.name}'" if criterion else ""
+        fault = f"the score {score:g} is off the scale {scale.low:g}-{scale.high:g}{whose}. Correct it, "
+        rescale = Message("give the file's scale (", Option("scale", "LOW-HIGH"), "), ")
+        if criterion:
+            rescale = Message("give the criterion the file's scale (", Option("rubric", "FILE"), "), ")
+        may_rescale = not row.scale and (self._is_new_study or criterion)
+        leave_out = Message("or leave earlier scores out (", _NO_SCORES, ")")
+        self._report.bad(row.place, Message(fault, rescale if may_rescale else "", leave_out))
+
+    def _check_simulated(self, row: Row) -> None:
+        if self._simulated is None:
+            self._simulated = row.simulated
+        if row.simulated != self._simulated:
+            fault = f"{row.place}: simulated scores and people's scores cannot share a study. "
+            raise StudyError(
+                Message(fault, "Keep them in separate studies, or leave the scores out (", _NO_SCORES, ").")
+            )
+
+    def _next_unnamed(self, output: int, criterion: str) -> str:
+        self._unnamed[key := (output, folded(criterion))] += 1
+        return UNNAMED if self._unnamed[key] == 1 else f"{UNNAMED}-{self._unnamed[key]}"
+
+    def _person(self, name: str) -> int:
+        if name not in self._people:
+            self._people[name] = person_rows.insert_absent(self._db, name)
+        return self._people[name]
+
+    def _warn(self) -> None:
+        report = self._report
+        if self._repeated:
+            report.warn(
+                f"{len(self._repeated):,} row(s) score an output again for the same evaluator, first at "
+                f"{self._repeated[0]}. The later score counts as a correction."
+            )
+        if self._outdated:
+            report.warn(
+                f"{len(self._outdated):,} score(s) differ from what the study holds for that evaluator, first "
+                f"at {self._outdated[0]}. The study's were kept. If they are someone else's, name that "
+                "person in an 'evaluator' column."
+            )
+        if self._strays:
+            names = listing(name or "(no name)" for name in self._strays)
+            kept = (
+                f"The study has no criterion {names} for the task of {counted(self._strays.total(), 'score')}. "
+                "They are kept and exported, but count only if you add such a criterion ("
+            )
+            report.warn(Message(kept, Option("rubric", "FILE"), ")."))
+        if self._of_old_text:
+            report.notes.append(
+                f"Left out: {counted(self._of_old_text, 'score')} given to a text that is now replaced."
+            )
+        if self._on_new_text:
+            beside = (
+                f"The replaced rows have {counted(self._on_new_text, 'score')}, taken to be of the new texts."
+            )
+            report.warn(Message(beside, " If they are of the old ones, leave them out (", _NO_SCORES, ")."))
+
+
+def _under(part: Part, scores: list[StoredScore]) -> list[StoredScore]:
+    return [score for score in scores if folded(score.part.criterion) == folded(part.criterion)]
