@@ -10,7 +10,7 @@ from iwsd_core.formats.columns import fold
 from iwsd_core.formats.conversion import judges
 from iwsd_core.formats.conversion.items import Clashes, ClashFinder, Items
 from iwsd_core.formats.conversion.table_rows import TableRows
-from iwsd_core.formats.criteria import Criteria, of_one_criterion
+from iwsd_core.formats.criteria import Criteria
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions, Row
 from iwsd_core.formats.shapes.pipeline import by_output, by_score

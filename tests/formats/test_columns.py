@@ -49,11 +49,6 @@ def test_two_candidates_need_the_option(tmp_path):
         (WIDE, {"wide": ["llama"]}, "no column 'llama' for --wide llama"),
         (WIDE, {"columns": {"output": "reply"}}, "no column 'reply' for --column output=reply"),
         (WIDE, {"columns": {"gpt": "output"}}, "--column OURS=THEIRS"),
-        (
-            CRITERIA,
-            {},
-            "2 criteria: 'Fluency', 'relevance'. Only one can be used. Choose it with --criterion",
-        ),
         (CRITERIA, {"criterion": "style"}, "Give --criterion one of 'Fluency', 'relevance'"),
         ("model,output,score\na,x,1\n", {"criterion": "style"}, "Leave --criterion out"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", {}, "is not a table"),

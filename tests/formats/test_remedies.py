@@ -36,7 +36,6 @@ def on_a_page(message):
         (PLAIN, {"delimiter": "::"}, "<delimiter> is '::'"),
         (PLAIN, {"encoding": "nope"}, "Give <encoding> a name"),
         (PLAIN, {"criterion": "tone"}, "Leave <criterion> out"),
-        (CRITERIA, {}, "Choose it with <criterion>, or leave the scores out with <no-scores>."),
         (CRITERIA, {"criterion": "nope"}, "Give <criterion> one of"),
         (PLAIN + "q,,y\n", {}, "line 3: it names no model. Fill it in, or give <model>."),
         ("input,model,output,score\nq,a,x,good\n", {}, "<no-scores>."),

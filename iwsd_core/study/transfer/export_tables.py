@@ -17,6 +17,7 @@ from iwsd_core.study.scale import USUAL_SCALE
 from iwsd_core.study.scoring.overall import on_scale
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.study_file import read_settings
+from iwsd_core.study.transfer.import_extras import EXPORT_PREFIX
 
 _OUTPUT: dict[str, type] = dict.fromkeys(OutputTexts._fields, str)
 _DETAILS: dict[str, type] = {
@@ -52,7 +53,7 @@ class _Optional:
         self._extras = [it for it in extra_rows.columns(db) if extras and (of_scores or it.of_outputs)]
         self.columns = dict(usual) | {name: _DETAILS[name] for name in self._details}
         for extra in self._extras:
-            self.columns[_unused(extra.name, self.columns, "extra_")] = extra.kind
+            self.columns[_unused(extra.name, self.columns, EXPORT_PREFIX)] = extra.kind
 
     def values(self, details: OutputDetails, of_score: str = "") -> Sequence[Any]:
         if not self._extras:

@@ -3,10 +3,12 @@
 import json
 from collections.abc import Callable
 
-from iwsd_core.formats.row import Extras
+from iwsd_core.formats.row import Extras, Row
 from iwsd_core.storage import Connection
 from iwsd_core.storage.tables import extra_rows, output_rows, text_rows
 from iwsd_core.storage.tables.extra_rows import ExtraColumn
+
+EXPORT_PREFIX = "extra_"  # of an extra whose name is that of one of an export's own columns
 
 
 class ExtraKeeper:
@@ -15,7 +17,18 @@ class ExtraKeeper:
     def __init__(self, db: Connection, keep: Callable[[str], int]) -> None:
         self._db, self._keep = db, keep
         self._columns = {column.name: column for column in extra_rows.columns(db)}
+        self._prefixed = {
+            EXPORT_PREFIX + it: it for it in self._columns if EXPORT_PREFIX + it not in self._columns
+        }
         self._of_scores: set[str] = set()  # found so in this import
+
+    def under_own_names(self, row: Row) -> Row:
+        """For a study's own export, read again."""
+        if not row.extras or self._prefixed.keys().isdisjoint(row.extras):
+            return row
+        return row._replace(
+            extras={self._prefixed.get(name, name): value for name, value in row.extras.items()}
+        )
 
     def keep(self, extras: Extras) -> int | None:
         if not extras:

@@ -24,6 +24,7 @@ class Importer:
         if self.is_new_study and not settings.criteria:
             settings = replace(settings, criterion=settings.criterion or reading.options.criterion or "")
         reading.criteria = [criterion.name for criterion in settings.criteria]
+        reading.scale = settings.scale
         self._extras = ExtraKeeper(db, keep)
         self.outputs = OutputWriter(db, reading.report, keep, self._extras, replace_texts)
         self.scores = ScoreWriter(db, reading.report, settings, self.is_new_study)
@@ -41,6 +42,7 @@ class Importer:
             categories[row.category] = tasks[row.task] = models[row.model] = None
             if cells != (cells := len(categories) * len(tasks) * len(models)):
                 check_size(len(categories), len(tasks), len(models))
+            row = self._extras.under_own_names(row)
             extras = self._extras.keep(row.extras)
             if (output := self.outputs.write(row, extras)) is not None:
                 self.scores.write(row, output, extras, self.outputs.replaced.get(output))

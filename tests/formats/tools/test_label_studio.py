@@ -42,12 +42,11 @@ def test_only_peoples_ratings_count(save, read):
     assert [row.score for row in read(path, scores=False)] == [None]
 
 
-def test_several_controls_need_a_criterion(save):
+def test_several_controls_are_several_criteria(save):
     path = save(
         "export.json", [studio_task(annotation(control("style", "rating", 5), control("truth", "number", 2)))]
     )
-    with pytest.raises(StudyError, match="'style', 'truth'"):
-        list(Reading(path))
+    assert [(row.criterion, row.score) for row in Reading(path)] == [("style", 5), ("truth", 2)]
     assert [row.score for row in Reading(path, ReadOptions(criterion="Truth"))] == [2]
 
 
