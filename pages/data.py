@@ -3,7 +3,8 @@
 import streamlit as st
 
 from iwsd_core.web import visitor
-from iwsd_core.web.forms import downloads, generating, importing, settings
+from iwsd_core.web.forms import generating, settings
+from iwsd_core.web.forms.data import downloads, importing
 from iwsd_core.web.library import library
 from iwsd_core.web.widgets import said, say
 

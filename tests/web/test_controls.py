@@ -39,7 +39,7 @@ def test_users_text_that_looks_like_a_flag_stays_and_so_does_a_suggested_value()
 
 def test_every_control_named_is_on_a_page():
     forms = "".join(
-        file.read_text(encoding="utf-8") for file in Path(controls.__file__).parent.glob("forms/*.py")
+        file.read_text(encoding="utf-8") for file in Path(controls.__file__).parent.glob("forms/**/*.py")
     )
     labels = re.findall("“(.*?)”", " ".join(controls._CONTROLS.values()))
     assert [label for label in labels if label not in forms] == []

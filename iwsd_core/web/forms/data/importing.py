@@ -13,7 +13,8 @@ from iwsd_core.study.settings import Settings
 from iwsd_core.study.study import Study, create_study
 from iwsd_core.study.transfer.import_summary import ImportSummary
 from iwsd_core.web import visitor
-from iwsd_core.web.forms import draft, limits, outlook, settings, uploads
+from iwsd_core.web.forms import limits, outlook, settings, uploads
+from iwsd_core.web.forms.data import draft
 from iwsd_core.web.library import key_of, library
 from iwsd_core.web.widgets import errors_shown, remembered, rerun_saying, row_counter, said, say
 
