@@ -13,7 +13,8 @@ from iwsd_core.cli.terminal import printable
 from iwsd_core.errors import StudyError
 
 COMMANDS = (
-    *("demo", "new", "add", "serve", "invite", "link", "status", "set", "export", "backup"),
+    *("demo", "new", "add", "serve", "invite", "link", "status", "set", "rename", "retire"),
+    *("export", "backup"),
     *("generate", "replay", "paper"),
 )
 

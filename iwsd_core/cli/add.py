@@ -1,3 +1,4 @@
+import sys
 from pathlib import Path
 
 import click
@@ -11,12 +12,32 @@ from iwsd_core.formats.row import ReadOptions
 @click.argument("study", type=options.PATH)
 @options.files_argument
 @options.read_options
+@click.option("--replace", is_flag=True, help="Take the files' texts where they differ from the study's.")
+@options.price_option
 @options.dry_run_option
-def command(study: Path, files: list[Path], read: ReadOptions, dry_run: bool) -> None:
+def command(
+    study: Path,
+    files: list[Path],
+    read: ReadOptions,
+    replace: bool,
+    prices: list[tuple[str, float]],
+    dry_run: bool,
+) -> None:
     """Add outputs to a study, even while people score."""
     from iwsd_core import Study
     from iwsd_core.formats.reading import Reading
 
-    with Study.open(study) as opened, row_counter("Reading") as progress:
-        summary = opened.add(Reading(files, read, progress), dry_run=dry_run)
-    click.echo(printable(f"{summary}\n{options.DRY_RUN}" if dry_run else summary))
+    with Study.open(study) as opened:
+        with row_counter("Reading") as progress:
+            summary = opened.add(
+                Reading(files, read, progress), dry_run=dry_run, replace=replace, prices=dict(prices)
+            )
+        click.echo(printable(f"{summary}\n{options.DRY_RUN}" if dry_run else summary))
+        if summary.unpriced and not dry_run and sys.stdin.isatty():
+            asked = {
+                model: click.prompt(
+                    printable(f"What does one task cost with '{model}'?"), type=click.FloatRange(0)
+                )
+                for model in summary.unpriced
+            }
+            opened.configure(prices={**opened.view.settings().limits.prices, **asked})

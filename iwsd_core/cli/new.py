@@ -14,6 +14,7 @@ from iwsd_core.formats.row import ReadOptions
 @options.limit_options
 @options.weight_option
 @options.scale_option
+@options.rubric_options
 @options.method_options
 @click.option("--seed", type=int, help="The same seed and the same scores give the same study.")
 @options.read_options

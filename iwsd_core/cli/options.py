@@ -52,6 +52,9 @@ def stacked(*options: Callable[[Command], Command]) -> Callable[[Command], Comma
     return decorate
 
 
+price_option = _named("--price", "prices", "MODEL=AMOUNT", float, "What one task costs with this model.")
+
+
 def limit_options(command: Command) -> Command:
     """Passes `limits: Limits`."""
 
@@ -60,7 +63,7 @@ def limit_options(command: Command) -> Command:
         _named("--demand", "demand", "TASK=N", int, "Models a task needs; 1 unless given."),
         _named("--group", "groups", "MODEL,MODEL=N", int, "Tasks these models may take together."),
         _named("--rule-out", "ruled_out", "TASK=MODEL", str, "Never give this task to this model."),
-        _named("--price", "prices", "MODEL=AMOUNT", float, "What one task costs with this model."),
+        price_option,
         click.option("--budget", type=float, help="The most that one category's tasks may cost."),
     )
     @wraps(command)
@@ -106,6 +109,27 @@ def read_options(command: Command) -> Command:
     return wrapped
 
 
+def rubric_options(command: Command) -> Command:
+    """Passes the settings that the rubric's file gives, and `show`."""
+
+    @stacked(
+        click.option(
+            "--rubric",
+            type=PATH,
+            metavar="FILE",
+            help="Criteria and guidelines: a TOML file, or overall, pass-fail, rag or code.",
+        ),
+        click.option("--show", metavar="COLUMN", multiple=True, help="An extra column that evaluators see."),
+    )
+    @wraps(command)
+    def wrapped(*, rubric: Path | None, show: tuple[str, ...], **rest: Any) -> Any:
+        from iwsd_core.study.rubric_file import read_rubric
+
+        return command(**rest, **(read_rubric(rubric) if rubric else {}), show=show or None)
+
+    return wrapped
+
+
 def _scale(_context: click.Context, _option: click.Parameter, text: str) -> tuple[float, float]:
     ends = re.fullmatch(r"\s*(-?\d+(?:\.\d+)?)\s*(?:-|–|\.\.|:|,)\s*(-?\d+(?:\.\d+)?)\s*", text)
     if not ends or float(ends[1]) >= float(ends[2]):
@@ -144,6 +168,11 @@ method_options = stacked(
         "--share-identical/--no-share-identical",
         default=None,
         help="Let one score serve the models that wrote the very same output (off).",
+    ),
+    click.option(
+        "--text-hints/--no-text-hints",
+        default=None,
+        help="Let iwsd-live take hints from the outputs' lengths and likeness (on).",
     ),
     click.option("--overlap", type=float, help="Share of rounds that a second person scores too (0.1)."),
     click.option("--hypotheses", type=PATH, help="For the paper's methods: a table of hypotheses."),

@@ -6,22 +6,29 @@ import click
 
 from iwsd_core.cli import options
 from iwsd_core.decision.limits import Limits
+from iwsd_core.wording import incomplete_answers
 
-_CLEARABLE = ("capacities", "demand", "groups", "ruled_out", "prices", "budget", "weights", "hypotheses")
+_CLEARABLE = (
+    *("capacities", "demand", "groups", "ruled_out", "prices", "budget", "weights", "hypotheses"),
+    *("criteria", "guidelines", "show", "views"),
+)
 
 
 @click.command("set")
 @click.argument("study", type=options.PATH)
 @options.limit_options
 @options.weight_option
+@options.rubric_options
 @options.method_options
 @click.option("--pause/--resume", "paused", default=None, help="Stop handing out outputs, or start again.")
-@click.option("--criterion", metavar="NAME", help="What evaluators are asked to judge.")
+@click.option(
+    "--criterion", metavar="NAME", help="What evaluators are asked to judge, in a study without criteria."
+)
 @click.option("--clear", type=click.Choice(_CLEARABLE), multiple=True, help="Drop all of this kind first.")
 def command(study: Path, limits: Limits, weights: dict[str, float], clear: list[str], **rest: Any) -> None:
     """Change a study's limits or settings, keeping every score.
 
-    Limits and weights that you do not name stay as they are.
+    Limits, weights and shown columns that you do not name stay as they are.
     """
     from iwsd_core import Study
 
@@ -33,10 +40,15 @@ def command(study: Path, limits: Limits, weights: dict[str, float], clear: list[
         for name, new in (asdict(limits) | {"weights": weights}).items():
             if new not in (None, {}, []):
                 changes[name] = _merged(name, old.get(name), new)
+        if rest["show"] and "show" not in clear:
+            changes["show"] = list(dict.fromkeys([*settings.show, *rest["show"]]))
         if not changes:
             raise click.UsageError("Name a setting to change, such as --capacity MODEL=N.")
         opened.configure(**changes)
+        incomplete = opened.view.incomplete() if "criteria" in changes else 0
     click.echo(f"Changed: {', '.join(changes)}. Every score is kept.")
+    if incomplete:
+        click.echo(incomplete_answers(incomplete))
 
 
 def _merged(name: str, old: Any, new: Any) -> Any:

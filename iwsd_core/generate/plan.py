@@ -1,13 +1,13 @@
 """A plan: the TOML file that names the texts, the tasks and the models."""
 
 import os
-import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from iwsd_core.errors import StudyError, listing
+from iwsd_core.formats.toml_file import read_toml
 from iwsd_core.generate import fields
 from iwsd_core.generate.calls import Call, Decoding, Model
 from iwsd_core.generate.fields import checked
@@ -116,17 +116,7 @@ def slips(placeholders: Sequence[str], columns: Columns) -> list[str]:
 
 
 def parse(path: Path) -> dict[str, Any]:
-    try:
-        data = path.read_bytes()
-        return tomllib.loads(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
-    except OSError as error:
-        raise StudyError(f"The plan {path} cannot be read: {error.strerror}. Check its path.") from None
-    except UnicodeDecodeError:
-        raise StudyError(f"{path.name} is not UTF-8 text. Save it as UTF-8.") from None
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise StudyError(
-            f"{path.name} is not valid TOML: {error}. `iwsd generate --example` prints a plan to start from."
-        ) from None
+    return read_toml(path, "plan", "`iwsd generate --example` prints a plan to start from.")
 
 
 def calls_of(name: str, top: Table, tasks: Table, texts: Texts, place: str) -> Iterator[Call]:

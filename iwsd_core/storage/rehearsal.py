@@ -14,7 +14,7 @@ from iwsd_core.storage import Connection, files
 
 _TEXTS_AT_ONCE = 1000
 # Scoring never changes a row of these, and whatever does raises the revision.
-_CHANGED_IN_PLACE = ("outputs", "extra_columns", "judge_values")
+_CHANGED_IN_PLACE = ("outputs", "extra_columns", "judge_values", "settings_history")
 _ONLY_APPENDED = ("texts", "people", "scores", "events")
 
 
@@ -62,7 +62,9 @@ class Rehearsal:
             db.execute("insert into main.identical select * from copy.identical")
             db.execute("insert into main.people select * from copy.people where id > :people", self._last)
             self._send_scores()
-            db.execute("update main.study set revision = (select revision from copy.study)")
+            db.execute(
+                "update main.study set (revision, settings) = (select revision, settings from copy.study)"
+            )
         return True
 
     def _has_moved(self) -> bool:

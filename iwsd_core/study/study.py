@@ -119,15 +119,22 @@ class Study:
             return export_tables.scores(db, history=history).frame()
 
     def add(
-        self, outputs: Outputs, *, dry_run: bool = False, replace: bool = False, **options: Any
+        self,
+        outputs: Outputs,
+        *,
+        dry_run: bool = False,
+        replace: bool = False,
+        prices: Mapping[str, float] | None = None,
+        **options: Any,
     ) -> ImportSummary:
         """Add outputs, and any earlier scores they carry: all of them or, on an error, none.
 
-        With `replace`, the files' texts take the place of the study's where they differ.
+        With `replace`, the files' texts take the place of the study's where they differ. `prices`
+        are those of new models.
 
         `options`: columns, criterion, scores, wide, model, encoding, delimiter, sheet.
         """
-        return importing.add(self._file, _reading(outputs, options), dry_run, replace)
+        return importing.add(self._file, _reading(outputs, options), dry_run, replace, prices or {})
 
     def configure(self, **settings: Any) -> None:
         """Change settings, keeping every score. Each one given replaces its old value whole.

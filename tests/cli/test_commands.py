@@ -64,6 +64,54 @@ def test_set_keeps_the_limits_that_it_does_not_name():
     assert iwsd("status s.db").startswith("Paused")
 
 
+RUBRIC = """
+guidelines = "Be fair."
+
+[[criteria]]
+name = "overall quality"
+
+[[criteria]]
+name = "safe"
+levels = ["No", ["Yes", "It does no harm."]]
+must_pass = true
+"""
+
+
+def test_a_rubric_comes_from_a_file_and_says_what_stops_counting(folder):
+    (folder / "r.toml").write_text(RUBRIC, encoding="utf-16")
+    made_up_outputs().assign(log="x", vendor="y").to_csv("extras.csv", index=False)
+    assert "Criteria (2)" in iwsd("new t.db extras.csv --rubric r.toml --show log")
+    iwsd("set t.db --show vendor --clear guidelines")
+    with Study.open("t.db") as study:
+        assert (study.view.settings().show, study.view.settings().guidelines) == (("log", "vendor"), "")
+    iwsd("new s.db scored.csv")
+    assert "lack a criterion: 120" in iwsd("set s.db --rubric r.toml")
+    assert "lack" not in iwsd("set s.db --clear criteria")
+    for text, fault in [
+        (RUBRIC + "guidelines = 'Late.'", "above the first [[criteria]]"),
+        (RUBRIC.replace("true", "1"), "r.toml: Give must_pass"),
+        (RUBRIC.replace("guidelines", "guide"), "unknown key 'guide'"),
+        ("name = ", "not valid TOML"),
+    ]:
+        (folder / "r.toml").write_text(text)
+        assert fault in iwsd("set s.db --rubric r.toml", code=1)
+
+
+def test_second_thoughts():
+    iwsd("new s.db scored.csv --price zebra-0=1")
+    assert "is now 'owl'" in iwsd("rename s.db model zebra-2 owl") and assignment()["task-0"] == ["owl"]
+    assert "retired" in iwsd("retire s.db model owl") and assignment()["task-0"] == ["zebra-1"]
+    iwsd("retire s.db model owl --undo")
+    assert "Merged" in iwsd("rename s.db category kind-1 kind-0") and assignment()["task-0"] == ["owl"]
+    made_up_outputs()[:3].assign(output="Mended.").to_csv("mended.csv", index=False)
+    assert "'okapi'" in iwsd("add s.db mended.csv --replace --price okapi=2", code=1)
+    assert "none for 'zebra-2'" in iwsd("add s.db mended.csv --replace --dry-run")
+    added = iwsd("add s.db mended.csv --replace --price zebra-2=2")
+    assert "Replaced: 2 outputs" in added and "none for" not in added
+    with Study.open("s.db") as study:
+        assert study.view.settings().limits.prices == {"zebra-0": 1, "zebra-2": 2}
+
+
 def test_reading_options_and_a_dry_run(folder):
     assert "nothing was saved" in iwsd("new s.db renamed.csv --column output=words --dry-run")
     assert not (folder / "s.db").exists()

@@ -8,14 +8,14 @@ from typing import Any
 
 from iwsd_core.errors import StudyError
 from iwsd_core.formats.reading import Reading
-from iwsd_core.storage import files
+from iwsd_core.storage import Connection, files
 from iwsd_core.storage.rehearsal import rehearsing
 from iwsd_core.storage.tables import study_row
 from iwsd_core.study import configuring
 from iwsd_core.study.names.in_settings import check_rubric
 from iwsd_core.study.scoring import rounds
 from iwsd_core.study.settings import Settings
-from iwsd_core.study.study_file import StudyFile
+from iwsd_core.study.study_file import StudyFile, read_settings
 from iwsd_core.study.transfer.import_summary import ImportSummary, summarise
 from iwsd_core.study.transfer.importer import Importer
 
@@ -36,16 +36,18 @@ def create_study(
     )
     with files.new_file(path, keep=not dry_run) as draft, closing(files.connect(draft)) as db:
         study_row.create(db, secrets.token_hex(8), path.name, settings.to_json())
-        return _import_in_place(StudyFile(path, db), reading, replace=False)
+        return _import_in_place(StudyFile(path, db), reading, replace=False, prices={})
 
 
-def add(file: StudyFile, reading: Reading, dry_run: bool = False, replace: bool = False) -> ImportSummary:
+def add(
+    file: StudyFile, reading: Reading, dry_run: bool, replace: bool, prices: Mapping[str, float]
+) -> ImportSummary:
     """It runs on a copy, so that people go on scoring, and then the new rows are brought over."""
     with file.reading():  # refuses a closed study
         pass
     with rehearsing(file.path) as rehearsal:
         copy = StudyFile(file.path, rehearsal.db)
-        summary, changed = _import(copy, reading, replace)
+        summary, changed = _import(copy, reading, replace, prices)
         if dry_run or not changed:
             return summary
         cache = copy.cache()
@@ -56,21 +58,35 @@ def add(file: StudyFile, reading: Reading, dry_run: bool = False, replace: bool 
                     with file.writing() as db:
                         rounds.start_again(db, file.cache())
                     return summary
-    return _import_in_place(file, reading.afresh(), replace)  # the study changed meanwhile
+    return _import_in_place(file, reading.afresh(), replace, prices)  # the study changed meanwhile
 
 
-def _import_in_place(file: StudyFile, reading: Reading, replace: bool) -> ImportSummary:
+def _import_in_place(
+    file: StudyFile, reading: Reading, replace: bool, prices: Mapping[str, float]
+) -> ImportSummary:
     with file.writing() as db:
-        summary, _ = _import(file, reading, replace)
+        summary, _ = _import(file, reading, replace, prices)
         rounds.start_again(db, file.cache())
         return summary
 
 
-def _import(file: StudyFile, reading: Reading, replace: bool) -> tuple[ImportSummary, bool]:
+def _import(
+    file: StudyFile, reading: Reading, replace: bool, prices: Mapping[str, float]
+) -> tuple[ImportSummary, bool]:
     """With whether it changed anything."""
     with file.writing() as db:
         importer = Importer(db, reading, replace)
         importer.run()
-        cache = file.rebuild() if importer.changed else file.cache()
+        if prices:
+            _add_prices(db, prices)
+        changed = importer.changed or bool(prices)
+        cache = file.rebuild() if changed else file.cache()
         check_rubric(db, cache.settings, cache.catalogue)
-        return summarise(db, importer, reading.report, cache), importer.changed
+        return summarise(db, importer, reading.report, cache), changed
+
+
+def _add_prices(db: Connection, prices: Mapping[str, float]) -> None:
+    settings = read_settings(db)
+    new = settings.changed({"prices": prices}).limits.prices
+    study_row.set_settings(db, settings.changed({"prices": {**settings.limits.prices, **new}}).to_json())
+    study_row.remember_settings(db)
