@@ -21,6 +21,7 @@ _ONLY_APPENDED = ("texts", "people", "scores", "events")
 class Rehearsal:
     def __init__(self, copy: Path, original: Connection, db: Connection) -> None:
         self.db = db  # the copy
+        self.kept_ids = False  # once finished: whether a cache of the copy fits the study too
         self._copy, self._original = copy, original
         self._last = {table: _last_id(db, table) for table in _ONLY_APPENDED}
         self._study = db.execute("select revision, settings from study").fetchone()
@@ -52,7 +53,6 @@ class Rehearsal:
         """In one transaction. False, with nothing changed, if the study has moved in a way that bears on them."""
         db = self._original
         db.execute("pragma synchronous = full")
-        db.execute("pragma foreign_keys = off")  # the copy checked them
         with _writing(db):
             if self._has_moved():
                 return False
@@ -60,7 +60,6 @@ class Rehearsal:
                 db.execute(f"insert or replace into main.{table} select * from changed_{table} order by 1")
             db.execute("delete from main.identical")
             db.execute("insert into main.identical select * from copy.identical")
-            db.execute("insert into main.people select * from copy.people where id > :people", self._last)
             self._send_scores()
             db.execute(
                 "update main.study set (revision, settings) = (select revision, settings from copy.study)"
@@ -70,25 +69,36 @@ class Rehearsal:
     def _has_moved(self) -> bool:
         db, last = self._original, self._last
         same_output_and_person = db.execute(
-            "select output, person from main.scores where id > :scores"
+            "select output, person from main.scores where id > :scores and person <= :people"
             " intersect select output, person from copy.scores where id > :scores",
             last,
         )
+        same_name = db.execute(
+            "select name from main.people intersect select name from copy.people where id > :people", last
+        )
         return bool(
             db.execute("select revision, settings from main.study").fetchone() != self._study
-            or min(_last_id(db, "main.people"), _last_id(db, "copy.people")) > last["people"]
+            or same_name.fetchall()
             or same_output_and_person.fetchall()
         )
 
     def _send_scores(self) -> None:
-        """Their events keep their ids, and come before those of the meantime. So the copy's cache stays true."""
+        """With their people. Their events keep their ids, and so come before those of the meantime."""
         db = self._original
         ids = self._last | {
             "shift": _last_id(db, "main.scores") - self._last["scores"],
+            "joined": _last_id(db, "main.people") - self._last["people"],
             "added": _last_id(db, "copy.events") - self._last["events"],
         }
+        self.kept_ids = not ids["joined"] or _last_id(db, "copy.people") == ids["people"]
+        db.execute(
+            "insert into main.people (id, name) select id + :joined, name from copy.people where id > :people",
+            ids,
+        )
+        moved = {name: f"{name} + :shift" for name in ("id", "superseded_by")}
+        moved["person"] = "person + :joined * (person > :people)"
         columns = [row[1] for row in db.execute("pragma main.table_info(scores)")]
-        values = [f"{name} + :shift" if name in ("id", "superseded_by") else name for name in columns]
+        values = [moved.get(name, name) for name in columns]
         db.execute(
             f"insert into main.scores select {', '.join(values)} from copy.scores where id > :scores", ids
         )
@@ -106,8 +116,8 @@ def rehearsing(path: Path) -> Iterator[Rehearsal]:
     with (
         files.storage_errors(path),
         files.scratch_beside(path) as copy,
-        closing(files.connect(path)) as original,
-        closing(files.connect(copy)) as db,
+        closing(files.connect_for_import(path)) as original,
+        closing(files.connect_for_import(copy)) as db,
     ):
         db.execute("pragma synchronous = off")
         original.conn.backup(db.conn)

@@ -67,8 +67,10 @@ def append(db: Connection, answer: NewAnswer, supersedes: Sequence[int] = ()) ->
     shared = answer.comment, answer.time, answer.round, answer.probability, answer.extras
     *first, last = ((answer.output, answer.person, *part, *shared) for part in answer.parts)
     for row in first:
-        db.conn.execute(_INSERT, (*row, None, False, None, None))
-    stored = db.conn.execute(_INSERT, (*last, answer.overall, answer.corrects, answer.seconds, answer.key))
+        db.conn.execute(_INSERT, (*row, None, 0, None, None))
+    stored = db.conn.execute(
+        _INSERT, (*last, answer.overall, int(answer.corrects), answer.seconds, answer.key)
+    )
     event_rows.insert_score(db, stored.lastrowid or 0)
     if supersedes:
         supersede(db, supersedes, stored.lastrowid or 0)

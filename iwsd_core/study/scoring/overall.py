@@ -36,6 +36,8 @@ def on_scale(part: Part, scale: Scale, settings: Settings) -> float:
 
 def overall_score(settings: Settings, task: str, parts: Sequence[Part]) -> float | None:
     """On the study's scale. None if one of the task's criteria has no score."""
+    if not settings.criteria and len(parts) == 1:
+        return on_scale(parts[0], settings.scale, settings)
     if not settings.criteria:  # several parts are left from criteria that the study has given up
         return sum(on_scale(part, settings.scale, settings) for part in parts) / len(parts)
     points = {folded(part.criterion): scale_of(part, settings).to_points(part.value) for part in parts}
@@ -45,6 +47,8 @@ def overall_score(settings: Settings, task: str, parts: Sequence[Part]) -> float
 
 def effect(settings: Settings, task: str, earlier: Sequence[StoredScore], parts: Sequence[Part]) -> Effect:
     """With criteria it corrects the scores that it repeats, and the others stand. Without, it corrects all."""
+    if not earlier:
+        return Effect(overall_score(settings, task, parts), False, [])
     standing = [score for score in earlier if score.superseded_by is None]
     corrected = _corrected(settings, standing, parts)
     kept = [score.part for score in standing if score.id not in corrected]

@@ -34,7 +34,7 @@ def create_study(
     settings = configuring.changed(
         Settings(), {**choices, "seed": secrets.randbits(32) if seed is None else seed}
     )
-    with files.new_file(path, keep=not dry_run) as draft, closing(files.connect(draft)) as db:
+    with files.new_file(path, keep=not dry_run) as draft, closing(files.connect_for_import(draft)) as db:
         study_row.create(db, secrets.token_hex(8), path.name, settings.to_json())
         return _import_in_place(StudyFile(path, db), reading, replace=False, prices={})
 
@@ -54,7 +54,8 @@ def add(
         if rehearsal.send_texts():
             with file.alone():
                 if rehearsal.finish():
-                    file.adopt(cache)
+                    if rehearsal.kept_ids:
+                        file.adopt(cache)
                     with file.writing() as db:
                         rounds.start_again(db, file.cache())
                     return summary
