@@ -168,9 +168,7 @@ class ToolFile:
         extras = {
             name: value if numbers_in({name: value}) else text
             for name, value in others.items()
-            if name not in marks
-            and value not in ([], {})
-            and (text := as_text(value)) not in ("", answer.input)
+            if name not in marks and value not in ([], {}) and (text := as_text(value))
         }
         self.extras.update(dict.fromkeys(extras))
         return Row(

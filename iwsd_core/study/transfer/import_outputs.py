@@ -7,6 +7,7 @@ from collections.abc import Callable
 from iwsd_core.errors import Message, Option, counted
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import Row
+from iwsd_core.formats.values import default_item
 from iwsd_core.storage import Connection
 from iwsd_core.storage.tables import output_rows, text_rows
 from iwsd_core.storage.tables.output_rows import OutputRow
@@ -103,13 +104,24 @@ class OutputWriter:
         ]
         if differing and may_replace:
             return self._with_details(row, new, self._in_place_of(stored, new, differing), replace=True)
-        if differing and differing[0] in ("output", "input"):
-            self._refuse(row, stored, differing[0], was_known and not self._replace)
+        clashing = [name for name in differing if name in ("output", "input")]
+        if clashing := [
+            name for name in clashing if not (was_known and self._was_unsplit(row, stored, name))
+        ]:
+            self._refuse(row, stored, clashing[0], was_known and not self._replace)
             return None
         for name in differing:
             self._not_followed(row, name, was_known)
         self.known += was_known
         return self._with_details(row, new, stored, may_replace)
+
+    def _was_unsplit(self, row: Row, stored: OutputRow, column: str) -> bool:
+        """The first release left a tool's reasoning in the output, and its context and reference in the input."""
+        old = text_rows.read(self._db, getattr(stored, column))
+        if column == "output":
+            reasoning = str(row.extras.get("reasoning", ""))
+            return bool(reasoning) and old.endswith(row.output) and reasoning.partition("\n")[0] in old
+        return bool(row.context or row.reference) and default_item(old) == (row.sample_of or row.item)
 
     def _in_place_of(self, stored: OutputRow, new: OutputRow, differing: list[str]) -> OutputRow:
         texts = stored._replace(**{name: getattr(new, name) for name in differing})

@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 from iwsd_core.errors import StudyError
@@ -119,3 +120,14 @@ def test_assertions_become_judges_on_request_in_every_form(save, read):
         {mark.judge: mark.value for mark in row.judged}
         for row in read(*paths, judges=["score", "rhyme", "llm-rubric"])
     ] == [both | {"llm-rubric": 0.75}, {}, both, both]
+
+
+def test_a_file_that_the_first_release_imported_adds_nothing(save, make_study):
+    source, output = "context: A fact.\n\nquestion: Why?", "Thinking: Hm.\n\nSo."
+    study = make_study(
+        pd.DataFrame({"task": "Rhyme {{ text }}", "model": ["m", "n"], "input": source, "output": output})
+    )
+    variables = {"question": "Why?", "context": "A fact."}
+    path = save("r.jsonl", [result(model, output, vars=variables) for model in "mn"])
+    summary = study.add(path)
+    assert (summary.outputs, "--replace" in str(summary)) == (0, True)
