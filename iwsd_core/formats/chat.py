@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 SPEAKERS = {"human": "user", "gpt": "assistant"}  # as ShareGPT names them
+# What stands in an instruction for the texts that evaluators see beside it.
+SHOWN_APART = {"input": "[the text]", "context": "[the context]", "reference": "[the reference]"}
 
 
 def is_chat(value: object) -> bool:

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Mapping
 
+from iwsd_core.formats.chat import SHOWN_APART
 from iwsd_core.generate.calls import Text
 
 PLACEHOLDER = re.compile(r"\{([^{}\n]+)\}")
-SHOWN_APART = {"input": "[the text]", "context": "[the context]", "reference": "[the reference]"}
 
 Columns = Mapping[str, str]  # each name that a placeholder may have: the field of a Text, or "" for an extra
 

@@ -24,12 +24,16 @@ TEXT_WRITERS: dict[str, Writer] = {
     ".jsonl": write_jsonl,
 }
 WRITERS: dict[str, Writer] = {**TEXT_WRITERS, ".parquet": write_parquet, ".xlsx": write_xlsx}
+NESTING = (".jsonl", ".json", ".parquet")
 
 
 def write_table(
     path: str | os.PathLike[str], columns: Mapping[str, type], rows: Iterable[Sequence[object]]
 ) -> None:
-    """Stream rows to the format that the extension names. Types are str, float, int or bool; None is missing."""
+    """Stream rows to the format that the extension names. None is missing.
+
+    A column's type is str, float, int, bool, or list for chat messages.
+    """
     path = Path(path)
     packed = path.suffix.lower() == ".gz"
     extension = Path(path.stem).suffix if packed else path.suffix
@@ -38,6 +42,10 @@ def write_table(
         raise StudyError(
             f"The name {path.name} does not tell which format to write. End it with one of "
             f"{', '.join(WRITERS)}; after {', '.join(TEXT_WRITERS)} you may add .gz."
+        )
+    if list in columns.values() and extension.lower() not in NESTING:
+        raise StudyError(
+            f"{path.name} cannot hold lists of messages. End it with one of {', '.join(NESTING)}."
         )
     with replacing(path) as file:
         if packed:

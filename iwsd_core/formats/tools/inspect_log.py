@@ -9,7 +9,7 @@ from typing import Any
 
 from iwsd_core.errors import StudyError
 from iwsd_core.formats import sizes
-from iwsd_core.formats.chat import content_text
+from iwsd_core.formats.chat import SHOWN_APART, content_text
 from iwsd_core.formats.json_values import parse_json
 from iwsd_core.formats.opening import open_bytes
 from iwsd_core.formats.row import Row
@@ -119,7 +119,7 @@ def _instruction(messages: Sequence[Mapping[str, Any]], source: str) -> str:
     parts = [content_text(message["content"]).strip() for message in messages if message["role"] == "system"]
     asked = next((content_text(message["content"]) for message in messages if message["role"] == "user"), "")
     if source.strip() and source.strip() in asked and source.strip() != asked.strip():
-        parts.append(asked.replace(source.strip(), "[the text]", 1).strip())
+        parts.append(asked.replace(source.strip(), SHOWN_APART["input"], 1).strip())
     return "\n\n".join(parts)
 
 

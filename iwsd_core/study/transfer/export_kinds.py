@@ -27,6 +27,11 @@ EXPORTS = {
         "Prompt, chosen and rejected, for preference training.",
         ("jsonl", "parquet", "csv"),
     ),
+    "chat-pairs": Export(
+        "Preference pairs for a chat model",
+        "The same as lists of messages, as TRL reads them.",
+        ("jsonl", "parquet"),
+    ),
     "dataset": Export("Hugging Face dataset", "A dataset folder with its card.", ("zip",)),
     "litellm": Export("LiteLLM router", "The assignment as a router configuration.", ("yaml",)),
 }

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from iwsd_core.formats.exports.chat_messages import Messages, answered, asked
 from iwsd_core.storage import Connection, export_queries
 from iwsd_core.storage.export_queries import OutputDetails, OutputTexts, ScoreDetails
 from iwsd_core.storage.tables import extra_rows, judge_rows, output_rows, score_rows
@@ -151,33 +152,45 @@ def _unused(name: str, columns: Mapping[str, type], prefix: str) -> str:
     return name
 
 
-def pairs(db: Connection) -> ExportTable:
+def pairs(db: Connection, chat: bool = False) -> ExportTable:
     """Preference pairs: two outputs of one item and task, of which people scored one higher overall."""
     settings = read_settings(db)
-    columns: dict[str, type] = dict.fromkeys(
-        ["prompt", "chosen", "rejected", "category", "item", "task"], str
-    )
+    columns: dict[str, type] = dict.fromkeys(["prompt", "chosen", "rejected"], list if chat else str)
+    columns |= dict.fromkeys(["category", "item", "task"], str)
     columns |= {"chosen_model": str, "rejected_model": str, "chosen_score": float, "rejected_score": float}
     columns |= {"simulated": bool} | ({"shared": bool} if settings.share_identical else {})
-    return ExportTable(columns, _pairs(db, settings.simulated, settings.share_identical))
+    return ExportTable(columns, _pairs(db, settings.simulated, settings.share_identical, chat))
 
 
 class _Scored(NamedTuple):
     model: str
-    output: str
-    prompt: str
+    output: str | Messages
+    prompt: str | Messages
     by_person: dict[int, float]
     shared_by: set[int]  # those who read a twin instead
 
 
-def _pairs(db: Connection, simulated: bool, sharing: bool) -> Iterator[tuple[Any, ...]]:
+def _exchange(
+    texts: OutputTexts, details: OutputDetails, chat: bool
+) -> tuple[str | Messages, str | Messages]:
+    """The output, and all that was asked."""
+    if chat:
+        extras = json.loads(details.extras or "{}")
+        return answered(texts.output), asked(
+            texts.prompt, texts.input, details.context, details.reference, extras
+        )
+    given = [text for text in (details.context, texts.input) if text not in texts.prompt]
+    return texts.output, "\n\n".join(filter(None, [texts.prompt, *given]))
+
+
+def _pairs(db: Connection, simulated: bool, sharing: bool, chat: bool) -> Iterator[tuple[Any, ...]]:
     rows = export_queries.scores_by_item(db, sharing)
     for place, alike in groupby(rows, key=lambda row: (row[0].category, row[0].item, row[0].task)):
         scored: dict[str, _Scored] = {}
         for texts, details, score in alike:
-            given = [text for text in (details.context, texts.input) if text not in texts.prompt]
-            asked = "\n\n".join(filter(None, [texts.prompt, *given]))
-            side = scored.setdefault(texts.model, _Scored(texts.model, texts.output, asked, {}, set()))
+            if texts.model not in scored:
+                scored[texts.model] = _Scored(texts.model, *_exchange(texts, details, chat), {}, set())
+            side = scored[texts.model]
             side.by_person[score.person] = score.value
             if score.shared:
                 side.shared_by.add(score.person)

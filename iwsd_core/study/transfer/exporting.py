@@ -60,8 +60,8 @@ def export(
         with file.reading_unlocked() as db:
             if what in ("scores", "history"):
                 table = export_tables.scores(db, pseudonyms=pseudonyms, history=what == "history")
-            elif what == "pairs":
-                table = export_tables.pairs(db)
+            elif what in ("pairs", "chat-pairs"):
+                table = export_tables.pairs(db, chat=what == "chat-pairs")
             else:
                 table = (export_tables.means if what == "means" else export_tables.outputs)(
                     db, pseudonyms=pseudonyms

@@ -1,4 +1,5 @@
 import json
+from functools import partial
 from zipfile import ZipFile
 
 import pandas as pd
@@ -48,6 +49,19 @@ def test_pairs_come_from_one_item_and_task_and_leave_out_ties(make_study, tmp_pa
     pairs = pd.read_json(tmp_path / "pairs.jsonl", lines=True)
     assert pairs[["chosen", "rejected"]].values.tolist() == [["OUT1X", "OUT0X"], ["OUT2X", "OUT0X"]]
     assert set(pairs.prompt) == {"Do it.\n\nSource text 0-0."}
+
+
+def test_pairs_for_a_chat_model_are_lists_of_messages(make_study, tmp_path):
+    study = make_study(made_up_outputs(1, 1, 1, 2).assign(prompt="Shorten [the text] Now.", score=[2, 5]))
+    for name, read in (("a.jsonl", partial(pd.read_json, lines=True)), ("a.parquet", pd.read_parquet)):
+        study.export(tmp_path / name, "chat-pairs")
+        assert [list(messages) for messages in read(tmp_path / name).iloc[0, :3]] == [
+            [{"role": "user", "content": "Shorten Source text 0-0. Now."}],
+            [{"role": "assistant", "content": "OUT1X"}],
+            [{"role": "assistant", "content": "OUT0X"}],
+        ]
+    with pytest.raises(StudyError, match=r"End it with one of \.jsonl"):
+        study.export(tmp_path / "a.csv", "chat-pairs")
 
 
 def test_the_assignment_is_the_same_in_every_form(study, tmp_path):
