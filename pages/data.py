@@ -15,7 +15,9 @@ with st.container():
         say(reason, "warn")
 
 titles = (
-    ["New study", "Download", "Settings", "Add outputs", "Generate"] if study else ["New study", "Generate"]
+    ["New study", "Download", "Settings", "Add outputs", "Generate", "Judge"]
+    if study
+    else ["New study", "Generate"]
 )
 tabs = dict(zip(titles, st.tabs(titles, key="data_tab"), strict=True))
 with tabs["New study"]:
@@ -32,3 +34,5 @@ if study:
         settings.study_settings(study)
     with tabs["Add outputs"]:
         importing.add_outputs(study)
+    with tabs["Judge"]:
+        generating.judge_outputs(study)

@@ -15,7 +15,7 @@ from iwsd_core.errors import StudyError
 COMMANDS = (
     *("demo", "new", "add", "serve", "invite", "link", "status", "set", "rename", "retire"),
     *("export", "backup"),
-    *("generate", "replay", "paper"),
+    *("generate", "judge", "replay", "paper"),
 )
 
 
@@ -43,5 +43,8 @@ def main(context: click.Context) -> None:
 
     Try `iwsd demo` first.
     """
-    if context.invoked_subcommand != "generate":  # our own matrices are small: threads would only spin
+    if context.invoked_subcommand not in (
+        "generate",
+        "judge",
+    ):  # our own matrices are small: threads would only spin
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -4,29 +4,21 @@ from pathlib import Path
 
 import click
 
+from iwsd_core.cli import options
 from iwsd_core.cli.terminal import call_counter, printable
 from iwsd_core.errors import StudyError
 
 
-def print_example(context: click.Context, _: click.Parameter, wanted: bool) -> None:
-    if wanted:
-        from iwsd_core.generate import EXAMPLE_PLAN
+def example() -> str:
+    from iwsd_core.generate import EXAMPLE_PLAN
 
-        click.echo(EXAMPLE_PLAN, nl=False)
-        context.exit()
+    return EXAMPLE_PLAN
 
 
 @click.command("generate")
 @click.argument("plan", type=Path)
 @click.argument("out", type=Path)
-@click.option(
-    "--example",
-    is_flag=True,
-    is_eager=True,
-    expose_value=False,
-    callback=print_example,
-    help="Print a plan to start from, and exit.",
-)
+@options.example_option(example)
 def command(plan: Path, out: Path) -> None:
     """Make outputs by calling models.
 

@@ -193,6 +193,18 @@ serving_options = stacked(
 )
 
 
+def example_option(example: Callable[[], str]) -> Callable[[Command], Command]:
+    def show(context: click.Context, _: click.Parameter, wanted: bool) -> None:
+        if wanted:
+            click.echo(example(), nl=False)
+            context.exit()
+
+    help = "Print a plan to start from, and exit."
+    return click.option(
+        "--example", is_flag=True, is_eager=True, expose_value=False, callback=show, help=help
+    )
+
+
 def given(options: dict[str, Any]) -> dict[str, Any]:
     """Only the options that the user set."""
     return {name: value for name, value in options.items() if value is not None}

@@ -1,6 +1,6 @@
-"""Make outputs: ask each model of a plan to do each task on each text.
+"""Calls the models of a plan: to do each task on each text, or to judge a study's outputs.
 
-Plans, and every call to a model, belong here. It uses only `formats`.
+Plans, and every call to a model, belong here. It uses `formats`, and only judging knows of a study.
 """
 
 from iwsd_core.generate.plan import EXAMPLE_PLAN, Plan, load_plan

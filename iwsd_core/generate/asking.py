@@ -10,7 +10,7 @@ from itertools import chain
 from iwsd_core.errors import StudyError
 from iwsd_core.formats.tools.replies import Failure, Outcome
 from iwsd_core.generate.calls import Call, Model
-from iwsd_core.generate.endpoint import Endpoint
+from iwsd_core.generate.endpoint import Endpoint, read_key
 from iwsd_core.generate.journal import Journal
 from iwsd_core.generate.local import ask_local
 from iwsd_core.generate.plan import Plan
@@ -34,7 +34,7 @@ def ask_all(
     with ExitStack() as stack:
         answers = []
         for model, its_calls in by_model.items():  # all keys and extras are checked before the first call
-            check_extra(model)
+            check_ready(model)
             if model.local:
                 its_answers = in_batches(model, its_calls, plan.batch_size, journal)
             else:
@@ -49,7 +49,8 @@ def ask_all(
     return failures
 
 
-def check_extra(model: Model) -> None:
+def check_ready(model: Model) -> None:
+    """Refuses a model whose packages or key are missing."""
     extra = "local" if model.local else "openai"
     for package in EXTRAS[extra]:
         try:
@@ -60,6 +61,8 @@ def check_extra(model: Model) -> None:
                 f'extra. In a clone of iwsd, run: pip install ".[{extra}]"'
                 f' (or, for a git URL: pip install "iwsd[{extra}] @ git+URL")'
             ) from None
+    if not model.local:
+        read_key(model)
 
 
 def in_batches(model: Model, calls: Sequence[Call], batch_size: int, journal: Journal) -> Answers:

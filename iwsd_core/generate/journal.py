@@ -11,20 +11,26 @@ from iwsd_core.formats.tools.replies import Outcome, Reply
 from iwsd_core.generate.calls import Call
 
 
+def saved_replies(path: Path) -> dict[str, Reply]:
+    """By the fingerprints of their calls."""
+    replies = {}
+    with suppress(OSError), path.open("rb") as file:  # a Journal tells of one that cannot be used
+        for line in file:
+            with suppress(TypeError, ValueError):  # blank, or torn by a crash
+                fingerprint, *fields = json.loads(line)
+                replies[fingerprint] = Reply(*fields)
+    return replies
+
+
 class Journal:
     def __init__(self, path: Path) -> None:
         self._path = path
-        self._replies: dict[str, Reply] = {}
+        self._replies = saved_replies(path)
         self._lock = threading.Lock()
         try:
             self._file = self._path.open("a+b")
         except OSError as error:
             raise self._unwritable(error) from None
-        self._file.seek(0)
-        for line in self._file:
-            with suppress(TypeError, ValueError):  # blank, or torn by a crash
-                fingerprint, *fields = json.loads(line)
-                self._replies[fingerprint] = Reply(*fields)
 
     def find(self, call: Call) -> Reply | None:
         return self._replies.get(call.fingerprint())

@@ -115,8 +115,8 @@ def slips(placeholders: Sequence[str], columns: Columns) -> list[str]:
     return warnings
 
 
-def parse(path: Path) -> dict[str, Any]:
-    return read_toml(path, "plan", "`iwsd generate --example` prints a plan to start from.")
+def parse(path: Path, command: str = "generate") -> dict[str, Any]:
+    return read_toml(path, "plan", f"`iwsd {command} --example` prints a plan to start from.")
 
 
 def calls_of(name: str, top: Table, tasks: Table, texts: Texts, place: str) -> Iterator[Call]:

@@ -18,6 +18,7 @@ from iwsd_core.study import configuring
 from iwsd_core.study.names import changing
 from iwsd_core.study.scoring import answers, tickets
 from iwsd_core.study.scoring.handing_out import hand_out
+from iwsd_core.study.scoring.judge_seat import JudgeSeat
 from iwsd_core.study.scoring.seat import Seat
 from iwsd_core.study.scoring.tickets import Ticket
 from iwsd_core.study.status import Status, status
@@ -52,6 +53,7 @@ class Study:
         self.path = file.path
         self.view, self.review, self.links, self.upkeep = View(file), Review(file), Links(file), Upkeep(file)
         self.seat: Callable[[str], Seat] = partial(Seat, file)
+        self.judge_seat = JudgeSeat(file)
 
     @classmethod
     def create(
@@ -158,7 +160,7 @@ class Study:
         return what_if(self._file, settings)[0]
 
     def export(self, path: PathLike, what: str | None = None, *, pseudonyms: bool = False) -> None:
-        """Write scores, means, history, outputs, pairs, assignment, litellm, dataset or report.
+        """Write scores, means, history, outputs, pairs, chat-pairs, assignment, litellm, dataset or report.
 
         The format follows the path's ending. So does the default: a report for .html, else mostly scores.
         """

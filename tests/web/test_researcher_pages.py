@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from benchmarks.harness import IWSD, Server, made_up_outputs
 from iwsd_core import Study
 from tests.generate.mock_endpoint import MockEndpoint
+from tests.generate.replies import completion
 from tests.study.helpers import endless, score
 from tests.web.helpers import on_screen, settled
 
@@ -150,6 +151,21 @@ def test_outputs_are_generated_and_added_to_a_running_study(served, as_researche
     page.get_by_role("button", name="Add to the study").click()
     expect(page.get_by_text("Added 2 outputs")).to_be_visible()
     assert study.status().assignment["all texts"] == {"shout": ["loud"]}
+
+
+def test_a_judge_counts_its_calls_before_it_makes_them(served, as_researcher):
+    page = as_researcher("data", served(made_up_outputs(1, 2, 1, 2)))
+    page.get_by_role("tab", name="Judge").click()
+    with MockEndpoint() as endpoint:
+        endpoint.answer = lambda _: completion("Score: 4")
+        page.get_by_role("textbox", name="The judges").fill(f'[models.owl]\nbase_url = "{endpoint.url}"')
+        page.keyboard.press("Control+Enter")
+        settled(page)
+        page.get_by_role("button", name="Count the calls").click()
+        expect(page.get_by_text("4 calls to make")).to_be_visible()
+        assert not endpoint.requests
+        page.get_by_role("button", name="Make 4 calls").click()
+        expect(page.get_by_text("owl scored 4 outputs")).to_be_visible()
 
 
 def test_compare_replays_a_study_or_says_what_is_missing(served, as_researcher):

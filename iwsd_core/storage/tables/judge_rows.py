@@ -1,6 +1,6 @@
 """The table `judge_values`: automatic scores, each judge's on a scale of its own."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from iwsd_core.storage import Connection
@@ -21,6 +21,15 @@ def put(db: Connection, judged: JudgeValue) -> bool:
         judged,
     )
     return bool(stored.rowcount)
+
+
+def replace(db: Connection, output: int, judge: str, values: Mapping[str, float]) -> None:
+    """All of one judge's values of an output, by criterion. Nothing happens if a merge has removed the output."""
+    db.conn.execute("delete from judge_values where output = ? and judge = ?", (output, judge))
+    db.conn.executemany(
+        "insert into judge_values (output, judge, criterion, value) select id, ?, ?, ? from outputs where id = ?",
+        [(judge, criterion, value, output) for criterion, value in values.items()],
+    )
 
 
 def every_value(db: Connection) -> Iterator[JudgeValue]:

@@ -1,17 +1,19 @@
 """Running plans without a terminal."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 import streamlit as st
 
-from iwsd_core.errors import StudyError
+from iwsd_core.errors import StudyError, counted
 from iwsd_core.generate import EXAMPLE_PLAN, generate, load_plan
 from iwsd_core.generate.asking import Progress
-from iwsd_core.web.forms.uploads import GENERATED, saved
-from iwsd_core.web.library import checked_name, library
+from iwsd_core.generate.judging import EXAMPLE_JUDGE_PLAN, Judging
+from iwsd_core.study.study import Study
+from iwsd_core.web.forms.uploads import GENERATED, saved, session_folder
+from iwsd_core.web.library import checked_name, key_of, library
 from iwsd_core.web.widgets import errors_shown, say
 
 
@@ -27,15 +29,48 @@ def generate_outputs() -> None:
     name = st.text_input("Name for these outputs", "outputs", width=340)
     if st.button("Generate outputs", type="primary"):
         with errors_shown():
-            path = _saved_plan(text, name, saved([table] if table else []))
+            folder = library().folder / GENERATED
+            path = _saved_plan(
+                text, folder / "plans" / f"{checked_name(name)}.toml", saved([table] if table else [])
+            )
             plan = load_plan(path)
             for warning in plan.warnings:
                 say(warning, "warn")
             with _progress_bar("outputs") as progress:
-                made = generate(plan, library().folder / GENERATED / f"{path.stem}.csv", progress)
+                made = generate(plan, folder / f"{path.stem}.csv", progress)
             lines = [str(made), *plan.warnings, f"Choose '{path.stem}' under New study or Add outputs."]
             _rerun_with("generate", "\n".join(lines), doubtful=bool(made.problems or plan.warnings))
     _outcome("generate")
+
+
+def judge_outputs(study: Study) -> None:
+    if not _plans_allowed("iwsd judge"):
+        return
+    st.caption(
+        "Have a model score the outputs by this study's criteria and guidelines, without being told which model "
+        "wrote what. Its scores never count as a person's. Keys come from the server's environment, and no reply "
+        "is paid for twice."
+    )
+    text = st.text_area("The judges", EXAMPLE_JUDGE_PLAN, height="content", key="judge plan")
+    asked = key_of(study), text
+    if st.button("Count the calls"):
+        with errors_shown(), st.spinner("Counting…"):
+            st.session_state.pop("judging", None)
+            st.session_state["judging"] = (
+                asked,
+                Judging(study, _saved_plan(text, session_folder() / "judges.toml")),
+            )
+    counted_for, judging = st.session_state.get("judging", (None, None))
+    if counted_for == asked:
+        say("\n".join([judging.outlook(), *judging.warnings]), "warn" if judging.warnings else "info")
+        calls = counted(len(judging.wanted), "call")
+        if st.button(f"Make {calls}" if judging.wanted else "Use the saved replies", type="primary"):
+            del st.session_state["judging"]
+            with errors_shown():
+                with _progress_bar("calls") as progress:
+                    summary = judging.run(progress)
+                _rerun_with("judge", str(summary), doubtful=bool(summary.problems))
+    _outcome("judge")
 
 
 def _plans_allowed(command: str) -> bool:
@@ -47,8 +82,7 @@ def _plans_allowed(command: str) -> bool:
     return library().runs_plans
 
 
-def _saved_plan(text: str, name: str, tables: list[Path]) -> Path:
-    plan = library().folder / GENERATED / "plans" / f"{checked_name(name)}.toml"
+def _saved_plan(text: str, plan: Path, tables: Sequence[Path] = ()) -> Path:
     try:
         plan.parent.mkdir(parents=True, exist_ok=True)
         for table in tables:
