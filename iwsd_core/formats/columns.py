@@ -51,6 +51,7 @@ USUAL_NAMES = {
         "source",
     ),
     "note": ("", ""),
+    "sample_of": ("", ""),
     "round": ("", ""),
     "probability": ("", ""),
     "simulated": ("", ""),

@@ -1,11 +1,14 @@
 """The criteria that a reading knows, meets and keeps."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from iwsd_core.errors import Message, Option, StudyError, listing
-from iwsd_core.formats.columns import fold
+from iwsd_core.formats.columns import SCORE_WORDS, fold, trimmed
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import Row
+
+Levels = Mapping[str, Mapping[str, float]]  # for each criterion, the score of each level's label
 
 UNNAMED = "(none)"  # of a score whose criterion is left blank
 OR_NO_SCORES = Message(", or leave the scores out with ", Option("no-scores"), ".")
@@ -17,19 +20,44 @@ truthfulness understandability usefulness"""
 WELL_KNOWN = frozenset(map(fold, _WELL_KNOWN.split()))
 
 
+def criterion_in(column: str) -> str:
+    """The criterion that a column of scores would be for: "Safety" in "Safety Score (1-5)". Empty for "score"."""
+    row_of_a_grid = re.search(r"\[([^][]*[^\W\d][^][]*)\]\s*\Z", column)  # as Google Forms names them
+    name = (
+        row_of_a_grid[1]
+        if row_of_a_grid
+        else re.sub(r"(?<=\S)\s*[(\[].*[])]\s*\Z", "", column, flags=re.DOTALL)
+    )
+    return trimmed(name, SCORE_WORDS | {"human", "annotations"})
+
+
 class Criteria:
     def __init__(
-        self, wanted: str | None, report: Report, own: Sequence[str] = (), scale: tuple[float, float] = (1, 5)
+        self,
+        wanted: str | None,
+        report: Report,
+        own: Sequence[str] = (),
+        scale: tuple[float, float] = (1, 5),
+        levels: Levels | None = None,
     ) -> None:
         self.scale = scale  # the study's
         self.own_names = own
         self._own = {fold(name): name for name in own}
+        self._levels = {
+            fold(name): {fold(it): value for it, value in own.items()} for name, own in (levels or {}).items()
+        }
         self._wanted, self._report = wanted, report
         self._kept: dict[str, bool] = {}
 
     def own(self, name: str) -> str | None:
         """The study's criterion of that name, as the study spells it."""
         return self._own.get(fold(name))
+
+    def level(self, criterion: str, label: str) -> float | None:
+        """The score that a label, such as "Partly", stands for under one of the study's criteria."""
+        only = next(iter(self._levels)) if len(self._levels) == 1 else ""
+        is_number = not any(map(str.isalpha, label))
+        return None if is_number else self._levels.get(fold(criterion) or only, {}).get(fold(label))
 
     def knows(self, name: str) -> bool:
         return fold(name) in WELL_KNOWN or fold(name) in self._own

@@ -56,7 +56,7 @@ def preview(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> Preview:
         wide_candidates=candidates,
         sheets=table.sheets,
         sheet=table.sheet,
-        problems=[table.doubt, *match.problems] if table.doubt else match.problems,
+        problems=list(filter(None, [table.doubt, *match.problems, match.lack])),
         warnings=report.warnings + match.warnings,
     )
 

@@ -9,13 +9,13 @@ from iwsd_core.errors import StudyError
 from iwsd_core.formats.columns import fold
 from iwsd_core.formats.conversion import judges
 from iwsd_core.formats.conversion.items import Clashes, ClashFinder, Items
-from iwsd_core.formats.conversion.table_rows import TableRows
-from iwsd_core.formats.criteria import Criteria
+from iwsd_core.formats.criteria import Criteria, Levels
+from iwsd_core.formats.joining.rows import JoinedTables
+from iwsd_core.formats.joining.survey import survey
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions, Row
-from iwsd_core.formats.shapes.pipeline import by_output, by_score
 from iwsd_core.formats.tables.sources import Source, open_table
-from iwsd_core.formats.tools.reading import read_tools, recognise
+from iwsd_core.formats.tools.reading import read_tools
 from iwsd_core.formats.values import as_text
 
 Sources = Source | Iterable[Source]
@@ -37,6 +37,8 @@ class Reading:
         self.options = options
         self.criteria: Sequence[str] = ()  # the study's, which it sets before reading: columns may bear them
         self.scale = (1.0, 5.0)  # likewise: a column of numbers is taken for scores only if it fits
+        self.levels: Levels = {}  # likewise: a score may be the label of a level
+        self.adding = False  # likewise: it has outputs already, which a table of ratings may be for
         self._sources, self._progress = _listed(sources), progress
 
     def afresh(self) -> "Reading":
@@ -44,11 +46,10 @@ class Reading:
         return Reading(self._sources, self.options, self._progress)
 
     def __iter__(self) -> Iterator[Row]:
-        criteria = Criteria(self.options.criterion, self.report, self.criteria, self.scale)
+        criteria = Criteria(self.options.criterion, self.report, self.criteria, self.scale, self.levels)
         scores = judged = 0
         items = Items(self.options, self.report, self._clashes)
-        rows = self._rows(criteria, self.report, items)
-        for count, row in enumerate(rows, 1):
+        for count, row in enumerate(self._rows(criteria, self.report, items), 1):
             scores += row.score is not None
             if row.judged:
                 judged += 1
@@ -62,15 +63,9 @@ class Reading:
         self.report.raise_if_bad()
 
     def _rows(self, criteria: Criteria, report: Report, items: Items) -> Iterator[Row]:
-        options, from_tools = self.options, []
-        for source in self._sources:
-            if not isinstance(source, pd.DataFrame) and recognise(source):
-                from_tools.append(source)  # read together, since some come in pairs
-                continue
-            with open_table(source, options, report) as table:
-                match = by_score(by_output(table, options), options, criteria)
-                yield from TableRows(match, options, criteria, report, items)
-        yield from read_tools(from_tools, options, report, self.criteria)
+        found = survey(self._sources, self.options, self.adding)
+        from_tools = read_tools(found.tool_files, self.options, report, self.criteria)
+        return JoinedTables(found, criteria, report).rows(items, from_tools)
 
     def _clashes(self) -> Clashes:
         finder, report = ClashFinder(self.options), Report()

@@ -9,6 +9,10 @@ BAD_ROWS_SHOWN = 20
 WARNINGS_KEPT = 50
 
 
+class BadRow(Exception):
+    """Says what is wrong with the row in hand."""
+
+
 @dataclass
 class Report:
     """A warning or a reason may be a `Message`, and stays one."""
@@ -25,11 +29,22 @@ class Report:
     judges: set[str] = field(default_factory=set)  # the folded names of those that were found
     bad_rows: list[tuple[str, str]] = field(default_factory=list)  # the first few: place, reason
     bad_count: int = 0
+    _oddities: dict[str, tuple[str, int]] = field(default_factory=dict)  # each: where first, and how often
 
     def warn(self, message: str) -> None:
         if message in self.warnings or len(self.warnings) > WARNINGS_KEPT:
             return
         self.warnings.append(message if len(self.warnings) < WARNINGS_KEPT else "More warnings are left out.")
+
+    def odd(self, place: str, oddity: str) -> None:
+        """Note what many rows may have in common. It becomes one warning."""
+        first, count = self._oddities.get(oddity, (place, 0))
+        self._oddities[oddity] = first, count + 1
+
+    def warn_of_oddities(self) -> None:
+        for oddity, (place, count) in self._oddities.items():
+            self.warn(Message(f"{place}{f' and {count - 1:,} more' * (count > 1)}: ", oddity))
+        self._oddities.clear()
 
     def note(self, message: str) -> None:
         if message not in self.notes:

@@ -50,6 +50,9 @@ class Row(NamedTuple):
     judged: Sequence[Judged] = ()
     sample_of: str = ""  # for a repeated sample, which has an item name of its own: the first sample's item
     out_of: float | None = None  # the highest score, where the file writes it as in "4/5"
+    has_texts: bool = (
+        True  # False: it only names an output that came before, perhaps without its category or task
+    )
 
 
 @dataclass(frozen=True)

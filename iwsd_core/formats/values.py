@@ -4,14 +4,17 @@ import hashlib
 import json
 import math
 import re
+from collections.abc import Iterable, Mapping
 from datetime import UTC, date, datetime, time
 from decimal import Decimal
+from itertools import islice
 from typing import Any
 
 from iwsd_core.formats import sizes
 from iwsd_core.formats.chat import chat_text, is_chat
 from iwsd_core.formats.report import Report
 
+MOST_KEYS = 500  # past this, keys are data and not names of columns
 NO_VALUE = {"", "-", "–", "—", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none"}
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 TRUTH = {
@@ -56,6 +59,29 @@ def _whole_characters(text: str, place: str, report: Report) -> str:
         report.warn(f"{place}: half of a character, such as a cut emoji, was replaced with \ufffd.")
         return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
     return text
+
+
+def flattened(record: Mapping[str, Any]) -> Mapping[str, Any]:
+    """With what is nested in it under keys such as "meta.topic"."""
+    nested = {
+        f"{key}.{inner}": part
+        for key, value in record.items()
+        if isinstance(value, dict)
+        for inner, part in flattened(value).items()
+    }
+    return {**record, **nested} if nested else record
+
+
+def keys_of(records: Iterable[Mapping[str, Any]]) -> tuple[str, ...]:
+    """Of all the records, flattened. One more than `MOST_KEYS` shows that the rest were cut."""
+    keys: dict[str, None] = {}
+    for record in records:
+        flat = flattened(record)
+        if not flat.keys() <= keys.keys():
+            keys.update(dict.fromkeys(flat))
+        if len(keys) > MOST_KEYS:
+            break
+    return tuple(map(str, islice(keys, MOST_KEYS + 1)))
 
 
 def as_text(value: object) -> str:

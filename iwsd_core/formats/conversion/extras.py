@@ -7,7 +7,7 @@ from functools import partial
 
 from iwsd_core.formats.matching.amounts import as_cost, as_seconds
 from iwsd_core.formats.matching.match import Match
-from iwsd_core.formats.row import NOTES
+from iwsd_core.formats.row import NOTES, Row
 from iwsd_core.formats.tables.table import Cells
 from iwsd_core.formats.values import as_text
 
@@ -31,11 +31,13 @@ class ExtraColumns:
         self._table, self._holders, self._note = table, table.holders, ours.get("note")
         self._cost, self._latency = ours.get("cost"), ours.get("latency")
         self._seconds = partial(as_seconds, column=table.columns[self._latency or 0])
-        self.any = bool(indexes) or not ours.keys().isdisjoint(["cost", "latency", "note"])
+        self._any = bool(indexes) or not ours.keys().isdisjoint(["cost", "latency", "note"])
 
-    def of(self, cells: Cells) -> tuple[float | None, float | None, dict[str, Extra]]:
-        """The cost, the latency and the extras. A cell that does not fit its column is an extra too."""
-        extras = {}
+    def add_to(self, row: Row, cells: Cells) -> Row:
+        """A cell that does not fit its column of ours is an extra too."""
+        if not self._any:
+            return row
+        extras = dict(row.extras)
         for index, name in self._names.items():
             cell = cells[index]
             if not (index in self._holders and isinstance(cell, dict)) and (value := typed(cell)) != "":
@@ -43,7 +45,8 @@ class ExtraColumns:
         if self._note is not None and (note := as_text(cells[self._note])) and note not in NOTES:
             extras[self._table.columns[self._note]] = note
         cost = self._amount(self._cost, as_cost, cells, extras)
-        return cost, self._amount(self._latency, self._seconds, cells, extras), extras
+        latency = self._amount(self._latency, self._seconds, cells, extras)
+        return row._replace(cost=cost, latency=latency, extras=extras)
 
     def _amount(
         self,

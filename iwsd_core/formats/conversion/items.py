@@ -20,7 +20,7 @@ class Items:
     def __init__(
         self, options: ReadOptions, report: Report, find_clashes: Callable[[], Clashes] = set
     ) -> None:
-        self._repeats, self._report, self._clashes = options.repeats, report, cache(find_clashes)
+        self.repeats, self._report, self._clashes = options.repeats, report, cache(find_clashes)
         self._fields = ("prompt",) if options.repeats else ("prompt", "context")
         self._first: dict[int, int] = {}  # an item's first instruction or context, both as hashes
         self._samples: dict[int, dict[tuple[int, int], int]] = {}
@@ -30,13 +30,13 @@ class Items:
         """Another table may list the same outputs again, as a second rater's copy does."""
         self._met.clear()
 
-    def by_text(self, row: Row) -> Row:
-        """For an item named after its text. It is split only if one model has it in two versions.
+    def by_version(self, row: Row, has_id: bool) -> Row:
+        """An item is split only if one model has it in two versions. The first version keeps the name.
 
-        Models may well have a prompt or a context each. The first version keeps the name.
+        Models may well have a prompt or a context each.
         """
         base = row.item
-        for field in self._fields:
+        for field in self._fields[:1] if has_id else self._fields:
             text = getattr(row, field)
             if not text or (field == "prompt" and not row.input):
                 continue
@@ -52,7 +52,7 @@ class Items:
         return row if count == 1 else row._replace(item=f"{row.item} #{count}")
 
     def sample(self, row: Row, scorer: Hashable) -> Row:
-        if not self._repeats:
+        if row.sample_of:  # an export's
             return row
         samples = self._samples.setdefault(hash(row[1:5]), {})
         number = samples.setdefault((hash(row.output), self._occurrence(row, scorer)), len(samples) + 1)
@@ -71,7 +71,7 @@ class ClashFinder(Items):
         super().__init__(options, Report())
         self.found: Clashes = set()
 
-    def by_text(self, row: Row) -> Row:
+    def by_version(self, row: Row, has_id: bool) -> Row:
         key: Hashable = row[1:5]
         for field in self._fields:
             text = getattr(row, field)
@@ -82,4 +82,4 @@ class ClashFinder(Items):
 
 
 def split_item(item: str, version: str) -> str:
-    return default_item(f"{item}\n{version}")
+    return f"{item}-{default_item(version)[-6:]}"

@@ -2,12 +2,11 @@
 
 from iwsd_core.errors import Message, Option, StudyError, listing
 from iwsd_core.formats.columns import fold, without
-from iwsd_core.formats.conversion.oddities import Oddities
 from iwsd_core.formats.criteria import Criteria
 from iwsd_core.formats.matching.match import Match
 from iwsd_core.formats.matching.score_values import as_score
 from iwsd_core.formats.report import Report
-from iwsd_core.formats.row import Judged, ReadOptions
+from iwsd_core.formats.row import Judged, ReadOptions, Row
 from iwsd_core.formats.tables.table import Cells
 from iwsd_core.formats.values import as_text
 
@@ -15,8 +14,8 @@ _NAMES_THE_JUDGE = ("judge", "judgemodel", "judgename", "metric")
 
 
 class Judges:
-    def __init__(self, match: Match, criteria: Criteria, oddities: Oddities) -> None:
-        table, self._criteria, self._oddities = match.table, criteria, oddities
+    def __init__(self, match: Match, criteria: Criteria, report: Report) -> None:
+        table, self._criteria, self._report = match.table, criteria, report
         # A column of scores that some people and some programs gave is read with the scores.
         self._columns = {n: table.columns[n] for n in match.judges if n != match.ours.get("score")}
         self._criterion = match.ours.get("criterion", -1)
@@ -31,19 +30,19 @@ class Judges:
         named = [n for n in match.extras if fold(table.columns[n]) in _NAMES_THE_JUDGE]
         self.name_column = named[0] if named and len(self._columns) == 1 else -1
 
-    def of(self, place: str, cells: Cells) -> list[Judged]:
+    def add_to(self, row: Row, cells: Cells) -> Row:
         judged = []
         for index, column in self._columns.items():
             criterion = self._borne[index] or as_text(cells[self._criterion]).strip()
             try:
                 score = as_score(cells[index])
             except ValueError:
-                self._oddities.add(place, f"'{column}' holds no number, which counts as a gap.")
+                self._report.odd(row.place, f"'{column}' holds no number, which counts as a gap.")
                 continue
             if score and (not criterion or self._criteria.wants(criterion)):
                 judge = as_text(cells[self.name_column]).strip() or column
                 judged.append(Judged(judge, criterion, score.value))
-        return judged
+        return row._replace(judged=judged) if judged else row
 
 
 def require_all(options: ReadOptions, report: Report) -> None:

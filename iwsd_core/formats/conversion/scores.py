@@ -6,13 +6,12 @@ from typing import Any
 from iwsd_core.errors import Message, Option
 from iwsd_core.formats.columns import fold
 from iwsd_core.formats.conversion.evaluators import Evaluators
-from iwsd_core.formats.conversion.oddities import BadRow, Oddities
 from iwsd_core.formats.conversion.times import Times
 from iwsd_core.formats.criteria import OR_NO_SCORES, Criteria
 from iwsd_core.formats.matching import looks
 from iwsd_core.formats.matching.match import Match
 from iwsd_core.formats.matching.score_values import MODELS, PROGRAMS, YES_OR_NO, Score, as_scale, as_score
-from iwsd_core.formats.report import Report
+from iwsd_core.formats.report import BadRow, Report
 from iwsd_core.formats.row import Judged, ReadOptions, Row
 from iwsd_core.formats.tables.table import Cells
 from iwsd_core.formats.values import as_number, as_text, as_truth, as_whole_number
@@ -32,11 +31,9 @@ _NOT_COUNTED |= {"unsubmitted", "notsubmitted", "abandoned", "retracted", "super
 
 
 class Scores:
-    def __init__(
-        self, match: Match, options: ReadOptions, criteria: Criteria, report: Report, oddities: Oddities
-    ) -> None:
+    def __init__(self, match: Match, options: ReadOptions, criteria: Criteria, report: Report) -> None:
         self._match, self._ours, self._table = match, match.ours, match.table
-        self._criteria, self._oddities = criteria, oddities
+        self._criteria, self._report = criteria, report
         scored = (cells for cells in self._table.head if "score" in self._ours and self._text("score", cells))
         named = (self._text("evaluator", cells) for cells in scored)
         self._evaluators = Evaluators(options, self._table.name, named, report)
@@ -91,7 +88,7 @@ class Scores:
         status, column = self._text("status", cells).strip(), self._table.columns[self._ours["status"]]
         # A bare "rejected" may be the verdict on the output, and leaving those scores out would flatter it.
         if fold(status) == "rejected" and fold(column) == "status":
-            self._oddities.add(row.place, "the status is 'rejected'. The score counts all the same.")
+            self._report.odd(row.place, "the status is 'rejected'. The score counts all the same.")
         elif fold(status) in _NOT_COUNTED or fold(status) == "rejected":
             self._table.left_out["score", f"whose status is '{status}'"] += 1
             return False
@@ -113,13 +110,18 @@ class Scores:
         try:
             score = as_score(cells[column])
         except ValueError:
-            self._oddities.add(row.place, "a judge's score is no number, which counts as a gap.")
+            self._report.odd(row.place, "a judge's score is no number, which counts as a gap.")
             return row
         if score is None or (criterion and not self._criteria.wants(criterion)):
             return row
         return row._replace(judged=[*row.judged, Judged(judge, criterion, score.value)])
 
     def _score(self, criterion: str, cells: Cells) -> Score | None:
+        if (
+            self._criteria.own_names
+            and (level := self._criteria.level(criterion, self._text("score", cells))) is not None
+        ):
+            return Score(level)
         try:
             score = as_score(cells[self._ours["score"]])
             verdict = score is not None and score.scale == YES_OR_NO
@@ -136,7 +138,7 @@ class Scores:
             self._doubted[name] = looks.automatic(name) and " " not in name.strip() and not name.isalpha()
         if self._doubted[name]:
             doubt = f"the evaluator '{name}' counts as a person. If it is a program, give "
-            self._oddities.add(place, Message(doubt, Option("judge", name), "."))
+            self._report.odd(place, Message(doubt, Option("judge", name), "."))
         return self._evaluators.name(name)
 
     def _mark(self, ours: str, cells: Cells) -> bool:
@@ -151,5 +153,5 @@ class Scores:
         try:
             return self._readers[ours](cells[self._ours[ours]])
         except ValueError as error:
-            self._oddities.add(place, f"the {ours} {error}, so the score was kept without it.")
+            self._report.odd(place, f"the {ours} {error}, so the score was kept without it.")
             return None

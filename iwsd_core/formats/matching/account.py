@@ -60,7 +60,7 @@ def account_for(match: Match, options: ReadOptions, criteria: Criteria, report: 
     nameless = [n + 1 for n, column in enumerate(table.columns) if not column and table.values(n)]
     if nameless:
         report.note(f"{name}: column {', '.join(map(str, nameless))} has no name, and was left out.")
-    for warning in match.warnings:
+    for warning in [*table.warnings, *match.warnings]:
         report.warn(warning)
     for is_warning, hint in hints(match, options, criteria):
         (report.warn if is_warning else report.note)(Message(f"{name}: ", hint))

@@ -109,6 +109,8 @@ def _says_where_from(match: Match, index: int) -> bool:
     values = table.values(index)
     if fold(table.columns[index]) not in ("source", "src") or not looks.labels(values):
         return False
+    if {fold(as_text(value)) for value in values} <= PEOPLE | PROGRAMS:
+        return True
     names = {*map(fold, names_of("input")), *map(fold, names_of("prompt")), "context"}
     kinds = len(set(map(as_text, values)))
     return any(

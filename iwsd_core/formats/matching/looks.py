@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from statistics import median
 
 from iwsd_core.formats.columns import MODEL_FAMILY, words
-from iwsd_core.formats.matching.score_values import as_score
+from iwsd_core.formats.matching.score_values import YES_OR_NO, as_score
 from iwsd_core.formats.values import as_number, as_text
 
 Values = Sequence[object]
@@ -59,6 +59,10 @@ def on_scale(values: Values, scale: tuple[float, float]) -> bool:
     found, (low, high) = ratings(values), scale
     fitting = all(number.is_integer() and low <= number <= high for number in found)
     return fitting and max(found, default=low) > low + (high - low) / 8
+
+
+def yes_or_no(values: Values) -> bool:
+    return any(numbers(values, lambda value: (score := as_score(value)) and float(score.scale == YES_OR_NO)))
 
 
 def texts(values: Values) -> bool:

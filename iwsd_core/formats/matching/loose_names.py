@@ -12,12 +12,14 @@ GENERATED = re.compile(rf"({_WRITER})(_generated)?_({_WRITTEN})s?")
 _PATTERNS = {
     "model": r"(model|llm|system|sys|chatbot)_(name|id|version|used|key)|(llm|ai|generator|generation|target)_model"
     r"|(provided|ls)_model_name|model_name_or_path|sys|chatbot|session_name|experiment(_name)?",
-    "input": r"(user|input|inputs|source|original|src)_(query|question|prompt|message|text|sentence|document|"
+    "input": r"(user|customer|model|input|inputs|source|original|src)_"
+    r"(query|question|prompt|message|text|sentence|document|"
     r"article|request|input)|(question|query|prompt|article|document)_text"
     r"|inputs|questions|prompts|problem|dialog(ue)?|doc|sentence|request|original",
     "output": rf"(response|answer|completion|reply|summary|outputs?|final)_({_WRITTEN}|content)|(output|response|"
     r"completion|generation|prediction)s|preds?|predict|generated|decoded|hyp|mt|candidate|result",
     "reference": rf"({_RIGHT})_({_WRITTEN})s?|human_(answer|summary|translation)",
+    "score": r"(human_)?(score|rating)_(\d+_(to_)?|out_of_)\d+",
     "latency": LATENCY_NAME.pattern,
     "evaluator": rf"({'|'.join(sorted(RATER_WORDS))}|participant|respondent)_(name|id|email)|grader|coder"
     r"|(rated|scored|reviewed|annotated|evaluated|graded|labell?ed)_by|your_name",

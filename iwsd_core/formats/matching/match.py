@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from enum import IntEnum
 
+from iwsd_core.formats.matching import looks
 from iwsd_core.formats.tables.table import Table
 from iwsd_core.formats.values import as_text
 
@@ -30,6 +31,7 @@ class Match:
     doubtful: set[str] = field(default_factory=set)  # ours that several columns could be
     chat: bool = False  # the output's column holds the whole chat, whose last turn is the output
     readable: bool = False  # the outputs and their models are clear
+    lack: str | None = None  # says that the outputs or their models are missing
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -37,6 +39,11 @@ class Match:
     def extras(self) -> list[int]:
         used = {*self.ours.values(), *self.judges, *self.unwanted}
         return [index for index, name in enumerate(self.table.columns) if name and index not in used]
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether the table needs no opening up: it is readable by sure names, and has all that the options name."""
+        return self.readable and self.basis["output"] != Basis.LOOSE_NAME and not self.problems
 
     def assign(self, ours: str, index: int, basis: Basis) -> None:
         self.release(ours)
@@ -48,6 +55,9 @@ class Match:
         if ours in self.ours:
             del self.basis[ours]
             self.spare = sorted([*self.spare, self.ours.pop(ours)])
+
+    def is_prose(self, index: int) -> bool:
+        return looks.sentences(self.table.values(index))
 
     def varies(self, index: int, by: str = "model") -> bool | None:
         """Whether a column differs between rows of one text that differ in `by`. None if there are none."""

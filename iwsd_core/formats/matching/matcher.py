@@ -6,12 +6,24 @@ from functools import partial
 
 from iwsd_core.errors import Message, Option, listing
 from iwsd_core.formats.columns import CHATS, EXTRA, MODEL_OPTION, ROLES, USUAL_NAMES, fold, given, names_of
-from iwsd_core.formats.matching import checks, looks, loose_names
+from iwsd_core.formats.matching import checks, loose_names
 from iwsd_core.formats.matching.match import Basis, Match
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.formats.tables.table import Table
 
-_CORE = ("category", "item", "task", "model", "input", "prompt", "output", "score", "note", "simulated")
+_CORE = (
+    "category",
+    "item",
+    "task",
+    "model",
+    "input",
+    "prompt",
+    "output",
+    "score",
+    "note",
+    "simulated",
+    "sample_of",
+)
 _BESIDE_AN_OUTPUT = ("context", "reference", "cost", "latency")
 ABOUT_A_SCORE = tuple(ours for ours in USUAL_NAMES if ours not in (*_CORE, *_BESIDE_AN_OUTPUT))
 # Where several columns could be one of these, the first is taken and the others are extras.
@@ -44,6 +56,7 @@ class _Matcher:
             self.settled.add("output")
             match.chat = True
         self._take_loose()
+        self._take_by("score", loose_names.by_pattern)
         # A bare "id" may count rows, not texts, so the source text is the better guide where there is one.
         if "side" in ours or not {"input", "prompt"} & ours.keys():
             self._take_named("item", ["id"], Basis.WEAK_NAME)
@@ -212,38 +225,29 @@ class _Matcher:
         wide = "" if self._has_model() else _TRY_WIDE
         if "output" not in match.ours:
             missing = "'output'" if self._has_model() else "'model' and no column 'output'"
-            match.problems.append(
-                Message(
-                    f"{name} has no column {missing}. ",
-                    self._its_columns(),
-                    " Say which holds the outputs with ",
-                    Option("column", "output=THEIRS"),
-                    ".",
-                    wide,
-                )
+            match.lack = Message(
+                f"{name} has no column {missing}. ",
+                self._its_columns(),
+                " Say which holds the outputs with ",
+                Option("column", "output=THEIRS"),
+                ".",
+                wide,
             )
         elif not self._has_model():
-            prompts = [i for i in self._spare(lambda column: fold(column) == "system") if self._is_prose(i)]
-            match.problems.append(
-                Message(
-                    f"{name} has no column 'model'",
-                    f", and '{self.table.columns[prompts[0]]}' holds sentences, not names. "
-                    if prompts
-                    else ". ",
-                    self._its_columns(),
-                    " Say which names the model with ",
-                    Option("column", "model=THEIRS"),
-                    ", or name it with ",
-                    MODEL_OPTION,
-                    ".",
-                    wide,
-                )
+            prompts = [i for i in self._spare(lambda column: fold(column) == "system") if match.is_prose(i)]
+            match.lack = Message(
+                f"{name} has no column 'model'",
+                f", and '{self.table.columns[prompts[0]]}' holds sentences, not names. " if prompts else ". ",
+                self._its_columns(),
+                " Say which names the model with ",
+                Option("column", "model=THEIRS"),
+                ", or name it with ",
+                MODEL_OPTION,
+                ".",
+                wide,
             )
         else:
             match.readable = "output" not in match.doubtful
-
-    def _is_prose(self, index: int) -> bool:
-        return looks.sentences(self.table.values(index))
 
     def _its_columns(self) -> str:
         columns = self.table.file_columns

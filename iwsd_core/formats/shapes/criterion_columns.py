@@ -1,8 +1,8 @@
 """A column of scores for each criterion: `fluency`, `score_relevance`."""
 
 from iwsd_core.errors import listing
-from iwsd_core.formats.columns import SCORE_BY, SCORE_FOR, SCORE_WORDS, fold, given, names_of, trimmed, words
-from iwsd_core.formats.criteria import Criteria
+from iwsd_core.formats.columns import SCORE_BY, SCORE_FOR, SCORE_WORDS, fold, given, names_of, words
+from iwsd_core.formats.criteria import Criteria, criterion_in
 from iwsd_core.formats.matching import looks
 from iwsd_core.formats.matching.match import Basis, Match
 from iwsd_core.formats.row import ReadOptions
@@ -36,7 +36,7 @@ def reshape(match: Match, options: ReadOptions, criteria: Criteria) -> Table | N
 
 
 def _label(column: str) -> str:
-    return trimmed(column, SCORE_WORDS | {"human"}) or column
+    return criterion_in(column) or column
 
 
 def _chosen(match: Match, options: ReadOptions, criteria: Criteria) -> dict[int, str]:
@@ -47,7 +47,9 @@ def _chosen(match: Match, options: ReadOptions, criteria: Criteria) -> dict[int,
         alone = len(scores) == 1 and not named and not given(options, SCORE_BY)
         if not alone or (criteria.own(_label(table.columns[scores[0]])) and "criterion" not in match.ours):
             named = [*scores, *named]
-    return {index: _label(table.columns[index]) for index in named if index not in table.shared}
+    labels = {index: _label(table.columns[index]) for index in named if index not in table.shared}
+    distinct = len(set(map(fold, labels.values()))) == len(labels)
+    return labels if distinct else {index: table.columns[index] for index in labels}
 
 
 def _wanted(match: Match, options: ReadOptions, free: list[int]) -> dict[int, str]:
@@ -77,7 +79,8 @@ def _recognised(match: Match, options: ReadOptions, criteria: Criteria, free: li
     if own or "score" in match.ours:
         return own
     known = [n for n, name in labels.items() if criteria.knows(name) and looks.ratings(table.values(n))]
-    if not all(looks.on_scale(table.values(index), criteria.scale) for index in known):
+    stepped = [index for index in known if not looks.yes_or_no(table.values(index))]
+    if (known and not stepped) or not all(looks.on_scale(table.values(n), criteria.scale) for n in stepped):
         return {}
     # "score_zest" is a criterion beside "score_fluency", or where another column says who gave it.
     patterns = {_pattern(table.columns[index]) for index in known}

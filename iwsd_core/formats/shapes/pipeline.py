@@ -1,18 +1,47 @@
-"""The order in which shapes are tried."""
+"""The order in which shapes are tried. Each sees the table as the one before it left it."""
 
+from dataclasses import replace
+
+from iwsd_core.formats.columns import given
 from iwsd_core.formats.criteria import Criteria
 from iwsd_core.formats.matching.match import Match
 from iwsd_core.formats.matching.matcher import match_table
 from iwsd_core.formats.row import ReadOptions
-from iwsd_core.formats.shapes import criterion_columns, raters, slots, wide
+from iwsd_core.formats.shapes import (
+    criterion_columns,
+    lists,
+    metrics,
+    mturk,
+    nested,
+    object_cells,
+    raters,
+    score_records,
+    slots,
+    wide,
+)
 from iwsd_core.formats.tables.table import Table
 
-_OF_OUTPUTS = (wide.as_given, slots.reshape, wide.by_names)
-_OF_SCORES = (raters.reshape, criterion_columns.reshape)
+_OF_OUTPUTS = (
+    mturk.reshape,
+    object_cells.reshape,
+    nested.of_outputs,
+    lists.of_outputs,
+    wide.as_given,
+    slots.reshape,
+    wide.by_names,
+    metrics.reshape,
+)
+_OF_SCORES = (
+    score_records.reshape,
+    nested.of_scores,
+    lists.of_scores,
+    raters.reshape,
+    criterion_columns.reshape,
+)
 
 
 def by_output(table: Table, options: ReadOptions) -> Match:
-    """The table with one output in a row, and its match."""
+    """The match of the table, reshaped to one output in a row."""
     match = match_table(table, options)
     for shape in _OF_OUTPUTS:
         if reshaped := shape(match, options):
@@ -21,8 +50,12 @@ def by_output(table: Table, options: ReadOptions) -> Match:
 
 
 def by_score(match: Match, options: ReadOptions, criteria: Criteria) -> Match:
-    """The table with at most one score in a row, and its match."""
+    """The match of that table, reshaped to at most one score in a row."""
     for shape in _OF_SCORES if options.scores else ():
         if reshaped := shape(match, options, criteria):
+            if reshaped.opened and set(given(options, "score")) == set(
+                reshaped.opened
+            ):  # it has done its work
+                options = replace(options, columns={k: v for k, v in options.columns.items() if k != "score"})
             match = match_table(reshaped, options)
     return match

@@ -14,7 +14,7 @@ from iwsd_core.formats.columns import (
     trimmed,
     words,
 )
-from iwsd_core.formats.criteria import Criteria
+from iwsd_core.formats.criteria import Criteria, criterion_in
 from iwsd_core.formats.matching import looks
 from iwsd_core.formats.matching.match import Match
 from iwsd_core.formats.row import ReadOptions
@@ -76,7 +76,7 @@ def _chosen(match: Match, options: ReadOptions, criteria: Criteria) -> list[int]
     """Several columns given as the score are raters', unless the rater is named elsewhere or they are criteria."""
     table = match.table
     scores, by = (table.find_all(given(options, ours)) for ours in ("score", SCORE_BY))
-    labels = [trimmed(table.columns[index], SCORE_WORDS | {"human"}) for index in scores]
+    labels = [criterion_in(table.columns[index]) for index in scores]
     if (
         by
         or len(scores) < 2

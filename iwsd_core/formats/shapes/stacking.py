@@ -1,51 +1,84 @@
-"""What the shapes share: stacking groups of columns into rows, and adding columns."""
+"""What the shapes share: making several rows of one, and adding columns."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
+from iwsd_core.errors import StudyError
 from iwsd_core.formats.columns import EXTRA, fold, without
 from iwsd_core.formats.tables.table import Cells, NumberedRows, Table
 from iwsd_core.formats.values import as_text
 
 Group = dict[str, int | str]  # by the name that it takes: a column's position, or a fixed text
+Made = tuple[str, list[str], str | None]  # a new column's name, the file's columns behind it, and its role
 
 
-def stacked(table: Table, groups: Sequence[Group], roles: Collection[str], needed: Collection[str]) -> Table:
-    """A row for each group that has one of its `needed` fields filled.
+def exploded(
+    table: Table,
+    used: Collection[int],
+    columns: Sequence[Made],
+    entries: Callable[[Cells], list[list[object]]],
+    of_outputs: bool,
+) -> Table:
+    """A row for each of a row's `entries`, which take the place of the `used` columns. The others are repeated.
 
-    Fields named in `roles` are those columns of ours. The other columns are repeated in each row. If the
-    groups are not outputs, a row with none filled stays, for the sake of its output.
+    If the entries are not outputs, a row with none stays, for the sake of its output.
     """
-    fields = list(dict.fromkeys(name for group in groups for name in group))
-    grouped = {part for group in groups for part in group.values() if isinstance(part, int)}
-    common = [index for index in range(len(table.columns)) if index not in grouped]
-    layouts = [[group.get(name, "") for name in fields] for group in groups]
-    wanted = [fields.index(name) for name in needed if name in fields]
-    of_outputs = "output" in roles
-    lost = [n for n, name in enumerate(fields) if name not in ("model", "side")]
+    common = [index for index in range(len(table.columns)) if index not in used]
+    numbered = of_outputs and all(role != "side" for *_, role in columns)
 
     def rows() -> NumberedRows:
         for number, cells in table.rows:
+            try:
+                found = entries(cells)
+            except ValueError as error:
+                raise StudyError(f"{table.place(number)}: {error}") from None
+            if of_outputs and not found:
+                table.left_out["row", "with no output"] += 1
             kept = [cells[index] for index in common]
-            stack = [[cells[part] if isinstance(part, int) else part for part in parts] for parts in layouts]
-            filled = [own for own in stack if any(as_text(own[n]) for n in wanted)]
-            if of_outputs and len(filled) < len(stack):
-                empty = [own for own in stack if own not in filled]
-                beside = sum(bool(as_text(own[n])) for own in empty for n in lost)
-                table.left_out["value", "beside an empty output"] += beside
-            for own in filled if filled or of_outputs else stack[:1]:
-                yield number, kept + own
+            if not of_outputs and not found:
+                found = [[""] * len(columns)]
+            for position, own in enumerate(found):
+                yield number, [*kept, *own, position] if numbered else kept + own
 
     result = table.keeping(common, rows())
-    taken = set(map(fold, fields))
-    result.roles |= {n: EXTRA for n, name in enumerate(result.columns) if fold(name) in taken}
+    names, roles = {fold(name) for name, *_ in columns if name}, {role for *_, role in columns}
     result.roles = {n: EXTRA if role in roles else role for n, role in result.roles.items()}
+    # An entry's own "id" counts entries, so the row's stays in use.
+    result.roles |= {n: EXTRA for n, name in enumerate(result.columns) if fold(name) in names - {"id"}}
+    has_id = "id" in map(fold, result.columns)
     if of_outputs:
         result.shared = set(range(len(common)))
-    for name in fields:
-        parts = [part for group in groups if isinstance(part := group.get(name), int)]
-        sources = [source for part in dict.fromkeys(parts) for source in table.sources_of(part)]
-        result.append(name, sources, name if name in roles else None)
+    for name, sources, role in [*columns, *[("side", [], "side")] * numbered]:
+        result.append(sources[0] if has_id and fold(name) == "id" else name, sources, role)
     return result
+
+
+def stacked(table: Table, groups: Sequence[Group], roles: Collection[str], needed: Collection[str]) -> Table:
+    """A row for each group of columns that has one of its `needed` fields filled. Fields in `roles` are ours."""
+    fields = list(dict.fromkeys(name for group in groups for name in group))
+    layouts = [[group.get(name, "") for name in fields] for group in groups]
+    wanted = [fields.index(name) for name in needed if name in fields]
+    of_outputs = "output" in roles
+    values = [n for n, name in enumerate(fields) if name not in ("model", "side", "evaluator", "criterion")]
+    why = "beside an empty output" if of_outputs else "beside an empty score"
+
+    def entries(cells: Cells) -> list[list[object]]:
+        filled = []
+        for parts in layouts:
+            own = [cells[part] if isinstance(part, int) else part for part in parts]
+            if any(as_text(own[n]) for n in wanted):
+                filled.append(own)
+            else:
+                table.left_out["value", why] += sum(bool(as_text(own[n])) for n in values)
+        return filled
+
+    positions = {name: [n for group in groups if isinstance(n := group.get(name), int)] for name in fields}
+    columns = [
+        (name, [source for n in indexes for source in table.sources_of(n)], name if name in roles else None)
+        for name, indexes in positions.items()
+    ]
+    return exploded(
+        table, {n for indexes in positions.values() for n in indexes}, columns, entries, of_outputs
+    )
 
 
 def widened(
@@ -55,7 +88,7 @@ def widened(
     rows = ((number, [*cells, *more(cells)]) for number, cells in table.later_rows())
     result = table.keeping(range(len(table.columns)), rows)
     for name, role in columns.items():
-        result.append(name, [], role)
+        result.append(name, [] if role else [name], role)
     return result
 
 

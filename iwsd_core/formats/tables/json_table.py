@@ -9,32 +9,58 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from iwsd_core.errors import StudyError, listing
+from iwsd_core.errors import listing
 from iwsd_core.formats import sizes
 from iwsd_core.formats.json_values import invalid_json, read_jsonl, read_whole
 from iwsd_core.formats.opening import open_text
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions
-from iwsd_core.formats.tables.table import ABSENT, Table, empty_file
-from iwsd_core.formats.values import checked
+from iwsd_core.formats.tables.json_layouts import Layout, layout_of
+from iwsd_core.formats.tables.sheets import likely_sheet, named_sheet
+from iwsd_core.formats.tables.table import ABSENT, HEAD_ROWS, Table, empty_file
+from iwsd_core.formats.values import MOST_KEYS, checked, flattened, keys_of
 
 Records = Iterator[tuple[int, dict[str, Any]]]
 
 AS_WRITTEN = json.JSONDecoder(strict=False, parse_float=Decimal)  # the model 3.10 is not the model 3.1
-MOST_COLUMNS = 500  # past this, keys are data and not names of columns
 
 
 @contextmanager
 def open_json(path: Path, options: ReadOptions, report: Report) -> Iterator[Table]:
     with ExitStack() as stack:
-        if _has_a_record_a_line(path, options.encoding):
+        if has_a_record_a_line(path, options.encoding):
             state = path.stat()
             keys = _keys_in_lines(path, options.encoding, (state.st_size, state.st_mtime_ns, state.st_ino))
             records = stack.enter_context(closing(read_jsonl(path, report, options.encoding, AS_WRITTEN)))
             yield _table(path.name, "line", keys, records, report)
         else:
-            values = _document_records(path.name, read_whole(path, report, options.encoding))
-            yield records_table(path.name, "record", _objects(path.name, values, report), report)
+            yield _document_table(path.name, read_whole(path, report, options.encoding), options, report)
+
+
+def _document_table(file: str, text: str, options: ReadOptions, report: Report) -> Table:
+    """Several lists of records in one document are like the sheets of a workbook."""
+    lists, unused = _layout(file, text)
+    sheet, doubt = next(iter(lists)), None
+    if len(lists) > 1 and options.sheet:
+        sheet = named_sheet(file, list(lists), options.sheet)
+    elif len(lists) > 1:
+        heads = {
+            path: _of_objects(file, records[:HEAD_ROWS], Report())
+            for path, records in lists.items()
+            if any(records)
+        }
+        sheet, doubt = likely_sheet(file, heads, options) if heads else (sheet, None)
+    table = _of_objects(f"{file} ({sheet})" if len(lists) > 1 else file, lists[sheet], report)
+    if len(lists) > 1:
+        table.sheets, table.sheet, table.doubt = list(lists), sheet, doubt
+        table.filled_sheets = [path for path, records in lists.items() if any(records)]
+    if unused:
+        report.note(f"Left out of {file}: {listing(unused)}, outside its list of records.")
+    return table
+
+
+def _of_objects(name: str, values: list[Any], report: Report) -> Table:
+    return records_table(name, "record", _objects(name, values, report), report)
 
 
 def records_table(name: str, unit: str, records: Records, report: Report) -> Table:
@@ -43,20 +69,9 @@ def records_table(name: str, unit: str, records: Records, report: Report) -> Tab
     return _table(name, unit, keys_of(record for _, record in listed), iter(listed), report)
 
 
-def keys_of(records: Iterable[Mapping[str, Any]]) -> tuple[str, ...]:
-    """Of all the records, so that one match of columns holds for them all. One too many shows that some are cut."""
-    keys: dict[str, None] = {}
-    for record in records:
-        flat = flattened(record)
-        if not flat.keys() <= keys.keys():
-            keys.update(dict.fromkeys(flat))
-        if len(keys) > MOST_COLUMNS:
-            break
-    return tuple(islice(keys, MOST_COLUMNS + 1))
-
-
 @lru_cache(maxsize=1000)  # a file is opened once to see how it fits the others, and once to read it
 def _keys_in_lines(path: Path, encoding: str | None, _version: object) -> tuple[str, ...]:
+    """Of the whole file, so that one match of columns holds for all of it."""
     with closing(read_jsonl(path, Report(), encoding)) as records:
         return keys_of(record for _, record in records)
 
@@ -67,11 +82,9 @@ def _table(name: str, unit: str, keys: Sequence[str], records: Records, report: 
             pass
         report.raise_if_bad()
         raise empty_file(name)
-    if len(keys) > MOST_COLUMNS:
-        report.warn(
-            f"{name} has more than {MOST_COLUMNS} keys. '{keys[-1]}' and those after it were left out."
-        )
-        keys = keys[:MOST_COLUMNS]
+    if len(keys) > MOST_KEYS:
+        report.warn(f"{name} has more than {MOST_KEYS} keys. '{keys[-1]}' and those after it were left out.")
+        keys = keys[:MOST_KEYS]
     flat = ((number, flattened(record)) for number, record in records if record)
     rows = ((number, [record.get(key, ABSENT) for key in keys]) for number, record in flat)
     return Table(name, unit, [key.strip() for key in keys], rows)
@@ -97,7 +110,7 @@ def _encoded(columns: Mapping[str, type], rows: Iterable[Sequence[object]]) -> I
         yield record.encode(errors="replace")
 
 
-def _has_a_record_a_line(path: Path, encoding: str | None) -> bool:
+def has_a_record_a_line(path: Path, encoding: str | None) -> bool:
     """By content, since people give either form either name."""
     with open_text(path, encoding) as text:
         lines = (line.strip() for line in iter(lambda: text.readline(sizes.MAX_LINE), ""))
@@ -109,8 +122,8 @@ def _has_a_record_a_line(path: Path, encoding: str | None) -> bool:
     return bool({".jsonl", ".ndjson"} & set(map(str.lower, path.suffixes)))
 
 
-def _document_records(name: str, text: str) -> list[Any]:
-    """The records of one document, or of several in a row, as `jq` prints them."""
+def _layout(name: str, text: str) -> Layout:
+    """Of one document, or of several in a row, as `jq` prints them."""
     documents, position = [], 0
     try:
         while (position := _skip_space(text, position)) < len(text):
@@ -119,40 +132,16 @@ def _document_records(name: str, text: str) -> list[Any]:
     except (ValueError, RecursionError) as error:
         raise invalid_json(name, error) from None
     if len(documents) == 1 and isinstance(documents[0], dict):
-        return _unwrapped(name, documents[0])
-    return [record for value in documents for record in (value if isinstance(value, list) else [value])]
+        return layout_of(documents[0])
+    return Layout(
+        {"": [one for value in documents for one in (value if isinstance(value, list) else [value])]}, []
+    )
 
 
 def _skip_space(text: str, position: int) -> int:
     while position < len(text) and text[position] in " \t\r\n\ufeff\x1a":
         position += 1
     return position
-
-
-def _unwrapped(name: str, document: dict[str, Any]) -> list[Any]:
-    """The records in an object: under a key, or in one of the layouts that pandas writes."""
-    values = list(document.values())
-    if isinstance(document.get("columns"), list) and _list_of(list, document.get("data")):
-        return [dict(zip(map(str, document["columns"]), row, strict=False)) for row in document["data"]]
-    by_column = _list_of(list, values) and not all(_list_of(dict, value) for value in values)
-    if by_column and len(values) > 1 and len(set(map(len, values))) == 1:
-        return [dict(zip(document, row, strict=True)) for row in zip(*values, strict=True)]
-    if _list_of(dict, values):
-        if not all(key.isdigit() for key in values[0]):
-            return [{"key": key, **record} for key, record in document.items()]
-        rows = dict.fromkeys(row for column in values for row in column)
-        return [{key: column.get(row) for key, column in document.items()} for row in rows]
-    tables = [key for key, value in document.items() if _list_of(dict, value) and "role" not in value[0]]
-    if len(tables) > 1:
-        raise StudyError(f"{name} holds several lists of records: {listing(tables)}. Keep one in each file.")
-    shared = {
-        key: document[key] for key in ("category", "task", "model") if isinstance(document.get(key), str)
-    }
-    return [shared | record for record in document[tables[0]]] if tables else [document]
-
-
-def _list_of(kind: type, value: object) -> bool:
-    return isinstance(value, list) and bool(value) and all(isinstance(part, kind) for part in value)
 
 
 def _objects(name: str, values: list[Any], report: Report) -> Records:
@@ -162,13 +151,3 @@ def _objects(name: str, values: list[Any], report: Report) -> Records:
             yield number, checked(value, place, report)
         else:
             report.bad(place, 'this is not an object, such as {"model": "a", "output": "b"}.')
-
-
-def flattened(record: Mapping[str, Any]) -> Mapping[str, Any]:
-    nested = {
-        f"{key}.{inner}": part
-        for key, value in record.items()
-        if isinstance(value, dict)
-        for inner, part in flattened(value).items()
-    }
-    return {**record, **nested} if nested else record

@@ -15,7 +15,7 @@ from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.formats.tables.csv_table import open_csv
 from iwsd_core.formats.tables.frame_table import frame_table
-from iwsd_core.formats.tables.json_table import open_json
+from iwsd_core.formats.tables.json_table import has_a_record_a_line, open_json
 from iwsd_core.formats.tables.parquet_table import open_parquet
 from iwsd_core.formats.tables.table import Table
 from iwsd_core.formats.tables.xlsx_table import open_xlsx
@@ -23,6 +23,7 @@ from iwsd_core.formats.tables.xlsx_table import open_xlsx
 Source = pd.DataFrame | str | os.PathLike[str]
 
 JSON_START = re.compile(rb'\s*(\{\s*["}\']|\[\s*[\[\]{"])')
+PARQUET, ZIP = b"PAR1", b"PK\x03\x04"
 NO_TABLES = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as XLSX, without a password",
     b"SQLite format 3": "a database. If it is a study, make a file of it with `iwsd export`",
@@ -38,22 +39,40 @@ def open_table(source: Source, options: ReadOptions, report: Report) -> Abstract
     if isinstance(source, pd.DataFrame):
         return nullcontext(frame_table(source, report))
     path = Path(source)
-    with open_bytes(path) as file:
-        head = file.read(4096)
+    head = _head(path)
     for start, what in NO_TABLES.items():
         if head.startswith(start):
             raise StudyError(f"{path.name} is {what}.")
-    if head.startswith(b"PAR1"):
+    if head.startswith(PARQUET):
         return open_parquet(path, report)
-    if head.startswith(b"PK\x03\x04"):
+    if head.startswith(ZIP):
         return open_xlsx(path, options, known_names(options), report)
     if _is_json(path, head):
         return open_json(path, options, report)
     return open_csv(path, options, known_names(options), report)
 
 
+def is_plain_text(path: Path) -> bool:
+    """Whether it would be read as CSV."""
+    head = _head(path)
+    return not head.startswith((*NO_TABLES, PARQUET, ZIP)) and not _is_json(path, head)
+
+
+def may_have_sheets(path: Path, encoding: str | None) -> bool:
+    head = _head(path)
+    is_object = _is_json(path, head) and _ascii_like(head).lstrip().startswith(b"{")
+    return head.startswith(ZIP) or (is_object and not has_a_record_a_line(path, encoding))
+
+
+def _head(path: Path) -> bytes:
+    with open_bytes(path) as file:
+        return file.read(4096)
+
+
+def _ascii_like(head: bytes) -> bytes:
+    return head.replace(b"\0", b"").lstrip(codecs.BOM_UTF8 + codecs.BOM_UTF16)  # also from UTF-16
+
+
 def _is_json(path: Path, head: bytes) -> bool:
-    ascii_like = head.replace(b"\0", b"").lstrip(codecs.BOM_UTF8 + codecs.BOM_UTF16)  # also from UTF-16
-    return bool(JSON_START.match(ascii_like)) or path.name.lower().removesuffix(".gz").endswith(
-        (".json", ".jsonl")
-    )
+    named = path.name.lower().removesuffix(".gz").endswith((".json", ".jsonl"))
+    return named or bool(JSON_START.match(_ascii_like(head)))

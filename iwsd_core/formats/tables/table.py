@@ -33,13 +33,16 @@ class Table:
     columns: list[str]
     rows: NumberedRows  # one cell for each column
     sheets: list[str] = field(default_factory=list)
+    filled_sheets: list[str] = field(default_factory=list)  # known only where no sheet was asked for
     sheet: str | None = None  # the one that `rows` come from
     doubt: str | None = None  # why a preview may show this table but an import may not take it
     # The rest is filled in by the table's shape. Columns go by their position.
     roles: dict[int, str] = field(default_factory=dict)  # the columns that are settled as ours
     shared: set[int] = field(default_factory=set)  # those that are repeated for several outputs
     origins: dict[int, list[str]] = field(default_factory=dict)  # the file's columns behind one that was made
+    opened: list[str] = field(default_factory=list)  # lists of ratings whose entries are now rows
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     left_out: Counter[tuple[str, str]] = field(default_factory=Counter)  # by what, and why
 
     def __post_init__(self) -> None:

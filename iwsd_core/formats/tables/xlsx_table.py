@@ -7,12 +7,11 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
-from iwsd_core.errors import Message, Option, StudyError, listing
-from iwsd_core.formats.columns import fold
+from iwsd_core.errors import StudyError
 from iwsd_core.formats.opening import open_seekable
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions
-from iwsd_core.formats.shapes.pipeline import by_output
+from iwsd_core.formats.tables.sheets import likely_sheet, named_sheet
 from iwsd_core.formats.tables.table import HEAD_ROWS, Table, empty_file, grid_table, is_blank
 
 if TYPE_CHECKING:
@@ -31,52 +30,30 @@ def open_xlsx(path: Path, options: ReadOptions, known: Collection[str], report: 
 
     with open_seekable(path) as file:
         book = Book(file, path.name)
-        sheets = (
-            [_named_sheet(book, options.sheet)] if options.sheet else _likely_sheets(book, options, known)
-        )
-        sheet, several = sheets[0], len(book.sheets) > 1
+        several, heads, doubt = len(book.sheets) > 1, {}, None
+        if options.sheet:
+            sheet = named_sheet(book.name, book.sheets, options.sheet)
+        elif several:
+            heads = _heads(book, known)
+            sheet, doubt = likely_sheet(book.name, heads, options)
+        else:
+            sheet = book.sheets[0]
         name = f"{path.name} ({sheet})" if several else path.name
         table = grid_table(name, "row", book.rows(sheet, name, report), known, report, delimited=False)
-        table.sheets, table.sheet = book.sheets, sheet
-        if len(sheets) > 1:
-            table.doubt = Message(
-                f"{path.name} has tables in the sheets {listing(sheets)}. Choose one with ",
-                Option("sheet", "NAME"),
-                ".",
-            )
+        table.sheets, table.sheet, table.filled_sheets, table.doubt = book.sheets, sheet, list(heads), doubt
         yield table
 
 
-def _named_sheet(book: "Book", given: str) -> str:
-    found = [sheet for sheet in book.sheets if fold(sheet) == fold(given)]
-    if not found:
-        raise StudyError(
-            Message(
-                f"{book.name} has no sheet '{given}'. Give ",
-                Option("sheet"),
-                f" one of {listing(book.sheets, 20)}.",
-            )
-        )
-    return given if given in found else found[0]
-
-
-def _likely_sheets(book: "Book", options: ReadOptions, known: Collection[str]) -> list[str]:
-    """The visible sheets with a column of outputs or, failing that, with anything in them."""
-    if len(book.sheets) == 1:
-        return book.sheets
-    filled, with_outputs = [], []
+def _heads(book: "Book", known: Collection[str]) -> dict[str, Table]:
+    """The start of each visible sheet that has anything in it."""
+    heads = {}
     for sheet in book.visible_sheets:
-        head = list(
-            islice((row for row in book.rows(sheet, book.name, Report()) if not is_blank(row[1])), HEAD_ROWS)
-        )
-        if head:
-            filled.append(sheet)
-            table = grid_table(sheet, "row", iter(head), known, Report(), delimited=False)
-            if "output" in by_output(table, options).ours:
-                with_outputs.append(sheet)
-    if not filled:
+        filled = (row for row in book.rows(sheet, book.name, Report()) if not is_blank(row[1]))
+        if head := list(islice(filled, HEAD_ROWS)):
+            heads[sheet] = grid_table(sheet, "row", iter(head), known, Report(), delimited=False)
+    if not heads:
         raise empty_file(book.name)
-    return with_outputs or filled
+    return heads
 
 
 def write_xlsx(file: BinaryIO, columns: Mapping[str, type], rows: Iterable[Sequence[object]]) -> None:

@@ -8,7 +8,8 @@ from iwsd_core.formats.chat import is_chat
 from iwsd_core.formats.columns import EXTRA, OF_A_TEXT, fold, given, without
 from iwsd_core.formats.conversion.evaluators import Evaluators
 from iwsd_core.formats.conversion.items import Items
-from iwsd_core.formats.conversion.table_rows import TableRows
+from iwsd_core.formats.conversion.outputs import Outputs
+from iwsd_core.formats.conversion.table_rows import table_rows
 from iwsd_core.formats.criteria import Criteria
 from iwsd_core.formats.row import ReadOptions, Row
 from iwsd_core.formats.shapes.pipeline import by_output
@@ -54,10 +55,13 @@ def _rows(file: ToolFile, tasks: Sequence[Task]) -> Iterator[Row]:
     evaluators = Evaluators(file.options, file.name, people, file.report)
     match = by_output(table, options)
     side = match.ours.get("side")
-    sides = match.table.sources_of(match.ours["output"]) if side is not None else []
-    for cells, row in TableRows(
-        match, options, criteria, file.report, Items(options, file.report)
-    ).with_cells():
+    sides = (
+        []
+        if side is None
+        else [name for name in dict.fromkeys(match.table.values(side)) if isinstance(name, str)]
+    )
+    outputs = Outputs(match, options, file.report, Items(options, file.report))
+    for cells, row in table_rows(match, options, criteria, file.report, outputs.output_of):
         about: Iterable[Rating] = by_place[row.place].ratings if file.options.scores else []
         predicted: Iterable[Rating] = by_place[row.place].predicted
         if side is not None:

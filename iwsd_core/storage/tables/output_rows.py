@@ -3,10 +3,11 @@
 An output's texts never change. A new text is a new row, and the old one stays as `replaced`, with its scores.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from iwsd_core.storage import Connection
+from iwsd_core.storage.tables.text_rows import EMPTY
 
 
 class OutputRow(NamedTuple):
@@ -41,6 +42,7 @@ class CellCost(NamedTuple):
 _COLUMNS = ", ".join(OutputRow._fields)
 _INSERT = f"insert into outputs ({_COLUMNS}) values ({', '.join('?' * len(OutputRow._fields))}) on conflict do nothing"
 CURRENT = "outputs.id >= 0 and replaced is null"
+_HAS_SOURCE = {"input": f"input != {EMPTY}", "prompt": f"input = {EMPTY} and prompt != {EMPTY}"}
 
 
 def insert(db: Connection, output: OutputRow) -> bool:
@@ -49,11 +51,53 @@ def insert(db: Connection, output: OutputRow) -> bool:
 
 
 def find(db: Connection, category: str, item: str, task: str, model: str) -> OutputRow:
+    found = find_any(db, category, item, task, model)
+    assert found
+    return found
+
+
+def find_any(db: Connection, category: str, item: str, task: str, model: str) -> OutputRow | None:
     row = db.conn.execute(
         f"select {_COLUMNS} from outputs where (category, item, task, model) = (?, ?, ?, ?) and replaced is null",
         (category, item, task, model),
+    ).fetchone()
+    return row and OutputRow(*row)
+
+
+def current(db: Connection) -> Iterator[OutputRow]:
+    """In order."""
+    return (
+        OutputRow(*row)
+        for row in db.conn.execute(f"select {_COLUMNS} from outputs where {CURRENT} order by id")
     )
-    return OutputRow(*row.fetchone())
+
+
+def has_prompt(db: Connection, category: str, item: str, task: str, prompt: int) -> bool:
+    found = db.conn.execute(
+        "select 1 from outputs where (category, item, task, prompt) = (?, ?, ?, ?) and replaced is null",
+        (category, item, task, prompt),
+    )
+    return bool(found.fetchone())
+
+
+def of_items_with_several(db: Connection, column: str, first: int) -> list[OutputRow]:
+    """The outputs of items and tasks that have several inputs, or else prompts, and an id from `first` on."""
+    sourced = _HAS_SOURCE[column]
+    rows = db.conn.execute(
+        f"select {_COLUMNS} from outputs where {CURRENT} and {sourced} and (category, item, task) in"
+        f" (select category, item, task from outputs where {CURRENT} and {sourced} group by 1, 2, 3"
+        f" having min({column}) < max({column}) and max(id) >= ?) order by category, item, task, id",
+        [first],
+    )
+    return [OutputRow(*row) for row in rows]
+
+
+def items_by_text(db: Connection, column: str) -> dict[int, int]:
+    """How many items have each input or prompt, samples aside."""
+    named = "iif(sample_of = '', item, sample_of)"
+    return dict(
+        db.conn.execute(f"select {column}, count(distinct {named}) from outputs where {CURRENT} group by 1")
+    )
 
 
 def set_details(db: Connection, output: OutputRow) -> None:

@@ -7,12 +7,19 @@ from functools import lru_cache
 from iwsd_core.storage import Connection
 
 
+def _digest(text: str) -> bytes:
+    return hashlib.sha256(text.encode()).digest()[:16]
+
+
+EMPTY = f"coalesce((select id from texts where digest = x'{_digest('').hex()}'), 0)"  # SQL for that text's id
+
+
 def text_keeper(db: Connection) -> Callable[[str], int]:
     """A function from a text to its id, good for one transaction."""
 
     @lru_cache(maxsize=256)
     def keep(text: str) -> int:
-        digest = hashlib.sha256(text.encode()).digest()[:16]
+        digest = _digest(text)
         new = db.conn.execute(
             "insert into texts (digest, text) values (?, ?) on conflict do nothing", (digest, text)
         )

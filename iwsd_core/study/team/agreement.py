@@ -7,6 +7,7 @@ import numpy as np
 from iwsd_core.arrays import Floats, Ints
 
 _RESAMPLES = 300
+_MOSTLY = 0.8
 _FEW = 10  # outputs scored twice; with fewer, alpha is mostly chance
 
 
@@ -49,7 +50,9 @@ def agreement(outputs: Ints, values: Floats, evaluators: int) -> Agreement:
         for _ in range(_RESAMPLES)
     ]
     low, high = np.nanquantile(resampled, [0.025, 0.975])
-    return Agreement(units, alpha, (float(low), float(high)), _reading(alpha, units))
+    return Agreement(
+        units, alpha, (float(low), float(high)), _reading(alpha, units, _share_equal(unit, level))
+    )
 
 
 def _alpha(unit: Ints, level: Ints, repeats: Ints) -> float:
@@ -64,13 +67,21 @@ def _alpha(unit: Ints, level: Ints, repeats: Ints) -> float:
     return float(1 - within / between) if between > 0 else np.nan
 
 
-def _reading(alpha: float, units: int) -> str:
+def _share_equal(unit: Ints, level: Ints) -> float:
+    """Of the pairs of scores that one output got."""
+    equal, sizes = np.unique(unit * (level.max() + 1) + level, return_counts=True)[1], np.bincount(unit)
+    return float((equal @ (equal - 1)) / (sizes @ (sizes - 1)))
+
+
+def _reading(alpha: float, units: int, share_equal: float) -> str:
     if units < _FEW:
         return "Too few outputs have been scored twice to say much yet."
     if alpha >= 0.8:
         return "Evaluators agree well."
     if alpha >= 0.667:
         return "Evaluators agree well enough for most purposes."
+    if share_equal >= _MOSTLY:  # alpha is low only because chance would agree as often
+        return f"The scores vary too little to measure agreement: {share_equal:.0%} of pairs are equal."
     if alpha >= 0.4:
         return "Evaluators agree only in part. The decision allows for that, but a sharper rubric would save scores."
     return "Evaluators often disagree. Read the sharpest disagreements, and sharpen the rubric."

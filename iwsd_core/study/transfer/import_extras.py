@@ -1,6 +1,7 @@
 """The files' other columns: each is kept with its output, or with its score if an output's rows differ in it."""
 
 import json
+import re
 from collections.abc import Callable
 
 from iwsd_core.formats.row import Extras, Row
@@ -9,6 +10,7 @@ from iwsd_core.storage.tables import extra_rows, output_rows, text_rows
 from iwsd_core.storage.tables.extra_rows import ExtraColumn
 
 EXPORT_PREFIX = "extra_"  # of an extra whose name is that of one of an export's own columns
+_NAME = re.compile(r"(?!\d+[.-]\d)[\w .:/-]{1,30}")  # and no measure or date
 
 
 class ExtraKeeper:
@@ -56,6 +58,12 @@ class ExtraKeeper:
     def note_gaps(self, stored: int | None, extras: Extras) -> None:
         """Between two scored rows of one file, a blank against a value is a difference too."""
         self._of_scores |= self._read(stored).keys() ^ extras.keys()
+
+    def telling_apart(self, stored: int | None, extras: Extras) -> str | None:
+        """The first column in which two rows have different short names."""
+        old = self._read(stored)
+        names = (name for name, value in extras.items() if not _same(old.get(name, value), value))
+        return next((name for name in names if _NAME.fullmatch(str(extras[name]))), None)
 
     def finish(self) -> None:
         of_scores = self._of_scores | {

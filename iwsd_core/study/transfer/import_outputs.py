@@ -1,10 +1,11 @@
 """The outputs of an import's rows: new ones, those that the study has already, and new texts for those."""
 
+import shlex
 import time
 from collections import Counter
 from collections.abc import Callable
 
-from iwsd_core.errors import Message, Option, counted
+from iwsd_core.errors import Message, Option, counted, excerpt
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import Row
 from iwsd_core.formats.values import default_item
@@ -24,6 +25,7 @@ class OutputWriter:
         self.first_id = self._next_id = output_rows.next_id(db)  # of those that this import makes
         self.added = 0
         self.known = 0  # rows whose output the study had before
+        self.repeated = 0  # rows that bring neither an output nor a score
         self.sourceless = 0  # outputs added with neither source text nor instruction
         self.shown: dict[str, None] = {}  # "context" and "reference", if new texts have them
         self.replaced: dict[int, int] = {}  # each new text's id: the old one's
@@ -113,6 +115,7 @@ class OutputWriter:
         for name in differing:
             self._not_followed(row, name, was_known)
         self.known += was_known
+        self.repeated += not was_known and row.score is None and not row.judged and row.place != stored.origin
         return self._with_details(row, new, stored, may_replace)
 
     def _was_unsplit(self, row: Row, stored: OutputRow, column: str) -> bool:
@@ -167,10 +170,20 @@ class OutputWriter:
         self._first_unfollowed.setdefault((column, was_known), row.place)
 
     def _refuse(self, row: Row, stored: OutputRow, column: str, could_replace: bool) -> None:
+        text = row.input or row.prompt
+        item = (
+            f"the text '{excerpt(text)}'" if text and row.item.startswith("text-") else f"item '{row.item}'"
+        )
+        remedies: list[str | Option] = []
+        if could_replace:
+            remedies += [" To take the new text, use ", _REPLACE, "."]
+        if column == "output":
+            remedies += [" If they are samples of one prompt, give ", Option("repeats"), "."]
+        if apart := self._extras.telling_apart(stored.extras, row.extras):
+            option = Option("column", f"task={shlex.quote(apart)}")
+            remedies += [f" If '{apart}' tells them apart, use it as the model, item or task: ", option, "."]
         clash = (
-            f"item '{row.item}', task '{row.task}' and model '{row.model}' have a different {column} in "
-            f"{stored.origin}. Remove one of the two rows, or give it its own item or model name"
+            f"{item}, task '{row.task}' and model '{row.model}' have a different {column} in {stored.origin}. "
+            "Remove one of the two rows, or give it its own item or model name."
         )
-        self._report.bad(
-            row.place, Message(clash, ". To take the new text, use ", _REPLACE) if could_replace else clash
-        )
+        self._report.bad(row.place, Message(clash, *remedies))

@@ -1,5 +1,6 @@
 """The earlier scores on an import's rows, each under its criterion."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,8 +16,10 @@ from iwsd_core.study.scale import Scale
 from iwsd_core.study.scoring import overall
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.transfer.import_criteria import Labels
+from iwsd_core.study.transfer.import_repeats import Repeats
 
 UNNAMED = "imported"  # the evaluator of earlier scores that name none
+_PSEUDONYM = re.compile(r"evaluator-(\d{1,9})")  # with the person's id
 _NO_SCORES = Option("no-scores")
 
 
@@ -31,8 +34,8 @@ class ScoreWriter:
         self._simulated = None if is_new_study and not settings.simulated else settings.simulated
         self._labels = Labels()
         self._strays: Counter[str] = Counter()  # scores under a name that is no criterion of their task
-        self._repeated: list[str] = []
-        self._outdated: list[str] = []
+        self._known_people = set(self._people)
+        self._repeats = Repeats(db, report)
         self._of_old_text = 0
         self._on_new_text = 0
 
@@ -47,12 +50,14 @@ class ScoreWriter:
         if not scale.holds(row.score):
             self._refuse(row, row.score, scale, criterion)
             return
+        if row.out_of not in (None, scale.high):
+            self._refuse_total(row, scale, criterion)
+            return
         self._check_simulated(row)
-        if row.time is not None and score_rows.was_given_at(
-            self._db, output if replaces is None else replaces, row.score, row.time, self._last_old_score
-        ):
+        if self._is_the_studys(row, row.score, output if replaces is None else replaces):
             self._of_old_text += replaces is not None
-            return  # the study's own score, perhaps under a pseudonym
+            self._repeats.known += replaces is None
+            return
         person = self._person(row.evaluator or self._next_unnamed(output, name))
         earlier = score_rows.given_by(self._db, person, output)
         part = overall.part_on(scale, name, row.score, self._settings)
@@ -82,19 +87,38 @@ class ScoreWriter:
             return criteria[0]
         return next((it for it in criteria if folded(it.name) == folded(row.criterion)), None)
 
+    def _is_the_studys(self, row: Row, score: float, output: int) -> bool:
+        """Whether this is a score that the study has, coming back under no name, a pseudonym or an old name."""
+        if self._is_new_study:
+            return False
+        pseudonym = _PSEUDONYM.fullmatch(row.evaluator) if row.evaluator not in self._known_people else None
+        if row.time is None:
+            given = score_rows.given_by(self._db, int(pseudonym[1]), output) if pseudonym else []
+            return any(it.part.value == score and it.id <= self._last_old_score for it in given)
+        if not score_rows.was_given_at(self._db, output, score, row.time, self._last_old_score):
+            return False
+        if pseudonym or not row.evaluator or row.round is not None:
+            return True
+        person = self._people.get(row.evaluator)
+        if person is not None and any(
+            it.id <= self._last_old_score for it in score_rows.given_by(self._db, person, output)
+        ):
+            return False  # what this person gave before decides
+        self._repeats.under_another_name.append(row.place)
+        return False
+
     def _is_news(self, row: Row, part: Part, earlier: list[StoredScore]) -> bool:
         """What the study held before stands. Within the import, a later score corrects an earlier one."""
         if self._settings.criteria or not earlier or earlier[0].id > self._last_old_score:
             earlier = _under(part, earlier)
-        if earlier and earlier[0].id <= self._last_old_score:
-            if part.value not in [given.part.value for given in earlier]:
-                self._outdated.append(row.place)
+        if not earlier:
+            self.added += 1
+            self._repeats.added(row)
+            return True
+        if earlier[0].id <= self._last_old_score:
+            self._repeats.of_the_study(row, part, earlier)
             return False
-        if earlier and earlier[-1].part.value == part.value:
-            return False
-        self.added += not earlier
-        self._repeated += [row.place] * bool(earlier)
-        return True
+        return self._repeats.corrects(row, part, earlier)
 
     def _append(self, row: Row, answer: NewAnswer, earlier: list[StoredScore]) -> None:
         if not self._settings.criteria:  # its labels may yet turn out to be criteria
@@ -114,6 +138,16 @@ class ScoreWriter:
         may_rescale = not row.scale and (self._is_new_study or criterion)
         leave_out = Message("or leave earlier scores out (", _NO_SCORES, ")")
         self._report.bad(row.place, Message(fault, rescale if may_rescale else "", leave_out))
+
+    def _refuse_total(self, row: Row, scale: Scale, criterion: Criterion | None) -> None:
+        fault = (
+            f"the score is out of {row.out_of:g}, but the scale is {scale.low:g}-{scale.high:g}. Correct it, "
+        )
+        ends = f"1-{row.out_of:g} (or 0-{row.out_of:g})"
+        rescale = (
+            Message("give ", Option("scale", ends), ", ") if self._is_new_study and not criterion else ""
+        )
+        self._report.bad(row.place, Message(fault, rescale, "or leave earlier scores out (", _NO_SCORES, ")"))
 
     def _check_simulated(self, row: Row) -> None:
         if self._simulated is None:
@@ -135,17 +169,7 @@ class ScoreWriter:
 
     def _warn(self) -> None:
         report = self._report
-        if self._repeated:
-            report.warn(
-                f"{len(self._repeated):,} row(s) score an output again for the same evaluator, first at "
-                f"{self._repeated[0]}. The later score counts as a correction."
-            )
-        if self._outdated:
-            report.warn(
-                f"{len(self._outdated):,} score(s) differ from what the study holds for that evaluator, first "
-                f"at {self._outdated[0]}. The study's were kept. If they are someone else's, name that "
-                "person in an 'evaluator' column."
-            )
+        self._repeats.report()
         if self._strays:
             names = listing(name or "(no name)" for name in self._strays)
             kept = (

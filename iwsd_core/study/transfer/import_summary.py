@@ -21,6 +21,7 @@ from iwsd_core.study.names.lookalikes import closest
 from iwsd_core.study.transfer.importer import Importer
 from iwsd_core.wording import cost_outlook, incomplete_answers
 
+_MOST_EXTRAS = 100  # that are named
 _RARE = 3  # times fewer outputs than a like name has
 
 
@@ -89,12 +90,18 @@ def summarise(db: Connection, importer: Importer, report: Report, cache: Cache) 
     for file, match in report.matches.items():
         pairs = [ours if ours == theirs else f"{ours} = '{theirs}'" for ours, theirs in match.items()]
         notes.append(f"Columns of {file}: {', '.join(pairs)}")
+        if extras := report.extras.get(file):
+            notes.append(f"Kept as extra columns of {file}: {listing(extras, _MOST_EXTRAS)}.")
     if report.failed_calls:
         notes.append(f"Left out: {counted(report.failed_calls, 'failed call')}.")
     outputs, scores = importer.outputs, importer.scores
     notes += report.notes
     if outputs.known and importer.changed:
         notes.append(f"Already in the study: {counted(outputs.known, 'row')}.")
+    if outputs.repeated:
+        notes.append(
+            f"Merged: {counted(outputs.repeated, 'row')} with an earlier row's output, and no score that counts."
+        )
     notes += _sharing(twin_rows.count_repeats(db), scores.shared, settings.share_identical)
     incomplete = score_rows.count_incomplete(db) if settings.criteria else 0
     notes += _changes(db, importer, names, incomplete)

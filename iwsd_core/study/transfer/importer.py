@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from iwsd_core.errors import StudyError
+from iwsd_core.formats.columns import fold
 from iwsd_core.formats.reading import Reading
 from iwsd_core.storage import Connection
 from iwsd_core.storage.renaming import Axis
@@ -11,8 +12,10 @@ from iwsd_core.storage.tables.judge_rows import JudgeValue
 from iwsd_core.storage.tables.text_rows import text_keeper
 from iwsd_core.study.catalogue import AXES, check_size
 from iwsd_core.study.study_file import read_settings
+from iwsd_core.study.transfer.import_checks import check_items, check_names
 from iwsd_core.study.transfer.import_extras import ExtraKeeper
 from iwsd_core.study.transfer.import_outputs import OutputWriter
+from iwsd_core.study.transfer.import_placing import Placer
 from iwsd_core.study.transfer.import_scores import ScoreWriter
 
 
@@ -25,6 +28,11 @@ class Importer:
             settings = replace(settings, criterion=settings.criterion or reading.options.criterion or "")
         reading.criteria = [criterion.name for criterion in settings.criteria]
         reading.scale = settings.scale
+        reading.levels = {
+            it.name: dict(zip(dict(it.levels), it.values, strict=False)) for it in settings.criteria
+        }
+        reading.adding = not self.is_new_study
+        self._replace, self._placer = replace_texts, Placer(db, reading, keep, replace_texts)
         self._extras = ExtraKeeper(db, keep)
         self.outputs = OutputWriter(db, reading.report, keep, self._extras, replace_texts)
         self.scores = ScoreWriter(db, reading.report, settings, self.is_new_study)
@@ -38,7 +46,7 @@ class Importer:
 
     def run(self) -> None:
         (categories, tasks, models), cells = self.names.values(), 0
-        for row in self._reading:
+        for row in filter(None, map(self._placer.placed, self._reading)):
             categories[row.category] = tasks[row.task] = models[row.model] = None
             if cells != (cells := len(categories) * len(tasks) * len(models)):
                 check_size(len(categories), len(tasks), len(models))
@@ -50,6 +58,7 @@ class Importer:
                     self.judged += judge_rows.put(self._db, JudgeValue(output, *judged))
         if self.is_new_study and not self.outputs.added:
             raise StudyError("There are no outputs to score. Give a table with a row for each output.")
+        self._check()
         self._extras.finish()
         self.outputs.finish()
         settings = self.scores.finish(list(tasks))
@@ -58,3 +67,12 @@ class Importer:
         if self.is_new_study:
             study_row.set_settings(self._db, settings.to_json())
             study_row.remember_settings(self._db)
+
+    def _check(self) -> None:
+        report, first = self._reading.report, self.outputs.first_id
+        if self.outputs.added or self.outputs.replaced:
+            # Tools pair their own outputs, and a context that stands in for the input may be each model's own.
+            inputs = {fold(match.get("input", "")) for match in report.matches.values()}
+            check_items(self._db, first, report, lenient=self._replace or not inputs or "context" in inputs)
+        if self.outputs.added and not self.is_new_study:
+            check_names(self._db, first, report)

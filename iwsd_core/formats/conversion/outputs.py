@@ -1,0 +1,117 @@
+"""The output in a row of a table, with its names and its texts."""
+
+from functools import lru_cache
+from operator import itemgetter
+
+from iwsd_core.errors import Message, Option, StudyError
+from iwsd_core.formats.chat import split_chat, turns_in_text
+from iwsd_core.formats.conversion.items import Items
+from iwsd_core.formats.matching.match import Match
+from iwsd_core.formats.passages import passages_text, sentences_text, structure
+from iwsd_core.formats.report import BadRow, Report
+from iwsd_core.formats.row import DEFAULT_CATEGORY, DEFAULT_TASK, NOTES, ReadOptions, Row, for_file
+from iwsd_core.formats.tables.table import ABSENT, Cells
+from iwsd_core.formats.values import as_text, default_item
+
+_TEXTS = ("category", "item", "task", "model", "input", "prompt", "note", "sample_of")
+_OTHER_OUTPUT = Option("column", "output=THEIRS")
+_UNPAIRED = Message(
+    "with no item and no input, each output counts as a text of its own. If a column tells "
+    "which outputs belong together, give ",
+    Option("column", "input=THEIRS"),
+    " or ",
+    Option("column", "item=THEIRS"),
+    ".",
+)
+
+
+class Outputs:
+    def __init__(self, match: Match, options: ReadOptions, report: Report, items: Items) -> None:
+        table, ours = match.table, match.ours
+        if fault := table.doubt or next(iter(match.problems), match.lack):
+            raise StudyError(fault)
+        items.next_table()
+        self._table, self._ours, self._is_chat, self._report, self._items = (
+            table,
+            ours,
+            match.chat,
+            report,
+            items,
+        )
+        self._model = for_file(options.model, table.name)
+        self._item_of = lru_cache(maxsize=1)(default_item)  # an item's rows tend to come together
+        self._texts = itemgetter(*(ours.get(name, -1) for name in _TEXTS))
+        # Who scored, and what for, where the file itself has a row for each score.
+        about = [ours[name] for name in ("evaluator", "criterion") if name in ours]
+        self._scorer = [index for index in about if index not in table.roles or index not in table.origins]
+        self._last: tuple[object, Row] | None = None
+
+    def output_of(self, number: int, place: str, cells: Cells) -> Row:
+        """An output with several scores in one row of the file comes here once for each."""
+        key = number, cells[self._ours.get("side", -1)]
+        if self._last is None or self._last[0] != key:
+            self._last = key, self._output(place, cells)
+        return self._last[1]
+
+    def _output(self, place: str, cells: Cells) -> Row:
+        ours = self._ours
+        category, item, task, model, source, prompt, note, sample_of = map(as_text, self._texts(cells))
+        source, prompt, output = turns_in_text(source), turns_in_text(prompt), self._cell(place, cells)
+        if not model.strip() and not (model := self._model):
+            raise BadRow(Message("it names no model. Fill it in, or give ", Option("model", "NAME"), "."))
+        if self._is_chat:
+            if not (parts := split_chat(structure(output))):
+                raise BadRow(
+                    Message("its chat does not end with the assistant's turn. Give ", _OTHER_OUTPUT, ".")
+                )
+            source, output = parts
+        has_id, has_text = bool(item.strip()), bool(source or prompt)
+        if not has_id:  # named before the text is made to read well, since such names must never change
+            item = self._item_of(source or prompt or as_text(cells[ours.get("siblings", -1)] or output))
+        row = Row(
+            place,
+            category if category.strip() else self._default(place, "category", DEFAULT_CATEGORY),
+            item,
+            task if task.strip() else self._default(place, "task", DEFAULT_TASK),
+            model,
+            self._joined("input", cells[ours.get("input", -1)]) or source,
+            prompt,
+            self._joined("output", output) or as_text(output),
+            note if note in NOTES else "",
+            context=passages_text(cells[ours["context"]]) if "context" in ours else "",
+            reference=passages_text(cells[ours["reference"]]) if "reference" in ours else "",
+            sample_of=sample_of,
+        )
+        if has_id or has_text:
+            row = self._items.by_version(row, has_id) if row.prompt or row.context else row
+            return self._items.sample(row, self._who(cells)) if self._items.repeats else row
+        if "siblings" not in ours:
+            self._report.odd(place, _UNPAIRED)
+        return self._items.unpaired(row, self._who(cells))
+
+    def _cell(self, place: str, cells: Cells) -> object:
+        output = cells[self._ours["output"]]
+        if output is ABSENT:
+            lacks = (
+                f"it has no output ('{self._table.columns[self._ours['output']]}'). Add one, remove the row, "
+            )
+            raise BadRow(Message(lacks, "or choose another column with ", _OTHER_OUTPUT, "."))
+        if output is None:
+            self._report.odd(place, "the output is missing, and was read as an empty text.")
+        return output
+
+    def _who(self, cells: Cells) -> tuple[str, ...]:
+        return tuple(as_text(cells[index]) for index in self._scorer)
+
+    def _joined(self, ours: str, cell: object) -> str | None:
+        if isinstance(cell, str) or not (text := sentences_text(cell)):
+            return None
+        joined = f"{self._table.name}: an {ours} that is a list of sentences was joined into one text."
+        samples = Message(" If each is a sample of its own, give ", Option("repeats"), ".")
+        self._report.note(Message(joined, samples if ours == "output" else ""))
+        return text
+
+    def _default(self, place: str, ours: str, default: str) -> str:
+        if ours in self._ours:
+            self._report.odd(place, f"the {ours} is blank, and was read as '{default}'.")
+        return default

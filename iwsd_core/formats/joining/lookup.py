@@ -1,0 +1,84 @@
+"""A table of texts, or of anything else with one row for each id, whose columns are added to the outputs'."""
+
+from collections.abc import Sequence
+
+from iwsd_core.errors import Message, Option, StudyError, counted, listing
+from iwsd_core.formats.columns import EXTRA, fold
+from iwsd_core.formats.joining.keys import NAME_THE_ID, key_between, key_of
+from iwsd_core.formats.matching.match import Match
+from iwsd_core.formats.report import Report
+from iwsd_core.formats.row import ReadOptions, for_file
+from iwsd_core.formats.tables.table import Cells, NumberedRows, Table
+
+
+class Lookup:
+    """It is held in memory. Tables with the same columns count as one."""
+
+    def __init__(self, matches: Sequence[Match], report: Report) -> None:
+        self.match, self._report = matches[0], report
+        self.name = ", ".join(match.table.name for match in matches)
+        self._rows = [(m.table.place(number), cells) for m in matches for number, cells in m.table.rows]
+        self._used: set[str] = set()
+        self.was_joined = False
+
+    def added_to(self, main: Match, options: ReadOptions) -> Table | None:
+        """None if nothing links the two."""
+        key = key_between(main, self.match)
+        if key is None:
+            return None
+        table, other = main.table, self.match.table
+        names = [ours for ours in key.names if ours in main.ours]
+        ours = [one for one, _ in key.pairs] + [main.ours[name] for name in names]
+        theirs = [another for _, another in key.pairs] + [self.match.ours[name] for name in names]
+        # Where the file's name is the model's, it stands in for the column.
+        model = (for_file(options.model, table.name),) * ("model" in key.names and "model" not in main.ours)
+        theirs += [self.match.ours["model"]] if model else []
+        index = self._index(theirs)
+        added = [n for n, name in enumerate(other.columns) if name and n not in theirs]
+
+        def rows() -> NumberedRows:
+            missing = []
+            for number, cells in table.rows:
+                place, found = index.get(key_of(cells, ours) + model, ("", None))
+                self._used.add(place)
+                missing += [number] * (found is None)
+                yield number, [*cells, *("" if found is None else found[n] for n in added)]
+            if missing:
+                count = counted(len(set(missing)), "row")
+                self._report.warn(
+                    f"{count} of {table.name}, first {table.unit} {missing[0]}, found nothing in {self.name}."
+                )
+
+        result = table.keeping(range(len(table.columns)), rows())
+        taken = set(map(fold, table.columns))
+        roles = {n: role for role, n in self.match.ours.items() if role not in ("output", "item")}
+        for n in added:
+            again = fold(other.columns[n]) in taken or roles.get(n) in main.ours
+            result.shared |= set() if key.of_one_output else {len(result.columns)}
+            result.append(other.columns[n], other.sources_of(n), EXTRA if again else None)
+        result.file_columns = [*table.file_columns, *other.file_columns]
+        result.notes.append(f"joined to {self.name} by {listing(other.columns[n] for n in theirs)}.")
+        self.was_joined = True
+        return result
+
+    def finish(self) -> None:
+        if unused := sum(place not in self._used for place, _ in self._rows):
+            self._report.note(f"Left out of {self.name}: {counted(unused, 'row')} with no output.")
+
+    def _index(self, columns: list[int]) -> dict[tuple[str, ...], tuple[str, Cells]]:
+        index: dict[tuple[str, ...], tuple[str, Cells]] = {}
+        for place, cells in self._rows:
+            key = key_of(cells, columns)
+            earlier, same = index.setdefault(key, (place, cells))
+            if list(same) != list(cells):
+                raise StudyError(
+                    Message(
+                        f"{place} and {earlier} differ, but are both for {listing(key)}. Keep one. ",
+                        NAME_THE_ID,
+                        " If the rows are ratings, name their column with ",
+                        Option("column", "score=THEIRS"),
+                        ".",
+                    )
+                )
+            self._used |= {place} - {earlier}
+        return index

@@ -1,0 +1,44 @@
+"""Objects saved as JSON within cells, as LangSmith's and Langfuse's CSV files have them. Their keys become columns."""
+
+from collections.abc import Iterator
+
+from iwsd_core.formats.matching.match import Basis, Match
+from iwsd_core.formats.passages import structure
+from iwsd_core.formats.row import ReadOptions
+from iwsd_core.formats.tables.table import ABSENT, Cells, Table
+from iwsd_core.formats.values import flattened, keys_of
+
+
+def reshape(match: Match, options: ReadOptions) -> Table | None:
+    """An output or an input that is JSON stays whole, so only other columns are opened."""
+    if match.is_clear:
+        return None
+    table = match.table
+    loose = [index for ours, index in match.ours.items() if match.basis[ours] == Basis.LOOSE_NAME]
+    beside = [index for ours, index in match.ours.items() if ours == "reference"]
+    keys = {}
+    for index in sorted({*match.spare, *loose, *beside} - table.holders):
+        objects = [structure(value) for value in table.values(index)]
+        if objects and all(isinstance(value, dict) for value in objects):
+            keys[index] = keys_of(objects)
+    if not keys:
+        return None
+
+    def opened(cells: Cells) -> Iterator[object]:
+        objects = {index: structure(cells[index]) for index in keys}
+        for index, cell in enumerate(cells):
+            # An object with a key that the first rows lack stays as text too, so that nothing is lost.
+            known = isinstance(objects.get(index), dict) and set(flattened(objects[index])) <= set(
+                keys[index]
+            )
+            yield objects[index] if known else cell
+        for index, names in keys.items():
+            flat = flattened(objects[index]) if isinstance(objects[index], dict) else {}
+            yield from (flat.get(name, ABSENT) for name in names)
+
+    result = table.keeping(
+        range(len(table.columns)), ((n, list(opened(cells))) for n, cells in table.later_rows())
+    )
+    result.columns += [f"{table.columns[index]}.{name}" for index, names in keys.items() for name in names]
+    result.file_columns = [*table.file_columns, *result.columns[len(table.columns) :]]
+    return result

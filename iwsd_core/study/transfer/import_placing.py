@@ -1,0 +1,84 @@
+"""Finds a row's place among the study's outputs, where the names that its file gives it are not enough."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from functools import cached_property
+from itertools import count
+
+from iwsd_core.errors import Message, Option
+from iwsd_core.formats.conversion.items import split_item
+from iwsd_core.formats.reading import Reading
+from iwsd_core.formats.row import Row
+from iwsd_core.formats.values import default_item
+from iwsd_core.storage import Connection
+from iwsd_core.storage.tables import output_rows, text_rows
+from iwsd_core.storage.tables.output_rows import OutputRow
+
+
+class Placer:
+    def __init__(self, db: Connection, reading: Reading, keep: Callable[[str], int], replace: bool) -> None:
+        self._db, self._report, self._keep = db, reading.report, keep
+        self._adding = reading.adding
+        self._more_samples = reading.adding and reading.options.repeats and not replace
+
+    def placed(self, row: Row) -> Row | None:
+        """None for a bad row."""
+        if not row.has_texts:
+            return self._with_texts(row)
+        if self._adding and row.prompt and row.input:
+            row = self._under_its_prompt(row)
+        return self._as_sample(row) if self._more_samples else row
+
+    def _with_texts(self, row: Row) -> Row | None:
+        """A table of ratings names its outputs by their item, and by as much else as it takes."""
+        found = [
+            names
+            for names in self._by_item.get(row.item, ())
+            if all(said.strip() in ("", name.strip()) for said, name in zip(row[1:5], names, strict=True))
+        ]
+        if len(found) == 1:
+            stored = output_rows.find(self._db, *found[0])
+            output = text_rows.read(self._db, stored.output)
+            return row._replace(category=stored.category, task=stored.task, model=stored.model, output=output)
+        named = f"item '{row.item}'" + f" and model '{row.model}'" * bool(row.model)
+        if found:
+            fault = (
+                f"the study has {len(found)} outputs for {named}. Name the column that tells them apart with "
+            )
+            self._report.bad(row.place, Message(fault, Option("column", "model=THEIRS"), ", or the like."))
+        else:
+            fault = f"the study has no output for {named}. Correct it or, if the row has its output, give "
+            self._report.bad(row.place, Message(fault, Option("column", "output=THEIRS"), "."))
+        return None
+
+    @cached_property
+    def _by_item(self) -> dict[str, list[tuple[str, str, str, str]]]:
+        """Rows without texts come after all the others."""
+        names: dict[str, list[tuple[str, str, str, str]]] = defaultdict(list)
+        for _, category, item, task, model, *_, replaced in output_rows.names_and_lengths(self._db):
+            names[item] += [] if replaced else [(category, item, task, model)]
+        return names
+
+    def _under_its_prompt(self, row: Row) -> Row:
+        """An item that was split by its instructions keeps those names, in whatever order a later file has them."""
+        base = default_item(row.input)
+        names = split_item(base, row.prompt), base
+        for item in names if row.item in names else ():
+            if output_rows.has_prompt(self._db, row.category, item, row.task, self._keep(row.prompt)):
+                return row._replace(item=item)
+        return row
+
+    def _as_sample(self, row: Row) -> Row:
+        """Samples from a later file are numbered after those that the study has."""
+        text, first = self._keep(row.output), row.sample_of or row.item
+        own = self._stored(row, row.item)
+        if own is None or own.output == text:
+            return row
+        for number in count(1):
+            item = first if number == 1 else f"{first} #{number}"
+            if (stored := self._stored(row, item)) is None or stored.output == text:
+                break
+        return row._replace(item=item, sample_of=first if number > 1 else "")
+
+    def _stored(self, row: Row, item: str) -> OutputRow | None:
+        return output_rows.find_any(self._db, row.category, item, row.task, row.model)

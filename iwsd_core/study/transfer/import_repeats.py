@@ -1,0 +1,122 @@
+"""Imported scores that meet another of the same evaluator and output, or that name no evaluator.
+
+None may vanish, count twice or pass to another person without a word.
+"""
+
+import shlex
+from collections import Counter, defaultdict
+
+from iwsd_core.errors import Message, Option, counted, listing
+from iwsd_core.formats.report import Report
+from iwsd_core.formats.row import Row
+from iwsd_core.storage import Connection
+from iwsd_core.storage.tables import output_rows
+from iwsd_core.storage.tables.score_rows import Part, StoredScore
+
+_EACH_FILE = Option("evaluator", "{file}")
+_WHOSE = Message(" If they are someone else's, name that person with ", Option("evaluator", "NAME"), ".")
+
+
+class Repeats:
+    def __init__(self, db: Connection, report: Report) -> None:
+        self.known = 0  # scores that the study had
+        self.under_another_name: list[str] = []  # this and the other lists hold places
+        self._db, self._report = db, report
+        self._unnamed: Counter[str] = Counter()  # scores added, by file
+        self._files: dict[str, dict[str, None]] = defaultdict(dict)  # by evaluator
+        self._twice: set[str] = set()  # the evaluators who scored an output again
+        self._latest: dict[int, float] = {}  # a score's id: the last time that it was confirmed
+        self._equal: list[str] = []
+        self._corrected: list[str] = []
+        self._outdated: list[str] = []
+        self._perhaps_known: list[str] = []
+
+    def added(self, row: Row) -> None:
+        if row.evaluator:
+            self._files[row.evaluator][_file(row.place)] = None
+        elif not row.simulated:
+            self._unnamed[_file(row.place)] += 1
+
+    def of_the_study(self, row: Row, part: Part, earlier: list[StoredScore]) -> None:
+        equal = [given for given in earlier if given.part.value == part.value]
+        if not equal:
+            self._outdated.append(row.place)
+            return
+        self.known += 1
+        # A tool calls each laptop's user "1".
+        other_time = row.time is not None and all(abs(row.time - (it.time or row.time)) > 1 for it in equal)
+        if not row.evaluator or (row.evaluator.isdigit() and other_time):
+            self._perhaps_known.append(row.place)
+
+    def corrects(self, row: Row, part: Part, earlier: list[StoredScore]) -> bool:
+        """Whether a row takes the place of an earlier row's score: by their times, or else by their order."""
+        last = earlier[-1]
+        self._files[row.evaluator][_file(row.place)] = None
+        self._twice.add(row.evaluator)
+        time = self._latest.get(last.id, last.time)
+        is_older = row.time is not None and time is not None and row.time < time
+        if last.part.value != part.value:
+            self._corrected.append(row.place)
+            return not is_older
+        self._equal.append(row.place)
+        if row.time is not None and not is_older:
+            self._latest[last.id] = row.time
+        return False
+
+    def report(self) -> None:
+        report = self._report
+        for name, files in self._files.items():
+            if len(files) > 1 and (name in self._twice or name.isdigit()):
+                one = f"The evaluator '{name}' is in {listing(files)}, and counts as one person. "
+                report.warn(Message(one, "If each file is another person's, give ", _EACH_FILE, "."))
+        for file, count in self._unnamed.items():
+            self._warn_of_unnamed(file, count)
+        if self._corrected:
+            again = f"{_some(self._corrected, 'row')}, scored an output again for the same evaluator. "
+            report.warn(f"{again}The later score, by its time if it has one, counts as a correction.")
+        if self._equal:
+            report.note(
+                f"Merged: {_some(self._equal, 'row')}, with the same evaluator and score as an earlier row."
+            )
+        if self._outdated:
+            differ = (
+                f"{_some(self._outdated, 'score')}, differ from what the study holds for that evaluator. "
+            )
+            report.warn(Message(differ, "The study's were kept.", _WHOSE))
+        if self.known:
+            report.note(f"Already in the study: {counted(self.known, 'score')}.")
+        sources = {_file(place) for place in self._perhaps_known}
+        is_same_file = (
+            not self._unnamed
+            and not self._outdated
+            and all(output_rows.any_from_file(self._db, it) for it in sources)
+        )
+        if sources and not is_same_file:
+            equal = f"Left out: {_some(self._perhaps_known, 'score')}, equal to what the study holds."
+            report.warn(Message(equal, _WHOSE))
+        if self.under_another_name:
+            report.warn(
+                f"Added: {_some(self.under_another_name, 'score')}, equal in value and time to another "
+                "evaluator's. If the two are one person, merge their names."
+            )
+
+    def _warn_of_unnamed(self, file: str, count: int) -> None:
+        columns = self._report.matches.get(file, {}).get("score", "COLUMN")
+        self._report.warn(
+            Message(
+                f"{file} does not say who gave {counted(count, 'score')}. They count as a person's, and can end "
+                "the study. Name that person with ",
+                _EACH_FILE if len(self._unnamed) > 1 else Option("evaluator", "NAME"),
+                " or, if a program gave them, use ",
+                Option("judge", "COLUMN" if ", " in columns else shlex.quote(columns)),
+                ".",
+            )
+        )
+
+
+def _file(place: str) -> str:
+    return place.rpartition(", ")[0]
+
+
+def _some(places: list[str], what: str) -> str:
+    return f"{counted(len(places), what)}, first at {places[0]}"

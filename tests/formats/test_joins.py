@@ -1,0 +1,119 @@
+import json
+
+import pandas as pd
+import pytest
+
+from tests.formats.helpers import read, refusal, save, values
+
+QUESTIONS = "id,topic,question,answer\n1,books,Who?,Austen\n2,ice,Why?,A film\n3,none,Unasked?,\n"
+ANSWERS = "id,question_id,model,response\n11,1,owl,Jane.\n12,1,fox,Charles.\n13,2,owl,Water.\n"
+SCORED = [("Jane.", "ana", 5), ("Charles.", "ana", 1)]
+
+
+def files(folder, **texts):
+    return [save(folder, text, f"{name}.csv") for name, text in texts.items()]
+
+
+def scores(sources, **options):
+    return [row for row in values(sources, "output evaluator score", **options) if row[2] is not None]
+
+
+def test_texts_are_joined_by_id_and_what_is_left_over_is_counted(tmp_path):
+    rows, report = read(files(tmp_path, questions=QUESTIONS, answers=ANSWERS + "14,9,owl,Eh.\n"))
+    assert [(row.category, row.input, row.reference, row.output) for row in rows[1:3]] == [
+        ("books", "Who?", "Austen", "Charles."),
+        ("ice", "Why?", "A film", "Water."),
+    ]
+    assert "Left out of questions.csv: 1 row with no output." in report.notes
+    assert "1 row of answers.csv, first line 5, found nothing in questions.csv." in report.warnings
+
+
+@pytest.mark.parametrize(
+    "ratings",
+    [
+        "question_id,model,rater,score\n1,owl,ana,5\n1,fox,ana,1\n",
+        "id,response_id,rater,score\n1,11,ana,5\n2,12,ana,1\n",
+        "question,model,rater,fluency\nWho?,owl,ana,5\nWho?,fox,ana,1\n",
+        "question_id,rater,owl,fox_score\n1,ana,5,1\n",
+        "id,traceId,name,value,source,authorUserId\na,11,tone,5,ANNOTATION,ana\nb,12,tone,1,ANNOTATION,ana\nc,12,tone,3,EVAL,\n",
+    ],
+)
+def test_ratings_find_their_outputs(tmp_path, ratings):
+    sources = files(tmp_path, ratings=ratings, questions=QUESTIONS, answers=ANSWERS)
+    assert scores(sources) == SCORED
+    assert scores(sources, scores=False) == []
+
+
+def test_a_file_for_each_model_and_for_each_rater(tmp_path):
+    sources = files(
+        tmp_path,
+        questions="qid,question,answer\n1,Who?,Austen\n",
+        owl="qid,answer\n1,Jane.\n",
+        fox="qid,reply\n1,Charles.\n",
+        ana="qid,model,mark\n1,owl,5\n1,fox,1\n",
+        ben="qid,model,rating\n1,fox,2\n",
+    )
+    options = {"model": "{file}", "evaluator": "{file}", "columns": {"score": "mark"}}
+    assert scores(sources, **options) == [*SCORED, ("Charles.", "ben", 2)]
+
+
+@pytest.mark.parametrize(
+    ("other", "words"),
+    [
+        (
+            "question_id,score\n1,5\n",
+            "could be the output in answers.csv, line 2 or that in answers.csv, line 3",
+        ),
+        ("question_id,model,score\n2,fox,5\n", "other.csv, line 2: no output is '2', 'fox'"),
+        ("question_id,question\n1,Who?\n1,Why?\n", "other.csv, line 3 and other.csv, line 2 differ"),
+        ("colour,size\nred,4\n", "--column item=THEIRS"),
+    ],
+)
+def test_a_join_that_is_unclear_is_refused(tmp_path, other, words):
+    assert words in refusal(files(tmp_path, answers=ANSWERS, other=other))
+
+
+def test_sheets_and_the_lists_of_a_document_are_joined_too(tmp_path):
+    texts = {"questions": QUESTIONS, "answers": ANSWERS, "means": "model,score\nowl,4.5\n"}
+    texts["ratings"] = "question_id,model,rater,score\n1,owl,ana,5\n1,fox,ana,1\n"
+    tables = {path.stem: pd.read_csv(path, dtype=str).fillna("") for path in files(tmp_path, **texts)}
+    with pd.ExcelWriter(book := tmp_path / "a.xlsx") as writer:
+        for name, table in tables.items():
+            table.to_excel(writer, sheet_name=name, index=False)
+    document = json.dumps({name: table.to_dict("records") for name, table in tables.items()})
+    for source in (book, save(tmp_path, document, "a.json")):
+        rows, report = read(source)
+        assert (rows[0].input, scores(source)) == ("Who?", SCORED)
+        assert f"Left out: {source.name} (means)" in " ".join(report.notes)
+    assert values(book, "input", sheet="answers") == [""] * 3
+
+
+def test_a_sheet_for_each_model(tmp_path):
+    with pd.ExcelWriter(book := tmp_path / "a.xlsx") as writer:
+        for name in ("owl", "fox"):
+            pd.DataFrame({"input": ["Who?"], "output": name}).to_excel(writer, sheet_name=name, index=False)
+    assert "--model {sheet}" in refusal(book)
+    assert values(book, model="{sheet}") == [("owl", "owl"), ("fox", "fox")]
+
+
+def test_text_files_with_sources_and_references(tmp_path):
+    texts = {
+        "test.src": "Un.\nDeux.\n",
+        "test.ref": "One.\nTwo.\n",
+        "test.owl": "Yes, one.\n\n\n",
+        "test.fox": "1\r\n2",
+    }
+    sources = [save(tmp_path, text, name) for name, text in texts.items()]
+    assert values(sources, "item model input reference output") == [
+        ("1", "test.owl", "Un.", "One.", "Yes, one."),
+        ("2", "test.owl", "Deux.", "Two.", ""),
+        ("1", "test.fox", "Un.", "One.", "1"),
+        ("2", "test.fox", "Deux.", "Two.", "2"),
+    ]
+    assert values(sources[2:], "model input", columns={"input": "test.fox"})[0] == ("test", "1")
+    assert "has 3 lines, but test.src has 2" in refusal([*sources, save(tmp_path, "a\nb\nc\n", "elk.txt")])
+
+
+def test_a_table_that_is_called_txt_is_no_list_of_lines(tmp_path):
+    assert "--column output=THEIRS" in refusal(save(tmp_path, "Frage;Antwort\nWer?;Sie.\n", "a.txt"))
+    assert values(save(tmp_path, "output\nx\n", "a.txt"), model="owl") == [("owl", "x")]

@@ -1,0 +1,279 @@
+"""Tables that invite a misreading, from the file to the study. The files in `cases` are model-written."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+from iwsd_core import Study, StudyError
+from iwsd_core.cli import main
+from tests.formats.helpers import read, refusal, save, values
+
+CASES = Path(__file__).parent / "cases"
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+class Session:
+    """Runs commands on one study."""
+
+    def __init__(self, folder):
+        self.path = folder / "s.db"
+
+    def __call__(self, command, words):
+        arguments = [str(CASES / word) if (CASES / word).is_file() else word for word in words.split()]
+        result = CliRunner().invoke(main, [command, str(self.path), *arguments])
+        assert result.exception is None or isinstance(result.exception, SystemExit), result.exception
+        return result.output
+
+    def table(self, what, columns):
+        with Study.open(self.path) as study:
+            study.export(file := self.path.with_suffix(".parquet"), what)
+        return sorted(pd.read_parquet(file)[columns.split()].itertuples(index=False, name=None))
+
+
+@pytest.fixture
+def iwsd(tmp_path):
+    return Session(tmp_path)
+
+
+ARENA = [("elk", "A thin film."), ("fox", "Dickens."), ("fox", "It is cold."), ("owl", "Austen.")]
+TWO_RATERS = [("ana", 2), ("ana", 5), ("ben", 1), ("ben", 4)]
+LAPTOPS = "ls_ana_laptop.json ls_ben_laptop.json"
+
+
+@pytest.mark.parametrize(
+    ("words", "what", "columns", "expected", "said"),
+    [
+        (
+            "gold_as_output.csv",
+            "outputs",
+            "output reference",
+            [("Austen wrote it.", "Jane Austen"), ("Charles Dickens.", "Jane Austen")],
+            "output = 'generated_answer'",
+        ),
+        ("arena_pairs.jsonl", "outputs", "model output", ARENA, "votes in 'winner' were left out"),
+        ("arena_pairs.jsonl --wide response_a --wide response_b", "outputs", "model output", ARENA, ""),
+        ("source_as_input.csv", "outputs", "input source", [("", "forum")] * 2, "extra columns"),
+        (
+            "two_instructions.csv",
+            "scores",
+            "prompt score",
+            [("Is this a command?", 1), ("Is this polite?", 5)],
+            "2 new outputs",
+        ),
+        ("same_reply_no_ids.csv", "scores", "score", [(1,), (2,), (4,), (5,)], "4 new outputs"),
+        (
+            "wide_scores_lost.csv",
+            "scores",
+            "model score",
+            [("fox", 1), ("fox", 2), ("owl", 4), ("owl", 5)],
+            "does not say who gave 4 scores",
+        ),
+        (
+            "wide_scores_lost.csv --wide owl_response --wide fox_response",
+            "scores",
+            "model score",
+            [("fox_response", 1), ("fox_response", 2), ("owl_response", 4), ("owl_response", 5)],
+            "",
+        ),
+        (
+            "context_dropped.csv",
+            "outputs",
+            "context",
+            [("The pool opens at nine.",)] * 2,
+            "--column context=",
+        ),
+        ("evaluator_name.csv", "scores", "evaluator", [("Ana",), ("Ben",)], ""),
+        ("column_per_rater.csv", "scores", "score", [], "--column score=score_ana --column score=score_ben"),
+        (
+            "column_per_rater.csv --column score=score_ana --column score=score_ben",
+            "scores",
+            "evaluator score",
+            TWO_RATERS,
+            "",
+        ),
+        (LAPTOPS, "scores", "score", [(2,), (4,)], "--evaluator {file}"),
+        (f"{LAPTOPS} --evaluator {{file}}", "scores", "score", [(2,), (4,), (4,), (5,)], ""),
+        ("newest_first.csv", "scores", "model score", [("fox", 2), ("owl", 5)], "by its time"),
+        ("discarded_status.csv", "scores", "evaluator", [("ana",)], "1 score whose status is 'draft'"),
+        ("judge_among_people.csv --column score=value", "scores", "score", [(4,)], "1 automatic score"),
+        ("judge_among_people.csv --judge value", "scores", "score", [(4,)], "Automatic scores: 1"),
+        (
+            "join_questions.csv join_answers.csv",
+            "outputs",
+            "category input model",
+            [("books", "Who wrote Emma?", "fox"), ("books", "Who wrote Emma?", "owl")],
+            "joined to join_questions.csv by 'question_id'",
+        ),
+        ("nested_outputs.jsonl", "scores", "model score", [("fox", 1), ("owl", 5)], ""),
+        ("list_under_two_keys.json --model owl", "outputs", "output", [("A thin film.",), ("Austen.",)], ""),
+        (
+            "lines_owl.txt lines_fox.txt",
+            "outputs",
+            "item model",
+            [("1", "lines_fox"), ("1", "lines_owl"), ("2", "lines_fox"), ("2", "lines_owl")],
+            "",
+        ),
+        ("repeats.csv --repeats", "outputs", "output", [("Fig.",), ("Pear.",), ("Plum.",)], ""),
+        ("score_lists.jsonl", "scores", "evaluator score", [("u1", 3), ("u1", 4), ("u2", 2)], ""),
+        ("labelled_scores.csv", "scores", "score", [(1,), (5,)], ""),
+        ("local_dates.csv", "scores", "time", [("2026-03-14T09:05:11.000Z",)], ""),
+        ("sentence_lists.jsonl", "outputs", "output", [("It rained. Nobody played.",)], ""),
+    ],
+)
+def test_it_is_read_right(iwsd, words, what, columns, expected, said):
+    assert said in iwsd("new", words)
+    assert iwsd.table(what, columns) == expected
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        ("system_as_model.jsonl", ["'system' holds sentences", "--model NAME"]),
+        (
+            "ids_owl.csv ids_fox.csv --model {file}",
+            ["Who wrote Emma?", "Why is ice slippery?", "--column item="],
+        ),
+        ("repeats.csv", ["the text 'Name a fruit.'", "--repeats"]),
+        ("join_questions.csv", ["--column output=THEIRS"]),
+    ],
+)
+def test_it_is_refused(iwsd, words, said):
+    output = iwsd("new", words)
+    assert [part for part in said if part not in output] == [] and not iwsd.path.exists()
+
+
+def test_one_match_holds_for_a_whole_file(tmp_path):
+    early = '{"question": "Q", "model": "owl", "answer": "gold"}\n' * 3000
+    path = save(
+        tmp_path, early + '{"question": "R", "model": "owl", "answer": "gold", "response": "So."}', "a.jsonl"
+    )
+    assert "3,000 rows" in refusal(path) and "--column output=THEIRS" in refusal(path)
+    assert set(values(path, "output", columns={"output": "answer"})) == {"gold"}
+
+
+def test_a_guessed_output_that_is_the_same_for_all_models_stops_the_import(tmp_path):
+    files = [save(tmp_path, f"question,answer,said\nWho?,Austen,{m}\n", f"{m}.csv") for m in ("owl", "fox")]
+    assert "'answer' is the same for every model" in refusal(files, model="{file}")
+    assert values(files, "output", model="{file}", columns={"output": "answer"}) == ["Austen"] * 2
+    assert values(save(tmp_path, "input,model,output\nq,a,x\nq,b,x\n"), "output") == ["x", "x"]
+
+
+def test_the_values_decide_between_an_answer_and_a_generated_one(tmp_path):
+    gold = save(tmp_path, "input,model,output,prediction\nq,a,right,x\nq,b,right,y\n")
+    assert values(gold, "output reference") == [("x", "right"), ("y", "right")]
+    own = save(tmp_path, "input,model,answer,predicted_answer\nq,a,It is B.,B\nq,b,Surely C.,C\n")
+    rows, report = read(own)
+    assert [row.output for row in rows] == ["It is B.", "Surely C."]
+    assert "--column output=predicted_answer" in report.warnings[0]
+
+
+def test_paragraphs_are_no_models(tmp_path):
+    assert "paragraphs, not names" in refusal(save(tmp_path, f"input,model,output\nq,{'word ' * 20},x\n"))
+
+
+def test_ids_are_checked_across_imports_but_a_template_only_warns(iwsd, tmp_path):
+    iwsd("new", "ids_owl.csv --model owl")
+    assert "Give each text an id of its own" in iwsd("add", "ids_fox.csv --model fox")
+    wrapped = save(tmp_path, "question_id,question,response\n1,[INST] Why is ice slippery? [/INST],Film.\n")
+    assert "input differs" in iwsd("add", f"{wrapped} --model elk")
+    assert len(iwsd.table("outputs", "model")) == 3
+
+
+def test_an_item_is_split_by_instruction_in_any_order_and_only_on_a_clash(iwsd, tmp_path):
+    header = "instruction,input,model,output\n"
+    iwsd(
+        "new",
+        str(
+            save(
+                tmp_path, header + "A?,t,owl,1\nB?,t,fox,2\nB?,t,owl,3\nA?,t,fox,4\nC?,u,owl,5\nD?,u,fox,6\n"
+            )
+        ),
+    )
+    iwsd("add", str(save(tmp_path, header + "B?,t,elk,7\nA?,t,elk,8\n")))
+    items = pd.DataFrame(iwsd.table("outputs", "item output")).groupby(0)[1].sum()
+    assert sorted(items) == ["148", "237", "56"]
+
+
+def test_equal_replies_with_no_ids_are_one_output_only_for_different_evaluators(tmp_path):
+    path = save(tmp_path, "model,response,rater,score\nowl,Yes.,ana,5\nowl,Yes.,ben,4\nowl,Yes.,ana,1\n")
+    first, second, third = values(path, "item")
+    assert first == second != third
+
+
+def test_a_file_for_each_rater(iwsd, tmp_path):
+    iwsd("new", "rater_ana.csv")
+    assert "Warning" not in iwsd("add", "rater_ana.csv")
+    assert "Left out: 1 score, first at rater_ben.csv, line 3" in iwsd("add", "rater_ben.csv")
+    iwsd.path = tmp_path / "named.db"
+    iwsd("new", "rater_ana.csv --evaluator {file}")
+    iwsd("add", "rater_ben.csv --evaluator {file}")
+    assert iwsd.table("scores", "evaluator score") == [("rater_ana", 2), ("rater_ben", 2), ("rater_ben", 5)]
+
+
+def test_two_people_may_give_the_same_score_at_the_same_time(tmp_path):
+    table = pd.DataFrame({"input": ["q"], "model": "a", "output": "x", "score": 4, "time": "2026-03-01"})
+    with Study.create(tmp_path / "s.db", table.assign(evaluator="ana")) as study:
+        assert study.add(table.assign(evaluator="ben")).scores == 1
+        assert study.add(table.assign(evaluator="ben")).scores == 0
+
+
+def test_an_export_with_pseudonyms_adds_nothing(iwsd, tmp_path):
+    iwsd("new", "untimed_scores.csv")
+    iwsd("export", f"{tmp_path / 'out.csv'} --pseudonyms")
+    assert "Nothing added" in iwsd("add", str(tmp_path / "out.csv"))
+
+
+def test_an_updated_file_says_what_differs(iwsd):
+    iwsd("new", "update_v1.csv")
+    said = iwsd("add", "update_v2_prompt.csv")
+    assert "the prompt differs" in said and "--replace" in said
+    assert "category news weather" in iwsd("add", "update_v2_category.csv")
+
+
+@pytest.mark.parametrize(
+    ("scores", "given", "scale"), [([1, 3], (1, 3), (1, 3)), (["pass", "fail"], (1, 5), (0, 1))]
+)
+def test_an_export_comes_back_on_its_scale(tmp_path, scores, given, scale):
+    table = pd.DataFrame({"input": "q", "model": ["a", "b"], "output": ["x", "y"], "score": scores})
+    with Study.create(tmp_path / "a.db", table, scale=given) as study:
+        study.export(tmp_path / "out.csv")
+    with Study.create(tmp_path / "b.db", tmp_path / "out.csv") as study:
+        assert study.view.settings().scale == scale
+
+
+def test_a_score_out_of_another_total_is_refused_and_a_levels_label_is_read():
+    table = pd.DataFrame({"input": ["q"], "model": "a", "output": "x", "score": "3/10"})
+    with pytest.raises(StudyError, match="--scale 1-10"):
+        Study.dry_run(table)
+    assert Study.dry_run(table, scale=(0, 10)).scores == 1
+    criteria = [{"name": "correct", "levels": ["Wrong", "Partly", "Right"]}]
+    assert Study.dry_run(table.drop(columns="score").assign(correct="partly"), criteria=criteria).scores == 1
+
+
+def test_scores_that_hardly_vary_do_not_show_disagreement(iwsd):
+    iwsd("new", "near_unanimous.csv")
+    with Study.open(iwsd.path) as study:
+        assert "vary too little" in str(study.team.agreement())
+
+
+def test_later_samples_follow_the_studys_and_come_back_from_an_export(iwsd, tmp_path):
+    iwsd("new", "repeats.csv --repeats")
+    more = save(tmp_path, "question,model,response\nName a fruit.,owl,Plum.\nName a fruit.,owl,Lime.\n")
+    assert "1 new output" in iwsd("add", f"{more} --repeats")
+    before = iwsd.table("outputs", "item output sample_of")
+    iwsd("export", f"{tmp_path / 'out.csv'} --what outputs")
+    iwsd.path = tmp_path / "again.db"
+    iwsd("new", str(tmp_path / "out.csv"))
+    assert iwsd.table("outputs", "item output sample_of") == before
+    assert [bool(first) for *_, first in before] == [False, False, True, True]
+
+
+def test_ratings_and_a_judges_scores_may_come_later_without_their_texts(iwsd, tmp_path):
+    iwsd("new", "join_questions.csv join_answers.csv")
+    ratings = save(tmp_path, "question_id,model,rater,score,gpt4\n1,fox,ana,2,0.1\n", "ratings.csv")
+    assert "Automatic scores: 1" in iwsd("add", f"{ratings} --judge gpt4")
+    assert iwsd.table("scores", "output score") == [("Dickens.", 2)]
+    assert "2 outputs for item '1'" in iwsd("add", str(save(tmp_path, "question_id,score\n1,2\n")))
+    assert "no output for item '9'" in iwsd("add", str(save(tmp_path, "question_id,score\n9,2\n")))
