@@ -37,6 +37,8 @@ def has_lines(path: Path, options: ReadOptions) -> bool:
 
 def tables_of(paths: Sequence[Path], options: ReadOptions, report: Report) -> Iterator[Table]:
     """One for each model."""
+    if not paths:
+        return
     sources, references = (_files_of(ours, paths, options) for ours in _WORDS)
     if len(sources) > 1:
         raise StudyError(
@@ -50,7 +52,7 @@ def tables_of(paths: Sequence[Path], options: ReadOptions, report: Report) -> It
         )
     beside = {path: _lines(path, options, report) for path in [*sources, *references]}
     models = _models([path for path in paths if path not in beside], options)
-    if paths and not models:
+    if not models:
         raise StudyError(
             f"{listing(path.name for path in paths)}: no file of a model's outputs is among these."
         )
