@@ -6,14 +6,16 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 from iwsd_core.errors import StudyError
 from iwsd_core.formats.columns import fold
 from iwsd_core.formats.exports.writing import write_table
-from iwsd_core.formats.matching.matcher import match_columns
-from iwsd_core.formats.row import ReadOptions
+from iwsd_core.formats.reading import Reading
 from iwsd_core.formats.tools.replies import Reply, doubt_about
 from iwsd_core.generate.asking import Progress, ask_all, problems
 from iwsd_core.generate.calls import Call
@@ -25,6 +27,7 @@ COLUMNS: dict[str, type] = {
     **{"latency": float, "input_tokens": int, "output_tokens": int},
 }
 IF_ANY: dict[str, type] = {"cost": float, "reasoning": str, "context": str, "reference": str}
+ROWS_TRIED = 200
 
 
 @dataclass(frozen=True)
@@ -95,20 +98,25 @@ def write_outputs(out: Path, answered: Sequence[tuple[Call, Reply]]) -> None:
     ours = COLUMNS | {
         name: kind for name, kind in IF_ANY.items() if any(row[name] not in (None, "") for row in records)
     }
-    extras = list(dict.fromkeys(name for row in records for name in row["extras"]))
-    rows = ([*map(row.get, ours), *map(row["extras"].get, extras)] for row in records)
-    write_table(out, ours | dict.fromkeys(extra_names(extras, list(ours)), str), rows)
-
-
-def extra_names(extras: Sequence[str], ours: Sequence[str]) -> list[str]:
-    """A text's own `score` or `model` must not be read as its outputs', so such a name gets an ending."""
-    names: list[str] = []
+    extras = dict.fromkeys(name for row in records for name in row["extras"])
+    columns = dict(ours)
     for name in extras:
-        match = match_columns("", [*ours, name], ReadOptions())
-        taken = {*map(fold, [*COLUMNS, *IF_ANY, *names])}
-        if len(ours) in match.ours.values() or fold(name) in taken:
+        taken = {*map(fold, [*COLUMNS, *IF_ANY, *columns])}
+        if fold(name) in taken or not stays_an_extra(name, records, list(ours)):
             name += "_of_text"
         while fold(name) in taken:
             name += "_2"
-        names.append(name)
-    return names
+        columns[name] = str
+    write_table(out, columns, ([*map(row.get, ours), *map(row["extras"].get, extras)] for row in records))
+
+
+def stays_an_extra(name: str, records: Sequence[dict[str, Any]], ours: Sequence[str]) -> bool:
+    """Whether an import leaves this column alone. A text's own `score` or `quality` must not pass for its outputs'."""
+    filled = islice((row for row in records if row["extras"].get(name, "").strip()), ROWS_TRIED)
+    rows = [[*map(row.get, ours), row["extras"][name]] for row in filled]
+    try:
+        return not rows or all(
+            name.strip() in row.extras for row in Reading(pd.DataFrame(rows, columns=[*ours, name]))
+        )
+    except StudyError:
+        return False

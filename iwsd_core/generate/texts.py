@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from iwsd_core.errors import StudyError, counted, listing
 from iwsd_core.formats.columns import fold
+from iwsd_core.formats.matching.match import Basis
 from iwsd_core.formats.matching.matcher import match_columns
 from iwsd_core.formats.passages import passages_text
 from iwsd_core.formats.reading import read_table
@@ -111,9 +112,11 @@ def in_table(path: Path, plan: Mapping[str, Any]) -> tuple[Entries, dict[str, st
                 f"to a column of {path.name}: {listing(names, 20)}."
             )
     match = match_columns(path.name, names, options)
-    matched = dict(match.ours)
-    if "input" not in matched and ("prompt" in matched or len(names) == 1):
-        matched["input"] = matched.get("prompt", 0)
+    # A loose name comes last, so that a plan goes on meaning the texts whose replies are already paid for.
+    matched = {ours: at for ours, at in match.ours.items() if match.basis[ours] != Basis.LOOSE_NAME}
+    fallback = matched.get("prompt", match.ours.get("input", 0 if len(names) == 1 else None))
+    if "input" not in matched and fallback is not None:
+        matched["input"] = fallback
     if "item" not in {*matched, *columns} and "id" in (folded := list(map(fold, names))):
         matched["item"] = folded.index("id")  # here a row is a text, so its id is the item's
     for ours in NAMING:
@@ -134,7 +137,7 @@ def in_table(path: Path, plan: Mapping[str, Any]) -> tuple[Entries, dict[str, st
 
 
 def context_and_reference(names: Sequence[str], given: Mapping[str, str]) -> dict[str, str]:
-    """As they would be found beside an output, so that an `answer` is the right answer."""
+    """As they would be found beside an output. Among texts, an `answer` is the right answer."""
     chosen = {ours: given[ours] for ours in BESIDE if ours in given}
     columns = [
         "input",
@@ -144,4 +147,6 @@ def context_and_reference(names: Sequence[str], given: Mapping[str, str]) -> dic
     ]
     match = match_columns("", columns, ReadOptions(chosen))
     found = {ours: columns[match.ours[ours]] for ours in BESIDE if ours in match.ours}
+    if "reference" not in found | chosen and (answers := [name for name in names if fold(name) == "answer"]):
+        found["reference"] = answers[0]
     return found | {ours: theirs for ours, theirs in chosen.items() if theirs}

@@ -51,6 +51,8 @@ def test_the_nearest_setting_wins_and_the_prompt_stays_shared(load):
     ("setting", "table", "text"),
     [
         ("", "Domain;ID;Text\nnews;007;NA\n", ("news", "007", "NA")),
+        ("", "item,prompt,sentence\n1,this,not this\n", ("all texts", "1", "this")),
+        ("", "item,problem,level\n1,this,hard\n", ("all texts", "1", "this")),
         ("", "whatever\nsame\nsame\n", ("all texts", default_item("same"), "same")),
         ('columns = { input = "body" }', "item,body,text\n1,this,not this\n", ("all texts", "1", "this")),
     ],

@@ -26,7 +26,7 @@ def test_a_texts_columns_go_on_into_the_table_and_none_passes_for_a_score(server
     path = out.with_name("plan.toml")
     path.write_text(
         f'tasks.t = "Use {{context}}."\nmodels.m.base_url = "{server.url}"\n[[texts]]\ninput = "Why?"\n'
-        'context = "A."\nanswer = "So."\nlevel = "hard"\nscore = 3\nmodel = "old"'
+        'context = "A."\nanswer = "So."\nlevel = "hard"\nscore = 3\nquality = 4\nmodel = "old"'
     )
     generate(load_plan(path), out)
     (row,) = Reading(out)
@@ -34,6 +34,7 @@ def test_a_texts_columns_go_on_into_the_table_and_none_passes_for_a_score(server
     assert {name: str(value) for name, value in row.extras.items()} == {
         "level": "hard",
         "score_of_text": "3",
+        "quality_of_text": "4",
         "model_of_text": "old",
     }
     assert row.latency is not None
