@@ -5,6 +5,8 @@ so each rival assignment is held to Wald's sequential probability ratio test ins
 largest loss that this test cannot yet rule out. See docs/method.md.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from iwsd_core.arrays import Bools, Floats
@@ -23,6 +25,12 @@ def sequential_bound(lead: Floats, error: Floats, risk: Floats | float) -> Float
     return np.where(lead > meeting, meeting**2 / np.maximum(lead, 1e-12), 2 * meeting - lead)
 
 
+def likelihood_ratio(lead: Floats, error: Floats, loss: Floats) -> Floats:
+    """The inverse of `sequential_bound`: the least risk at which this loss is ruled out."""
+    surprise = (np.maximum(lead + loss, 0) ** 2 - np.maximum(lead - loss, 0) ** 2) / 2
+    return np.exp(-surprise / np.maximum(error, 1e-12) ** 2) * (error > 0)
+
+
 def bound_against_best(regrets: Floats, risk: float) -> Floats:
     """Against whichever rival is the best, from the regret under each hypothesis along the first axis.
 
@@ -38,19 +46,19 @@ class RivalTests:
     The first rivals must be those that give each task to each model in turn.
     """
 
-    def __init__(
-        self, model: ScoreModel, setup: Setup, assignment: Bools, rivals: Bools, risk: float
-    ) -> None:
-        categories, self._widest = len(assignment), setup.widest_loss
+    def __init__(self, model: ScoreModel, setup: Setup, assignment: Bools, rivals: Bools, risk: float) -> None:
+        categories, self._tasks, self._models = assignment.shape
+        self._risk, self._widest = risk, setup.widest_loss
         change = (rivals.view(np.int8) - assignment).reshape(len(rivals), categories, -1).swapaxes(0, 1)
         self.directions = change / assignment.sum(axis=(1, 2))[:, None, None]  # [category, rival, cell]
         self._leads = -np.vecdot(self.directions, setup.objective(model.mean).reshape(categories, 1, -1))
         self._own, self._shared = model.errors_along(self.directions)
-        errors = np.sqrt(self._own + np.vecdot(self._shared, self._shared))
-        by_pair = [x[:, : assignment[0].size].reshape(assignment.shape) for x in (self._leads, errors)]
-        self._risks = risk / _close_rivals(by_pair[0], by_pair[1], risk)
-        bounds = sequential_bound(self._leads, errors, self._risks[:, None])
-        self.by_category = np.minimum(bounds, self._widest)  # [category, rival]
+        self._errors = np.sqrt(self._own + np.vecdot(self._shared, self._shared))
+
+    @cached_property
+    def by_category(self) -> Floats:
+        """As `[category, rival]`."""
+        return np.minimum(self._bounds(self._leads, self._errors, axis=1), self._widest)
 
     def of_average(self, weights: Floats) -> Floats:
         """The same for the weighted average, were the rival taken in that category alone or in all at once.
@@ -60,8 +68,26 @@ class RivalTests:
         """
         shared = (weights @ self._shared.reshape(len(weights), -1)).reshape(self._shared.shape[1:])
         errors = np.sqrt(weights**2 @ self._own + np.vecdot(shared, shared))
-        together = sequential_bound(weights @ self._leads, errors, weights @ self._risks)
-        return np.maximum(np.minimum(together, self._widest), weights[:, None] * self.by_category)
+        together = self._bounds((weights @ self._leads)[None], errors[None], axis=1)
+        column = weights[:, None]
+        alone = self._bounds(column * self._leads, column * self._errors, axis=None)
+        return np.maximum(np.minimum(together, self._widest), np.minimum(alone, column * self._widest))
+
+    def _bounds(self, leads: Floats, errors: Floats, axis: int | None) -> Floats:
+        """From and to `[category, rival]`. A contest is one task in one category; those along `axis` share the risk.
+
+        Any of them may be the one that is wrong. Each counts by its likelihood ratio at the largest of their
+        separate bounds: in full if it sets that bound, and hardly at all if it rules that out with ease.
+        """
+        risks = self._risk / _close_rivals(self._by_pair(leads), self._by_pair(errors), self._risk)[:, None]
+        largest = sequential_bound(leads, errors, risks).max(axis=axis, keepdims=True)
+        ratios = likelihood_ratio(*map(self._by_pair, (leads, errors)), largest[..., None]).max(axis=2)
+        contests = np.maximum((ratios / risks).sum(axis=axis, keepdims=True), 1)
+        return sequential_bound(leads, errors, risks / contests)
+
+    def _by_pair(self, values: Floats) -> Floats:
+        """Those of the first rivals, as `[category, task, model]`."""
+        return values[:, : self._tasks * self._models].reshape(-1, self._tasks, self._models)
 
 
 def _close_rivals(leads: Floats, errors: Floats, risk: float) -> Floats:

@@ -30,7 +30,7 @@ _EFFECTS_WEIGHT = 2
 _COMMON_NOISE_WEIGHT = 40  # the study's noise, against one task and model's own
 _CORRELATION_WEIGHT = 6
 
-_UNSEEN = 2  # scores at the far end of the scale, added to the noise's estimate
+_UNSEEN = 3  # scores at the far end of the scale, added to the noise's estimate
 _FIRST_NOISE = 0.9  # where the steps start
 _LEAST_ROOM = 0.1  # of the variance at mid-scale: a run of fives does not rule out a four
 _MOST_ALIKE, _MOST_OPPOSED = 0.8, 0.95

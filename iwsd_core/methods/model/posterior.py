@@ -12,10 +12,15 @@ from scipy.linalg.lapack import dpotrf, dtrtri
 from iwsd_core.arrays import Floats
 from iwsd_core.methods.model.evidence import Evidence
 
+_JITTER = 1e-10  # of the largest entry on the diagonal
+
 
 def inverse_cholesky(matrix: Floats) -> Floats:
     """`L⁻¹` for `matrix = L Lᵀ`: a factor of its inverse. numpy's checks cost more than small matrices do."""
-    return dtrtri(dpotrf(matrix, lower=True)[0], lower=True)[0]
+    factor, failed = dpotrf(matrix, lower=True)
+    if failed:  # rounding can leave a sum of updates just short of positive definite
+        factor = np.linalg.cholesky(matrix + _JITTER * matrix.diagonal().max() * np.eye(len(matrix)))
+    return dtrtri(factor, lower=True)[0]
 
 
 def inverse(matrix: Floats) -> Floats:
