@@ -23,6 +23,7 @@ from iwsd_core.methods.setup import Pool, Score, Setup
 _JUST_OVER = 1.05  # tolerances
 _TEXT_SHARE = 0.2  # of the noise, shared by the outputs of one text
 _IDENTICAL = "pass or fail, four outputs in five identical"
+_PAST_THE_PROMISE = "any two of four categories lose too much"  # a known limit: shown, but not graded
 
 
 def _graded(mean: float) -> Floats:
@@ -51,10 +52,13 @@ CASES: dict[str, Callable[[float], list[list[Floats]]]] = {
         [_with_failures(4.5, 4.5), _with_failures(4.8, 4.5 - gap)]
     ],
     "one category of three differs": lambda gap: [
-        *[[_graded(3.8), _graded(3.5)]] * 2,
+        *[[_graded(3.5 + 3 * gap), _graded(3.5)]] * 2,
         [_graded(3.3), _graded(3.3 + 3 * gap)],
     ],
     _IDENTICAL: lambda gap: [[_pass_or_fail(3.8 + gap / 2), _pass_or_fail(3.8 - gap / 2)]],
+    _PAST_THE_PROMISE: lambda gap: [
+        [_graded(3.5 + side * gap), _graded(3.5 - side * gap)] for side in (1, -1) * 2
+    ],
 }
 
 
@@ -90,7 +94,7 @@ def trial(name: str, seed: int, tolerance: float = TOLERANCE, confidence: float 
     """The stop, and the scores that the textbook procedure spends on the same texts."""
     rng = np.random.default_rng([seed, 1])
     chances = np.array(CASES[name](_JUST_OVER * tolerance))
-    scores = _scores(name, chances, int(40 / tolerance**2), rng)
+    scores = _scores(name, chances, int(40 / len(chances) / tolerance**2), rng)
     order = rng.permutation(chances.shape[1])  # the best model is not always the first
     scores, truth = scores[..., order], (chances @ np.arange(1, 6))[:, None, order]
     category, text, model = np.indices(scores.shape).reshape(3, -1)
@@ -124,7 +128,7 @@ def main() -> int:
         )
         stops, textbook = zip(*runs, strict=True)
         holds, words = stops_hold(stops, options.confidence)
-        failures += not holds
+        failures += not holds and name != _PAST_THE_PROMISE
         costs.append(np.mean([stop.scores for stop in stops]) / np.mean(textbook))
         print(f"{name}: {words}, textbook {np.mean(textbook):.0f}; {forecasts_hold(stops)}", flush=True)
     cost = np.exp(np.log(costs).mean())

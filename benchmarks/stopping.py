@@ -16,6 +16,7 @@ from iwsd_core.methods.setup import Score, Setup
 TOLERANCE = 0.1
 GIVE_UP = 12_000  # scores
 _FORECAST_EVERY = 10  # scores
+_ROUNDING = 1e-9  # a loss of exactly the tolerance keeps the promise
 
 
 def scoring(method: Method, score: Callable[[int], Score]) -> Iterator[int]:
@@ -54,7 +55,9 @@ class Stop:
             return True
         self.scores, self.done = method.scores, method.finished
         if self.done:
-            self.wrong = bool(regret(method.setup, truth, method.assignment()) > method.setup.tolerance)
+            self.wrong = bool(
+                regret(method.setup, truth, method.assignment()) > method.setup.tolerance + _ROUNDING
+            )
         elif self.scores % _FORECAST_EVERY == 1 and (ahead := forecast(method)):
             self.forecasts.append((self.scores, *ahead.scores))
         return self.done
@@ -85,6 +88,11 @@ def forecasts_hold(stops: Sequence[Stop]) -> str:
     if not made:
         return "no forecast"
     held = [np.mean([low <= stop.scores - at <= high for at, low, high in stop.forecasts]) for stop in made]
-    spans = [high / low for stop in made for at, low, high in stop.forecasts if at >= stop.scores / 3]
-    widest = f"; after a third of the scores it spanned at most {max(spans):.1f}x" if spans else ""
-    return f"the forecast held {np.mean(held):.0%} of the time{widest}"
+    words = f"the forecast held {np.mean(held):.0%} of the time"
+    if late := [forecast for stop in made for forecast in stop.forecasts if forecast[0] >= stop.scores / 3]:
+        at, low, high = np.transpose(late)
+        words += (
+            f"; after a third of the scores it spanned at most {((at + high) / (at + low)).max():.1f}x in the "
+            f"study's total, and typically {np.median(high / low):.0f}x in the scores to come"
+        )
+    return words

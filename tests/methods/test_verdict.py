@@ -8,9 +8,9 @@ from iwsd_core.decision.assignment import Assignment
 from iwsd_core.decision.limits import Limits
 from iwsd_core.methods import verdict as verdict_module
 from iwsd_core.methods.model import belief
-from iwsd_core.methods.model.bound import sequential_bound
+from iwsd_core.methods.model.bound import likelihood_ratio, sequential_bound
 from iwsd_core.methods.verdict import Verdict
-from tests.methods.studies import Run, make_setup, table
+from tests.methods.studies import Run, make_setup, scores_of, table
 
 
 @pytest.fixture(scope="module")
@@ -41,6 +41,7 @@ def test_the_bound_is_the_loss_at_which_the_likelihood_ratio_reaches_the_thresho
     loss = float(sequential_bound(np.array(lead), np.array(0.2), risk=0.05))
     best_allowed = norm.pdf(lead, min(lead, loss), 0.2)
     assert best_allowed / norm.pdf(lead, -loss, 0.2) == pytest.approx(20)
+    assert likelihood_ratio(np.array(lead), np.array(0.2), np.array(loss)) == pytest.approx(0.05)
 
 
 @pytest.mark.parametrize("confidence", [0.8, 0.95, 0.99])
@@ -68,6 +69,19 @@ def test_each_category_holds_them_all_together(run):
     assert average.bound < average.category_bounds.max() < each.bound == each.category_bounds.max()
     alone = Run("uniform", make_setup(table(categories=1))).work(20).method.verdict
     assert alone.category_bounds == pytest.approx([alone.bound])
+
+
+def test_contests_that_could_each_be_the_wrong_one_share_the_risk():
+    def bound_and_separate(gaps):
+        run = Run("uniform", make_setup(table(3, 100, 1, 2)))
+        luck = np.where(run.pool.item % 2 == run.pool.model, 0.7, -0.7)
+        run.tell(scores_of(3 + luck + (run.pool.model - 0.5) * np.array(gaps)[run.pool.category]))
+        return run.method.verdict.bound, run.method.verdict.category_bounds.max() / 3
+
+    shared, separate = bound_and_separate([0.6, -0.6, 0.6])
+    assert shared == pytest.approx(separate * np.log(60) / np.log(20), rel=0.05)
+    shared, separate = bound_and_separate([2, -0.6, 2])
+    assert shared == pytest.approx(separate, rel=0.02)
 
 
 def test_more_confidence_or_a_worse_assignment_raises_the_bound(run):

@@ -14,10 +14,15 @@ from iwsd_core.methods.base import Method
 from iwsd_core.methods.live.reading_time import minutes_a_score
 
 _HEAD_START = 2.2  # scores that the prior is worth, times the root of the cells
-_AGAINST_EACH = 0.54  # single rivals fall sooner than the rule says, since the scores go to them
-_AGAINST_BEST = 1.1
-_WANDERING = 0.03  # of the scores so far: a bound just above its target does not go straight there
-_SPAN = 5  # from the low end of the range to the high one
+# The scores to come at the low end, likeliest and at the high end, as multiples of what that rule gives.
+_AGAINST_BEST = np.array([0.48, 1.1, 2.0])
+_AGAINST_EACH = np.array([0.2, 0.54, 2.9])  # one contest's luck does not average out
+_WANDERING = np.array(
+    [0, 0.03, 0.05]
+)  # of the scores so far: a bound near its target does not go straight there
+_SPAN = (
+    5  # from the low end to the high one: at least this in scores to come, at most this in the study's total
+)
 _OPENING = 12  # with so many times the scores still to come, a close race cannot be told from a clear one
 _SPARE = 1.5  # texts are planned for this many times the likeliest scores
 _MOST = 1e9
@@ -42,16 +47,16 @@ def forecast(method: Method) -> Forecast | None:
     so_far = max(method.scores - method.model.log.of_repeats, 0) + _HEAD_START * math.sqrt(
         setup.pool.present.sum()
     )
-    growth = max(
-        _AGAINST_EACH * (verdict.against_each.max() / setup.tolerance - 1),
+    growth = np.maximum(
+        _AGAINST_EACH * max(verdict.against_each.max() / setup.tolerance - 1, 0),
         _AGAINST_BEST * (verdict.against_best / setup.tolerance - 1),
     )
-    likeliest = max(so_far * max(growth, 0) + _WANDERING * method.scores + 1, method.missing.sum())
+    to_come = np.clip(so_far * growth + _WANDERING * method.scores, max(method.missing.sum(), 1), _MOST)
+    low, likeliest, high = map(math.ceil, to_come)
+    high = min(max(high, _SPAN * low), _SPAN * (method.scores + low) - method.scores)
     close = _close_race(method) - method.scores if verdict.against_best > setup.tolerance else 0
-    low = math.ceil(min(likeliest, _MOST) / math.sqrt(_SPAN))
-    high = _SPAN * low
     if likeliest > _OPENING * method.scores:
-        high = max(high, math.ceil(min(2 * close, _MOST)))
+        high = max(high, math.ceil(to_come[-1]), math.ceil(min(2 * close, _MOST)))
 
     planned = min(max(_SPARE * likeliest, close), _MOST)
     needed, room, texts_a_score = planned * _shares(method), *_room(method)

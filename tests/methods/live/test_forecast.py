@@ -23,9 +23,16 @@ def test_the_range_usually_holds_and_is_narrow_once_a_third_of_the_scores_are_in
         truth = np.broadcast_to([3, 3.2, 3.3], run.pool.shape)
         stop = run_to_stop(run.method, truth, lambda output, run=run: Score(output, 0, run.hidden[output]))
         held.append(np.mean([low <= stop.scores - at <= high for at, low, high in stop.forecasts]))
-        assert all(high <= 5 * low for at, low, high in stop.forecasts if at > stop.scores / 3)
+        assert all(at + high <= 5 * (at + low) for at, low, high in stop.forecasts if at > stop.scores / 3)
         assert forecast(run.method).scores == (0, 0) and not forecast(run.method).wanted.any()
     assert np.mean(held) > 0.75
+
+
+def test_one_close_contest_gets_a_wider_range_than_many_whose_luck_averages_out():
+    many = Run("iwsd-live", make_setup(table(8, 50), tolerance=0.1), means=3).work(150)
+    one = two_models(400).work(100)
+    (low, high), (lowest, highest) = forecast(many.method).scores, forecast(one.method).scores
+    assert high < 7 * low and highest > 9 * lowest
 
 
 def test_before_any_score_two_models_want_well_over_a_hundred_texts():
