@@ -39,10 +39,11 @@ class Method(ABC):
     whole_rounds: ClassVar[bool] = False
     # False: it scores some models more than others, so identical outputs must not all count at once.
     scores_all_models: ClassVar[bool] = True
+    takes_hints: ClassVar[bool] = False
 
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
-        self.model = ScoreModel(setup.pool, setup.seed)
+        self.model = ScoreModel(setup.pool, setup.seed, self.takes_hints)
         self._verdict: Verdict | None = None
         self._sharing: Sharing | None = None
         if setup.pool.first_identical is not None:

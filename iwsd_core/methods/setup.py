@@ -11,6 +11,14 @@ from iwsd_core.arrays import Bools, Floats, Ints
 from iwsd_core.decision.assignment import Assignment
 
 
+class Hint(NamedTuple):
+    """Something known of the outputs that may tell their scores. It is never taken for a score."""
+
+    values: Floats  # by output, on any scale; NaN for a gap
+    # Higher is meant to be better, for a judge; tends to be, for a merit; and may be either, for a trait.
+    kind: Literal["judge", "merit", "trait"] = "judge"
+
+
 @dataclass(frozen=True, eq=False)
 class Pool:
     """Every output, by number. An item lies in one category and has at most one output a task and model."""
@@ -25,11 +33,17 @@ class Pool:
     first_identical: Ints | None = None  # the output whose score each one shares, or itself; None: none do
     # The first of the samples that its model wrote for one prompt, or itself. Each sample has its own item.
     first_sample: Ints | None = None
+    hints: Sequence[Hint] = ()
 
     @cached_property
     def cell(self) -> Ints:
         """Each output's place in a flat array of `shape`."""
         return (self.category * self.shape[1] + self.task) * self.shape[2] + self.model
+
+    @cached_property
+    def group(self) -> Ints:
+        """A number from 0 for each output's item and task."""
+        return np.unique(self.item * self.shape[1] + self.task, return_inverse=True)[1]
 
     @cached_property
     def original(self) -> Ints:

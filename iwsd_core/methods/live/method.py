@@ -18,6 +18,7 @@ class Live(ModelBased):
     """It plans over the parts of the score model's strata, and calls them cells."""
 
     scores_all_models = False
+    takes_hints = True
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)

@@ -25,19 +25,20 @@ class Draws:
     odd, are stratified: one in each of `HYPOTHESES` equal intervals. Hypotheses are along the last axis.
     """
 
-    def __init__(self, shape: tuple[int, int, int], seed: int) -> None:
-        categories, tasks, models = shape
+    def __init__(self, shape: tuple[int, ...], strata: int, seed: int) -> None:
+        categories, pairs, slopes = shape
         rng = np.random.default_rng(seed)
 
         def antithetic(*shape: int) -> NDArray[np.float32]:
             half = WIDENING * rng.standard_normal((*shape, HYPOTHESES // 2), dtype=np.float32)
             return np.concatenate([half, -half], axis=-1)
 
-        self.own = antithetic(categories, tasks * models)
-        self.shared = antithetic(tasks * models + MOST_EVALUATORS)
+        self.own = antithetic(categories, pairs)
+        self.shared = antithetic(pairs + slopes + MOST_EVALUATORS)
         steps = (np.arange(HYPOTHESES) + 0.5) / HYPOTHESES
         self.uniforms = rng.permuted(np.tile(steps, (categories, 1)), axis=1)
-        self.shares = antithetic(categories, tasks)  # of the strata
+        self.shares = antithetic(categories, strata)
+        self.pool = antithetic(categories, pairs) if slopes else None  # the error of the hints' means
 
 
 class Belief:
@@ -62,7 +63,8 @@ class Belief:
         self.noise = fit.response.noise.reshape(categories, pairs)
         self.correlation = fit.response.correlation
         shared, self._shared_factor = shared_posterior(evidence, usual, fit.shared, fit.leniency)
-        self._shared_mean = shared
+        self._shared_mean, self._people = shared, slice(-1 - len(evidence.workload), -1)
+        self._pool_variance = evidence.hints.sampling_variance(shared[pairs : self._people.start])
         log_odds = odd.log_likelihood(shared) - usual.log_likelihood(shared) + logit(ODD_CHANCE)
         self._odd_chance = chance = expit(log_odds)[:, None]
         quality = (1 - chance) * (usual.regression @ shared) + chance * (odd.regression @ shared)
@@ -82,6 +84,8 @@ class Belief:
         is_odd = draws.uniforms < self._odd_chance
         if len(some := np.flatnonzero(is_odd.any(axis=1))):
             quality[some] = np.where(is_odd[some, None], drawn(self._odd, some), quality[some])
+        if draws.pool is not None:
+            quality += np.sqrt(self._pool_variance, dtype=np.float32)[..., None] * draws.pool
 
         # Bend the draws about the mean: near the top of the scale, a cell may be much worse but not much better.
         height = (self.mean - MIDDLE) / REACH
@@ -113,7 +117,7 @@ class Belief:
         """
         along, odd = directions * self._slope[:, None], self._odd_chance
         gap = np.vecdot(along, ((self._odd.regression - self._usual.regression) @ self._shared_mean)[:, None])
-        own = odd * (1 - odd) * gap**2
+        own = odd * (1 - odd) * gap**2 + np.vecdot(along**2, self._pool_variance[:, None])
         for kind, chance in (self._usual, 1 - odd), (self._odd, odd):
             loadings = along @ kind.factor.mT
             own += chance * np.vecdot(loadings, loadings)
@@ -123,7 +127,7 @@ class Belief:
     def leniencies(self, counts: Ints) -> Floats:
         """Points that each evaluator gives above the team, on cells in proportion to `counts`."""
         slope = np.average(self._slope.ravel(), weights=counts.ravel())
-        return self._shared_mean[self.mean.shape[1] : -1] * slope
+        return self._shared_mean[self._people] * slope
 
     @cached_property
     def _shared_loadings(self) -> Floats:

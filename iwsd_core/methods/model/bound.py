@@ -46,7 +46,9 @@ class RivalTests:
     The first rivals must be those that give each task to each model in turn.
     """
 
-    def __init__(self, model: ScoreModel, setup: Setup, assignment: Bools, rivals: Bools, risk: float) -> None:
+    def __init__(
+        self, model: ScoreModel, setup: Setup, assignment: Bools, rivals: Bools, risk: float
+    ) -> None:
         categories, self._tasks, self._models = assignment.shape
         self._risk, self._widest = risk, setup.widest_loss
         change = (rivals.view(np.int8) - assignment).reshape(len(rivals), categories, -1).swapaxes(0, 1)
@@ -81,8 +83,8 @@ class RivalTests:
         """
         risks = self._risk / _close_rivals(self._by_pair(leads), self._by_pair(errors), self._risk)[:, None]
         largest = sequential_bound(leads, errors, risks).max(axis=axis, keepdims=True)
-        ratios = likelihood_ratio(*map(self._by_pair, (leads, errors)), largest[..., None]).max(axis=2)
-        contests = np.maximum((ratios / risks).sum(axis=axis, keepdims=True), 1)
+        ratios = likelihood_ratio(leads, errors, largest) / risks
+        contests = np.maximum(self._by_pair(ratios).max(axis=2).sum(axis=axis, keepdims=True), 1)
         return sequential_bound(leads, errors, risks / contests)
 
     def _by_pair(self, values: Floats) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from iwsd_core.arrays import Floats, Ints
+from iwsd_core.methods.model.hints import Hints
 from iwsd_core.methods.model.score_log import Rows
 
 OWN_SHARE = 0.5  # of the noise within one text, the most that a second evaluator would not see too
@@ -44,15 +45,16 @@ class Response:
 class Evidence:
     """The normal equations `Zᵀ Σ⁻¹ Z` of generalised least squares, with `Σ` as in `Response`.
 
-    `Z` has a row a score, and `width` columns: a category's cells, the evaluators, and the score itself.
-    `cells[category, pair, width]` holds the rows of the categories' cells, and `rest` the square block of the
-    evaluators and the score. `workload[evaluator]` counts scores.
+    `Z` has a row a score, and `width` columns: a category's cells, the hints' slopes, the evaluators, and the score
+    itself. `cells[category, pair, width]` holds the rows of the categories' cells, and `rest` the square block of
+    the other columns. `workload[evaluator]` counts scores.
     """
 
-    def __init__(self, rows: Rows, response: Response, categories: int) -> None:
-        self._response = response
+    def __init__(self, rows: Rows, response: Response, hints: Hints) -> None:
+        self._response, self.hints = response, hints
+        categories, self._pairs, slopes = hints.levels.shape
         size, evaluators = len(response.slope), rows.evaluator.max(initial=0) + 1
-        self._pairs = size // categories
+        others = slopes + evaluators + 1
         _, output, repeats = np.unique(rows.output, return_inverse=True, return_counts=True)
         _, group = np.unique(rows.group, return_inverse=True)
         count = len(output)
@@ -70,11 +72,11 @@ class Evidence:
                 -response.correlation / (1 + response.correlation * np.bincount(group, score_precision)),
             ]
         )
-        columns = np.stack([rows.cell, size + rows.evaluator, np.full(count, size + evaluators)])
-        entries = np.tile(self._design_entries(rows), 3) * factors
+        columns, entries = self._design(rows, rows.cell, size, size + others)
+        entries = np.tile(entries, 3) * factors
         design = sparse.csr_array(
-            (entries.ravel(), (np.tile(design_rows, 3), np.tile(columns, 3).ravel())),
-            shape=(len(weights), size + evaluators + 1),
+            (entries.ravel(), (np.tile(design_rows, len(columns)), np.tile(columns, 3).ravel())),
+            shape=(len(weights), size + others),
         )
         weighted = design.copy()
         weighted.data *= np.repeat(weights, np.diff(design.indptr))
@@ -83,9 +85,9 @@ class Evidence:
         row, column = sums.coords
         own, shared = row < size, (row >= size) & (column >= size)
         local = np.where(column < size, column % self._pairs, column - size + self._pairs)
-        self.cells = np.zeros((categories, self._pairs, self._pairs + evaluators + 1))
+        self.cells = np.zeros((categories, self._pairs, self._pairs + others))
         self.cells.reshape(size, -1)[row[own], local[own]] = sums.data[own]
-        self.rest = np.zeros((evaluators + 1, evaluators + 1))
+        self.rest = np.zeros((others, others))
         self.rest[row[shared] - size, column[shared] - size] = sums.data[shared]
         self.workload = np.bincount(rows.evaluator, minlength=evaluators)
 
@@ -107,20 +109,19 @@ class Evidence:
         weights = -score_precision * (last * correlation / (1 + correlation * score_precision.sum()))
         weights[group.output == group.output[-1]] += (last - 1 / response.disagreement) / repeats[-1]
         weights[-1] += 1 / response.disagreement
-        width = self.cells.shape[2]
-        columns = np.concatenate(
-            [group.cell % pairs, pairs + group.evaluator, np.full(len(score_precision), width - 1)]
-        )
-        innovation = np.bincount(columns, (self._design_entries(group) * weights).ravel())
+        columns, entries = self._design(group, group.cell % pairs, pairs, self.cells.shape[2])
+        innovation = np.bincount(columns.ravel(), (entries * weights).ravel())
         scaled = innovation * (sign / weights[-1])
         self.cells[group.cell[0] // pairs] += innovation[:pairs, None] * scaled
         self.rest += innovation[pairs:, None] * scaled[pairs:]
         self.workload[group.evaluator[-1]] += sign
 
-    def _design_entries(self, rows: Rows) -> Floats:
-        """The nonzero entries of `Z`, as `[3, score]`: in the cell's, the evaluator's and the last column."""
-        response = self._response
+    def _design(self, rows: Rows, cell: Ints, cells: int, width: int) -> tuple[Ints, Floats]:
+        """The columns and values of the nonzero entries of `Z`, each as `[entry, score]`."""
+        response, slopes = self._response, rows.hints.shape[1]
+        columns = np.empty((slopes + 3, len(cell)), dtype=np.int64)
+        columns[0], columns[1], columns[2] = cell, cells + slopes + rows.evaluator, width - 1
+        columns[3:] = np.arange(cells, cells + slopes)[:, None]
         slope = response.slope[rows.cell]
-        return (
-            np.array([slope, slope, rows.value - response.intercept[rows.cell]]) / response.noise[rows.cell]
-        )
+        entries = np.array([slope, slope, rows.value - response.intercept[rows.cell]])
+        return columns, np.concatenate([entries, slope * rows.hints.T]) / response.noise[rows.cell]

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from iwsd_core.arrays import Floats
 from iwsd_core.methods.model.evidence import OWN_SHARE, Evidence, Response
+from iwsd_core.methods.model.hints import Hints
 from iwsd_core.methods.model.posterior import ConditionalPosterior, inverse, shared_posterior
 from iwsd_core.methods.model.score_log import Rows
 
@@ -51,7 +52,7 @@ class Fit:
     leniency: float  # variance
 
 
-def fit(rows: Rows, shape: tuple[int, int, int], authors: Floats) -> Fit:
+def fit(rows: Rows, shape: tuple[int, int, int], authors: Floats, hints: Hints) -> Fit:
     """Takes a few fixed-point steps toward the largest marginal likelihood, always from the same start.
 
     `authors[pair, model]` is each model's share in a pair's outputs: one model's, unless several agreed.
@@ -59,6 +60,7 @@ def fit(rows: Rows, shape: tuple[int, int, int], authors: Floats) -> Fit:
     """
     categories, tasks, models = shape
     pairs = tasks * models
+    people = slice(pairs + len(hints.prior_mean), -1)  # of the shared vector
     task = np.arange(pairs) // models
     kernels = np.array([task[:, None] == task, authors @ authors.T, np.eye(pairs)], dtype=float)
     shared, own, leniency = np.square(_SHARED), np.square(_OWN), _LENIENCY**2
@@ -67,20 +69,23 @@ def fit(rows: Rows, shape: tuple[int, int, int], authors: Floats) -> Fit:
     response = Response(intercept, slope, noise, _CORRELATION, models)
     precision = inverse(np.tensordot(shared, kernels, 1) + _LEVEL**2)
     for _ in range(_STEPS if len(rows.cell) else 0):
-        evidence = Evidence(rows, response, categories)
+        evidence = Evidence(rows, response, hints)
         local = ConditionalPosterior(np.tensordot(own, kernels, 1), evidence)
         mean, factor = shared_posterior(evidence, local, precision, leniency)
         quality, loadings = local.regression @ mean, factor @ local.regression.mT
         variance = (local.factor**2).sum(axis=1) + (loadings**2).sum(axis=1)
-        shared_factor, leniencies = factor[:, :pairs], mean[pairs:-1]
-        own_factor = np.concatenate([local.factor, loadings - shared_factor], axis=1).reshape(-1, pairs)
+        shared_factor, slopes, leniencies = factor[:, :pairs], mean[pairs : people.start], mean[people]
+        own_factor = np.concatenate([local.factor, loadings - factor @ local.prior.mT], axis=1).reshape(
+            -1, pairs
+        )
 
         shared = _mackay_update(shared, _SHARED, kernels, precision, mean[None, :pairs], shared_factor)
-        own = _mackay_update(own, _OWN, kernels, local.precision, quality - mean[:pairs], own_factor)
+        own = _mackay_update(own, _OWN, kernels, local.precision, quality - local.prior @ mean, own_factor)
         # MacKay's update again, less one degree of freedom since leniencies average zero.
-        freedom = max(len(leniencies) - 1 - (factor[:, pairs:-1] ** 2).sum() / leniency, 0)
+        freedom = max(len(leniencies) - 1 - (factor[:, people] ** 2).sum() / leniency, 0)
         leniency = _shrunk(leniencies @ leniencies, freedom, _LENIENCY**2, _EFFECTS_WEIGHT)
-        response = _next_response(rows, response, quality, variance, leniencies, models)
+        shifts = leniencies[rows.evaluator] + rows.hints[:, ::3] @ slopes[::3]
+        response = _next_response(rows, response, quality, variance, shifts, models)
         precision = inverse(np.tensordot(shared, kernels, 1) + _LEVEL**2)
 
     usual = np.tensordot(own, kernels, 1)
@@ -155,14 +160,15 @@ def _mackay_update(
 
 
 def _next_response(
-    rows: Rows, last: Response, quality: Floats, variance: Floats, leniencies: Floats, models: int
+    rows: Rows, last: Response, quality: Floats, variance: Floats, shifts: Floats, models: int
 ) -> Response:
     """Linearises again, and estimates the noise and its intraclass correlation from the residuals' moments.
 
+    `shifts` are what each score's evaluator and hints add to its cell's quality.
     A residual has about `1 − leverage` degrees of freedom. Each pair's noise is shrunk toward the study's.
     """
     cell = rows.cell
-    fitted = last.intercept[cell] + last.slope[cell] * (quality.ravel()[cell] + leniencies[rows.evaluator])
+    fitted = last.intercept[cell] + last.slope[cell] * (quality.ravel()[cell] + shifts)
     residual = rows.value - fitted
     residual_freedom = np.maximum(1 - variance.ravel() * (last.slope / last.noise) ** 2, 0.05)[cell]
     intercept, slope, room = _linearise(quality, variance)

@@ -1,6 +1,7 @@
 """The Gaussian posterior of every cell's quality, by block elimination.
 
-Given the *shared vector* `(shared qualities, leniencies, -1)`, of length `width`, categories are independent.
+Given the *shared vector* `(shared qualities, hints' slopes, leniencies, -1)`, of length `width`, categories are
+independent.
 A *factor* `F` of a covariance is any matrix for which `F.T @ F` is that covariance.
 """
 
@@ -29,10 +30,11 @@ def inverse(matrix: Floats) -> Floats:
 
 
 class ConditionalPosterior:
-    """Of each category's qualities, given the shared vector. A priori they depart from it by `covariance`.
+    """Of each category's qualities, given the shared vector.
 
+    A priori they depart by `covariance` from `B @ shared`: the shared qualities, plus the hints' levels times slopes.
     Let `P` be the prior precision, `S` the category's rows of the normal equations, and `A` their columns for
-    its cells. The mean is `(I − (P + A)⁻¹ S) @ shared` and the covariance `(P + A)⁻¹`.
+    its cells. The mean is `(B − (P + A)⁻¹ S) @ shared` and the covariance `(P + A)⁻¹`.
     """
 
     def __init__(self, covariance: Floats, evidence: Evidence) -> None:
@@ -44,7 +46,8 @@ class ConditionalPosterior:
         self.factor = np.empty((categories, pairs, pairs))  # of the covariance
         self.whitened = np.empty((categories, pairs, width))  # `factor @ S`
         self.regression = np.empty((categories, pairs, width))  # the mean is `regression @ shared`
-        self._identity = np.eye(pairs, width)
+        self.prior = np.tile(np.eye(pairs, width), (categories, 1, 1))  # `B`
+        self.prior[..., pairs : pairs + len(evidence.hints.prior_mean)] = evidence.hints.levels
         for category in range(categories):
             self.update(category)
 
@@ -52,7 +55,7 @@ class ConditionalPosterior:
         sums = self._evidence.cells[category]
         factor = self.factor[category] = inverse_cholesky(self.precision + sums[:, : len(sums)])
         whitened = self.whitened[category] = factor @ sums
-        self.regression[category] = self._identity - factor.T @ whitened
+        self.regression[category] = self.prior[category] - factor.T @ whitened
 
     def log_likelihood(self, shared: Floats) -> Floats:
         """Each category's log marginal likelihood, but for a term that is the same under every prior.
@@ -83,9 +86,14 @@ def shared_posterior(
     whitened = conditional.whitened.reshape(-1, width)
     sums -= whitened.T @ whitened
     sums[:pairs, :pairs] += precision
+    hints, first = evidence.hints, width - 1 - len(evidence.workload)
+    sums[pairs:first, pairs:first] += hints.prior_precision
+    # Before any score only judges are heard, so that the assignment is theirs.
+    expected = hints.prior_mean if evidence.workload.any() else hints.judges_mean
+    sums[pairs:first, -1] += hints.prior_precision @ expected
     # A stiff penalty holds leniencies to average zero, so that a cell's mean is that of this team.
     share = evidence.workload / max(evidence.workload.sum(), 1)
-    sums[pairs:-1, pairs:-1] += np.eye(len(share)) / leniency + 1e6 * share[:, None] * share
+    sums[first:-1, first:-1] += np.eye(len(share)) / leniency + 1e6 * share[:, None] * share
     factor = np.zeros((width - 1, width))
     factor[:, :-1] = inverse_cholesky(sums[:-1, :-1])
     mean = factor.T @ (factor @ sums[:, -1])

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from iwsd_core.arrays import Floats, Ints
+from iwsd_core.methods.model.hints import Hints
 from iwsd_core.methods.setup import Pool, Score
 
 MOST_EVALUATORS = 256  # with a leniency of their own; any later ones share the last
@@ -21,6 +22,7 @@ class Rows(NamedTuple):
     output: Ints
     evaluator: Ints  # numbered from 0 in order of first score
     value: Floats
+    hints: Floats  # [score, slope]
 
 
 class ScoreLog:
@@ -30,8 +32,9 @@ class ScoreLog:
     """
 
     def __init__(self, pool: Pool) -> None:
+        self.hints = Hints(pool)
         self._cell, self._original = pool.cell, pool.original
-        self.group = np.unique(pool.item * pool.shape[1] + pool.task, return_inverse=True)[1][pool.original]
+        self.group = pool.group[pool.original]
         self.evaluators: dict[int, int] = {}  # their numbers in `Rows`
         self.scored = np.zeros(len(pool.cell), dtype=bool)
         self.scored_in_group = np.zeros(len(pool.cell), dtype=np.int64)
@@ -94,7 +97,9 @@ class ScoreLog:
     def _rows(self, entries: Sequence[int]) -> Rows:
         table = np.array([self._entries[entry] for entry in entries]).reshape(-1, 3).T
         output, evaluator = table[:2].astype(np.int64)
-        return Rows(self._cell[output], self.group[output], output, evaluator, table[2])
+        return Rows(
+            self._cell[output], self.group[output], output, evaluator, table[2], self.hints.of(output)
+        )
 
     def _average(self, latest: dict[int, int]) -> float:
         return sum(self._entries[entry][2] for entry in latest.values()) / len(latest)

@@ -1,6 +1,7 @@
 """What the scores say about every cell's mean."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import product
 
@@ -28,9 +29,9 @@ class ScoreModel:
     over the parts of `strata`, which are the cells unless models often wrote identical outputs.
     """
 
-    def __init__(self, pool: Pool, seed: int) -> None:
+    def __init__(self, pool: Pool, seed: int, hinted: bool = False) -> None:
         self.pool, self._seed = pool, seed
-        self.strata = Strata(pool)
+        self.strata = Strata(pool if hinted else replace(pool, hints=()))
         self.log = ScoreLog(self.strata.pool)
         self._since_fit: _SinceFit | None = None
         self._belief: Belief | None = None
@@ -99,7 +100,7 @@ class ScoreModel:
 
     @cached_property
     def _draws(self) -> Draws:
-        return Draws(self.strata.pool.shape, self._seed)
+        return Draws(self.log.hints.levels.shape, self.strata.pool.shape[1], self._seed)
 
     def _by_cell(self, combine: Callable[[np.ndarray], np.ndarray], parts: np.ndarray) -> np.ndarray:
         return combine(parts.reshape(len(parts), 1, -1)).reshape(self.pool.shape)
@@ -113,8 +114,8 @@ class _SinceFit:
         self.start = self._taken = start
         self._log = log
         rows = log.rows(start)
-        self._fit = fit(rows, shape, strata.authors)
-        self._evidence = Evidence(rows, self._fit.response, shape[0])
+        self._fit = fit(rows, shape, strata.authors, log.hints)
+        self._evidence = Evidence(rows, self._fit.response, log.hints)
         self._usual_and_odd: tuple[ConditionalPosterior, ConditionalPosterior] | None = None
 
     def belief(self, draws: Draws) -> Belief:

@@ -96,7 +96,7 @@ def _stratify(pool: Pool) -> tuple[Ints, Ints, Ints]:
     alone = np.tile(np.arange(models), (tasks, 1))
     if pool.first_identical is None:
         return pool.task, np.arange(tasks), alone
-    _, group = np.unique(pool.item * tasks + pool.task, return_inverse=True)
+    group = pool.group
     first_model = np.full(len(group), models)
     np.minimum.at(first_model, pool.first_identical, pool.model)
     repeated = np.isin(group, np.append(group[pool.is_repeat], group[pool.original[pool.is_repeat]]))

@@ -29,7 +29,7 @@ def tangle():
 
 def test_adding_scores_one_by_one_gives_the_sums_of_all_at_once(tangle):
     log, response = tangle
-    stepwise, whole = (Evidence(log.rows(length), response, 2) for length in (20, 80))
+    stepwise, whole = (Evidence(log.rows(length), response, log.hints) for length in (20, 80))
     for entry in range(20, 80):
         before, after = log.change(entry)
         if before:
@@ -42,7 +42,7 @@ def test_adding_scores_one_by_one_gives_the_sums_of_all_at_once(tangle):
 def test_the_posterior_matches_one_dense_gaussian(tangle):
     log, response = tangle
     rows, own, shared = log.rows(80), 0.2 * np.eye(6) + 0.1, 0.5 * np.eye(6) + 0.3
-    evidence = Evidence(rows, response, 2)
+    evidence = Evidence(rows, response, log.hints)
     conditional = ConditionalPosterior(own, evidence)
     shared_mean, factor = shared_posterior(evidence, conditional, inverse(shared), leniency=0.4)
 
@@ -62,6 +62,12 @@ def test_the_posterior_matches_one_dense_gaussian(tangle):
     loadings = factor @ conditional.regression[1].T
     ours = conditional.factor[1].T @ conditional.factor[1] + loadings.T @ loadings
     assert ours == pytest.approx(covariance[6:12, 6:12], abs=1e-4)
+
+
+def test_a_matrix_that_is_not_positive_definite_is_mended_or_refused():
+    assert np.isfinite(inverse(np.ones((2, 2)))).all()
+    with pytest.raises(np.linalg.LinAlgError):
+        inverse(np.array([[1.0, 2], [2, 1]]))
 
 
 def test_intervals_hold_the_truth_about_as_often_as_they_say():
