@@ -79,9 +79,7 @@ def _arguments(totals: Mapping[str, Any]) -> dict[str, str]:
 
 def _model(totals: Mapping[str, Any]) -> str:
     arguments = _arguments(totals)
-    name = as_text(next(filter(None, [totals.get("model_name"), *map(arguments.get, MODEL_ARGUMENTS)]), ""))
-    revision = arguments.get("revision") or "main"
-    return f"{name}@{revision}" if name and revision != "main" else name
+    return as_text(next(filter(None, [totals.get("model_name"), *map(arguments.get, MODEL_ARGUMENTS)]), ""))
 
 
 def _told_apart(totals: Sequence[Mapping[str, Any]], tasks: Sequence[str]) -> Iterator[str]:
@@ -91,9 +89,20 @@ def _told_apart(totals: Sequence[Mapping[str, Any]], tasks: Sequence[str]) -> It
     for model, task, arguments in runs:
         for name in VARIANTS:
             values[model, name, task].add(arguments.get(name))
+        values[model, "revision", task].add(arguments.get("revision") or "main")
     telling = {(model, name) for (model, name, _), found in values.items() if len(found) > 1}
     for model, _, arguments in runs:
-        variant = [f"{name}={value}" for name, value in arguments.items() if (model, name) in telling]
+        variant = [
+            f"{name}={value}"
+            for name, value in arguments.items()
+            if name in VARIANTS and (model, name) in telling
+        ]
+        if (
+            model
+            and (model, "revision") in telling
+            and (revision := arguments.get("revision") or "main") != "main"
+        ):
+            model += f"@{revision}"
         yield f"{model} ({', '.join(variant)})" if model and variant else model
 
 

@@ -55,6 +55,7 @@ def test_likelihoods_are_no_replies(save, read):
         (("revision=step1", "revision=step2"), ["m@step1", "m@step2"]),
         (("revision=main", "revision=v2"), ["m", "m@v2"]),
         (("dtype=auto", "dtype=auto,load_in_4bit=True"), ["m", "m (load_in_4bit=True)"]),
+        (("revision=v2", "revision=v2"), ["m", "m"]),
         (("batch_size=1", "batch_size=2"), ["m", "m"]),
     ],
 )
