@@ -3,14 +3,15 @@
 import streamlit as st
 
 from iwsd_core.web import visitor
-from iwsd_core.web.forms import generating, settings
-from iwsd_core.web.forms.data import downloads, importing
+from iwsd_core.web.forms import generating
+from iwsd_core.web.forms.data import changes, downloads, importing, names, removing, study_settings
 from iwsd_core.web.library import library
 from iwsd_core.web.widgets import said, say
 
 study = visitor.header("Data")
 with st.container():
     said("data")
+    removing.undo_buttons()
     for reason in library().refused.values():
         say(reason, "warn")
 
@@ -29,9 +30,13 @@ if study:
         downloads.downloads(study)
     with tabs["Settings"]:
         with st.container(horizontal=True):
-            settings.pause_button(study)
-            settings.remove_button(study)
-        settings.study_settings(study)
+            study_settings.pause_button(study)
+            removing.remove_button(study)
+        study_settings.form(study)
+        st.header("Second thoughts", anchor=False)
+        names.rename_or_merge(study)
+        names.retire_or_bring_back(study)
+        changes.history(study)
     with tabs["Add outputs"]:
         importing.add_outputs(study)
     with tabs["Judge"]:

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from iwsd_core.web import visitor
-from iwsd_core.web.forms import outlook, team, team_views
+from iwsd_core.web.forms import checks, outlook, team, team_views
 
 study = visitor.study_header("Team")
 simulated = study.view.settings().simulated
@@ -23,7 +23,7 @@ if not simulated and study.review.people():
         team.one_evaluator(study)
 
 st.header("Can the scores be trusted?", anchor=False)
-agreement, comments, skipped, checks = st.tabs(
+agreement, comments, skipped, questions = st.tabs(
     ["Agreement", "Comments", "Skipped", "Check questions"], key="trust"
 )
 with agreement:
@@ -37,10 +37,10 @@ with skipped:
     team_views.listed(
         study.review.skipped(), "Nothing has been skipped. Outputs that people avoid will show here."
     )
-with checks:
+with questions:
     st.write(
         "A check question is an output whose score you know. It is mixed in unmarked and never counts toward "
         "the decision. People who miss checks by more than one key are flagged."
     )
-    team.old_checks(study)
-    team.new_checks(study)
+    checks.old_checks(study)
+    checks.new_checks(study)

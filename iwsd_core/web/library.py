@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 from iwsd_core.errors import StudyError
 from iwsd_core.study.study import Study
-from iwsd_core.study.upkeep import is_study
+from iwsd_core.study.upkeep import bring_back, is_study
 
 _current: "Library | None" = None
 
@@ -20,6 +20,7 @@ class Library:
         self.base = urlsplit(self.url).path  # "" or "/sub/path"
         self.runs_plans = runs_plans  # from the Data page; a plan reads the server's files and environment
         self.refused: dict[str, str] = {}  # file name: why it cannot be opened
+        self.removed: dict[str, tuple[Path, Path]] = {}  # by key: where a study was, and its backup
         self._files = [self.served]  # when one file is served: it, and studies made since
         self._open: dict[Path, tuple[int, Study]] = {}  # with the file's inode
         self._offered: dict[str, Study] = {}
@@ -70,9 +71,19 @@ class Library:
         self._files.append(path)
         return next(key for key, study in self.studies().items() if study.path == path)
 
-    def forget(self, study: Study) -> None:
-        with self._lock:
-            self._open.pop(study.path, None)
+    def remove(self, study: Study) -> None:
+        """Only a backup stays."""
+        try:
+            self.removed[key_of(study)] = study.path, study.upkeep.put_away()
+        finally:
+            with self._lock:
+                self._open.pop(study.path, None)
+
+    def bring_back(self, key: str) -> None:
+        if places := self.removed.get(key):
+            path, kept = places
+            bring_back(kept, path)
+            del self.removed[key]
 
     def close(self) -> None:
         for _, study in self._open.values():

@@ -44,9 +44,20 @@ def optional_number(label: str, old: float | None, key: str, blank: str, least: 
     """A number that may be left empty. It is whole if `least` is an int."""
     kind = type(least)
     # Through the session, since only a field whose default is None can be emptied again.
-    st.session_state.setdefault(key, None if old is None else kind(old))
+    seeded(key, None if old is None else kind(old))
     shape = "%d" if kind is int else "%g"
     return st.number_input(label, least, None, None, kind(1), shape, key, placeholder=blank, **more)
+
+
+def seeded(key: str, value: object) -> str:
+    """The key of a widget that starts with this value, and whose value a callback may then set."""
+    st.session_state.setdefault(key, value)
+    return key
+
+
+def form_of(key: str) -> str:
+    """A form's key changes when it is saved. Its panels go by its first word, so that they stay open."""
+    return key.split()[0]
 
 
 def rerun_saying(text: object, where: str) -> None:
@@ -56,17 +67,21 @@ def rerun_saying(text: object, where: str) -> None:
 
 
 def said(where: str) -> bool:
-    if text := st.session_state.pop(f"said {where}", None):
-        say(text, "good")
+    with st.empty():  # see `remembered`
+        if text := st.session_state.pop(f"said {where}", None):
+            say(text, "good")
     return bool(text)
 
 
 def remembered(what: str, inputs: object, work: Callable[[], Result]) -> Result:
     """Slow work is done again only when its inputs change, not each time a widget does."""
     last = st.session_state.get(f"remembered {what}")
+    # The place is taken on every run. Otherwise all below it would move up, and lose its folds and its focus.
+    place = st.empty()
     if last is None or last[0] != inputs:
-        with st.spinner("Working…", show_time=True):
+        with place.container(), st.spinner("Working…", show_time=True):
             last = st.session_state[f"remembered {what}"] = inputs, work()
+        place.empty()
     return last[1]
 
 

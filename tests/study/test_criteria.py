@@ -78,7 +78,7 @@ def test_a_rubric_that_makes_no_sense_is_refused(study, settings, fault):
     before = study.view.settings()
     with pytest.raises(StudyError, match=fault):
         study.configure(**settings)
-    assert study.view.settings() == before and not study.view.settings_changes()
+    assert study.view.settings() == before and len(study.view.settings_history()) == 1
 
 
 def test_new_weights_keep_every_score_and_can_turn_the_decision(make_study):

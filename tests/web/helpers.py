@@ -26,3 +26,17 @@ def settled(page):
     """Waits until Streamlit has finished redrawing."""
     page.wait_for_timeout(400)
     page.wait_for_selector("[data-test-script-state=notRunning]")
+
+
+def type_into(page, name, value):
+    page.get_by_role("spinbutton", name=name).locator("visible=true").fill(value)
+    page.keyboard.press("Enter")
+    settled(page)
+
+
+def upload(page, tab, file):
+    page.get_by_role("tabpanel", name=tab).locator("input[type=file]").set_input_files(file)
+
+
+def message(page, text):
+    return page.locator(".iwsd-say:visible").filter(has_text=text)

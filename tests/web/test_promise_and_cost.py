@@ -8,21 +8,7 @@ from playwright.sync_api import expect
 from benchmarks.harness import Client, made_up_outputs
 from iwsd_core import Study
 from tests.study.helpers import hypotheses, score
-from tests.web.helpers import part, settled
-
-
-def type_into(page, name, value):
-    page.get_by_role("spinbutton", name=name).locator("visible=true").fill(value)
-    page.keyboard.press("Enter")
-    settled(page)
-
-
-def upload(page, tab, file):
-    page.get_by_role("tabpanel", name=tab).locator("input[type=file]").set_input_files(file)
-
-
-def message(page, text):
-    return page.locator(".iwsd-say:visible").filter(has_text=text)
+from tests.web.helpers import message, part, settled, type_into, upload
 
 
 def test_a_new_study_shows_its_cost_as_it_is_set_up(served, as_researcher, server, tmp_path):

@@ -99,8 +99,8 @@ def test_a_study_is_made_staffed_and_downloaded_without_a_terminal(
         assert pd.read_csv(download.value.path()).output.tolist() == study.scores().output.tolist()
 
         page.get_by_role("tab", name="Settings").click()
-        page.get_by_text("What evaluators are told").click()
-        page.get_by_label("Key 5", exact=True).fill("Superb")
+        page.get_by_text("What evaluators judge").click()
+        page.get_by_role("textbox", name="Key 5", exact=True).fill("Superb")
         page.keyboard.press("Enter")
         settled(page)
         page.get_by_role("button", name="Save settings").click()
@@ -109,7 +109,7 @@ def test_a_study_is_made_staffed_and_downloaded_without_a_terminal(
         page.get_by_role("button", name="Pause scoring").click()
         expect(ben.get_by_text("The study is paused")).to_be_visible()
     page.get_by_role("button", name="Remove this study").click()
-    page.get_by_role("button", name="Remove it").click()
+    page.get_by_role("button", name="Remove 'My sheet'").click()
     expect(ben.get_by_text("no longer works")).to_be_visible()
     [kept] = server.folder.glob("My sheet*")
     with Study.open(kept) as study:

@@ -56,6 +56,10 @@ class ScoreInPlace(NamedTuple):
 
 
 _STORED = "scores.id, criterion, value, low, high, overall, corrects, superseded_by, comment, time"
+_BY_ANSWER = (
+    "from scores cross join outputs on outputs.id = scores.output cross join people on people.id = person"
+    " where outputs.id >= 0 and replaced is null and not excluded group by scores.output, person"
+)
 _INSERT = (
     "insert into scores (output, person, criterion, value, low, high, comment, time, round, probability, extras,"
     " overall, corrects, seconds, key) values (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
@@ -143,10 +147,17 @@ def first_corrected(db: Connection, after: int) -> int | None:
 def count_incomplete(db: Connection) -> int:
     """Answers that would count if they did not lack a criterion."""
     return db.conn.execute(
-        "select count(*) from (select 1 from scores cross join outputs on outputs.id = scores.output"
-        " cross join people on people.id = person where outputs.id >= 0 and replaced is null and not excluded"
-        " group by scores.output, person having count(overall) = 0)"
+        f"select count(*) from (select 1 {_BY_ANSWER} having count(overall) = 0)"
     ).fetchone()[0]
+
+
+def answers_by_criteria(db: Connection) -> list[tuple[str, list[str], bool, int]]:
+    """Each task and list of criteria that answers cover, whether those answers are complete, and their number."""
+    rows = db.conn.execute(
+        "select *, count(*) from (select task, json_group_array(criterion) filter (where superseded_by is null),"
+        f" count(overall) > 0 {_BY_ANSWER}) group by 1, 2, 3"
+    )
+    return [(task, json.loads(names), bool(complete), count) for task, names, complete, count in rows]
 
 
 def count_answers(db: Connection, outputs: Sequence[int]) -> int:

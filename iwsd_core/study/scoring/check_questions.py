@@ -66,8 +66,8 @@ def _check_columns(columns: set[str], settings: Settings) -> None:
 def _expected(row: Mapping[Any, str], task: str, settings: Settings) -> list[Part]:
     """From a column for each criterion, or from `score`: that of the row's `criterion`, or else the overall one."""
     criteria = {folded(criterion.name): criterion for criterion in settings.criteria_for(task)}
-    texts = {name: row[name] for name in criteria if row.get(name, "").strip()}
     named = row.get("criterion", "").strip() if criteria else ""
+    texts = {} if named else {name: row[name] for name in criteria if row.get(name, "").strip()}
     if named and folded(named) not in criteria:
         names = listing(criterion.name for criterion in criteria.values())
         raise StudyError(f"The task '{task}' has no criterion '{named}'. Use one of: {names}.")

@@ -78,6 +78,17 @@ def recount(db: Connection, settings: Settings, merged: bool = False) -> None:
         score_rows.supersede(db, [score], later)
 
 
+def foretell_recount(db: Connection, settings: Settings) -> tuple[int, int]:
+    """How many answers `recount` would make incomplete, and how many complete."""
+    lost = regained = 0
+    for task, names, counts_now, answers in score_rows.answers_by_criteria(db):
+        needed = {folded(criterion.name) for criterion in settings.criteria_for(task)}
+        would_count = needed <= set(map(folded, names))
+        lost += answers * (counts_now and not would_count)
+        regained += answers * (would_count and not counts_now)
+    return lost, regained
+
+
 def _corrected(settings: Settings, standing: Sequence[StoredScore], parts: Sequence[Part]) -> list[int]:
     names = {folded(part.criterion) for part in parts}
     return [it.id for it in standing if not settings.criteria or folded(it.part.criterion) in names]

@@ -12,11 +12,12 @@ from iwsd_core.decision.limits import Limits
 from iwsd_core.methods.base import Method
 from iwsd_core.methods.live.forecast import Forecast, forecast
 from iwsd_core.storage import Connection, export_queries
-from iwsd_core.storage.tables import extra_rows, score_rows, twin_rows
+from iwsd_core.storage.tables import extra_rows, output_rows, score_rows, twin_rows
 from iwsd_core.study import settings_history
 from iwsd_core.study.cache import Cache
 from iwsd_core.study.catalogue import Catalogue
 from iwsd_core.study.names.in_settings import limits_in_play
+from iwsd_core.study.scoring import overall
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.status import State, state_of, uncovered
 from iwsd_core.study.study_file import StudyFile, read_settings
@@ -65,15 +66,25 @@ class View:
         with self._file.reading_unlocked() as db:
             return score_rows.count_incomplete(db)
 
+    def recount_under(self, settings: Settings) -> tuple[int, int]:
+        """How many answers would stop counting under these settings' criteria, and how many would start."""
+        with self._file.reading_unlocked() as db:
+            return overall.foretell_recount(db, settings)
+
     def extras(self) -> list[str]:
         """The outputs' other columns, which `show` may name."""
         with self._file.reading() as db:
             return [column.name for column in extra_rows.columns(db) if column.of_outputs]
 
-    def settings_changes(self) -> list[str]:
-        """In words, oldest first."""
+    def columns_in_use(self) -> list[str]:
+        """Those of context, reference, cost, latency and sample_of that any output has."""
+        with self._file.reading_unlocked() as db:
+            return output_rows.columns_in_use(db)
+
+    def settings_history(self) -> list[settings_history.Period]:
+        """Oldest first."""
         with self._file.reading() as db:
-            return [period.in_words() for period in settings_history.read(db) if period.changed]
+            return settings_history.read(db)
 
     def meets_tolerance(self) -> bool:
         """A method with a rule of its own can be done without it."""

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from iwsd_core.decision.limits import Limits
-from iwsd_core.web.widgets import optional_number, plain
+from iwsd_core.web.widgets import form_of, optional_number, plain
 
 _FIELD_WIDTH = 170
 
@@ -21,6 +21,13 @@ def budget(old: Limits, key: str) -> float | None:
     return optional_number("Budget for one text's tasks", old.budget, f"{key} budget", "none", 0.0, width=220)
 
 
+def new_prices(models: Sequence[str], known: Mapping[str, float], key: str) -> dict[str, float]:
+    """Of models that are about to join a study with prices."""
+    others = ", ".join(f"{model} {price:g}" for model, price in list(known.items())[:5])
+    st.markdown("**Price**: what does one task cost with each new model? " + plain(f"You gave {others}."))
+    return _numbers({}, models, f"{key} price", "its price", 0.0)
+
+
 def rare_limits(
     old: Limits,
     weights: Mapping[str, float],
@@ -31,15 +38,15 @@ def rare_limits(
 ) -> dict[str, Any]:
     """Everything but the capacities, folded away."""
     changes: dict[str, Any] = {}
-    with st.expander("Prices and budget"):
+    with st.expander("Prices and budget", key=f"{form_of(key)} prices"):
         st.caption("What one task costs with each model, in any unit. A model with no price counts as free.")
         changes["prices"] = _numbers(old.prices, models, f"{key} price", "0", 0.0)
         changes["budget"] = budget(old, key)
-    with st.expander("Shared caps, ruled-out pairs, demand and weights"):
+    with st.expander("Shared caps, ruled-out pairs, demand and weights", key=f"{form_of(key)} rare"):
         changes["groups"] = _groups(old, models, key)
         changes["ruled_out"] = st.multiselect(
             "Never give this task to this model",
-            list(product(tasks, models)),
+            list(dict.fromkeys([*product(tasks, models), *map(tuple, old.ruled_out)])),
             [tuple(pair) for pair in old.ruled_out],
             format_func=": ".join,
             key=f"{key} ruled out",
@@ -56,7 +63,8 @@ def _groups(old: Limits, models: Sequence[str], key: str) -> list[tuple[list[str
     for number in count():  # there is always one empty row, for the next group
         members, cap = old.groups[number] if number < len(old.groups) else ([], 1)
         with st.container(horizontal=True):
-            members = st.multiselect("Models that share a cap", models, members, key=f"{key} group {number}")
+            choices = list(dict.fromkeys([*models, *members]))  # a member may be retired
+            members = st.multiselect("Models that share a cap", choices, members, key=f"{key} group {number}")
             cap = st.number_input(
                 "Tasks they may take together", 0, None, int(cap), key=f"{key} cap {number}", width=220
             )
@@ -70,7 +78,7 @@ def _groups(old: Limits, models: Sequence[str], key: str) -> list[tuple[list[str
 def _numbers(
     old: Mapping[str, Any], names: Sequence[str], key: str, blank: str, least: float
 ) -> dict[str, Any]:
-    """A field a name. Those left empty are left out."""
+    """A field a name. Those left empty are left out, and the numbers of retired names are carried over."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         typed = {
             name: optional_number(
@@ -78,4 +86,4 @@ def _numbers(
             )
             for name in names
         }
-    return {name: value for name, value in typed.items() if value is not None}
+    return {name: value for name, value in {**old, **typed}.items() if value is not None}

@@ -1,4 +1,4 @@
-"""Widgets for a study's method, target and rubric."""
+"""Widgets for a study's method and target."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,11 +8,8 @@ import streamlit as st
 
 from iwsd_core.methods.registry import METHODS, method_named
 from iwsd_core.study.settings import Settings
-from iwsd_core.study.study import Study
-from iwsd_core.web.forms import limits, outlook
 from iwsd_core.web.forms.uploads import saved
-from iwsd_core.web.library import key_of, library
-from iwsd_core.web.widgets import errors_shown, optional_number, rerun_saying, said
+from iwsd_core.web.widgets import form_of, optional_number
 
 
 def method_and_target(old: Settings, categories: Sequence[str], key: str) -> dict[str, Any]:
@@ -33,7 +30,7 @@ def method_and_target(old: Settings, categories: Sequence[str], key: str) -> dic
     )
     changes: dict[str, Any] = {"method": method, "tolerance": tolerance / old.scale.step}
     changes |= each_category(old, categories, key)
-    with st.expander("Confidence and method details"):
+    with st.expander("Confidence and method details", key=f"{form_of(key)} details"):
         percent = st.number_input(
             "Confidence (%)",
             50.0,
@@ -47,6 +44,14 @@ def method_and_target(old: Settings, categories: Sequence[str], key: str) -> dic
         changes["confidence"] = round(percent / 100, 6)
         if method_named(method).lists_hypotheses:
             changes |= _paper_settings(old, key)
+        elif method == Settings().method:
+            changes["text_hints"] = st.checkbox(
+                "Take hints from the outputs' texts",
+                old.text_hints,
+                key=f"{key} hints",
+                help="The method learns from your scores whether such things as an output's length say "
+                "anything about its quality. Where they do, it needs fewer scores.",
+            )
     return changes
 
 
@@ -82,58 +87,3 @@ def _paper_settings(old: Settings, key: str) -> dict[str, Any]:
     )
     paths: list[Path] = saved([table] if table else [])
     return changes | ({"hypotheses": paths[0]} if paths else {})
-
-
-def study_settings(study: Study) -> None:
-    old, names = study.view.settings(), study.view.names()
-    key = f"settings {key_of(study)} {hash(old.to_json())}"
-    changes: dict[str, Any] = {"capacities": limits.capacities(old.limits.capacities, names.models, key)}
-    changes |= method_and_target(old, names.categories, key)
-    changes["share_identical"] = st.checkbox(
-        "Score identical outputs only once",
-        old.share_identical,
-        key=f"{key} share",
-        help="Where models wrote the very same output for one text and task, one score counts for them all. "
-        "Turn it off if your outputs are placeholders for something that evaluators see elsewhere.",
-    )
-    changes |= limits.rare_limits(old.limits, old.weights, names.categories, names.tasks, names.models, key)
-    with st.expander("What evaluators are told"):
-        changes["criterion"] = st.text_input(
-            "What to judge", old.criterion, key=f"{key} criterion", placeholder="overall quality"
-        )
-        changes["rubric"] = []
-        for level, (label, meaning) in enumerate(old.rubric, start=1):
-            left, right = st.columns([1, 3])
-            changes["rubric"].append(
-                (
-                    left.text_input(f"Key {level}", label, key=f"{key} label {level}"),
-                    right.text_input(f"What key {level} means", meaning, key=f"{key} meaning {level}"),
-                )
-            )
-    if st.button("Save settings", type="primary"):
-        with errors_shown():
-            study.configure(**changes)
-            rerun_saying("Saved. Every score is kept.", "settings")
-    if said("settings"):
-        outlook.standing(study)
-
-
-def pause_button(study: Study) -> None:
-    paused = study.view.settings().paused
-    label, icon = ("Resume scoring", "play_arrow") if paused else ("Pause scoring", "pause")
-    if st.button(label, icon=f":material/{icon}:", type="primary" if paused else "secondary"):
-        study.configure(paused=not paused)
-        st.rerun()
-
-
-def remove_button(study: Study) -> None:
-    if library().served == study.path:
-        return  # the server was started for this very file
-    with st.popover("Remove this study…", icon=":material/delete:"):
-        st.write("Its links will stop working. A backup of it stays in its folder.")
-        if st.button("Remove it"):
-            try:
-                kept = study.upkeep.put_away()
-            finally:
-                library().forget(study)
-            rerun_saying(f"Removed. To bring it back, rename '{kept}' to '{study.path.name}'.", "data")

@@ -1,15 +1,12 @@
-"""The Team page's controls: links, limits, exclusion and check questions."""
+"""The Team page's controls: links, limits, exclusion and second opinions."""
 
 import re
 
-import pandas as pd
 import streamlit as st
 
 from iwsd_core.errors import StudyError
 from iwsd_core.study.study import Study
-from iwsd_core.study.team.people import ANY_CATEGORY
 from iwsd_core.web.forms.team_views import listed
-from iwsd_core.web.forms.uploads import saved
 from iwsd_core.web.library import key_of, library
 from iwsd_core.web.widgets import errors_shown, optional_number, plain, rerun_saying, said
 
@@ -73,9 +70,9 @@ def one_evaluator(study: Study) -> None:
     with st.form(f"limits {key}", border=False):
         left, middle, right = st.columns([2, 2, 1])
         categories = left.multiselect(
-            "Only these categories", names.categories, person.categories, placeholder="all"
+            "Only these categories", names.known["category"], person.categories, placeholder="all"
         )
-        tasks = middle.multiselect("Only these tasks", names.tasks, person.tasks, placeholder="all")
+        tasks = middle.multiselect("Only these tasks", names.known["task"], person.tasks, placeholder="all")
         with right:
             quota = optional_number("Most scores", person.quota, f"quota {key}", "no quota", 0)
         if st.form_submit_button("Save limits"):
@@ -117,41 +114,3 @@ def overlap(study: Study) -> None:
     if new != old:
         study.configure(overlap=new / 100)
         st.rerun()
-
-
-def old_checks(study: Study) -> None:
-    table = study.review.check_questions()
-    listed(table, "There are none yet.")
-    if not table.empty:
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            check = st.selectbox(
-                "Check question", table.index.tolist(), format_func=lambda row: table.output[row][:80]
-            )
-            st.button("Remove it", on_click=study.review.retire_check, args=[check])
-
-
-def new_checks(study: Study) -> None:
-    names, scale = study.view.names(), study.view.settings().scale
-    low, high = map(float, scale)
-    with st.form("check", clear_on_submit=True):
-        left, right = st.columns(2)
-        row = {
-            "input": left.text_area("Source text"),
-            "output": right.text_area("Output"),
-            "category": left.selectbox(
-                "Category", [ANY_CATEGORY, *names.categories], format_func=lambda name: name or "any"
-            ),
-            "task": right.selectbox("Task", names.tasks),
-            "score": left.number_input("Its right score", low, high, None, scale.step, "%g"),
-        }
-        table = st.file_uploader(
-            "Or a table of them",
-            help="With the columns output and score; input, task and category are optional.",
-        )
-        if st.form_submit_button("Add check question"):
-            with errors_shown():
-                if not table and (not row["output"] or row["score"] is None):
-                    raise StudyError("Type an output and its right score, or choose a table.")
-                added = study.team.add_checks(saved([table])[0] if table else pd.DataFrame([row]))
-                rerun_saying(f"Check questions added: {added}.", "checks")
-    said("checks")

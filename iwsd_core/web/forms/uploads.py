@@ -141,7 +141,7 @@ def _scores(paths: list[Path], options: ReadOptions, key: str) -> ReadOptions:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         leave_out = st.checkbox("Leave out any scores in the files", key=f"{key} keep")
         criterion = (
-            st.selectbox("What is judged", criteria, key=f"{key} judged", width=260)
+            st.selectbox("What is judged", criteria, None, key=f"{key} judged", placeholder="all", width=260)
             if len(criteria) > 1
             else None
         )

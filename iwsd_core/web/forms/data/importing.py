@@ -7,16 +7,19 @@ from typing import Any
 
 import streamlit as st
 
-from iwsd_core.formats.reading import Reading
+from iwsd_core.errors import Message, Option, StudyError, counted, listing
 from iwsd_core.formats.row import ReadOptions
-from iwsd_core.study.settings import Settings
 from iwsd_core.study.study import Study, create_study
 from iwsd_core.study.transfer.import_summary import ImportSummary
 from iwsd_core.web import visitor
 from iwsd_core.web.forms import limits, outlook, settings, uploads
-from iwsd_core.web.forms.data import draft
+from iwsd_core.web.forms.data import rubric, typos
+from iwsd_core.web.forms.data.draft import Draft
+from iwsd_core.web.forms.data.typos import MendedReading
 from iwsd_core.web.library import key_of, library
 from iwsd_core.web.widgets import errors_shown, remembered, rerun_saying, row_counter, said, say
+
+_ASKED_HERE = ("rename", "price")  # the summary's remedies that have a control right below it
 
 
 def new_study() -> None:
@@ -25,7 +28,8 @@ def new_study() -> None:
     if not paths:
         st.caption(
             "A table needs a row for each output, with the columns **model** and **output**, or else a "
-            "column for each model. **input**, **task** and **category** are optional."
+            "column for each model. **input**, **task**, **category**, **context** and **reference** are "
+            "optional, and any other column is kept."
         )
         return
     with errors_shown():
@@ -41,33 +45,50 @@ def _settle_and_create(paths: list[Path], options: ReadOptions, key: str) -> Non
         scale = uploads.scale(key)
     # The draft and the study share a seed, so that Decision opens on the forecast shown here.
     seed = st.session_state.setdefault(f"{key} seed", secrets.randbits(32))
-    choices: dict[str, Any] = {"scale": scale, "seed": seed, "share_identical": True}
-    folder, read = uploads.session_folder(), (paths, options, scale)
+    for_reading: dict[str, Any] = {"scale": scale, "seed": seed, "share_identical": True}
+    summary = st.container()
+    mended = typos.accepted(key)
+    read = paths, options, mended
 
-    def make_draft() -> ImportSummary:
-        with row_counter() as progress:
-            return draft.make(folder, Reading(paths, options, progress), choices)
+    def drafted(what: str, inputs: object) -> Draft:
+        def make() -> Draft:
+            with row_counter() as progress:
+                path = uploads.session_folder() / f"{what}.db"
+                return Draft.make(path, MendedReading(*read, progress), for_reading)
 
-    found = remembered("new", read, make_draft)
-    _show(found)
-    blank = Settings(scale=scale)
-    choices["capacities"] = limits.capacities({}, found.models, key)
-    choices |= settings.method_and_target(blank, found.categories, key)
-    choices |= limits.rare_limits(blank.limits, {}, found.categories, found.tasks, found.models, key)
-    with st.container(), errors_shown():
-        forecast = remembered("cost", (read, choices), lambda: draft.forecast_under(folder, choices))
-        outlook.cost(forecast, found.categories, replace(blank, tolerance=choices["tolerance"]))
-    if st.button("Create study", type="primary"):
-        path = library().path_for(name)
-        with row_counter() as progress:
-            create_study(path, Reading(paths, options, progress), choices)
-        visitor.switch_to(library().adopt(path))
-        _empty_the_forms()
-        if library().served != library().folder:
-            st.session_state["said decision"] = (
-                f"Saved as {path}. To see it after a restart, serve its folder."
-            )
-        st.switch_page(visitor.page_file("decision"))
+        return remembered(what, (read, scale, inputs), make)
+
+    draft = drafted("draft", None)
+    old, found = draft.settings, draft.found
+    choices: dict[str, Any] = {"capacities": limits.capacities({}, found.models, key)}
+    choices |= settings.method_and_target(old, found.categories, key)
+    choices |= limits.rare_limits(old.limits, {}, found.categories, found.tasks, found.models, key)
+    told = rubric.panel(old, found.tasks, draft.extras, found.scores > 0, key)
+    notes, is_creating = st.container(), st.button("Create study", type="primary")
+    with notes, errors_shown():
+        choices |= told.settings()
+        if (criteria := old.changed({"criteria": choices["criteria"]}).criteria) != old.criteria:
+            for_reading |= {"criteria": criteria, "scale": old.scale}
+            if found.scores or draft.extras:  # criteria decide which columns are scores, and on what scale
+                draft = drafted("draft with criteria", [(it.name, it.scale, it.tasks) for it in criteria])
+        forecast = remembered("cost", (draft, choices), lambda: draft.forecast_under(choices))
+        outlook.cost(forecast, found.categories, replace(old, tolerance=choices["tolerance"]))
+        if is_creating:
+            del choices["criteria"]  # unless they were edited, the files bring them again
+            _create(name, read, choices | for_reading)
+    with summary:
+        _show(draft.found, key)
+
+
+def _create(name: str, read: tuple[list[Path], ReadOptions, typos.Mended], choices: dict[str, Any]) -> None:
+    path = library().path_for(name)
+    with row_counter() as progress:
+        create_study(path, MendedReading(*read, progress), choices)
+    visitor.switch_to(library().adopt(path))
+    _empty_the_forms()
+    if library().served != library().folder:
+        st.session_state["said decision"] = f"Saved as {path}. To see it after a restart, serve its folder."
+    st.switch_page(visitor.page_file("decision"))
 
 
 def add_outputs(study: Study) -> None:
@@ -78,26 +99,57 @@ def add_outputs(study: Study) -> None:
         outlook.standing(study)
         st.caption("New texts, models, tasks and categories are all welcome. Every score is kept.")
         return
-
-    def add(options: ReadOptions, dry_run: bool) -> ImportSummary:
-        with row_counter() as progress:
-            return study.add(Reading(paths, options, progress), dry_run=dry_run)
-
     with errors_shown():
         if options := uploads.how_to_read(paths, key):
-            saved = study.view.settings()
-            found = remembered("add", (key, paths, options, saved), lambda: add(options, True))
-            _show(found)
-            outlook.cost(found.forecast, found.categories, saved)
-            if st.button("Add to the study", type="primary", disabled=not (found.outputs or found.scores)):
-                added = add(options, False)
-                _empty_the_forms()
-                rerun_saying(f"Added {added.outputs:,} outputs and {added.scores:,} scores.", "add")
+            _rehearse_and_add(study, paths, options, key)
 
 
-def _show(found: ImportSummary) -> None:
+def _rehearse_and_add(study: Study, paths: list[Path], options: ReadOptions, key: str) -> None:
+    replacing = st.checkbox(
+        "Replace texts that differ",
+        key=f"{key} replace",
+        help="Where the study has another output, source text, instruction, context or reference for the same "
+        "item, task and model, take the file's. Scores of the old text stop counting, and stay in the history.",
+    )
+    summary = st.container()
+    read, saved = (paths, options, typos.accepted(key)), study.view.settings()
+
+    def add(**more: Any) -> ImportSummary:
+        with row_counter() as progress:
+            return study.add(MendedReading(*read, progress), replace=replacing, **more)
+
+    asked = key, read, replacing, saved, study.view.names().known
+    found = remembered("add", asked, lambda: add(dry_run=True))
+    with summary:
+        _show(found, key)
+    with st.container():
+        prices = limits.new_prices(found.unpriced, saved.limits.prices, key) if found.unpriced else {}
+        outlook.cost(found.forecast, found.categories, saved)
+    label = f"Replace {counted(found.replaced, 'output')}" if found.replaced else "Add to the study"
+    label += " and add the rest" * bool(found.replaced and found.outputs)
+    if st.button(label, type="primary", disabled=not found.changed):
+        if lacking := [model for model in found.unpriced if model not in prices]:
+            raise StudyError(f"Give {listing(lacking)} a price first. If it is free, give 0.")
+        added = add(prices=prices)
+        _empty_the_forms()
+        replaced = f" Replaced {counted(added.replaced, 'output')}." * bool(added.replaced)
+        rerun_saying(
+            f"Added {counted(added.outputs, 'output')} and {counted(added.scores, 'score')}.{replaced}", "add"
+        )
+
+
+def _show(found: ImportSummary, key: str) -> None:
     """Without its outlook, which is in points of 1-5 and knows nothing of the choices below it."""
-    say(replace(found, outlook="").message, "warn" if found.warnings else "info")
+    notes, warnings = (
+        [it for it in lines if not _is_asked_here(it)] for lines in (found.notes, found.warnings)
+    )
+    words = replace(found, notes=notes, warnings=warnings, outlook="").message
+    say(words, "warn" if warnings or found.replaced else "info")
+    typos.offer(found.lookalikes, key)
+
+
+def _is_asked_here(line: str) -> bool:
+    return any(isinstance(part, Option) and part.name in _ASKED_HERE for part in Message(line).parts)
 
 
 def _empty_the_forms() -> None:

@@ -1,0 +1,101 @@
+"""How one set of settings differs from another, in the pages' words."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from datetime import UTC, datetime
+from itertools import pairwise
+from typing import Any
+
+import streamlit as st
+
+from iwsd_core.study.criteria import OVERALL, Criterion
+from iwsd_core.study.settings import Settings
+from iwsd_core.study.study import Study
+from iwsd_core.web.widgets import say
+
+_TITLES = {  # where a setting's own name would not do
+    "criterion": "what to judge",
+    "each_category": "holding every category to the target",
+    "groups": "shared caps",
+    "overlap": "rounds also scored by a second person",
+    "r0": "initial slack",
+    "rubric": "levels",
+    "ruled_out": "ruled-out pairs",
+    "share_identical": "scoring identical outputs only once",
+    "show": "other columns that evaluators see",
+    "show_reasoning": "showing the reasoning",
+    "weights": "weights of categories",
+}
+
+
+def differences(old: Settings, new: Settings) -> list[str]:
+    before, after = _values(old), _values(new)
+    return [
+        _difference(name, before[name], after[name])
+        for name in before
+        if before[name] != after[name] and name != "paused"
+    ]
+
+
+def history(study: Study) -> None:
+    periods = study.view.settings_history()
+    with st.expander("History of the settings", key="settings history"):
+        entries = [
+            f"{datetime.fromtimestamp(later.time or 0, UTC):%Y-%m-%d %H:%M} UTC\n" + bulleted(found)
+            for earlier, later in pairwise(periods)
+            if (found := differences(earlier.settings, later.settings))
+        ]
+        say("\n\n".join(reversed(entries)) or "They have not changed since the study was made.")
+
+
+def bulleted(lines: list[str]) -> str:
+    return "\n".join(f"• {line}" for line in lines)
+
+
+def _values(settings: Settings) -> dict[str, Any]:
+    values = {field.name: getattr(settings, field.name) for field in fields(settings)}
+    return (
+        vars(values.pop("limits"))
+        | values
+        | {
+            "tolerance": settings.tolerance * settings.scale.step,
+            "confidence": f"{settings.confidence * 100:g}%",
+            "overlap": f"{settings.overlap * 100:g}%",
+            "criterion": settings.criterion or OVERALL,
+        }
+    )
+
+
+def _difference(name: str, old: Any, new: Any) -> str:
+    title = _TITLES.get(name, name.replace("_", " ")).capitalize()
+    if name == "criteria":
+        return f"{title}: {_of_criteria(old, new)}"
+    if name in ("guidelines", "rubric", "hypotheses", "groups", "ruled_out"):
+        return f"{title}: {'edited' if old and new else 'added' if new else 'removed'}"
+    if isinstance(new, Mapping):
+        names = [key for key in {**old, **new} if old.get(key) != new.get(key)]
+        return f"{title}: " + "; ".join(f"{key} {_change(old.get(key), new.get(key))}" for key in names)
+    return f"{title}: {_change(old, new)}"
+
+
+def _of_criteria(old: tuple[Criterion, ...], new: tuple[Criterion, ...]) -> str:
+    before, after = ({it.name: it for it in criteria} for criteria in (old, new))
+    said = [f"removed '{name}'" for name in before if name not in after]
+    for name, criterion in after.items():
+        if name not in before:
+            said.append(f"added '{name}'")
+        elif criterion.weight != before[name].weight:
+            said.append(f"weight of '{name}' {_change(before[name].weight, criterion.weight)}")
+        if name in before and vars(criterion) | {"weight": 0} != vars(before[name]) | {"weight": 0}:
+            said.append(f"edited '{name}'")
+    return "; ".join(said) or "reordered"
+
+
+def _change(old: Any, new: Any) -> str:
+    return ("on" if new else "off") if isinstance(new, bool) else f"from {_value(old)} to {_value(new)}"
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, int | float):
+        return f"{value:.10g}"
+    return (", ".join(value) if isinstance(value, tuple) else value) or "none"

@@ -1,0 +1,220 @@
+"""What evaluators judge, are told and are shown: one folded panel, for a new study and for Settings."""
+
+import secrets
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Self
+
+import streamlit as st
+
+from iwsd_core.errors import StudyError
+from iwsd_core.study.criteria import Criterion, folded
+from iwsd_core.study.rubric_file import read_rubric, ready_rubrics
+from iwsd_core.study.settings import Settings, TextView
+from iwsd_core.web.forms.data import criteria
+from iwsd_core.web.forms.uploads import saved
+from iwsd_core.web.widgets import form_of, plain, say, seeded
+
+_TITLES = {"overall": "Overall quality", "pass-fail": "Pass or fail", "rag": "RAG", "code": "Code"}
+_VIEWS: dict[TextView, str] = {
+    "auto": "Detected",
+    "markdown": "Markdown",
+    "code": "Code",
+    "json": "JSON",
+    "plain": "Plain text",
+}
+_EVERY_TASK = ""
+
+
+@dataclass
+class Typed:
+    """The panel's values. They outlive its widgets, so that a visit to another page loses no work."""
+
+    old: Settings  # what they started from
+    cards: criteria.Cards
+    guidelines: dict[str, str]  # by task
+    show: list[str]
+    show_reasoning: bool
+    views: dict[str, TextView]
+    key: str = field(default_factory=lambda: secrets.token_hex(4))  # of the widgets
+    taken: str = ""  # the rubric that was last put in
+    before: "Typed | None" = None  # what that replaced
+
+    @classmethod
+    def of(cls, old: Settings) -> Self:
+        cards = criteria.as_cards(criteria.judged(old))
+        return cls(old, cards, _by_task(old.guidelines), list(old.show), old.show_reasoning, dict(old.views))
+
+    def settings(self) -> dict[str, Any]:
+        """Raises if a criterion is unfinished."""
+        guidelines = {task: text for task, text in self.guidelines.items() if text.strip()}
+        as_text = guidelines.keys() <= {_EVERY_TASK} and isinstance(self.old.guidelines, str)
+        return criteria.as_settings(self.cards, self.old) | {
+            "guidelines": guidelines.get(_EVERY_TASK, "") if as_text else guidelines,
+            "show": self.show,
+            "show_reasoning": self.show_reasoning,
+            "views": self.views,
+        }
+
+
+def panel(old: Settings, tasks: Sequence[str], extras: Sequence[str], has_scores: bool, key: str) -> Typed:
+    typed = _typed(old, key)
+    with st.expander("What evaluators judge and see", key=f"{form_of(key)} rubric"):
+        judging, guiding, showing = st.tabs(["Criteria", "Guidelines", "Display"], key=f"{form_of(key)} part")
+        with judging:
+            _ready(typed, tasks, key)
+            criteria.edit(typed.cards, old, has_scores, tasks, key)
+        with guiding:
+            _guidelines(typed, tasks)
+        with showing:
+            _display(typed, tasks, extras)
+    return typed
+
+
+def _typed(old: Settings, key: str) -> Typed:
+    """In a new study `old` follows how the files are read, and so do the criteria until someone edits them."""
+    typed: Typed = st.session_state.setdefault(f"{key} typed", Typed.of(old))
+    if criteria.judged(old) != criteria.judged(typed.old) == tuple(typed.cards.values()):
+        typed.cards = criteria.as_cards(criteria.judged(old))
+    typed.old = old
+    return typed
+
+
+def _ready(typed: Typed, tasks: Sequence[str], key: str) -> None:
+    ready = ready_rubrics()
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.markdown("Ready rubrics" + ":" * (len(tasks) == 1), width="content")
+        if len(tasks) > 1:
+            st.selectbox(
+                "Which task the rubric is for",
+                [_EVERY_TASK, *tasks],
+                format_func=lambda task: f"for '{task}' only" if task else "for every task",
+                key=f"{key} for",
+                label_visibility="collapsed",
+                width=180,
+            )
+        for name, title in _TITLES.items():
+            st.button(title, f"{key} {name}", on_click=_take, args=[ready[name], title, key])
+        with st.popover("From a file…"):
+            st.file_uploader(
+                "A rubric's TOML file, as for `iwsd new --rubric`",
+                key=f"{key} file",
+                on_change=_take_upload,
+                args=[key],
+            )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if fault := st.session_state.pop(f"{key} fault", None):
+            say(fault, "bad")
+        elif typed.before:
+            st.caption(plain(f"Filled in from {typed.taken}. Change whatever does not fit."), width="content")
+            st.button(
+                *("Undo", f"{key} undo"),
+                type="tertiary",
+                icon=":material/undo:",
+                on_click=st.session_state.update,
+                args=[{f"{key} typed": typed.before}],
+            )
+
+
+def _take_upload(key: str) -> None:
+    if upload := st.session_state[f"{key} file"]:
+        _take(saved([upload])[0], upload.name, key)
+
+
+def _take(path: Path, title: str, key: str) -> None:
+    typed: Typed = st.session_state[f"{key} typed"]
+    try:
+        given = read_rubric(path)
+        rubric = Settings(scale=typed.old.scale).changed(given)
+    except StudyError as error:
+        st.session_state[f"{key} fault"] = error
+        return
+    task, own = st.session_state.get(f"{key} for", _EVERY_TASK), list(typed.cards.values())
+    if rubric.criteria:
+        own = _with_task(own, rubric.criteria, task) if task else list(rubric.criteria)
+    guidelines = dict(typed.guidelines)
+    for name, text in _by_task(rubric.guidelines).items():
+        guidelines[name or task] = _joined(guidelines.get(name or task, ""), text)
+    st.session_state[f"{key} typed"] = Typed(
+        typed.old,
+        criteria.as_cards(own),
+        guidelines,
+        typed.show,
+        given.get("show_reasoning", typed.show_reasoning),
+        typed.views | rubric.views,
+        taken=f"“{title}”" + " with its guidelines" * ("guidelines" in given),
+        before=typed,
+    )
+
+
+def _with_task(own: list[Criterion], more: Sequence[Criterion], task: str) -> list[Criterion]:
+    """The other tasks keep what they have."""
+    by_name = {folded(criterion.name): criterion for criterion in more}
+    for place, criterion in enumerate(own):
+        if by_name.pop(folded(criterion.name), None) and criterion.tasks and task not in criterion.tasks:
+            own[place] = replace(criterion, tasks=(*criterion.tasks, task))
+    return own + [replace(criterion, tasks=(task,)) for criterion in by_name.values()]
+
+
+def _joined(own: str, text: str) -> str:
+    """Another ready rubric's guidelines make way. The researcher's own words stay."""
+    for path in ready_rubrics().values():
+        own = own.replace(read_rubric(path)["guidelines"], "")
+    return "\n\n".join(filter(None, [own.replace(text, "").strip(), text]))
+
+
+def _guidelines(typed: Typed, tasks: Sequence[str]) -> None:
+    def text(task: str, label: str) -> str:
+        key = seeded(f"{typed.key} guidelines {task}", typed.guidelines.get(task, ""))
+        hint = "What counts as good, and how to settle hard cases. You may use Markdown." * (not task)
+        return st.text_area(label, key=key, height=180, placeholder=hint)
+
+    st.caption("Evaluators read these before their first output, and can open them again at any time.")
+    texts = {_EVERY_TASK: text(_EVERY_TASK, "Guidelines for the whole study")}
+    with_own = [task for task in tasks if typed.guidelines.get(task)]
+    if len(tasks) > 1 or with_own:
+        key = seeded(f"{typed.key} guided", with_own)
+        for task in st.multiselect("Tasks with further guidelines", tasks, key=key, placeholder="none"):
+            texts[task] = text(task, plain(f"Guidelines for {task}"))
+    typed.guidelines = texts
+
+
+def _display(typed: Typed, tasks: Sequence[str], extras: Sequence[str]) -> None:
+    st.caption(
+        "Evaluators see the instruction, the source text and the output, with any context and reference. "
+        "They never see the model's name."
+    )
+    columns = list(dict.fromkeys([*extras, *typed.show]))
+    typed.show = st.multiselect(
+        "Other columns that evaluators see",
+        columns,
+        key=seeded(f"{typed.key} show", typed.show),
+        placeholder="none" if columns else "The outputs have no other columns",
+        disabled=not columns,
+        help="Leave out any column that could give the model away.",
+    )
+    typed.show_reasoning = st.checkbox(
+        "Show the reasoning in front of an output",
+        key=seeded(f"{typed.key} reasoning", typed.show_reasoning),
+        help="Some models think aloud before they answer. That is hidden by default, since it shows which "
+        "model wrote the output and takes long to read.",
+    )
+    st.markdown("**View**: how each task's outputs are laid out.")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        views = {
+            task: st.selectbox(
+                plain(task),
+                list(_VIEWS),
+                format_func=_VIEWS.__getitem__,
+                key=seeded(f"{typed.key} view {task}", typed.views.get(task, "auto")),
+                width=170,
+            )
+            for task in tasks
+        }
+    typed.views = {task: view for task, view in views.items() if view != "auto" or task in typed.old.views}
+
+
+def _by_task(guidelines: str | Mapping[str, str]) -> dict[str, str]:
+    texts = {_EVERY_TASK: guidelines} if isinstance(guidelines, str) else guidelines
+    return {task: text for task, text in texts.items() if text}

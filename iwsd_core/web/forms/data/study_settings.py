@@ -1,0 +1,73 @@
+"""The Settings tab's form, which says what it would change before it is saved."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from iwsd_core.errors import counted
+from iwsd_core.study.settings import Settings
+from iwsd_core.study.study import Study
+from iwsd_core.web.forms import limits, outlook, settings
+from iwsd_core.web.forms.data import changes, rubric
+from iwsd_core.web.library import key_of
+from iwsd_core.web.widgets import errors_shown, remembered, rerun_saying, said, say
+from iwsd_core.wording import incomplete_answers
+
+
+def form(study: Study) -> None:
+    old, names = study.view.settings(), study.view.names()
+    key = f"settings {key_of(study)} {hash((replace(old, paused=False).to_json(), *names.known['task']))}"
+    typed: dict[str, Any] = {"capacities": limits.capacities(old.limits.capacities, names.models, key)}
+    typed |= settings.method_and_target(old, names.categories, key)
+    typed["share_identical"] = st.checkbox(
+        "Score identical outputs only once",
+        old.share_identical,
+        key=f"{key} share",
+        help="Where models wrote the very same output for one text and task, one score counts for them all. "
+        "Turn it off if your outputs are placeholders for something that evaluators see elsewhere.",
+    )
+    typed |= limits.rare_limits(old.limits, old.weights, names.categories, names.tasks, names.models, key)
+    told = rubric.panel(old, names.known["task"], study.view.extras(), study.view.has_scores(), key)
+    lost, notes = None, st.container()
+    is_saving = st.button("Save settings", type="primary")
+    with notes, errors_shown():
+        if old.criteria and (incomplete := study.view.incomplete()):
+            say(incomplete_answers(incomplete))
+        typed |= told.settings()
+        lost = _foretell(study, old, old.changed({it: typed[it] for it in typed if it != "hypotheses"}))
+        if is_saving:
+            study.configure(**typed)
+            waiting = f" Answers that no longer count: {lost:,}." * bool(lost)
+            rerun_saying(f"Saved. Every score is kept.{waiting}", "settings")
+    with st.container():
+        if said("settings"):
+            outlook.standing(study)
+
+
+def pause_button(study: Study) -> None:
+    paused = study.view.settings().paused
+    label, icon = ("Resume scoring", "play_arrow") if paused else ("Pause scoring", "pause")
+    if st.button(label, icon=f":material/{icon}:", type="primary" if paused else "secondary"):
+        study.configure(paused=not paused)
+        st.rerun()
+
+
+def _foretell(study: Study, old: Settings, new: Settings) -> int:
+    """Says what saving would change, and returns how many answers would stop counting."""
+    lost = regained = 0
+    if new.criteria != old.criteria:
+        asked = key_of(study), study.view.version(), [(it.name, it.tasks) for it in new.criteria]
+        lost, regained = remembered("recount", asked, lambda: study.view.recount_under(new))
+    if found := changes.differences(old, new):
+        words = f"Not saved yet:\n{changes.bulleted(found)}"
+        if lost:
+            words += (
+                f"\n\n{counted(lost, 'answer')} would stop counting, for lack of a score under a new criterion "
+                "or a new name. Nothing is deleted: such an answer counts again once its evaluator has "
+                "scored what it lacks, or if you change the criteria back."
+            )
+        if regained:
+            words += f"\n\n{counted(regained, 'incomplete answer')} would start to count."
+        say(words, "warn" if lost else "info")
+    return lost

@@ -1,0 +1,171 @@
+"""Criteria and second thoughts, as a researcher meets them on the Data and Team pages."""
+
+import pandas as pd
+import pytest
+import streamlit as st
+
+from benchmarks.harness import made_up_outputs
+from iwsd_core import Study
+from iwsd_core.study.settings import Settings
+from iwsd_core.web import library, visitor
+from iwsd_core.web.forms.data import changes
+from iwsd_core.web.forms.data.rubric import Typed
+from tests.study.helpers import score
+from tests.web.page_runner import Page
+
+NEW, MORE = "Files of model outputs", "Files of more outputs"
+
+
+@pytest.fixture(autouse=True)
+def as_the_researcher(monkeypatch, tmp_path):
+    served = library.Library(tmp_path, "http://127.0.0.1:1")
+    monkeypatch.setattr(library, "_current", served)
+    monkeypatch.setattr(visitor, "is_researcher", lambda: True)
+    monkeypatch.setattr(st, "switch_page", lambda _: None)
+    yield
+    served.close()
+
+
+def test_a_new_study_takes_its_uploads_criteria_as_edited(tmp_path):
+    table = made_up_outputs(tasks=1).assign(owner="kim")
+    table.loc[table.item == "0-0", "category"] = "kidn-0"
+    page = Page("data")
+    page.upload(NEW, table.merge(pd.DataFrame({"criterion": ["fluent", "true"], "score": [5, 2]}), "cross"))
+    page.click("Use 'kind-0'")
+    page.set("Weight", 2.0)
+    page.click("Up")
+    page.set("Levels", 3)
+    assert "the score 5 is off the scale 1-3 of 'fluent'" in page.said
+    page.set("to", 5.0)
+    page.set("Guidelines for the whole study", "Be **strict**.")
+    page.set("Other columns that evaluators see", ["owner"])
+    page.click("Create study")
+    with Study.open(tmp_path / "upload.db") as study:
+        saved = study.view.settings()
+        assert [(it.name, it.weight, len(it.levels)) for it in saved.criteria] == [
+            ("true", 2, 5),
+            ("fluent", 1, 3),
+        ]
+        assert (saved.guidelines, saved.show) == ("Be **strict**.", ("owner",))
+        assert study.view.names().categories == ["kind-0", "kind-1"] and study.status().scores == 60
+
+
+def test_a_ready_rubric_can_be_for_one_task_and_keeps_what_was_typed(tmp_path):
+    page = Page("data")
+    page.upload(NEW, made_up_outputs())
+    page.set("Guidelines for the whole study", "Mine.")
+    page.click("Pass or fail")
+    page.click("Overall quality")
+    [guidelines] = page.controls("Guidelines for the whole study")
+    assert guidelines.value.startswith("Mine.\n\nJudge each output") and "It passes" not in guidelines.value
+    page.set("Which task the rubric is for", "task-1")
+    page.click("RAG")
+    page.click("Undo")
+    page.click("Code")
+    page.click("Create study")
+    with Study.open(tmp_path / "upload.db") as study:
+        saved = study.view.settings()
+    assert [len(saved.criteria_for(task)) for task in ("task-0", "task-1")] == [1, 4]
+    assert "edge case" in saved.guidelines["task-1"] and "passages" not in saved.guidelines["task-1"]
+
+
+def test_first_criteria_say_what_stops_counting_and_checks_follow_them(make_study):
+    study = make_study(made_up_outputs().assign(context="A passage."))
+    score(study, 6)
+    page = Page("data", study)
+    page.set("What to judge", "clarity")
+    assert "from overall quality to clarity" in page.said and "stop counting" not in page.said
+    page.click("Pass or fail")
+    page.click("Keep 'overall quality' and its scores")
+    assert "6 answers would stop counting" in page.said
+    page.click("Add a criterion")
+    page.click("Save settings")
+    assert "Criterion 3 has no name" in page.said and not study.view.settings().criteria
+    page.set("What to judge", "brief")
+    page.set("Levels", 3)
+    page.set("Must pass", True)
+    page.click("Save settings")
+    assert "Answers that lack a criterion: 6" in page.said and "added 'brief'" in page.said
+    assert [(it.name, it.scale, it.weight) for it in study.view.settings().criteria] == [
+        ("overall quality", (1, 5), 1),
+        ("acceptable", (0, 1), 1),
+        ("brief", (1, 3), 0),
+    ]
+    page.click("Remove")
+    page.click("Remove")
+    assert "6 incomplete answers would start to count" in page.said
+
+    page = Page("team", study)
+    page.set("Output", "A sure failure.")
+    page.set("Context", "Its passage.")
+    page.click("Add check question")
+    assert "give its right score" in page.said
+    page.set("Right score for acceptable", 0)
+    page.set("Right score for brief", 3)
+    page.click("Add check question")
+    [check] = study.review.check_questions().itertuples()
+    assert (
+        check.output == "A sure failure." and "acceptable 0" in check.expected and "brief 3" in check.expected
+    )
+
+
+def test_the_limits_of_retired_names_survive_saving(make_study):
+    limits = {"groups": [(["zebra-0", "zebra-1"], 2)], "ruled_out": [("task-0", "zebra-0")]}
+    study = make_study(capacities={"zebra-0": 1}, prices={"zebra-0": 2}, weights={"kind-1": 3}, **limits)
+    study.team.invite("ana")
+    study.team.limit("ana", categories=["kind-1"])
+    before, page = study.view.settings(), Page("data", study)
+    for named in [("model", "zebra-0"), ("category", "kind-1")]:
+        page.set("What to retire", named)
+        page.click("Retire")
+    page.set("Score identical outputs only once", True)
+    page.click("Save settings")
+    page.click("Bring back the model 'zebra-0'")
+    assert study.view.settings() == before.changed({"share_identical": True})
+    assert study.view.names().retired == {"category": ["kind-1"], "task": [], "model": []}
+    assert Page("team", study).controls("Only these categories")[0].value == ["kind-1"]
+
+
+def test_a_merge_is_confirmed_by_name_and_a_rename_is_not(study):
+    page = Page("data", study)
+    page.set("What to rename or merge", ("category", "kind-1"))
+    page.set("Its new name", "kind-0")
+    page.click("Merge 'kind-1' into 'kind-0'")
+    assert "cannot be undone" in page.said and "Nothing was merged" in page.said
+    page.set("To confirm, type 'kind-1'", "kind-1")
+    page.click("Merge 'kind-1' into 'kind-0'")
+    page.set("What to rename or merge", ("category", "kind-0"))
+    page.set("Its new name", "news")
+    page.click("Rename")
+    assert study.view.names().categories == ["news"]
+
+
+def test_adding_asks_about_typos_prices_and_texts_that_differ(make_study):
+    study = make_study(prices={"zebra-0": 2})
+    score(study, 6)
+    page, again = Page("data", study), made_up_outputs(models=4).replace("kind-1", "Kind 1")
+    page.upload(MORE, again.assign(output="new " + again.output))
+    assert "use “Replace texts that differ”" in page.said
+    page.set("Replace texts that differ", True)
+    page.click("Use 'kind-1'")
+    assert "120 outputs, with 6 scores of the old text" in page.said
+    page.click("Replace 120 outputs and add the rest")
+    assert "Give 'zebra-3' a price" in page.said and study.status().scores == 6
+    page.set("zebra-3", 4.0)
+    page.click("Replace 120 outputs and add the rest")
+    assert study.view.settings().limits.prices == {"zebra-0": 2, "zebra-3": 4}
+    assert study.view.names().categories == ["kind-0", "kind-1"] and study.status().scores == 0
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {},
+        {"scale": (0, 100), "criterion": "Clarity"},
+        {"criteria": ["only"], "guidelines": {"a": "Be kind."}, "views": {"a": "auto"}},
+        {"criteria": [{"name": "safe", "must_pass": True}], "guidelines": {"": "For all."}, "show": ["log"]},
+    ],
+)
+def test_a_rubric_that_nobody_touched_changes_nothing(given):
+    old = Settings().changed(given)
+    assert changes.differences(old, old.changed(Typed.of(old).settings())) == []
