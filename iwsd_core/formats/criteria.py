@@ -28,7 +28,8 @@ def criterion_in(column: str) -> str:
         if row_of_a_grid
         else re.sub(r"(?<=\S)\s*[(\[].*[])]\s*\Z", "", column, flags=re.DOTALL)
     )
-    return trimmed(name, SCORE_WORDS | {"human", "annotations"})
+    name = re.sub(r"[ _]\d+(?:-|_|to|_to_| to )\d+\Z", "", name)  # its scale
+    return trimmed(name, SCORE_WORDS | {"human", "annotation", "annotations"})
 
 
 class Criteria:

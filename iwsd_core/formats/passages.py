@@ -19,7 +19,7 @@ _LONGEST_LITERAL = 1_000_000  # characters; Python's parser needs a hundred time
 
 def structure(cell: object) -> Any:
     """The list or object in a cell, which may hold it as JSON or as Python prints it. Else the cell itself."""
-    if not isinstance(cell, str) or cell[:1] + cell.rstrip()[-1:] not in ("[]", "{}"):
+    if not isinstance(cell, str) or not cell.startswith(("[", "{")) or not cell.rstrip().endswith(("]", "}")):
         return cell
     try:
         return checked(_parsed(cell), "", Report())

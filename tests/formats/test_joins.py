@@ -73,6 +73,14 @@ def test_a_join_that_is_unclear_is_refused(tmp_path, other, words):
     assert words in refusal(files(tmp_path, answers=ANSWERS, other=other))
 
 
+@pytest.mark.parametrize("options", [{}, {"columns": {"output": "text"}}])
+def test_questions_and_answers_may_both_be_called_text(tmp_path, options):
+    sources = files(
+        tmp_path, questions="question_id,text\n1,Who?\n", owl="question_id,model_id,text\n1,owl,Jane.\n"
+    )
+    assert values(sources, "input output", **options) == [("Who?", "Jane.")]
+
+
 def test_sheets_and_the_lists_of_a_document_are_joined_too(tmp_path):
     texts = {"questions": QUESTIONS, "answers": ANSWERS, "means": "model,score\nowl,4.5\n"}
     texts["ratings"] = "question_id,model,rater,score\n1,owl,ana,5\n1,fox,ana,1\n"

@@ -47,6 +47,7 @@ OWL, FOX = {"model": "owl", "text": "So.", "score": 5}, {"model": "fox", "text":
         },
         {"responses": {"owl": "So.", "fox": "No."}, "scores": {"owl": 5, "fox": 1}},
         {"outputs": {"owl": {"text": "So.", "score": 5}, "fox": {"text": "No.", "score": 1}}},
+        {"by_llm": {"owl": {"response": "So.", "score": 5}, "fox": {"response": "No.", "score": 1}}},
         {"candidates": [OWL, FOX]},
         {"candidates": json.dumps([OWL, FOX])},
         {"models": ["owl", "fox"], "responses": ["So.", "No."], "scores": [5, 1]},
@@ -59,6 +60,12 @@ def test_outputs_side_by_side_or_nested(cells):
 def test_slots_with_no_models_are_not_guessed_at():
     assert "--wide COLUMN" in refusal(one(response_a="So.", response_b="No."))
     assert "--wide COLUMN" in refusal(one(raw_response="So.", parsed_response="No."))
+
+
+def test_columns_of_one_name_go_by_number(tmp_path):
+    path = save(tmp_path, 'question,SQL,SQL,gold\nWhy?,x,y,"z" \n')
+    assert "'SQL (2)'" in refusal(path, wide=["SQL"])
+    assert values(path, wide=["SQL (1)", "SQL (2)"]) == [("SQL (1)", "x"), ("SQL (2)", "y")]
 
 
 def test_slots_of_chats_and_preference_pairs():
@@ -186,6 +193,7 @@ def test_a_list_of_samples_needs_the_option():
     [
         {"Answer.fluency": 4},
         {"Answer.fluency.3": "false", "Answer.fluency.4": "true"},
+        {"Answer.fluency_3.on": "false", "Answer.fluency_4.on": "true"},
         {"Answer.taskAnswers": json.dumps([{"fluency": {"3": False, "4": True}}])},
     ],
 )
@@ -214,6 +222,21 @@ def test_objects_within_cells():
         [{name: json.dumps(value) for name, value in objects.items()} | {"session_name": "owl"}]
     )
     assert values(table, "model input output reference") == [("owl", "Why?", "So.", "Thus.")]
+
+
+def test_langfuses_traces():
+    reply = json.dumps({"role": "assistant", "content": "So."})
+    trace = {
+        "id": "t",
+        "sessionId": "s",
+        "metadata": '{"model": "owl"}',
+        "input": '"Why?"',
+        "output": reply,
+        "tone": "[0.5]",
+    }
+    assert values(pd.DataFrame([trace]), "model input output judged", judges=["tone"]) == [
+        ("owl", "Why?", "So.", [Judged("tone", "", 0.5)])
+    ]
 
 
 def test_named_metrics_deep_in_a_document(tmp_path):

@@ -15,10 +15,9 @@ Extra = str | int | float | bool
 
 
 class ExtraColumns:
-    def __init__(self, match: Match, used: int = -1) -> None:
-        """`used` is one more column that is no extra."""
+    def __init__(self, match: Match) -> None:
         table, ours = match.table, match.ours
-        indexes = [index for index in match.extras if index != used]
+        indexes = match.extras
         if "status" in ours and "simulated" not in ours:  # unless it is an export's, it may say much else
             indexes.append(ours["status"])
         self._names: dict[int, str] = {}

@@ -10,8 +10,6 @@ from iwsd_core.formats.row import Judged, ReadOptions, Row
 from iwsd_core.formats.tables.table import Cells
 from iwsd_core.formats.values import as_text
 
-_NAMES_THE_JUDGE = ("judge", "judgemodel", "judgename", "metric")
-
 
 class Judges:
     def __init__(self, match: Match, criteria: Criteria, report: Report) -> None:
@@ -27,8 +25,7 @@ class Judges:
             index: max((name for name in names if without(column, name) is not None), key=len, default="")
             for index, column in self._columns.items()
         }
-        named = [n for n in match.extras if fold(table.columns[n]) in _NAMES_THE_JUDGE]
-        self.name_column = named[0] if named and len(self._columns) == 1 else -1
+        self._name = match.ours.get("judge_name", -1)
 
     def add_to(self, row: Row, cells: Cells) -> Row:
         judged = []
@@ -40,7 +37,7 @@ class Judges:
                 self._report.odd(row.place, f"'{column}' holds no number, which counts as a gap.")
                 continue
             if score and (not criterion or self._criteria.wants(criterion)):
-                judge = as_text(cells[self.name_column]).strip() or column
+                judge = as_text(cells[self._name]).strip() or column
                 judged.append(Judged(judge, criterion, score.value))
         return row._replace(judged=judged) if judged else row
 

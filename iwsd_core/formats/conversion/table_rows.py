@@ -28,7 +28,7 @@ def table_rows(
         raise StudyError(match.problems[0])
     account_for(match, options, criteria, report)
     scores, judges = Scores(match, options, criteria, report), Judges(match, criteria, report)
-    extras = ExtraColumns(match, judges.name_column)
+    extras = ExtraColumns(match)
     for number, cells in table.rows:
         # One more cell, None, stands for the columns that the table lacks.
         place, cells = table.place(number), [*cells, None]

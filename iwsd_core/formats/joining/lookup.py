@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from iwsd_core.errors import Message, Option, StudyError, counted, listing
-from iwsd_core.formats.columns import EXTRA, fold
+from iwsd_core.formats.columns import EXTRA, OF_A_TEXT, fold
 from iwsd_core.formats.joining.keys import NAME_THE_ID, key_between, key_of
 from iwsd_core.formats.matching.match import Match
 from iwsd_core.formats.report import Report
@@ -51,11 +51,14 @@ class Lookup:
 
         result = table.keeping(range(len(table.columns)), rows())
         taken = set(map(fold, table.columns))
-        roles = {n: role for role, n in self.match.ours.items() if role not in ("output", "item")}
+        roles = {n: role for role, n in self.match.ours.items() if role in OF_A_TEXT}
         for n in added:
-            again = fold(other.columns[n]) in taken or roles.get(n) in main.ours
+            name, role = other.columns[n], roles.get(n)
+            again = fold(name) in taken
+            if role in main.ours or (again and not role):
+                role = EXTRA
             result.shared |= set() if key.of_one_output else {len(result.columns)}
-            result.append(other.columns[n], other.sources_of(n), EXTRA if again else None)
+            result.append(name, [f"{name} in {self.name}"] if again else other.sources_of(n), role)
         result.file_columns = [*table.file_columns, *other.file_columns]
         result.notes.append(f"joined to {self.name} by {listing(other.columns[n] for n in theirs)}.")
         self.was_joined = True

@@ -88,7 +88,6 @@ class JoinedTables:
                 self._report.warn(Message(error))
                 continue
             if joined:
-                options = replace(options, columns={**part.options.columns, **options.columns})
                 match = match_table(joined, options)
         return by_score(match, options, self._criteria), options
 

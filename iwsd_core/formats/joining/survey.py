@@ -10,7 +10,7 @@ import pandas as pd
 from iwsd_core.errors import Message, StudyError
 from iwsd_core.formats.columns import ANSWER_WORDS, MODEL_OPTION, REFERENCE_WORDS, fold, given, words
 from iwsd_core.formats.joining.text_files import has_lines
-from iwsd_core.formats.matching.match import Match
+from iwsd_core.formats.matching.match import Basis, Match
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions, for_file
 from iwsd_core.formats.shapes.pipeline import by_output
@@ -52,6 +52,7 @@ class _Seen:
     named: set[str]  # the columns named in the options that it has
     roles: set[str]
     is_answer_key: bool  # its "output" may be the right answer in a table of questions
+    is_unsigned_text: bool  # the column given as the output is all its text, and no model wrote it
     models: list[str]
 
 
@@ -77,9 +78,13 @@ def survey(sources: Sequence[Source], options: ReadOptions, adding: bool) -> Sur
         return found
     seen = [_look_at(part) for part in parts]
     anywhere = {name for one in seen for name in one.named}
-    lack_texts = any("output" in one.roles and not {"input", "prompt"} & one.roles for one in seen)
+    signed = [one for one in seen if "output" in one.roles and not one.is_unsigned_text]
+    lack_texts = any(not {"input", "prompt"} & one.roles for one in signed)
     for one in seen:
         one.part.options = _without(one.part.options, anywhere - one.named)
+        if lack_texts and one.is_unsigned_text:
+            one.roles = one.roles - {"output"} | {"input"}
+            one.part.options = _without(one.part.options, set(given(options, "output")))
         one.part.has_texts = lack_texts and "model" not in one.roles and bool({"input", "prompt"} & one.roles)
         is_outputs = "output" in one.roles and not (one.is_answer_key and one.part.has_texts)
         is_outputs &= not one.part.is_spare_sheet or _every_sheet(options)
@@ -137,8 +142,11 @@ def _seen(part: Part, named: set[str], match: Match) -> _Seen:
     answers = "output" in ours and fold(table.columns[ours["output"]]) in {*ANSWER_WORDS, "output"}
     # Where files are named after their models, only its name can tell the questions from a model's answers.
     is_key = answers and (not model or bool(_OF_QUESTIONS.intersection(words(table.name))))
+    is_text = match.basis.get("output") == Basis.GIVEN and "model" not in ours and not model
     models = table.values(ours["model"]) if "model" in ours else [for_file(model, table.name)]
-    return _Seen(part, named, set(ours), is_key, list(filter(None, dict.fromkeys(map(as_text, models)))))
+    return _Seen(
+        part, named, set(ours), is_key, is_text, list(filter(None, dict.fromkeys(map(as_text, models))))
+    )
 
 
 def _without(options: ReadOptions, names: set[str]) -> ReadOptions:

@@ -15,14 +15,27 @@ from iwsd_core.formats.columns import (
     fold,
     words,
 )
-from iwsd_core.formats.criteria import Criteria
+from iwsd_core.formats.criteria import Criteria, criterion_in
 from iwsd_core.formats.matching import looks, loose_names
 from iwsd_core.formats.matching.checks import rival_outputs
 from iwsd_core.formats.matching.match import Match
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions
 
-_SUMMARIES = {"mean", "avg", "average", "median", "std", "total", "sum", "min", "max"}
+_SUMMARIES = {
+    "mean",
+    "avg",
+    "average",
+    "median",
+    "std",
+    "total",
+    "sum",
+    "min",
+    "max",
+    "z",
+    "zscore",
+    "normalized",
+}
 _COUNTS = {
     "id",
     "index",
@@ -47,6 +60,7 @@ _MOST_FLAGS = 4
 def account_for(match: Match, options: ReadOptions, criteria: Criteria, report: Report) -> None:
     table, name = match.table, match.table.name
     used = {ours: table.sources_of(index) for ours, index in match.ours.items() if ours in USUAL_NAMES}
+    used["judge's name"] = _sources(match, [n for ours, n in match.ours.items() if ours == "judge_name"])
     used["judge"] = _sources(match, match.judges)
     report.matches[name] = {ours: ", ".join(theirs) for ours, theirs in used.items() if theirs}
     report.extras[name] = _sources(match, [index for index in match.extras if index not in table.holders])
@@ -97,8 +111,11 @@ def hints(match: Match, options: ReadOptions, criteria: Criteria) -> Iterator[tu
                 "In wide form, give each model a column 'MODEL score'."
             ),
         )
-    if ratings := names.get("ratings"):
-        yield True, _unused_ratings(match, ratings)
+    if levels := names.get("levels"):
+        start = f"{listing(levels)} may hold ratings in words. To use them, give criteria with such levels: "
+        yield True, Message(start, Option("rubric", "FILE"), ".")
+    if "ratings" in names:
+        yield True, _unused_ratings(match, found["ratings"], criteria)
     if (raters := names.get("raters")) and not options.evaluator:
         flag = _flags("column", "evaluator=", raters[:1])
         yield True, Message(f"if {listing(raters[:1])} says who gave each score, give ", flag, ".")
@@ -110,7 +127,7 @@ def _kind(match: Match, index: int, criteria: Criteria) -> str:
     said, ratings = set(words(name)), looks.ratings(values)
     if "side" in match.ours and said & _VOTES:
         return "votes"
-    named = bool(said & SCORE_WORDS) or any(map(criteria.knows, [name, *said]))
+    named = bool(said & SCORE_WORDS) or any(map(criteria.knows, [criterion_in(name), *said]))
     if ratings and not said & (_COUNTS | _SUMMARIES) and not (name == "scores" and "simulated" in match.ours):
         whole = all(number.is_integer() for number in ratings)
         small_fractions = not whole and all(-1 <= number <= 1 for number in ratings)
@@ -120,6 +137,8 @@ def _kind(match: Match, index: int, criteria: Criteria) -> str:
             return "shared ratings" if index in table.shared else "ratings"
         if small_fractions and match.varies(index):
             return "judges"
+    if criteria.knows(criterion_in(name)) and looks.labels(values) and len(set(map(str, values))) < 10:
+        return "levels"
     if "score" in match.ours and "evaluator" not in match.ours and (said & _PEOPLE or fold(name) == "name"):
         return "raters" if looks.labels(values) else ""
     if "side" in match.ours and index in table.shared and looks.texts(values):
@@ -132,20 +151,27 @@ def _by_values(match: Match, index: int, criteria: Criteria) -> bool:
     return looks.on_scale(match.table.values(index), criteria.scale) and bool(match.varies(index))
 
 
-def _unused_ratings(match: Match, names: list[str]) -> Message:
-    start = f"{listing(names)} may hold ratings, but went unused. "
-    if "score" not in match.ours and len(names) == 1:
+def _unused_ratings(match: Match, indexes: list[int], criteria: Criteria) -> Message:
+    names = _sources(match, indexes)
+    used = _sources(match, [match.ours["score"]]) if "score" in match.ours else []
+    if not used and len(names) == 1:
         remedy = Message("If they are people's, give ", _flags("column", "score=", names))
+    elif any(criteria.knows(criterion_in(match.table.columns[index])) for index in indexes):
+        remedy = Message("If they are people's, give ", _flags("column", f"{SCORE_FOR}=", [*used, *names]))
     else:
-        everything = names if "score" not in match.ours else [*_sources(match, [match.ours["score"]]), *names]
         remedy = Message(
             "If each column is one person's, give ",
-            _flags("column", "score=" if "score" not in match.ours else f"{SCORE_BY}=", everything),
-            "; if it is for one criterion, ",
+            _flags("column", f"{SCORE_BY}=" if used else "score=", [*used, *names]),
+            "; if each is for one criterion, ",
             _flags("column", f"{SCORE_FOR}=", names[:1]),
             " and so on",
         )
-    return Message(start, remedy, "; if a program gave them, ", _flags("judge", "", names[:1]), ".")
+    found = [rating for index in indexes for rating in looks.ratings(match.table.values(index))]
+    verdicts = all(looks.yes_or_no(match.table.values(index)) for index in indexes)
+    if not verdicts and (min(found) < criteria.scale[0] or max(found) > criteria.scale[1]):
+        remedy = Message(remedy, ", with their ", Option("scale", "LOW-HIGH"))
+    start = f"{listing(names)} may hold ratings, but went unused. "
+    return Message(start, remedy, ". If a program gave them, give ", _flags("judge", "", names[:1]), ".")
 
 
 def _flags(option: str, start: str, columns: list[str]) -> Message:

@@ -27,7 +27,18 @@ _AUTOMATIC = {
     "comet",
     "chrf",
 }
-_AUTOMATIC |= {"meteor", "bleurt", "similarity", "reward", "metric", "metrics", "geval", "ragas"}
+_AUTOMATIC |= {
+    "meteor",
+    "bleurt",
+    "similarity",
+    "reward",
+    "metric",
+    "metrics",
+    "geval",
+    "ragas",
+    "recall",
+    "precision",
+}
 
 
 def automatic(name: str) -> bool:

@@ -15,9 +15,9 @@ _PATTERNS = {
     "input": r"(user|customer|model|input|inputs|source|original|src)_"
     r"(query|question|prompt|message|text|sentence|document|"
     r"article|request|input)|(question|query|prompt|article|document)_text"
-    r"|inputs|questions|prompts|problem|dialog(ue)?|doc|sentence|request|original",
+    r"|(conversation|chat|dialog(ue)?)_history|inputs|questions|prompts|problem|dialog(ue)?|doc|sentence|request|original",
     "output": rf"(response|answer|completion|reply|summary|outputs?|final)_({_WRITTEN}|content)|(output|response|"
-    r"completion|generation|prediction)s|preds?|predict|generated|decoded|hyp|mt|candidate|result",
+    r"completion|generation|prediction)s|preds?|predict|generated|decoded|hyp|mt|candidate|result|text",
     "reference": rf"({_RIGHT})_({_WRITTEN})s?|human_(answer|summary|translation)",
     "score": r"(human_)?(score|rating)_(\d+_(to_)?|out_of_)\d+",
     "latency": LATENCY_NAME.pattern,

@@ -142,12 +142,31 @@ class _Matcher:
         if not self.options.model:
             self._take_by("model", loose_names.by_pattern, nested)
         self._take_by("output", nested, loose_names.by_holder, loose_names.by_pattern, loose_names.by_ending)
+        self._take_text()
         self._take_by("input", nested, loose_names.by_holder, loose_names.by_pattern)
         for ours in ("category", "task", "prompt"):
             self._take_by(ours, nested)
 
+    def _take_text(self) -> None:
+        """A table of answers may have only `text` beside its model and the question's id."""
+        match, ours = self.match, self.match.ours
+        if "output" in self.settled or not {"model", "item", "input"} <= ours.keys():
+            return
+        text, varies = ours["input"], match.varies(ours["input"])
+        if (
+            self._folded(text) == "text"
+            and match.basis["input"]
+            and (varies or (varies is None and "score" not in ours))
+        ):
+            match.release("input")
+            self.settled = self.settled - {"input"} | {"output"}
+            match.assign("output", text, Basis.LOOSE_NAME)
+
     def _take_details(self) -> None:
         match, ours = self.match, self.match.ours
+        if len(match.judges) == 1:
+            named = self._spare(lambda name: fold(name) in ("judge", "judgemodel", "judgename", "metric"))
+            self._take("judge_name", named[:1], Basis.USUAL_NAME)
         if "score" in ours and not self.options.scores:
             match.unwanted.append(ours.pop("score"))
         if "score" in ours:
@@ -212,8 +231,9 @@ class _Matcher:
             return found[0]
         if not (found and self.table.shared):  # stacking has told repeated names apart
             count = "more than one column" if found else "no column"
+            which = f"Add (1), (2) and so on to say which: '{theirs} (2)'." if found else self._its_columns()
             self.match.problems.append(
-                Message(f"{self.table.name} has {count} '{theirs}' for ", option, ". ", self._its_columns())
+                Message(f"{self.table.name} has {count} '{theirs}' for ", option, ". ", which)
             )
         return None
 

@@ -11,32 +11,31 @@ from iwsd_core.formats.tables.table import Cells, Table
 from iwsd_core.formats.values import as_text, flattened, keys_of
 
 _ALL_ANSWERS = "Answer.taskAnswers"
-_BUTTON = re.compile(r"(Answer\..+)\.(-?\d+)")  # a radio button, which is true or false
+_BUTTON = re.compile(
+    r"(Answer\..+?)(?:\.|_(?=\d+\.on))(-?\d+)(?:\.on)?"
+)  # a radio button, which is true or false
 _SHOWN = {fold(name) for ours in (*OF_A_TEXT, "model", "output") for name in names_of(ours)}
 
 
 def reshape(match: Match, options: ReadOptions) -> Table | None:
     table = match.table
-    if not {"HITId", "WorkerId"} <= set(table.columns):
+    if "WorkerId" not in table.columns or not any(name.startswith("Answer.") for name in table.columns):
         return None
-    keys = keys_of(_named(table.columns, cells) for cells in table.head)
-    buttons = defaultdict(list)
+    head = [_named(table.columns, cells) for cells in table.head]
+    keys = keys_of(head)
+    buttons: dict[str, dict[str, str]] = defaultdict(dict)  # for each question, each button's score
     for key in keys:
-        if button := _BUTTON.fullmatch(key):
-            buttons[button[1]].append(key)
+        states = {as_text(named.get(key)).lower() for named in head}
+        if (button := _BUTTON.fullmatch(key)) and states <= {"true", "false", "on", ""}:
+            buttons[button[1]][key] = button[2]
     pressed = {key for group in buttons.values() for key in group}
     plain = [key for key in keys if key not in pressed and key not in buttons]
 
     def answers(cells: Cells) -> list[object]:
         named = _named(table.columns, cells)
         chosen = (
-            next(
-                (
-                    key.rpartition(".")[2]
-                    for key in group
-                    if as_text(named.get(key)).lower() in ("true", "on")
-                ),
-                "",
+            " and ".join(
+                score for key, score in group.items() if as_text(named.get(key)).lower() in ("true", "on")
             )
             for group in buttons.values()
         )

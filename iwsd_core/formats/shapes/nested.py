@@ -21,6 +21,7 @@ from iwsd_core.formats.matching.match import Match
 from iwsd_core.formats.matching.matcher import match_columns
 from iwsd_core.formats.passages import structure
 from iwsd_core.formats.row import ReadOptions
+from iwsd_core.formats.shapes.sides import WRITTEN
 from iwsd_core.formats.shapes.stacking import exploded
 from iwsd_core.formats.tables.table import ABSENT, Cells, Table
 from iwsd_core.formats.values import flattened, keys_of
@@ -35,7 +36,7 @@ def of_outputs(match: Match, options: ReadOptions) -> Table | None:
     table = match.table
     guessed = [index for ours, index in match.ours.items() if ours == "output"]
     found: dict[int, tuple[tuple[str, ...], dict[str, str]]] = {}
-    for index, keys in _lists(match, [*match.spare, *guessed]):
+    for index, keys in _lists(match, [*match.spare, *guessed], keyed=True):
         inner = match_columns(table.name, keys, options)
         named = bool(
             set(words(table.columns[index])) & (OUTPUT_WORDS | ANSWER_WORDS | {"candidates", "choices"})
@@ -45,7 +46,13 @@ def of_outputs(match: Match, options: ReadOptions) -> Table | None:
             found[index] = keys, {}
         elif texts and (named or "model" in inner.ours):
             found[index] = keys, {texts[0]: "output"}
-    if len(found) != 1:
+    # The models' own objects may hold lists too.
+    found = {
+        n: it
+        for n, it in found.items()
+        if not any(table.columns[n].startswith(f"{table.columns[m]}.") for m in found)
+    }
+    if len(found) != 1 or options.wide:
         return None
     ((index, (keys, roles)),) = found.items()
     table.notes.append(f"each entry in '{table.columns[index]}' is an output.")
@@ -82,16 +89,28 @@ def of_scores(match: Match, options: ReadOptions, criteria: Criteria) -> Table |
     return result
 
 
-def _lists(match: Match, among: list[int]) -> list[tuple[int, tuple[str, ...]]]:
+def _lists(match: Match, among: list[int], keyed: bool = False) -> list[tuple[int, tuple[str, ...]]]:
     """The columns that hold lists of objects, with those objects' keys."""
     found = []
     for index in among:
-        lists = [structure(value) for value in match.table.values(index)]
+        lists = [_listed(value, keyed) for value in match.table.values(index)]
         if all(isinstance(value, list) and not is_chat(value) for value in lists):
             entries = [entry for value in lists for entry in value]
             if entries and all(isinstance(entry, dict) for entry in entries):
                 found.append((index, keys_of(entries)))
     return found
+
+
+def _listed(cell: object, keyed: bool) -> Any:
+    """If `keyed`, objects that are alike, each under a model's name, are a list too."""
+    value = structure(cell)
+    if not (
+        keyed and isinstance(value, dict) and value and all(isinstance(it, dict) for it in value.values())
+    ):
+        return value
+    written = all(any(fold(key) in WRITTEN for key in entry) for entry in value.values())
+    named = written and not any(fold(name) in WRITTEN | {"message", "result", "data"} for name in value)
+    return [{"model": name, **entry} for name, entry in value.items()] if named else value
 
 
 def _are_peoples(column: str, keys: tuple[str, ...], criteria: Criteria, wanted: list[str]) -> bool:
@@ -108,7 +127,7 @@ def _opened(
     table: Table, index: int, keys: tuple[str, ...], roles: Mapping[str, str], of_outputs: bool
 ) -> Table:
     def entries(cells: Cells) -> list[list[Any]]:
-        listed = structure(cells[index])
+        listed = _listed(cells[index], keyed=of_outputs)
         objects = (
             [flattened(entry) for entry in listed if isinstance(entry, dict)]
             if isinstance(listed, list)
@@ -120,4 +139,5 @@ def _opened(
         return [[entry.get(key, ABSENT) for key in keys] for entry in objects]
 
     columns = [(key, [f"{table.columns[index]}.{key}"], roles.get(key)) for key in keys]
-    return exploded(table, [index], columns, entries, of_outputs)
+    within = [n for n, name in enumerate(table.columns) if name.startswith(f"{table.columns[index]}.")]
+    return exploded(table, [index, *within], columns, entries, of_outputs)

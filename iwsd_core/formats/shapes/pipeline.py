@@ -9,13 +9,13 @@ from iwsd_core.formats.matching.matcher import match_table
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.formats.shapes import (
     criterion_columns,
+    langfuse,
     lists,
     metrics,
     mturk,
     nested,
     object_cells,
     raters,
-    score_records,
     slots,
     wide,
 )
@@ -23,6 +23,7 @@ from iwsd_core.formats.tables.table import Table
 
 _OF_OUTPUTS = (
     mturk.reshape,
+    langfuse.traces,
     object_cells.reshape,
     nested.of_outputs,
     lists.of_outputs,
@@ -32,7 +33,7 @@ _OF_OUTPUTS = (
     metrics.reshape,
 )
 _OF_SCORES = (
-    score_records.reshape,
+    langfuse.scores,
     nested.of_scores,
     lists.of_scores,
     raters.reshape,

@@ -72,7 +72,11 @@ def _groups(match: Match, outputs: Mapping[int, str]) -> list[Group]:
     groups = []
     for index, model in outputs.items():
         column = table.columns[index]
-        group: Group = {"model": model, "output": index, "side": column}
+        group: Group = {
+            "model": model,
+            "output": index,
+            "side": model if table.columns.count(column) > 1 else column,
+        }
         for rest, part in found[stems[index]].items():
             name = _field(rest, table.values(part))
             name = _field(rest, table.values(part))
@@ -92,7 +96,7 @@ def _groups(match: Match, outputs: Mapping[int, str]) -> list[Group]:
 
 def _field(rest: str, values: looks.Values) -> str:
     said = set(words(rest))
-    if said <= MODEL_WORDS and said != {"id"} and looks.texts(values) and not looks.sentences(values):
+    if said - {"id"} and said <= MODEL_WORDS and looks.texts(values) and not looks.sentences(values):
         return "model"
     said -= WRITTEN | {"model", "human"}
     if said <= SCORE_WORDS and (said or looks.ratings(values)):

@@ -30,7 +30,12 @@ def as_given(match: Match, options: ReadOptions) -> Table | None:
     found = [match.table.find(name) for name in options.wide]
     if not found or any(len(columns) != 1 for columns in found):
         return None  # the matcher says which is missing
-    return side_by_side(match, {index: match.table.columns[index] for (index,) in found}, options)
+    columns = match.table.columns
+    names = {
+        n: name if columns.count(columns[n]) > 1 else columns[n]
+        for (n,), name in zip(found, options.wide, strict=True)
+    }
+    return side_by_side(match, names, options)
 
 
 def by_names(match: Match, options: ReadOptions) -> Table | None:

@@ -83,7 +83,8 @@ def _unguarded(cell: str) -> str:
 
 def _records(name: str, lines: Iterator[str], dialect: dict[str, Any], report: Report) -> NumberedRows:
     """Each record, with the line where it starts."""
-    reader = csv.reader(lines, strict=True, **dialect)
+    last = [""]
+    reader = csv.reader(_keeping_last(lines, last), strict=True, **dialect)
     while True:
         number = reader.line_num + 1
         try:
@@ -96,12 +97,29 @@ def _records(name: str, lines: Iterator[str], dialect: dict[str, Any], report: R
                 raise StudyError(
                     f"{sizes.cell_too_long(place)} A quote left open can be the cause."
                 ) from None
+            if reader.line_num == number and (trimmed := _without_last_spaces(last[0], dialect)):
+                yield number, trimmed
+                continue
             report.bad(
                 place, 'a quoted text does not end properly. Close it, and write a quote within it as "".'
             )
         else:
             if cells != ["\x1a"]:  # the end-of-file mark of old Windows tools
                 yield number, cells
+
+
+def _keeping_last(lines: Iterator[str], last: list[str]) -> Iterator[str]:
+    for line in lines:
+        last[0] = line
+        yield line
+
+
+def _without_last_spaces(line: str, dialect: dict[str, Any]) -> list[str] | None:
+    """A record of one line, if spaces after its last quote were all that was wrong."""
+    try:
+        return next(csv.reader([line.rstrip()], strict=True, **dialect))
+    except csv.Error:
+        return None
 
 
 def _given_delimiter(given: str | None) -> str | None:

@@ -1,5 +1,6 @@
 """What every table format is opened as, and where a table's header is."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -89,8 +90,15 @@ class Table:
         return self.origins.get(index, [self.columns[index]])
 
     def find(self, theirs: str) -> list[int]:
-        """The columns that a user's name means: exactly, or else in another case or spacing."""
+        """The columns that a user's name means: exactly, or else in another case or spacing.
+
+        Of several with one name, "NAME (2)" is the second.
+        """
         indexes = range(len(self.columns))
+        if (nth := re.fullmatch(r"(.*) \((\d{1,3})\)", theirs)) and theirs not in self.file_columns:
+            same = [index for index in indexes if nth[1] in self.sources_of(index)]
+            if self.file_columns.count(nth[1]) > 1:
+                return same[int(nth[2]) - 1 :][:1] or same[-1:] * (self.columns != self.file_columns)
         return (
             [index for index in indexes if theirs.strip() in self.sources_of(index)]
             or [index for index in indexes if fold(theirs) in map(fold, self.sources_of(index))]
