@@ -1,6 +1,7 @@
 """Parses JSON and JSONL within the size limits, for tables and for the files of evaluation tools."""
 
 import json
+import re
 from collections.abc import Generator
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from iwsd_core.formats.report import Report
 from iwsd_core.formats.values import checked
 
 PLAIN = json.JSONDecoder(strict=False)  # lets a raw tab or line break stand in a text
+_SURROGATE = re.compile(r"\\u[dD]")
 
 
 def read_json(path: Path, report: Report, encoding: str | None = None) -> Any:
@@ -51,10 +53,34 @@ def read_jsonl(
                 report.bad(place, 'this is not an object, such as {"model": "a", "output": "b"}.')
 
 
+def objects_in_lines(path: Path, encoding: str | None) -> Generator[dict[str, Any], None, None]:
+    """As `read_jsonl`, but quicker: it checks nothing, and passes over what it cannot read."""
+    with open_text(path, encoding) as text:
+        for line in lines_of(text, path.name):
+            try:
+                record = PLAIN.raw_decode(line, line.index("{"))[0]
+            except (ValueError, RecursionError):
+                continue
+            # The real reading refuses a line that is too deep, and names it.
+            if (
+                dict not in map(type, record.values())
+                or line.count("{") < sizes.MAX_DEPTH
+                or _is_shallow(record)
+            ):
+                yield record
+
+
+def _is_shallow(record: dict[str, Any], levels: int = sizes.MAX_DEPTH) -> bool:
+    return levels > 0 and all(
+        _is_shallow(part, levels - 1) for part in record.values() if isinstance(part, dict)
+    )
+
+
 def _needs_checking(line: str) -> bool:
     """Most lines are too short and flat to pass a limit, and have no escape that could be half a character."""
-    deep = line.count("{") + line.count("[") >= sizes.MAX_DEPTH
-    return deep or len(line) > sizes.MAX_CELL or "\\ud" in line or "\\uD" in line
+    nests = "[" in line or line.rfind("{") > 0
+    deep = nests and line.count("{") + line.count("[") >= sizes.MAX_DEPTH
+    return deep or len(line) > sizes.MAX_CELL or ("\\" in line and bool(_SURROGATE.search(line)))
 
 
 def read_whole(path: Path, report: Report, encoding: str | None = None) -> str:

@@ -15,6 +15,7 @@ from iwsd_core.formats.chat import chat_text, is_chat
 from iwsd_core.formats.report import Report
 
 MOST_KEYS = 500  # past this, keys are data and not names of columns
+_HARMLESS = (int, float, bool, type(None))
 NO_VALUE = {"", "-", "–", "—", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none"}
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 TRUTH = {
@@ -49,7 +50,7 @@ def checked(value: Any, place: str, report: Report, depth: int = 0) -> Any:
             checked(key, place, report): checked(part, place, report, depth + 1)
             for key, part in value.items()
         }
-    return [checked(part, place, report, depth + 1) for part in value]
+    return [part if type(part) in _HARMLESS else checked(part, place, report, depth + 1) for part in value]
 
 
 def _whole_characters(text: str, place: str, report: Report) -> str:
@@ -63,6 +64,8 @@ def _whole_characters(text: str, place: str, report: Report) -> str:
 
 def flattened(record: Mapping[str, Any]) -> Mapping[str, Any]:
     """With what is nested in it under keys such as "meta.topic"."""
+    if dict not in map(type, record.values()):
+        return record
     nested = {
         f"{key}.{inner}": part
         for key, value in record.items()

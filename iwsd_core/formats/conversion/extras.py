@@ -30,12 +30,10 @@ class ExtraColumns:
         self._table, self._holders, self._note = table, table.holders, ours.get("note")
         self._cost, self._latency = ours.get("cost"), ours.get("latency")
         self._seconds = partial(as_seconds, column=table.columns[self._latency or 0])
-        self._any = bool(indexes) or not ours.keys().isdisjoint(["cost", "latency", "note"])
+        self.any = bool(indexes) or not ours.keys().isdisjoint(["cost", "latency", "note"])
 
     def add_to(self, row: Row, cells: Cells) -> Row:
         """A cell that does not fit its column of ours is an extra too."""
-        if not self._any:
-            return row
         extras = dict(row.extras)
         for index, name in self._names.items():
             cell = cells[index]

@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 from operator import itemgetter
+from typing import Any
 
 from iwsd_core.errors import Message, Option, StudyError
 from iwsd_core.formats.chat import split_chat, turns_in_text
@@ -41,6 +42,7 @@ class Outputs:
         self._model = for_file(options.model, table.name)
         self._item_of = lru_cache(maxsize=1)(default_item)  # an item's rows tend to come together
         self._texts = itemgetter(*(ours.get(name, -1) for name in _TEXTS))
+        self._beside = [name for name in ("context", "reference") if name in ours]
         # Who scored, and what for, where the file itself has a row for each score.
         about = [ours[name] for name in ("evaluator", "criterion") if name in ours]
         self._scorer = [index for index in about if index not in table.roles or index not in table.origins]
@@ -56,7 +58,9 @@ class Outputs:
     def _output(self, place: str, cells: Cells) -> Row:
         ours = self._ours
         category, item, task, model, source, prompt, note, sample_of = map(as_text, self._texts(cells))
-        source, prompt, output = turns_in_text(source), turns_in_text(prompt), self._cell(place, cells)
+        source, prompt, output = turns_in_text(source), turns_in_text(prompt), cells[ours["output"]]
+        if output is ABSENT or output is None:
+            self._note_missing(place, output)
         if not model.strip() and not (model := self._model):
             raise BadRow(Message("it names no model. Fill it in, or give ", Option("model", "NAME"), "."))
         if self._is_chat:
@@ -68,20 +72,22 @@ class Outputs:
         has_id, has_text = bool(item.strip()), bool(source or prompt)
         if not has_id:  # named before the text is made to read well, since such names must never change
             item = self._item_of(source or prompt or as_text(cells[ours.get("siblings", -1)] or output))
+        if isinstance(listed := cells[ours.get("input", -1)], list):
+            source = self._joined("input", listed) or source
         row = Row(
             place,
             category if category.strip() else self._default(place, "category", DEFAULT_CATEGORY),
             item,
             task if task.strip() else self._default(place, "task", DEFAULT_TASK),
             model,
-            self._joined("input", cells[ours.get("input", -1)]) or source,
+            source,
             prompt,
-            self._joined("output", output) or as_text(output),
+            output if isinstance(output, str) else self._joined("output", output) or as_text(output),
             note if note in NOTES else "",
-            context=passages_text(cells[ours["context"]]) if "context" in ours else "",
-            reference=passages_text(cells[ours["reference"]]) if "reference" in ours else "",
-            sample_of=sample_of,
         )
+        if self._beside or sample_of:
+            passages: dict[str, Any] = {name: passages_text(cells[ours[name]]) for name in self._beside}
+            row = row._replace(sample_of=sample_of, **passages)
         if has_id or has_text:
             row = self._items.by_version(row, has_id) if row.prompt or row.context else row
             return self._items.sample(row, self._who(cells)) if self._items.repeats else row
@@ -89,22 +95,19 @@ class Outputs:
             self._report.odd(place, _UNPAIRED)
         return self._items.unpaired(row, self._who(cells))
 
-    def _cell(self, place: str, cells: Cells) -> object:
-        output = cells[self._ours["output"]]
+    def _note_missing(self, place: str, output: object) -> None:
         if output is ABSENT:
             lacks = (
                 f"it has no output ('{self._table.columns[self._ours['output']]}'). Add one, remove the row, "
             )
             raise BadRow(Message(lacks, "or choose another column with ", _OTHER_OUTPUT, "."))
-        if output is None:
-            self._report.odd(place, "the output is missing, and was read as an empty text.")
-        return output
+        self._report.odd(place, "the output is missing, and was read as an empty text.")
 
     def _who(self, cells: Cells) -> tuple[str, ...]:
         return tuple(as_text(cells[index]) for index in self._scorer)
 
     def _joined(self, ours: str, cell: object) -> str | None:
-        if isinstance(cell, str) or not (text := sentences_text(cell)):
+        if not (text := sentences_text(cell)):
             return None
         joined = f"{self._table.name}: an {ours} that is a list of sentences was joined into one text."
         samples = Message(" If each is a sample of its own, give ", Option("repeats"), ".")

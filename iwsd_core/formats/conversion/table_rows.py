@@ -27,8 +27,10 @@ def table_rows(
     if match.problems:
         raise StudyError(match.problems[0])
     account_for(match, options, criteria, report)
-    scores, judges = Scores(match, options, criteria, report), Judges(match, criteria, report)
     extras = ExtraColumns(match)
+    steps: list[ExtraColumns | Judges | Scores] = [extras] if extras.any else []
+    steps += [Judges(match, criteria, report)] if match.judges else []
+    steps += [Scores(match, options, criteria, report)] if "score" in match.ours else []
     for number, cells in table.rows:
         # One more cell, None, stands for the columns that the table lacks.
         place, cells = table.place(number), [*cells, None]
@@ -36,9 +38,9 @@ def table_rows(
             table.left_out["row", "whose text has been replaced"] += 1
             continue
         try:
-            row = scores.add_to(
-                judges.add_to(extras.add_to(output_of(number, place, cells), cells), cells), cells
-            )
+            row = output_of(number, place, cells)
+            for step in steps:
+                row = step.add_to(row, cells)
         except BadRow as error:
             report.bad(place, Message(error))
         else:

@@ -34,11 +34,12 @@ def as_score(cell: object) -> Score | None:
     text = as_text(cell)
     if len(text) > 300:
         raise ValueError("is not a number")
-    return _score(text.strip().casefold())
+    return _score(text)
 
 
 @lru_cache(maxsize=1024)
-def _score(text: str) -> Score | None:
+def _score(written: str) -> Score | None:
+    text = written.strip().casefold()
     if text in _VERDICTS:
         return Score(_VERDICTS[text], YES_OR_NO)
     if text in _AGREEMENT:

@@ -11,7 +11,7 @@ from typing import Any, BinaryIO
 
 from iwsd_core.errors import listing
 from iwsd_core.formats import sizes
-from iwsd_core.formats.json_values import invalid_json, read_jsonl, read_whole
+from iwsd_core.formats.json_values import invalid_json, objects_in_lines, read_jsonl, read_whole
 from iwsd_core.formats.opening import open_text
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions
@@ -72,8 +72,8 @@ def records_table(name: str, unit: str, records: Records, report: Report) -> Tab
 @lru_cache(maxsize=1000)  # a file is opened once to see how it fits the others, and once to read it
 def _keys_in_lines(path: Path, encoding: str | None, _version: object) -> tuple[str, ...]:
     """Of the whole file, so that one match of columns holds for all of it."""
-    with closing(read_jsonl(path, Report(), encoding)) as records:
-        return keys_of(record for _, record in records)
+    with closing(objects_in_lines(path, encoding)) as records:
+        return tuple(checked(key, "", Report()) for key in keys_of(records))
 
 
 def _table(name: str, unit: str, keys: Sequence[str], records: Records, report: Report) -> Table:

@@ -4,6 +4,7 @@ An output's texts never change. A new text is a new row, and the old one stays a
 """
 
 from collections.abc import Iterable, Iterator
+from operator import attrgetter
 from typing import NamedTuple
 
 from iwsd_core.storage import Connection
@@ -40,13 +41,22 @@ class CellCost(NamedTuple):
 
 
 _COLUMNS = ", ".join(OutputRow._fields)
-_INSERT = f"insert into outputs ({_COLUMNS}) values ({', '.join('?' * len(OutputRow._fields))}) on conflict do nothing"
+_PLAIN = [
+    name for name in OutputRow._fields if name not in ("context", "reference", "cost", "latency", "extras")
+]
+_plain = attrgetter(*_PLAIN)
+_INSERT, _INSERT_PLAIN = (
+    f"insert into outputs ({', '.join(names)}) values ({', '.join('?' * len(names))}) on conflict do nothing"
+    for names in (OutputRow._fields, _PLAIN)
+)
 CURRENT = "outputs.id >= 0 and replaced is null"
 _HAS_SOURCE = {"input": f"input != {EMPTY}", "prompt": f"input = {EMPTY} and prompt != {EMPTY}"}
 
 
 def insert(db: Connection, output: OutputRow) -> bool:
     """False if that category, item, task and model have one already."""
+    if output.context is output.reference is output.cost is output.latency is output.extras is None:
+        return bool(db.conn.execute(_INSERT_PLAIN, _plain(output)).rowcount)  # None is slow to bind
     return bool(db.conn.execute(_INSERT, output).rowcount)
 
 

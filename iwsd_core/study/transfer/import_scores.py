@@ -9,7 +9,7 @@ from iwsd_core.errors import Message, Option, StudyError, counted, listing
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import Row
 from iwsd_core.storage import Connection
-from iwsd_core.storage.tables import person_rows, score_rows
+from iwsd_core.storage.tables import output_rows, person_rows, score_rows
 from iwsd_core.storage.tables.score_rows import NewAnswer, Part, StoredScore
 from iwsd_core.study.criteria import Criterion, folded
 from iwsd_core.study.scale import Scale
@@ -34,6 +34,7 @@ class ScoreWriter:
         self._simulated = None if is_new_study and not settings.simulated else settings.simulated
         self._labels = Labels()
         self._strays: Counter[str] = Counter()  # scores under a name that is no criterion of their task
+        self._last_scorable = output_rows.next_id(db) - 1  # no output after it has a score yet
         self._known_people = set(self._people)
         self._repeats = Repeats(db, report)
         self._of_old_text = 0
@@ -59,13 +60,15 @@ class ScoreWriter:
             self._repeats.known += replaces is None
             return
         person = self._person(row.evaluator or self._next_unnamed(output, name))
-        earlier = score_rows.given_by(self._db, person, output)
+        earlier = score_rows.given_by(self._db, person, output) if output <= self._last_scorable else []
+        self._last_scorable = max(self._last_scorable, output)
         part = overall.part_on(scale, name, row.score, self._settings)
         if self._is_news(row, part, earlier):
             self._labels.note(row, name, scale, output, earlier, self._last_old_score)
-            self._strays.update([name] * (bool(self._settings.criteria) and not criterion))
+            if self._settings.criteria and not criterion:
+                self._strays[name] += 1
             self._on_new_text += replaces is not None
-            self._append(row, NewAnswer(output, person, [part], None, False, extras=extras), earlier)
+            self._append(row, output, person, part, extras, earlier)
 
     def finish(self, tasks: Sequence[str]) -> Settings:
         """The settings, with what a new study takes from its scores: its criteria, and whether it is simulated."""
@@ -109,7 +112,7 @@ class ScoreWriter:
 
     def _is_news(self, row: Row, part: Part, earlier: list[StoredScore]) -> bool:
         """What the study held before stands. Within the import, a later score corrects an earlier one."""
-        if self._settings.criteria or not earlier or earlier[0].id > self._last_old_score:
+        if earlier and (self._settings.criteria or earlier[0].id > self._last_old_score):
             earlier = _under(part, earlier)
         if not earlier:
             self.added += 1
@@ -120,14 +123,14 @@ class ScoreWriter:
             return False
         return self._repeats.corrects(row, part, earlier)
 
-    def _append(self, row: Row, answer: NewAnswer, earlier: list[StoredScore]) -> None:
-        if not self._settings.criteria:  # its labels may yet turn out to be criteria
-            earlier = _under(answer.parts[0], earlier)
-        total, corrects, supersedes = overall.effect(self._settings, row.task, earlier, answer.parts)
-        details = total, corrects, row.comment, row.time, row.round, row.probability, answer.extras
-        score_rows.append(
-            self._db, NewAnswer(answer.output, answer.person, answer.parts, *details), supersedes
-        )
+    def _append(
+        self, row: Row, output: int, person: int, part: Part, extras: int | None, earlier: list[StoredScore]
+    ) -> None:
+        if earlier and not self._settings.criteria:  # its labels may yet turn out to be criteria
+            earlier = _under(part, earlier)
+        total, corrects, supersedes = overall.effect(self._settings, row.task, earlier, [part])
+        details = total, corrects, row.comment, row.time, row.round, row.probability, extras
+        score_rows.append(self._db, NewAnswer(output, person, [part], *details), supersedes)
 
     def _refuse(self, row: Row, score: float, scale: Scale, criterion: Criterion | None) -> None:
         whose = f" of '{criterion.name}'" if criterion else ""
