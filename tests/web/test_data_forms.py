@@ -84,8 +84,8 @@ def test_first_criteria_say_what_stops_counting_and_checks_follow_them(make_stud
     page.set("What to judge", "brief")
     page.set("Levels", 3)
     page.set("Must pass", True)
-    page.click("Save settings")
-    assert "Answers that lack a criterion: 6" in page.said and "added 'brief'" in page.said
+    page.click("Save, and stop counting 6 answers")
+    assert "Answers that lack a criterion: 6" in page.said and "'acceptable', 'brief'" in page.said
     assert [(it.name, it.scale, it.weight) for it in study.view.settings().criteria] == [
         ("overall quality", (1, 5), 1),
         ("acceptable", (0, 1), 1),
@@ -94,6 +94,9 @@ def test_first_criteria_say_what_stops_counting_and_checks_follow_them(make_stud
     page.click("Remove")
     page.click("Remove")
     assert "6 incomplete answers would start to count" in page.said
+
+    study.configure(criteria=study.view.settings().criteria[1:])
+    assert Page("data", study).controls("Keep 'overall quality' and its scores")
 
     page = Page("team", study)
     page.set("Output", "A sure failure.")

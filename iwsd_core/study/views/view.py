@@ -16,6 +16,7 @@ from iwsd_core.storage.tables import extra_rows, output_rows, score_rows, twin_r
 from iwsd_core.study import settings_history
 from iwsd_core.study.cache import Cache
 from iwsd_core.study.catalogue import Catalogue
+from iwsd_core.study.criteria import folded
 from iwsd_core.study.names.in_settings import limits_in_play
 from iwsd_core.study.scoring import overall
 from iwsd_core.study.settings import Settings
@@ -65,6 +66,11 @@ class View:
         """How many answers do not count because they lack a criterion."""
         with self._file.reading_unlocked() as db:
             return score_rows.count_incomplete(db)
+
+    def scored_criteria(self) -> set[str]:
+        """The folded names that scores were given under."""
+        with self._file.reading_unlocked() as db:
+            return {folded(name) for _, names, *_ in score_rows.answers_by_criteria(db) for name in names}
 
     def recount_under(self, settings: Settings) -> tuple[int, int]:
         """How many answers would stop counting under these settings' criteria, and how many would start."""

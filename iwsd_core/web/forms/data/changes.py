@@ -1,13 +1,14 @@
 """How one set of settings differs from another, in the pages' words."""
 
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from datetime import UTC, datetime
 from itertools import pairwise
 from typing import Any
 
 import streamlit as st
 
+from iwsd_core.errors import listing
 from iwsd_core.study.criteria import OVERALL, Criterion
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.study import Study
@@ -80,14 +81,18 @@ def _difference(name: str, old: Any, new: Any) -> str:
 
 def _of_criteria(old: tuple[Criterion, ...], new: tuple[Criterion, ...]) -> str:
     before, after = ({it.name: it for it in criteria} for criteria in (old, new))
-    said = [f"removed '{name}'" for name in before if name not in after]
-    for name, criterion in after.items():
-        if name not in before:
-            said.append(f"added '{name}'")
-        elif criterion.weight != before[name].weight:
-            said.append(f"weight of '{name}' {_change(before[name].weight, criterion.weight)}")
-        if name in before and vars(criterion) | {"weight": 0} != vars(before[name]) | {"weight": 0}:
-            said.append(f"edited '{name}'")
+    kept = [(before[name], it) for name, it in after.items() if name in before]
+    named = {
+        "removed": [name for name in before if name not in after],
+        "added": [name for name in after if name not in before],
+        "edited": [now.name for then, now in kept if replace(now, weight=then.weight) != then],
+    }
+    said = [f"{done} {listing(names)}" for done, names in named.items() if names]
+    said += [
+        f"weight of '{now.name}' {_change(then.weight, now.weight)}"
+        for then, now in kept
+        if then.weight != now.weight
+    ]
     return "; ".join(said) or "reordered"
 
 

@@ -45,7 +45,7 @@ def as_settings(cards: Cards, old: Settings) -> dict[str, Any]:
     return {"criteria": [], "criterion": label, "rubric": first.levels}
 
 
-def edit(cards: Cards, old: Settings, has_scores: bool, tasks: Sequence[str], key: str) -> None:
+def edit(cards: Cards, old: Settings, scored: Sequence[Criterion], tasks: Sequence[str], key: str) -> None:
     """Changes the cards in place."""
     is_alone, removed = _is_alone(cards), st.session_state.setdefault(f"{key} removed", {})
     for card, criterion in list(cards.items()):
@@ -60,7 +60,7 @@ def edit(cards: Cards, old: Settings, has_scores: bool, tasks: Sequence[str], ke
         st.button(
             "Add a criterion", f"{key} add", icon=":material/add:", on_click=_add, args=[cards, blank, False]
         )
-        _offer_back(cards, judged(old) if has_scores and not _stays_plain(cards, old) else (), removed, key)
+        _offer_back(cards, () if _stays_plain(cards, old) else scored, removed, key)
     st.caption(
         "Evaluators press one key for each output. With more criteria, they press one for each."
         if is_alone

@@ -14,6 +14,7 @@ from iwsd_core.study.transfer.import_summary import ImportSummary
 from iwsd_core.web import visitor
 from iwsd_core.web.forms import limits, outlook, settings, uploads
 from iwsd_core.web.forms.data import rubric, typos
+from iwsd_core.web.forms.data.criteria import judged
 from iwsd_core.web.forms.data.draft import Draft
 from iwsd_core.web.forms.data.typos import MendedReading
 from iwsd_core.web.library import key_of, library
@@ -46,9 +47,7 @@ def _settle_and_create(paths: list[Path], options: ReadOptions, key: str) -> Non
     # The draft and the study share a seed, so that Decision opens on the forecast shown here.
     seed = st.session_state.setdefault(f"{key} seed", secrets.randbits(32))
     for_reading: dict[str, Any] = {"scale": scale, "seed": seed, "share_identical": True}
-    summary = st.container()
-    mended = typos.accepted(key)
-    read = paths, options, mended
+    read, summary = (paths, options, typos.accepted(key)), st.container()
 
     def drafted(what: str, inputs: object) -> Draft:
         def make() -> Draft:
@@ -63,7 +62,7 @@ def _settle_and_create(paths: list[Path], options: ReadOptions, key: str) -> Non
     choices: dict[str, Any] = {"capacities": limits.capacities({}, found.models, key)}
     choices |= settings.method_and_target(old, found.categories, key)
     choices |= limits.rare_limits(old.limits, {}, found.categories, found.tasks, found.models, key)
-    told = rubric.panel(old, found.tasks, draft.extras, found.scores > 0, key)
+    told = rubric.panel(old, found.tasks, draft.extras, judged(old) if found.scores else (), key)
     notes, is_creating = st.container(), st.button("Create study", type="primary")
     with notes, errors_shown():
         choices |= told.settings()
@@ -111,7 +110,6 @@ def _rehearse_and_add(study: Study, paths: list[Path], options: ReadOptions, key
         help="Where the study has another output, source text, instruction, context or reference for the same "
         "item, task and model, take the file's. Scores of the old text stop counting, and stay in the history.",
     )
-    summary = st.container()
     read, saved = (paths, options, typos.accepted(key)), study.view.settings()
 
     def add(**more: Any) -> ImportSummary:
@@ -120,7 +118,7 @@ def _rehearse_and_add(study: Study, paths: list[Path], options: ReadOptions, key
 
     asked = key, read, replacing, saved, study.view.names().known
     found = remembered("add", asked, lambda: add(dry_run=True))
-    with summary:
+    with st.container():
         _show(found, key)
     with st.container():
         prices = limits.new_prices(found.unpriced, saved.limits.prices, key) if found.unpriced else {}
@@ -144,8 +142,8 @@ def _show(found: ImportSummary, key: str) -> None:
         [it for it in lines if not _is_asked_here(it)] for lines in (found.notes, found.warnings)
     )
     words = replace(found, notes=notes, warnings=warnings, outlook="").message
+    typos.offer(found.lookalikes, key)  # first, since a typo explains many of the gaps
     say(words, "warn" if warnings or found.replaced else "info")
-    typos.offer(found.lookalikes, key)
 
 
 def _is_asked_here(line: str) -> bool:

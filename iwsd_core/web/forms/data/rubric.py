@@ -58,13 +58,16 @@ class Typed:
         }
 
 
-def panel(old: Settings, tasks: Sequence[str], extras: Sequence[str], has_scores: bool, key: str) -> Typed:
+def panel(
+    old: Settings, tasks: Sequence[str], extras: Sequence[str], scored: Sequence[Criterion], key: str
+) -> Typed:
+    """`scored` are the criteria that have scores."""
     typed = _typed(old, key)
     with st.expander("What evaluators judge and see", key=f"{form_of(key)} rubric"):
         judging, guiding, showing = st.tabs(["Criteria", "Guidelines", "Display"], key=f"{form_of(key)} part")
         with judging:
             _ready(typed, tasks, key)
-            criteria.edit(typed.cards, old, has_scores, tasks, key)
+            criteria.edit(typed.cards, old, scored, tasks, key)
         with guiding:
             _guidelines(typed, tasks)
         with showing:

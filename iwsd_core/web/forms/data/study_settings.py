@@ -6,10 +6,12 @@ from typing import Any
 import streamlit as st
 
 from iwsd_core.errors import counted
+from iwsd_core.study.criteria import Criterion, folded
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.study import Study
 from iwsd_core.web.forms import limits, outlook, settings
 from iwsd_core.web.forms.data import changes, rubric
+from iwsd_core.web.forms.data.criteria import judged
 from iwsd_core.web.library import key_of
 from iwsd_core.web.widgets import errors_shown, remembered, rerun_saying, said, say
 from iwsd_core.wording import incomplete_answers
@@ -28,21 +30,37 @@ def form(study: Study) -> None:
         "Turn it off if your outputs are placeholders for something that evaluators see elsewhere.",
     )
     typed |= limits.rare_limits(old.limits, old.weights, names.categories, names.tasks, names.models, key)
-    told = rubric.panel(old, names.known["task"], study.view.extras(), study.view.has_scores(), key)
-    lost, notes = None, st.container()
-    is_saving = st.button("Save settings", type="primary")
-    with notes, errors_shown():
-        if old.criteria and (incomplete := study.view.incomplete()):
+    incomplete, scored = remembered("scored", (key, study.view.version()), lambda: _scored(study, old))
+    told = rubric.panel(old, names.known["task"], study.view.extras(), scored, key)
+    _save_button(study, old, typed, told)
+    with st.empty():
+        if incomplete:
             say(incomplete_answers(incomplete))
-        typed |= told.settings()
-        lost = _foretell(study, old, old.changed({it: typed[it] for it in typed if it != "hypotheses"}))
-        if is_saving:
-            study.configure(**typed)
-            waiting = f" Answers that no longer count: {lost:,}." * bool(lost)
-            rerun_saying(f"Saved. Every score is kept.{waiting}", "settings")
-    with st.container():
+
+
+def _scored(study: Study, old: Settings) -> tuple[int, list[Criterion]]:
+    """How many answers are incomplete, and the criteria with scores. While any is, earlier criteria too."""
+    incomplete, names = study.view.incomplete(), study.view.scored_criteria()
+    earlier = [period.settings for period in study.view.settings_history()] if incomplete else []
+    latest = {folded(it.name): it for settings in [*earlier, old] for it in judged(settings)}
+    return incomplete, [criterion for name, criterion in latest.items() if name in names]
+
+
+def _save_button(study: Study, old: Settings, typed: dict[str, Any], told: rubric.Typed) -> None:
+    # The notes come below, or leaving a field for the button would push it away from under the pointer.
+    button, notes, lost = st.container(), st.container(), None
+    with notes:
         if said("settings"):
             outlook.standing(study)
+        with errors_shown():
+            typed |= told.settings()
+            lost = _foretell(study, old, old.changed({it: typed[it] for it in typed if it != "hypotheses"}))
+    # It becomes another button, so that a click which came before the warning saves nothing.
+    label = f"Save, and stop counting {counted(lost, 'answer')}" if lost else "Save settings"
+    with button, errors_shown():
+        if st.button(label, f"save settings {bool(lost)}", type="primary") and lost is not None:
+            study.configure(**typed)
+            rerun_saying("Saved. Every score is kept.", "settings")
 
 
 def pause_button(study: Study) -> None:
