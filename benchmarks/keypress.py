@@ -1,13 +1,17 @@
 """Time from a key to the next output, on the Score page and on a plain `st.button` page.
 
 python -m benchmarks.keypress
+
+It runs twice: with outputs of one word, and with 3,000 words of Markdown, which both pages lay out.
 """
 
+import math
 import statistics
 import sys
 import tempfile
 from pathlib import Path
 
+import pandas as pd
 from playwright.sync_api import Browser, sync_playwright
 
 from benchmarks.harness import CHROMIUM, CHROMIUM_FLAGS, Server, made_up_outputs
@@ -15,6 +19,28 @@ from iwsd_core import Study
 
 PRESSES = 40
 TARGET = 5
+WORDS = 3000
+
+SECTION = """
+## Part {0}
+
+The **main point** of this part is told in a paragraph of ordinary length, with some *stress*, a `name` and a price of
+$304.22. It goes on for long enough to wrap a few times, as an answer in a chat does, and then it gives its reasons
+one after another, each in a sentence or two, before it comes to a list and a small table of figures.
+
+1. The first reason is short, and it comes with a formula, $x_{0} = a^2 + b$.
+2. The second reason is somewhat longer, and it has **a bold part** in the middle of it.
+
+| Plan | Seats | Price |
+|---|--:|--:|
+| Small | {0} | $49.00 |
+| Large | 25 | $304.22 |
+
+```python
+def price(seats):
+    return round(seats * {0}.17, 2)
+```
+"""
 
 PLAIN_PAGE = """
 import streamlit as st
@@ -23,7 +49,7 @@ from iwsd_core import Study
 study = st.cache_resource(Study.open)("plain.db")
 ticket = study.next("ana")
 st.text(ticket.input)
-st.text(ticket.output)
+st.markdown(ticket.output)
 for score, column in enumerate(st.columns(5), start=1):
     column.button(str(score), shortcut=str(score), on_click=study.submit, args=[ticket.id, score])
 """
@@ -57,33 +83,39 @@ def median_wait(browser: Browser, link: str) -> float:
     return statistics.median(waits)
 
 
-def main() -> int:
-    with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
-        folder, outputs = Path(name), made_up_outputs(5, 30, 5, 4)
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=CHROMIUM_FLAGS)
+def compare(browser: Browser, outputs: pd.DataFrame) -> tuple[float, float]:
+    """The waits on the Score page and on the plain one."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
         Study.create(folder / "plain.db", outputs, tolerance=0, seed=0).close()
         (folder / "plain.py").write_text(PLAIN_PAGE)
         local = "--server.address 127.0.0.1 --server.headless true --browser.gatherUsageStats false".split()  # noqa: SIM905
-        with Server(
-            sys.executable,
-            "-m",
-            "streamlit",
-            "run",
-            "plain.py",
-            *local,
-            cwd=folder,
-            port_flag="--server.port",
-        ) as plain:
+        command = [sys.executable, "-m", "streamlit", "run", "plain.py", *local]
+        with Server(*command, cwd=folder, port_flag="--server.port") as plain:
             slow = median_wait(browser, plain.url)
         with (
             Study.create(folder / "ours.db", outputs, tolerance=0, seed=0) as study,
             Server.of(folder / "ours.db") as ours,
         ):
-            quick = median_wait(browser, study.team.invite("ana", ours.url))
-    print(
-        f"Key to next output: {quick:.0f} ms, against {slow:.0f} ms with st.button: {slow / quick:.1f} times faster"
-    )
-    return int(slow / quick < TARGET)
+            return median_wait(browser, study.team.invite("ana", ours.url)), slow
+
+
+def main() -> int:
+    short = made_up_outputs(5, 30, 5, 4)
+    markdown = "".join(map(SECTION.format, range(math.ceil(WORDS / len(SECTION.split())))))
+    ratios = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=CHROMIUM_FLAGS)
+        for kind, outputs in (
+            ("One word", short),
+            ("Markdown", short.assign(output=short.output + "\n" + markdown)),
+        ):
+            quick, slow = compare(browser, outputs)
+            ratios.append(slow / quick)
+            print(
+                f"{kind}: {quick:.0f} ms, against {slow:.0f} ms with st.button: {slow / quick:.1f} times faster"
+            )
+    return int(min(ratios) < TARGET)
 
 
 if __name__ == "__main__":

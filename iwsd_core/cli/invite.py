@@ -3,6 +3,7 @@ from pathlib import Path
 import click
 
 from iwsd_core.cli import options
+from iwsd_core.cli.terminal import printable
 
 
 @click.command("invite")
@@ -23,7 +24,9 @@ def command(study: Path, name: str | None, open_link: bool, revoke: bool, url: s
             opened.team.revoke(name)
             click.echo(f"The links for {who} no longer work. The scores are kept.")
         else:
-            link = opened.team.invite(name, url)
+            link = opened.links.invite(name, url)
+            if warning := opened.links.warning_for(name):
+                click.echo(f"Warning: {printable(warning)}", err=True)
             click.echo(
                 f"The link for {who}, while `iwsd serve` runs at this address (else give --url):\n{link}"
             )

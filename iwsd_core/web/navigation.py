@@ -19,6 +19,7 @@ _PAGES = {
 def main() -> None:
     st.set_page_config(layout="wide", page_icon=str(ASSETS / "icon.svg"))
     st.html(ASSETS / "app.css")
+    st.html(ASSETS / "text.css")
     if visitor.is_researcher():
         pages = [_page(title) for title in _PAGES]
         chosen = st.navigation(pages, position="top")

@@ -1,5 +1,6 @@
 """Every address that iwsd adds to Streamlit's own."""
 
+import zlib
 from pathlib import Path
 
 from starlette.requests import Request
@@ -12,6 +13,8 @@ from iwsd_core.web.auth.join import join
 
 ASSETS = Path(__file__).with_name("assets")
 _FILES = {file.name: file for folder in (ASSETS, report.ASSETS) for file in folder.iterdir()}
+# Part of the scripts' address: a page left open over an upgrade keeps the modules that it loaded from the old one.
+ASSETS_EDITION = f"{zlib.crc32(b''.join(_FILES[name].read_bytes() for name in sorted(_FILES))):08x}"
 _FILES[report.PLOTLY_JS.name] = report.PLOTLY_JS
 
 
@@ -20,7 +23,10 @@ def routes(base: str) -> list[Route]:
     return [
         Route(f"{base}/join/{{token}}", join, methods=["GET", "POST"]),
         Route(f"{base}/assets/{{name}}", _asset),
+        Route(f"{base}/assets/{{edition}}/{{name}}", _asset),
         Route(f"{base}/api/sync", score_api.sync, methods=["POST"]),
+        Route(f"{base}/api/ticket/{{ticket}}", score_api.ticket),
+        Route(f"{base}/api/answers", score_api.answers),
         Route(f"{base}/api/formatted/{{ticket}}", score_api.formatted),
         Route(f"{study}/decision/{{category:int}}", researcher_api.decision),
         Route(f"{study}/cell/{{category:int}}/{{task:int}}/{{model:int}}", researcher_api.cell),

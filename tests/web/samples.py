@@ -45,7 +45,9 @@ function total(items) {
 
 It returns 0 for an empty list.
 """
-JSON = '{"order":9007199254740993,"total":1.10,"sizes":[1,2,3],"lines":[{"name":"Café","note":null}],"tags":[]}'
+JSON = (
+    '{"order":9007199254740993,"total":1.10,"sizes":[1,2,3],"lines":[{"name":"Café","note":null}],"tags":[]}'
+)
 BROKEN_JSON = '{"order": 17, "lines": [{"name": "tea"},], "paid": true}'
 MATHS = r"""The roots of $ax^2 + bx + c = 0$ are
 

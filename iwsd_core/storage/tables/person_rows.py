@@ -19,6 +19,7 @@ class Person:
     tasks: list[str]
     quota: int | None
     active_at: float
+    visitor: bool  # she gave her own name, at the open link
 
     @property
     def expected(self) -> bool:
@@ -63,6 +64,10 @@ def join(db: Connection, name: str) -> None:
     )
 
 
+def mark_visitor(db: Connection, person: int) -> None:
+    db.conn.execute("update people set visitor = 1 where id = ?", [person])
+
+
 def leave(db: Connection, person: int) -> None:
     db.conn.execute("update people set joined = 0 where id = ?", [person])
 
@@ -86,10 +91,20 @@ def set_active_at(db: Connection, person: int, time: float) -> None:
 
 def _select(db: Connection, where: str, *parameters: object) -> list[Person]:
     rows = db.conn.execute(
-        f"select id, name, joined, excluded, categories, tasks, quota, active_at from people where {where}",
+        f"select id, name, joined, excluded, categories, tasks, quota, active_at, visitor from people where {where}",
         parameters,
     )
     return [
-        Person(number, name, bool(joined), bool(excluded), json.loads(categories), json.loads(tasks), *rest)
-        for number, name, joined, excluded, categories, tasks, *rest in rows
+        Person(
+            number,
+            name,
+            bool(joined),
+            bool(excluded),
+            json.loads(categories),
+            json.loads(tasks),
+            quota,
+            active_at,
+            bool(visitor),
+        )
+        for number, name, joined, excluded, categories, tasks, quota, active_at, visitor in rows
     ]

@@ -151,10 +151,10 @@ def has_answered(db: Connection, person: int, output: int) -> bool:
     return bool(found.fetchone())
 
 
-def last_answered(db: Connection, person: int, most: int) -> list[TicketRow]:
-    """Oldest first."""
-    where = "tickets.person = ? and state in ('scored', 'skipped') order by tickets.id desc limit ?"
-    rows = db.conn.execute(_ROWS.format(index="", where=where), [person, most])
+def last_answered(db: Connection, person: int, most: int, before: int | None = None) -> list[TicketRow]:
+    """Oldest first. `before` is the id of a ticket."""
+    where = "tickets.person = ? and tickets.id < ? and state in ('scored', 'skipped') order by tickets.id desc limit ?"
+    rows = db.conn.execute(_ROWS.format(index="", where=where), [person, before or 2**62, most])
     return [TicketRow(*row) for row in rows][::-1]
 
 

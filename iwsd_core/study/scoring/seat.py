@@ -3,9 +3,10 @@
 import json
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from iwsd_core.errors import StudyError
+from iwsd_core.formats.reasoning import split_reasoning
 from iwsd_core.storage import Connection
 from iwsd_core.storage.tables import score_rows, ticket_rows
 from iwsd_core.storage.tables.person_rows import Person
@@ -13,6 +14,7 @@ from iwsd_core.storage.tables.score_rows import StoredScore
 from iwsd_core.study.criteria import folded
 from iwsd_core.study.scoring import answers, overall, tickets
 from iwsd_core.study.scoring.handing_out import hand_out
+from iwsd_core.study.scoring.progress import Progress, progress
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.status import State, state_of
 from iwsd_core.study.study_file import StudyFile
@@ -35,12 +37,12 @@ class BlindTicket(NamedTuple):
     task: str
     input: str
     prompt: str
-    output: str
+    output: str  # without the reasoning in front of it
     position: int
     size: int
     context: str
     reference: str
-    criteria: tuple[str, ...]
+    reasoning: str  # empty unless the study shows it
     shown: dict[str, str]  # the extras that the study shows
     given: dict[str, float]  # her scores of it so far, by criterion
 
@@ -57,6 +59,7 @@ class Worklist:
     state: State | Literal["enough"]  # enough: her quota is met, or she is excluded
     given: int  # scores
     quota: int | None
+    progress: Progress
     settings: Settings
     tickets: dict[TicketKey, BlindTicket | None]  # in order; None for those that she has already
     gone: list[TicketKey]  # of those that she has: answered elsewhere, or never hers
@@ -83,6 +86,7 @@ class Seat:
                 state,
                 given,
                 person.quota,
+                progress(cache),
                 cache.settings,
                 tickets={key: None if key in have else _blind(db, key.id, cache.settings) for key in keys},
                 gone=[
@@ -96,14 +100,18 @@ class Seat:
                 ],
             )
 
-    def ticket(self, key: TicketKey) -> BlindTicket:
-        """Refuses one that is not hers."""
+    def ticket(self, key: TicketKey) -> EarlierAnswer:
+        """With her answer to it, if any. Refuses one that is not hers."""
         with self._file.reading() as db:
-            if not _state(db, people.find(db, self.name), key):
-                raise StudyError(
-                    "The study has no record of giving you that output. It may have been restored."
-                )
-            return _blind(db, key.id, self._file.cache().settings)
+            self._check_hers(db, key)
+            return _earlier(db, key.id, self._file.cache().settings)
+
+    def earlier_answers(self, most: int, before: TicketKey | None = None) -> list[EarlierAnswer]:
+        """Newest first."""
+        with self._file.reading() as db:
+            person, settings = people.find(db, self.name), self._file.cache().settings
+            answered = ticket_rows.last_answered(db, person.id, most, before.id if before else None)
+            return [_earlier(db, ticket.id, settings) for ticket in reversed(answered)]
 
     def answer(
         self,
@@ -114,12 +122,35 @@ class Seat:
         seconds: float | None,
     ) -> None:
         """A score of None is a skip. A score that is `sent_as` the same again is stored once."""
-        self.ticket(key)
+        with self._file.reading() as db:
+            self._check_hers(db, key)
         if score is None:
             answers.skip(self._file, key.id, comment)
         else:
             once = f"{key.id} {sent_as}"  # one person's keys cannot shadow another's
             answers.submit(self._file, key.id, score, comment, key=once, seconds=seconds, from_page=True)
+
+    def _check_hers(self, db: Connection, key: TicketKey) -> None:
+        if not _state(db, people.find(db, self.name), key):
+            raise StudyError("The study has no record of giving you that output. It may have been restored.")
+
+
+def blind_ticket(texts: Mapping[str, Any], extras: Mapping[str, object], settings: Settings) -> BlindTicket:
+    """From a ticket's fields, of which it takes only those that an evaluator may see."""
+    reasoning, answer = split_reasoning(texts["output"])
+    reasoning = reasoning or str(
+        extras.get("reasoning", "")
+    )  # where generation and the tools' readers put it
+    return BlindTicket(
+        **{
+            name: texts[name]
+            for name in ("task", "input", "prompt", "position", "size", "context", "reference")
+        },
+        output=answer,
+        reasoning=reasoning if settings.show_reasoning else "",
+        shown={name: str(extras[name]) for name in settings.show if name in extras},
+        given={},
+    )
 
 
 def _key(db: Connection, ticket: int) -> TicketKey:
@@ -136,15 +167,17 @@ def _state(db: Connection, person: Person, key: TicketKey) -> str | None:
 
 def _blind(db: Connection, ticket: int, settings: Settings) -> BlindTicket:
     whole = tickets.read(db, ticket, settings)
-    extras = json.loads(ticket_rows.extras_of(db, ticket) or "{}") if settings.show else {}
+    extras = (
+        json.loads(ticket_rows.extras_of(db, ticket) or "{}")
+        if settings.show or settings.show_reasoning
+        else {}
+    )
     parts = (
         {folded(score.part.criterion): score.part for score in _standing(db, ticket)}
         if whole.criteria
         else {}
     )
-    return BlindTicket(
-        **{name: getattr(whole, name) for name in BlindTicket._fields[:-2]},
-        shown={name: str(extras[name]) for name in settings.show if name in extras},
+    return blind_ticket(vars(whole), extras, settings)._replace(
         given={
             criterion.name: overall.on_scale(part, criterion.scale, settings)
             for criterion in settings.criteria_for(whole.task)

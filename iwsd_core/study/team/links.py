@@ -31,12 +31,27 @@ class Links:
 
     def invite(self, name: str | None, url: str) -> str:
         name = name.strip() if isinstance(name, str) else name
-        if name == people.RESEARCHER:
-            raise StudyError(f"The name '{name}' is kept for your own scores. Choose another.")
+        if people.as_seen(str(name)) == people.RESEARCHER:
+            raise StudyError(f"The name '{people.RESEARCHER}' is kept for your own scores. Choose another.")
         if self._file.settings().simulated:
             raise StudyError("This study is simulated, so people cannot score in it. Invite them to another.")
         with self._file.writing() as db:
-            return link_to(_mint(db, None if name is None else people.enrol(db, name).id), url)
+            if name is None:
+                return link_to(_mint(db, None), url)
+            people.check_name(name)
+            known = people.named(db, name)
+            return link_to(_mint(db, people.enrol(db, known.name if known else name).id), url)
+
+    def warning_for(self, name: str | None) -> str:
+        """What to tell whoever invites this name. Empty unless a visitor has taken it."""
+        with self._file.reading() as db:
+            person = None if name is None else people.named(db, name.strip())
+        if not person or not person.visitor:
+            return ""
+        return (
+            f"Someone already joined as '{person.name}' through the open link, and the new link leads to their "
+            "seat and their scores. Send it only if this is the same person. Otherwise invite another name."
+        )
 
     def invite_all(self, names: Iterable[str], url: str) -> dict[str | None, str]:
         """All of them or, on an error, none."""
@@ -65,19 +80,24 @@ class Links:
             return link_rows.live_by_person(db).get(None, False)
 
     def namesakes(self, name: str) -> list[int]:
-        """The ids of those who have this name, whatever its case."""
+        """The ids of those who have this name, whatever its case, its Unicode form or its invisible characters."""
         with self._file.reading() as db:
-            return [one.id for one in person_rows.everyone(db) if one.name.casefold() == name.casefold()]
+            return [one.id for one in person_rows.everyone(db) if _folded(one.name) == _folded(name)]
 
     def admit_visitor(self, name: str) -> tuple[int, str]:
         """Someone who came by the open link. Returns her id, and a token of her own."""
         with self._file.writing() as db:
-            if self.namesakes(name) or name.casefold() == people.RESEARCHER:
+            if self.namesakes(name) or _folded(name) == people.RESEARCHER:
                 raise StudyError(
                     "That name is taken. Add an initial, or ask for a link of your own if it is you."
                 )
-            person = people.enrol(db, name)
+            person = people.enrol(db, people.tidied(name))
+            person_rows.mark_visitor(db, person.id)
             return person.id, _mint(db, person.id)
+
+
+def _folded(name: str) -> str:
+    return people.as_seen(people.as_seen(name).casefold())
 
 
 def _mint(db: Connection, person: int | None) -> str:

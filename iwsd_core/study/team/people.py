@@ -1,18 +1,57 @@
 """Evaluators' names: finding them and enrolling them."""
 
+import re
+import unicodedata
+
 from iwsd_core.errors import StudyError, listing
 from iwsd_core.storage import Connection
 from iwsd_core.storage.tables import person_rows
 from iwsd_core.storage.tables.person_rows import ANY_CATEGORY, Person
 
-__all__ = ["ANY_CATEGORY", "LONGEST_NAME", "RESEARCHER", "Person", "check_name", "enrol", "find"]
+__all__ = [
+    "ANY_CATEGORY",
+    "LONGEST_NAME",
+    "RESEARCHER",
+    "Person",
+    "as_seen",
+    "check_name",
+    "enrol",
+    "find",
+    "named",
+    "tidied",
+]
 
 LONGEST_NAME = 100
 RESEARCHER = "researcher"  # the name under which a researcher scores
 
+# Besides Unicode's format characters: controls, fillers, variation selectors and the blank of Braille.
+_BLANKS = re.compile(
+    "[\x7f-\x9f\u034f\u115f\u1160\u17b4\u17b5\u180b-\u180f\u2800\u3164\ufe00-\ufe0f\uffa0\U000e0000-\U000e0fff]"
+)
+_JOINERS = "\u200c\u200d"  # they shape the letters around them in Persian and in Indian scripts
+
+
+def tidied(name: str) -> str:
+    """A typed name as it is kept: composed, and without characters that cannot be seen."""
+    kept = "".join(letter for letter in name if letter in _JOINERS or unicodedata.category(letter) != "Cf")
+    return unicodedata.normalize("NFC", " ".join(_BLANKS.sub("", kept).split())).strip(_JOINERS + " ")
+
+
+def as_seen(name: str) -> str:
+    """Names that are alike in this form are one name."""
+    return tidied(unicodedata.normalize("NFKC", re.sub(f"[{_JOINERS}]", "", name)))
+
+
+def named(db: Connection, name: str) -> Person | None:
+    """The evaluator of exactly this name, or else of one that looks the same."""
+    if person := person_rows.by_name(db, name):
+        return person
+    seen = as_seen(str(name))
+    return next((person for person in person_rows.everyone(db) if as_seen(person.name) == seen), None)
+
 
 def find(db: Connection, name: str) -> Person:
-    if person := person_rows.by_name(db, name):
+    if person := named(db, name):
         return person
     names = [person.name for person in person_rows.everyone(db)]
     remedy = f"Use one of: {listing(names, 20)}." if names else "Invite them first."

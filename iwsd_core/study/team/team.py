@@ -1,5 +1,6 @@
 """A study's evaluators, as a researcher manages them."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -23,9 +24,13 @@ class Team:
     def invite(self, name: str | None, url: str = DEFAULT_URL) -> str:
         """A new link for this evaluator; with None, an open link where people give their own name.
 
-        Earlier links stay good until revoked.
+        Earlier links stay good until revoked. It warns if a visitor to the open link has taken the name.
         """
-        return Links(self._file).invite(name, url)
+        links = Links(self._file)
+        link = links.invite(name, url)
+        if warning := links.warning_for(name):
+            warnings.warn(warning, stacklevel=2)
+        return link
 
     def revoke(self, name: str | None) -> None:
         """Stop every link of this evaluator, or with None the open link. Their scores stay."""
@@ -49,7 +54,7 @@ class Team:
             names = self._file.cache().catalogue
             check_names("limit", categories, "category", names.known["category"])
             check_names("limit", tasks, "task", names.known["task"])
-            person = person_rows.by_name(db, name) or people.enrol(db, name)
+            person = people.named(db, name) or people.enrol(db, name)
             person_rows.set_limits(db, person.id, categories, tasks, quota and int(quota))
             ticket_rows.release_held_by(db, person.id)
 

@@ -1,6 +1,7 @@
 """The routes behind the Score page."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Annotated, Any
 
@@ -10,16 +11,19 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 
 from iwsd_core.errors import StorageError, StudyError
-from iwsd_core.study.scoring.seat import TicketKey, Worklist
+from iwsd_core.study.scoring.seat import EarlierAnswer, Seat, TicketKey, Worklist
+from iwsd_core.study.settings import Settings
 from iwsd_core.study.study import Study
+from iwsd_core.web.api.score_tickets import answer_in_brief, edition, ticket_for_page
 from iwsd_core.web.auth.access import NO_LINK, seat_of
 from iwsd_core.web.auth.guard import limited_body
 from iwsd_core.web.rendering import as_html
-from iwsd_core.wording import promise
+from iwsd_core.wording import counted, promise
 
 LARGEST_BODY = 1_000_000
 NO_STORE = {"cache-control": "no-store"}
 
+_ANSWERS_AT_ONCE = 30
 _TICKET_NAME = r"^[0-9]{1,15}-[0-9]{1,18}$"  # its id, and when it was issued
 
 TicketName = Annotated[str, Field(pattern=_TICKET_NAME)]
@@ -28,7 +32,7 @@ TicketName = Annotated[str, Field(pattern=_TICKET_NAME)]
 class Answer(BaseModel, strict=True):
     key: str = Field(min_length=1, max_length=64)
     ticket: TicketName
-    score: float | None  # None: a skip
+    score: float | dict[str, float] | None  # a dict where there are criteria; None: a skip
     comment: str = ""
     seconds: float | None = Field(None, ge=0, allow_inf_nan=False)
 
@@ -82,16 +86,35 @@ def _page(name: str, work: Worklist) -> dict[str, Any]:
     settings = work.settings
     return {
         **{"name": name, "state": work.state, "count": work.given, "quota": work.quota},
-        **{"scale": settings.scale, "rubric": settings.rubric, "criterion": settings.criterion},
+        # Only a page left open since release 0.1 reads these three. It cannot ask several criteria.
+        "scale": settings.scale,
+        "rubric": settings.rubric,
+        "criterion": "new criteria. Please reload this page to see them"
+        if settings.criteria
+        else settings.criterion,
+        "edition": edition(settings),
+        "progress": _progress(work),
         "tickets": [
-            {"id": _name(key), **(shown._asdict() if shown else {})} for key, shown in work.tickets.items()
+            {"id": _name(key), **(ticket_for_page(shown, settings) if shown else {})}
+            for key, shown in work.tickets.items()
         ],
         "gone": [_name(key) for key in work.gone],
-        "recent": [
-            {"id": _name(key), **shown._asdict(), "score": score, "comment": comment}
-            for key, shown, score, comment in work.recent
-        ],
+        "recent": [_with_answer(answer, settings) for answer in work.recent],
     }
+
+
+def _progress(work: Worklist) -> dict[str, Any]:
+    scores, share = work.progress
+    if work.state in ("done", "exhausted"):
+        share, words = 1, "finished"
+    else:
+        words = f"roughly {share:.0%} done" if share else "just begun"
+    return {"share": share, "words": f"Study: {counted(scores, 'score')}, {words}"}
+
+
+def _with_answer(answer: EarlierAnswer, settings: Settings) -> dict[str, Any]:
+    key, shown, score, comment = answer
+    return {"id": _name(key), **ticket_for_page(shown, settings), "score": score, "comment": comment}
 
 
 def _promise(study: Study) -> str:
@@ -104,19 +127,44 @@ def _promise(study: Study) -> str:
     )
 
 
+def ticket(request: Request) -> Response:
+    """One of her tickets, with her answer to it."""
+    name = request.path_params["ticket"]
+    return _for_seat(request, lambda seat, settings: _with_answer(seat.ticket(_key(name)), settings))
+
+
+def answers(request: Request) -> Response:
+    """Her earlier answers in brief, newest first, from the one `before` a ticket."""
+
+    def listed(seat: Seat, settings: Settings) -> dict[str, Any]:
+        before = request.query_params.get("before")
+        found = seat.earlier_answers(_ANSWERS_AT_ONCE + 1, _key(before) if before else None)
+        rows = [{"id": _name(answer.key), **answer_in_brief(answer, settings)} for answer in found]
+        return {"answers": rows[:_ANSWERS_AT_ONCE], "more": len(rows) > _ANSWERS_AT_ONCE}
+
+    return _for_seat(request, listed)
+
+
 def formatted(request: Request) -> Response:
-    """A ticket's texts with their Markdown laid out."""
-    name, ticket = request.path_params["ticket"], None
+    """A ticket's texts laid out, for the page of release 0.1."""
+
+    def texts(seat: Seat, _settings: Settings) -> dict[str, Any]:
+        shown = seat.ticket(_key(request.path_params["ticket"])).ticket
+        return {"input": as_html(shown.input), "output": as_html(shown.output)}
+
+    return _for_seat(request, texts)
+
+
+def _for_seat(request: Request, reply: Callable[[Seat, Settings], dict[str, Any]]) -> Response:
     with suppress(StudyError):
-        seated = seat_of(request.cookies, request.query_params.get("seat", ""))
-        if seated and re.fullmatch(_TICKET_NAME, name):
-            ticket = seated.seat.ticket(_key(name))
-    if not ticket:
-        return JSONResponse({"error": NO_LINK}, 403)
-    return JSONResponse({"input": as_html(ticket.input), "output": as_html(ticket.output)}, headers=NO_STORE)
+        if seated := seat_of(request.cookies, request.query_params.get("seat", "")):
+            return JSONResponse(reply(seated.seat, seated.study.view.settings()), headers=NO_STORE)
+    return JSONResponse({"error": NO_LINK}, 403)
 
 
 def _key(name: str) -> TicketKey:
+    if not re.fullmatch(_TICKET_NAME, name):
+        raise StudyError("That is not the name of a ticket.")
     return TicketKey(*map(int, name.split("-")))
 
 

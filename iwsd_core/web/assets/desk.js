@@ -14,7 +14,7 @@ export class Desk {
   queue = []; // unanswered tickets; the first is on screen
   past = []; // answered ones, oldest first
   back = 0; // how many steps into the past the evaluator has gone
-  study = null; // the server's latest word: state, rubric, scale, name
+  study = null; // the server's latest word: state, progress, name
   count = 0;
   trouble = null; // "offline", "disk" or "link"
   refusal = "";
@@ -31,7 +31,7 @@ export class Desk {
     return outbox.waiting(this.seat).length;
   }
 
-  // A null score is a skip.
+  // A score is a number, or one for each criterion by name. A null score is a skip.
   answer(score, comment, seconds) {
     const ticket = this.shown;
     const counts = score !== null && (ticket.score ?? null) === null;
@@ -48,6 +48,45 @@ export class Desk {
   step(backwards) {
     this.back = Math.min(Math.max(this.back + (backwards ? 1 : -1), 0), this.past.length);
     this.onChange();
+    this.refresh();
+  }
+
+  earlierAnswers(before = "") {
+    return this.get("answers", { before });
+  }
+
+  // Any earlier answer becomes the latest step of the past. Whether it could be had.
+  async open(id) {
+    const ticket = this.past.find((each) => each.id === id) ?? (await this.get(`ticket/${id}`));
+    if (!ticket) return false;
+    this.past = [...this.past.filter((each) => each.id !== id), ticket];
+    this.back = 0;
+    this.step(true);
+    return true;
+  }
+
+  // When the researcher changes the criteria or what is shown, the tickets in hand are fetched again.
+  refresh() {
+    for (const ticket of new Set([this.shown, ...this.queue])) {
+      if (!ticket || ticket.edition === this.study.edition || ticket.isFetching) continue;
+      ticket.isFetching = true;
+      this.get(`ticket/${ticket.id}`).then((reply) => {
+        const { score, comment, ...fresh } = reply ?? {};
+        Object.assign(ticket, fresh, { isFetching: false });
+        this.onChange();
+      });
+    }
+  }
+
+  // Null if the server gives no answer.
+  async get(path, query) {
+    try {
+      const address = `${this.base}/api/${path}?${new URLSearchParams({ seat: this.seat, ...query })}`;
+      const response = await fetch(address, { signal: AbortSignal.timeout(TIMEOUT_MS) });
+      return response.ok ? await response.json() : null;
+    } catch {
+      return null;
+    }
   }
 
   // Someone is reading, so the lease should not run out under them.
@@ -118,5 +157,6 @@ export class Desk {
     const lapsed = onScreen.filter((ticket) => !dealt.includes(ticket) && !gone.has(ticket.id));
     const ahead = dealt.filter((ticket) => !onScreen.includes(ticket) && !lapsed.some((old) => same(old, ticket)));
     this.queue = [...onScreen, ...ahead].filter((ticket) => !gone.has(ticket.id));
+    this.refresh();
   }
 }

@@ -1,61 +1,63 @@
 // The Score page: shows the Desk's ticket, and turns keys and taps into answers.
 
 import { Desk } from "./desk.js";
+import { EarlierAnswers } from "./earlier.js";
+import { setText } from "./elements.js";
+import { Guide } from "./guide.js";
+import { Keypad } from "./keypad.js";
+import { Panes } from "./panes.js";
+import { StatusLines } from "./status.js";
 
 const DOUBLE_TAP_MS = 300;
-const SLOW_SAVE_MS = 400; // quicker saves would only flicker
-const NOTICES = {
-  done: ["All done. Thank you!", "The study has all the scores it needs to assign models to tasks."],
-  exhausted: ["All done. Thank you!", "There are no outputs left to score."],
-  enough: ["Your part is done. Thank you!", "There is nothing more for you to score."],
-  paused: ["The study is paused.", "Leave this page open and it will go on by itself."],
-  running: ["Nothing for you just now: please wait.", "What is left is with other people. This page will go on by itself if more comes."],
-  link: ["This link no longer works.", "Ask the person who invited you for a new one."],
-  fetching: ["Loading…", ""],
-};
+const SPEAK_AFTER_MS = 150; // so that a long text is painted first
 
-function setText(element, text) {
-  if (element.textContent !== text) element.textContent = text;
-}
-
-function element(tag, text) {
-  return Object.assign(document.createElement(tag), { textContent: text });
-}
-
-class ScorePage {
-  constructor(root, { base, seat }) {
-    this.root = root;
-    this.parts = Object.fromEntries([...root.querySelectorAll("[data-part]")].map((part) => [part.dataset.part, part]));
-    this.desk = new Desk(base, seat, () => this.draw());
-    this.listening = new AbortController();
+export class ScorePage {
+  constructor(root, makeDesk) {
+    const parts = Object.fromEntries([...root.querySelectorAll("[data-part]")].map((part) => [part.dataset.part, part]));
+    const desk = makeDesk(() => this.draw());
+    Object.assign(this, { root, parts, desk, isPreview: !desk.seat, listening: new AbortController() });
+    this.panes = new Panes(parts);
+    this.keypad = new Keypad(parts);
+    this.guide = new Guide(parts, desk.seat);
+    this.earlier = new EarlierAnswers(parts, desk);
+    this.status = new StatusLines(parts, desk);
     this.listen();
-    document.activeElement?.blur(); // or the keys would go on typing in the study picker
-    this.desk.sync(true).then(() => this.desk.sendLeftovers());
+  }
+
+  on(target, type, handle) {
+    target.addEventListener(type, (event) => this.isAlive() && handle(event), { signal: this.listening.signal });
   }
 
   listen() {
-    const { parts, desk } = this;
-    const on = (target, type, handle) =>
-      target.addEventListener(type, (event) => this.isAlive() && handle(event), { signal: this.listening.signal });
-    const onPress = (target, act) => on(target, "click", (event) => this.isSecondClick(event) || act(event));
-    on(window, "keydown", (event) => this.onKey(event));
-    for (const sign of ["pointermove", "wheel", "touchstart", "keyup"]) on(window, sign, () => desk.touch());
-    on(window, "focus", () => desk.sync(true)); // another tab may have moved on
-    on(window, "online", () => desk.sync(true));
-    on(window, "beforeunload", (event) => desk.trouble && desk.unsaved && event.preventDefault());
-    onPress(parts.keys, ({ target }) => target.closest("button") && this.score(+target.closest("button").dataset.level));
-    onPress(parts.skip, () => this.skip());
-    on(parts.back, "click", () => desk.step(true));
-    on(parts.lookBack, "click", () => desk.step(true));
-    on(parts.forward, "click", () => desk.step(false));
-    on(parts.formatted, "change", () => this.draw());
+    const { parts, desk, earlier } = this;
+    const onButton = (target, act, once) =>
+      this.on(target, "click", (event) => {
+        const button = event.target.closest("button");
+        if (button && !(once && this.isSecondClick(event))) act(button.value);
+      });
+    this.on(this.isPreview ? this.root : window, "keydown", (event) => this.onKey(event));
+    onButton(parts.keys, (level) => this.pick(+level), true);
+    onButton(parts.skip, () => this.skip(), true);
+    onButton(parts.forward, () => this.forward(), true);
+    onButton(parts.criteria, (place) => this.moveTo(+place));
+    onButton(parts.back, () => this.back());
+    onButton(parts.lookBack, () => desk.step(true));
+    onButton(parts.openGuide, () => this.openGuide());
+    onButton(parts.closeGuide, () => this.closeSheet(), true);
+    onButton(parts.openEarlier, () => this.openEarlier());
+    onButton(parts.closeEarlier, () => this.closeSheet(), true);
+    onButton(parts.older, () => earlier.showOlder());
+    onButton(parts.answers, async (id) => (await earlier.open(id)) && this.closeSheet(), true);
+    for (const sheet of [parts.guide, parts.earlier]) this.on(sheet, "close", () => sheet.open || sheet !== this.sheet || this.closeSheet());
+    this.on(parts.raw, "change", () => this.draw());
+    this.on(parts.comment, "input", () => this.drawAnswer());
   }
 
   // Streamlit removes the page without a word when the researcher moves to another.
   isAlive() {
     if (this.root.isConnected) return true;
     this.listening.abort();
-    if (!this.desk.unsaved) this.desk.stop();
+    if (!this.desk.unsaved) this.desk.stop?.();
     return false;
   }
 
@@ -66,7 +68,7 @@ class ScorePage {
   }
 
   onKey(event) {
-    const { parts, desk } = this;
+    const { parts } = this;
     const [target] = event.composedPath();
     if (event.isComposing) return;
     if (target === parts.comment && (event.key === "Escape" || (event.key === "Enter" && !event.shiftKey))) {
@@ -76,155 +78,180 @@ class ScorePage {
     if (event.repeat && target.matches?.(".score button")) return event.preventDefault(); // a held Enter
     if (event.repeat || event.ctrlKey || event.metaKey || event.altKey) return;
     if (target.matches?.("textarea, select, [contenteditable], input:not([type=checkbox])")) return;
-    // By position too, for number pads and for layouts whose digits need Shift.
-    const digit = /^\d$/.test(event.key) ? event.key : !event.shiftKey && /^(?:Digit|Numpad)(\d)$/.exec(event.code)?.[1];
-    const back = () => desk.step(true);
-    const forward = () => desk.step(false);
-    const act = digit >= 1 && digit <= 5 ? () => this.score(digit - 1) : {
-      b: back, backspace: back, arrowleft: back, n: forward, arrowright: forward,
-      s: () => this.skip(), c: () => parts.comment.focus(), f: () => parts.formatted.click(),
-    }[event.key.toLowerCase()];
+    const act = this.actionOf(event);
     if (!act) return;
     event.preventDefault();
+    event.stopPropagation(); // Streamlit has its own use for R and C
     act();
   }
 
-  valueOf(level) {
-    const [low, high] = this.desk.study.scale;
-    return Math.min(high, low + (level * (high - low)) / 4);
+  actionOf(event) {
+    const { parts } = this;
+    const key = event.key.toLowerCase();
+    if (this.sheet) {
+      const closers = this.sheet === parts.guide ? ["escape", "g", "enter"] : ["escape", "a"];
+      return closers.includes(key) && (() => this.closeSheet());
+    }
+    // By position too, for number pads and for layouts whose digits need Shift.
+    const digit = /^\d$/.test(key) ? key : !event.shiftKey && /^(?:Digit|Numpad)(\d)$/.exec(event.code)?.[1];
+    if (digit >= 1) return () => this.pick(digit - 1);
+    const back = () => this.back();
+    const forward = () => this.forward();
+    const raw = () => parts.raw.click();
+    return {
+      b: back, backspace: back, arrowleft: back, n: forward, arrowright: forward, r: raw, f: raw,
+      s: () => this.skip(), c: () => parts.comment.focus(), g: () => this.openGuide(), a: () => this.openEarlier(),
+    }[key];
   }
 
   comment() {
     return new TextDecoder().decode(new TextEncoder().encode(this.parts.comment.value.trim())); // mends half an emoji
   }
 
-  score(level) {
-    if (this.ticket) this.desk.answer(this.valueOf(level), this.comment(), (performance.now() - this.shownAt) / 1000);
+  pick(level) {
+    if (!this.ticket) return;
+    if (this.keypad.pick(level)) this.send();
+    else this.moveTo(this.keypad.at);
+  }
+
+  moveTo(place) {
+    this.keypad.at = place;
+    this.drawAnswer();
+    if (this.keypad.criteria.length > 1) this.say(() => this.parts.question.textContent);
+  }
+
+  send() {
+    this.desk.answer(this.keypad.answer, this.comment(), (performance.now() - this.shownAt) / 1000);
   }
 
   skip() {
     if (this.ticket && !this.desk.back) this.desk.answer(null, this.comment(), null);
   }
 
+  back() {
+    if (this.ticket && this.keypad.undo()) this.moveTo(this.keypad.at);
+    else if (this.desk.back < this.desk.past.length) this.desk.step(true);
+    else if (this.desk.back) this.openEarlier();
+  }
+
+  forward() {
+    if (this.hasCorrection()) this.send();
+    else this.desk.step(false);
+  }
+
+  hasCorrection() {
+    const { desk, keypad, ticket } = this;
+    return !!ticket && desk.back > 0 && keypad.answer !== null && (keypad.isChanged || this.comment() !== ticket.comment);
+  }
+
+  openGuide() {
+    if (!this.ticket) return;
+    this.guide.draw(this.ticket);
+    this.openSheet(this.parts.guide);
+    this.parts.guideScroll.scrollTop = 0;
+    if (!this.isPreview) this.parts.guideScroll.focus();
+  }
+
+  openEarlier() {
+    if (!this.desk.study) return;
+    this.openSheet(this.parts.earlier);
+    this.earlier.start();
+  }
+
+  openSheet(sheet) {
+    this.sheet = sheet;
+    this.sheetOpenedAt = performance.now();
+    if (this.isPreview) sheet.open = true; // it must not take over the form around it
+    else if (!sheet.open) sheet.showModal();
+  }
+
+  closeSheet() {
+    const { sheet, parts } = this;
+    if (!sheet) return;
+    if (sheet === parts.guide) this.guide.markRead();
+    this.sheet = null;
+    sheet.close();
+    this.shownAt += performance.now() - Math.max(this.sheetOpenedAt, this.shownAt); // that time was not the output's
+    this.draw();
+    if (this.ticket && !this.sheet) parts.outputScroll.focus({ preventScroll: true });
+  }
+
   draw() {
     if (!this.isAlive()) return;
-    const { parts, desk } = this;
-    const ticket = desk.trouble === "link" ? undefined : desk.shown;
+    const { parts, desk, ticket: old } = this;
+    const ticket = (this.ticket = desk.trouble === "link" ? undefined : desk.shown);
+    this.status.draw(!!ticket);
     parts.work.hidden = !ticket;
-    parts.notice.hidden = !!ticket;
-    this.drawSaving();
-    if (desk.study) this.drawStudy(desk.study);
-    if (ticket) this.drawTicket(ticket);
-    else this.drawNotice();
-    this.ticket = ticket;
+    if (old && old !== ticket && !("score" in old)) old.draft = parts.comment.value;
+    if (!ticket) {
+      setText(parts.question, "");
+      return this.say(() => "");
+    }
+    const isNew = ticket !== old;
+    const asks = JSON.stringify(ticket.asks);
+    if (isNew || asks !== this.asks) this.keypad.start(ticket, desk.back > 0);
+    this.asks = asks;
+    if (isNew) {
+      parts.comment.value = ticket.comment ?? ticket.draft ?? "";
+      this.shownAt = performance.now();
+    }
+    setText(parts.guideName, ticket.guidelines ? "Guidelines" : "Rubric");
+    this.drawAnswer();
+    const changed = this.panes.draw(ticket, desk.queue, isNew);
+    if (isNew && old && !this.isPreview) this.panes.pointOut(changed, this.root);
+    if (isNew) this.announce(changed.includes(parts.sourcePane));
+    this.offerGuidelines(isNew);
   }
 
-  drawSaving() {
-    const { parts, desk: { unsaved, trouble, refusal, study } } = this;
-    this.unsavedSince = unsaved ? (this.unsavedSince ?? performance.now()) : null;
-    const slow = unsaved && performance.now() - this.unsavedSince >= SLOW_SAVE_MS;
-    clearTimeout(this.slowTimer);
-    if (unsaved && !slow) this.slowTimer = setTimeout(() => this.drawSaving(), SLOW_SAVE_MS);
-    parts.saved.dataset.state = unsaved && (slow || trouble) ? "unsaved" : unsaved ? "saving" : "saved";
-    setText(parts.saved, { unsaved: `${unsaved} not saved yet`, saving: "Saving…", saved: study ? "All saved" : "" }[parts.saved.dataset.state]);
-    const cause = { offline: "The server does not answer.", disk: "The server cannot write to its disk.", link: "This link no longer works." }[trouble];
-    const kept = `${unsaved === 1 ? "1 answer is" : `${unsaved} answers are`} not saved yet, but kept in this browser and sent again as soon as possible.`;
-    const warning = trouble && unsaved ? `${cause} ${kept}` : trouble && trouble !== "link" ? `${cause} Trying again…` : refusal && `An answer was not saved. ${refusal}`;
-    setText(parts.trouble, warning);
-    parts.trouble.hidden = !warning;
-    // Streamlit's own "Connection error" dialog would cover the output, and says less.
-    if (trouble === "offline") document.querySelector('[role="dialog"] button[aria-label="Close"]')?.click();
+  offerGuidelines(isNewTicket) {
+    const { parts, guide, ticket, sheet } = this;
+    if (this.isPreview && sheet && isNewTicket) return this.openGuide();
+    if (sheet || !guide.isDue(ticket)) return;
+    const isAnswering = this.keypad.at > 0 || document.activeElement === parts.comment;
+    if (isNewTicket || !isAnswering) this.openGuide();
   }
 
-  drawStudy({ name, quota, rubric, criterion, scale }) {
-    const { parts } = this;
-    setText(parts.question, criterion ? `Score this output for: ${criterion.replaceAll("_", " ")}` : "How good is this output?");
-    setText(parts.count, `${name}: ${this.desk.count}${quota === null ? "" : ` of ${quota}`} scored`);
-    if (this.rubric === JSON.stringify([rubric, scale])) return;
-    this.rubric = JSON.stringify([rubric, scale]);
-    parts.keys.replaceChildren();
-    parts.rubric.replaceChildren();
-    rubric.forEach(([label, meaning], level) => {
-      const value = `${+this.valueOf(level).toFixed(2)}`;
-      const button = parts.keys.appendChild(Object.assign(element("button", ""), { type: "button" }));
-      button.append(element("b", level + 1), " ", element("span", value === `${level + 1}` ? label : `${label} (${value})`));
-      button.dataset.level = level;
-      button.setAttribute("aria-keyshortcuts", level + 1);
-      button.setAttribute("aria-describedby", `score-meaning-${level}`);
-      parts.rubric.append(Object.assign(element("li", meaning), { id: `score-meaning-${level}` }));
-    });
-  }
-
-  drawNotice() {
-    const { parts, desk } = this;
-    const settled = desk.study && !desk.unsaved && !desk.trouble;
-    const reason = desk.trouble === "link" ? "link" : settled ? desk.study.state : "fetching";
-    const [title, text] = NOTICES[reason];
-    setText(parts.noticeTitle, title);
-    setText(parts.noticeText, reason === "done" ? `${text} ${desk.study.promise}` : text);
-    setText(parts.spoken, "");
-    parts.lookBack.hidden = !settled || !desk.past.length;
-  }
-
-  drawTicket(ticket) {
-    const { parts, desk } = this;
-    const old = this.ticket;
-    const scored = (ticket.score ?? null) !== null;
-    const place = `${ticket.position} of ${ticket.size} for this text`;
-    setText(parts.position, desk.back ? (scored ? `You gave ${+ticket.score.toFixed(2)}. Score again to change it.` : "You skipped this one.") : place);
-    for (const button of parts.keys.children) button.classList.toggle("score-given", scored && ticket.score === this.valueOf(button.dataset.level));
-    parts.back.disabled = desk.back >= desk.past.length;
+  drawAnswer() {
+    const { parts, desk, keypad, ticket } = this;
+    const title = keypad.criterion?.title;
+    setText(parts.question, title ? `Score this output for: ${title}` : "How good is this output?");
+    setText(parts.position, this.positionOf(ticket));
+    parts.position.classList.toggle("score-remark", desk.back > 0 || keypad.isPartial);
+    keypad.draw();
+    parts.back.disabled = !keypad.at && !desk.past.length;
     parts.skip.hidden = desk.back > 0;
     parts.forward.hidden = !desk.back;
-    this.drawTexts(ticket);
-    if (ticket === old) return;
-    if (old && !("score" in old)) old.draft = parts.comment.value;
-    parts.comment.value = ticket.comment ?? ticket.draft ?? "";
-    const task = ticket.task === "task" ? "Source text" : `Task: ${ticket.task}`;
-    const newText = ticket.input !== old?.input;
-    const newTask = ticket.task !== old?.task;
-    setText(parts.task, task);
-    setText(parts.prompt, ticket.prompt);
-    parts.prompt.hidden = !ticket.prompt;
-    parts.sourcePane.hidden = !ticket.input && !ticket.prompt && ticket.task === "task";
-    setText(parts.empty, ticket.output ? "This output is only blank space." : "This output is empty.");
-    parts.empty.hidden = !!ticket.output.trim();
-    parts.outputScroll.scrollTop = 0;
-    if (newText) parts.sourceScroll.scrollTop = 0;
-    const top = newText || newTask ? this.root : parts.outputPane;
-    if (top.getBoundingClientRect().top < 0) top.scrollIntoView();
-    // Outputs can look alike, so a change must be seen to happen.
-    if (old && !matchMedia("(prefers-reduced-motion)").matches) {
-      const changed = [parts.outputPane, ...(newText || newTask ? [parts.sourcePane] : [])];
-      changed.forEach((pane) => pane.animate({ backgroundColor: ["rgba(47,127,209,0.2)", "transparent"] }, 350));
-    }
-    setText(parts.spoken, [newText && "New source text.", newTask && `${task}.`, `${place}.`, ticket.output || "Empty."].filter(Boolean).join(" "));
-    this.shownAt = performance.now();
+    setText(parts.forwardText, this.hasCorrection() ? "Save" : "Keep");
   }
 
-  drawTexts(ticket) {
-    const { parts, desk } = this;
-    if (parts.formatted.checked) [ticket, ...desk.queue.slice(0, 3)].forEach((each) => this.fetchFormatted(each));
-    const html = parts.formatted.checked && ticket.html;
-    for (const name of ["input", "output"]) {
-      const content = html ? html[name] : ticket[name];
-      const look = html ? "score-formatted" : "score-exact";
-      if (parts[name].shown === content && parts[name].className === look) continue;
-      // The server made this HTML from Markdown, with raw HTML, images and links switched off.
-      Object.assign(parts[name], { shown: content, className: look, [html ? "innerHTML" : "textContent"]: content });
-    }
+  positionOf({ score, position, size }) {
+    if (!this.desk.back) return this.keypad.isPartial ? "You scored this before. Add what is missing." : `${position} of ${size} for this text`;
+    if (score === null) return "You skipped this one.";
+    return `${typeof score === "number" ? `You gave ${+score.toFixed(2)}` : "You scored this"}. Score again to change it.`;
   }
 
-  async fetchFormatted(ticket) {
-    if (ticket.asked) return;
-    ticket.asked = true;
-    const reply = await fetch(`${this.desk.base}/api/formatted/${ticket.id}?seat=${this.desk.seat}`).catch(() => null);
-    if (!reply?.ok) return void (ticket.asked = false);
-    ticket.html = await reply.json();
-    this.draw();
+  announce(newSource) {
+    const { task, position, question, output } = this.parts;
+    const source = newSource ? `New source text. ${task.textContent}. ` : "";
+    const first = this.keypad.criteria.length > 1 ? ` ${question.textContent}` : "";
+    this.say(() => `${source}${position.textContent}. ${output.textContent.trim() || "Empty."}${first}`);
+  }
+
+  // For screen readers.
+  say(words) {
+    clearTimeout(this.speaking);
+    setText(this.parts.spoken, "");
+    if (!this.isPreview) this.speaking = setTimeout(() => setText(this.parts.spoken, words()), SPEAK_AFTER_MS);
   }
 }
 
-export function mount(root, data) {
-  return new ScorePage(root, data);
+export function mount(root, { base, seat }) {
+  const page = new ScorePage(root, (onChange) => new Desk(base, seat, onChange));
+  const { desk } = page;
+  for (const sign of ["pointermove", "wheel", "touchstart", "keyup"]) page.on(window, sign, () => desk.touch());
+  page.on(window, "focus", () => desk.sync(true)); // another tab may have moved on
+  page.on(window, "online", () => desk.sync(true));
+  page.on(window, "beforeunload", (event) => desk.trouble && desk.unsaved && event.preventDefault());
+  document.activeElement?.blur(); // or the keys would go on typing in the study picker
+  desk.sync(true).then(() => desk.sendLeftovers());
 }

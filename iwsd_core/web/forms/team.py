@@ -8,7 +8,7 @@ from iwsd_core.errors import StudyError
 from iwsd_core.study.study import Study
 from iwsd_core.web.forms.team_views import listed
 from iwsd_core.web.library import key_of, library
-from iwsd_core.web.widgets import errors_shown, optional_number, plain, rerun_saying, said
+from iwsd_core.web.widgets import errors_shown, optional_number, plain, rerun_saying, said, say
 
 
 def invitations(study: Study) -> None:
@@ -29,6 +29,8 @@ def invitations(study: Study) -> None:
                 if not names:
                     raise StudyError("Type at least one name.")
                 _fresh(study).update(study.links.invite_all(names, library().url))
+                for warning in filter(None, map(study.links.warning_for, names)):
+                    say(warning, "warn")
     is_open = study.links.has_open_link()
     with st.container(horizontal=True):
         if st.button("Or make one open link, where people give their name"):

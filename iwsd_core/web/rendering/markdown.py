@@ -1,7 +1,7 @@
 """Markdown as a chat app shows it, but with no HTML, images or live links, and with no character lost."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -160,7 +160,7 @@ def _parser() -> MarkdownIt:
     parser.core.ruler.after("block", "mend blocks", _mend_blocks)
     parser.core.ruler.after("block", "mend tables", _mend_tables)
     parser.inline.ruler.after("text", "ours", _inline)
-    rules = {
+    rules: dict[str, Callable[..., str]] = {
         "fence": _code,
         "code_block": _code,
         "formula": _formula,

@@ -33,7 +33,8 @@ _SURE = {
 _SURE_LINES = {language: re.compile(pattern) for language, pattern in _SURE.items()}
 # Lines that may be code, if sure ones are next to them.
 _LIKELY = re.compile(
-    r"[\w.\[\]'\"]+(?:, \w+)*(?:: \S+(?: \| \S+)*)? ?[-+*/|:]?= ?\S|[\w.]+\(.*[)(,]$|.*[;{]$|[})\]]|@[\w.]+(?:\(.*)?$|</?\w.*>$"
+    r"[\w.\[\]'\"]+(?:, \w+)*(?:: \S+(?: \| \S+)*)? ?[-+*/|:]?= ?\S"
+    r"|[\w.]+\(.*[)(,]$|.*[;{]$|[})\]]|@[\w.]+(?:\(.*)?$|</?\w.*>$"
     r"|[a-z_][\w-]*:(?: \S+)?$|(?:else|elif|except|finally|if|for|while|with|return|assert|raise)\b.*[^.]$"
     r"|(?:FROM|WHERE|JOIN|LEFT|INNER|GROUP|ORDER|HAVING|LIMIT|UNION|VALUES)\b|\"\"\"|'''|/\*"
 )

@@ -17,7 +17,10 @@ _TOO_MUCH = "This text is too long or too intricate to lay out, so it is shown a
 
 
 def as_html(text: str, view: str = "auto") -> str:
-    """One element that is safe to put in a page. `view` is auto, markdown, code, json or plain."""
+    """One element that is safe to put in a page. `view` is auto, markdown, code, json or plain.
+
+    Set it as `innerHTML`: `st.html` drops formulas without a trace.
+    """
     return laid_out(text, view) or f'<div class="iwsd-text">{plain_html(text)}</div>'
 
 

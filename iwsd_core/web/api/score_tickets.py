@@ -1,0 +1,110 @@
+"""A ticket as the Score page draws it: its texts laid out, what it asks, and the guidelines."""
+
+import hashlib
+import re
+from typing import Any
+
+from iwsd_core.formats.row import DEFAULT_TASK
+from iwsd_core.study.criteria import Criterion
+from iwsd_core.study.scoring.seat import BlindTicket, EarlierAnswer
+from iwsd_core.study.settings import Settings
+from iwsd_core.web.rendering import as_html, laid_out
+
+_EXCERPT = 160
+_SHAPE_A_TICKET = ("criteria", "rubric", "criterion", "guidelines", "show", "show_reasoning", "views")
+
+
+def ticket_for_page(ticket: BlindTicket, settings: Settings) -> dict[str, Any]:
+    """A text that has no HTML is plain."""
+    view = settings.views.get(ticket.task, "auto")
+    source_view = "plain" if view == "plain" else "auto"
+    views = {"prompt": source_view, "input": source_view, "reasoning": source_view, "output": view}
+    besides = [
+        ("context", "Context", ticket.context, source_view),
+        ("reference", "Reference answer", ticket.reference, view),
+        *((f"extra {name}", _title(name), text, source_view) for name, text in ticket.shown.items()),
+    ]
+    return {
+        **{name: getattr(ticket, name) for name in (*views, "task", "position", "size", "given")},
+        "laid_out": {name: laid_out(getattr(ticket, name), its_view) for name, its_view in views.items()},
+        "besides": [
+            {"key": key, "title": title, "text": text, "html": laid_out(text, its_view)}
+            for key, title, text, its_view in besides
+            if text.strip()
+        ],
+        "asks": [_asking(it) for it in settings.criteria_for(ticket.task)] or [_asking_one_score(settings)],
+        "guidelines": _guidelines(ticket.task, settings),
+        "edition": edition(settings),
+    }
+
+
+def edition(settings: Settings) -> str:
+    """It changes when the page must fetch its tickets again."""
+    return _digest(repr([getattr(settings, name) for name in _SHAPE_A_TICKET]))
+
+
+def answer_in_brief(answer: EarlierAnswer, settings: Settings) -> dict[str, str]:
+    """A line in the list of her answers."""
+    ticket, score = answer.ticket, answer.score
+    if isinstance(score, dict):
+        criteria = [it for it in settings.criteria_for(ticket.task) if it.name in score]
+        words = " · ".join(f"{_title(it.name)}: {_label(it, score[it.name])}" for it in criteria)
+    else:
+        words = "Skipped" if score is None else _label(_one_score(settings), score)
+    source = _excerpt(ticket.input or ticket.prompt)
+    return {
+        "source": source if ticket.task == DEFAULT_TASK else f"{ticket.task} · {source}",
+        "output": _excerpt(ticket.output),
+        "answer": words,
+        "comment": answer.comment,
+    }
+
+
+def _excerpt(text: str) -> str:
+    """On one line, without the marks of headings, bold text and fences."""
+    return " ".join(re.sub(r"(?m)^#+ |^```\w*|\B\*\*|\*\*\B", "", text.lstrip()[:_EXCERPT]).split())
+
+
+def _asking(criterion: Criterion) -> dict[str, Any]:
+    levels = zip(criterion.levels, criterion.values, strict=True)
+    return {
+        "name": criterion.name,
+        "title": _title(criterion.name),
+        "levels": [
+            {"label": label, "meaning": meaning, "value": value} for (label, meaning), value in levels
+        ],
+    }
+
+
+def _asking_one_score(settings: Settings) -> dict[str, Any]:
+    """Without criteria. A button also names its score, where that is not its key."""
+    asking = _asking(_one_score(settings))
+    for key, level in enumerate(asking["levels"], 1):
+        if level["value"] != key:
+            level["label"] += f" ({round(level['value'], 2):g})"
+    return asking | {"name": None}
+
+
+def _one_score(settings: Settings) -> Criterion:
+    return Criterion(settings.criterion, settings.rubric, settings.scale)
+
+
+def _label(criterion: Criterion, score: float) -> str:
+    levels = zip(criterion.levels, criterion.values, strict=True)
+    return next((label for (label, _), value in levels if abs(value - score) < 1e-9), f"{score:.3g}")
+
+
+def _guidelines(task: str, settings: Settings) -> dict[str, str] | None:
+    """`task` is empty for those that hold for the whole study."""
+    if not (text := settings.guidelines_for(task)):
+        return None
+    is_its_own = isinstance(settings.guidelines, dict) and settings.guidelines.get(task, "").strip()
+    return {"task": task if is_its_own else "", "digest": _digest(text), "html": as_html(text, "markdown")}
+
+
+def _title(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:12]
