@@ -5,6 +5,7 @@ Amounts come in points of 1-5. `step` is one such point on the scale that they a
 
 import math
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from typing import Protocol, SupportsInt
 
 from iwsd_core.errors import counted
@@ -26,8 +27,15 @@ class ForecastFigures(Protocol):
     def wanted(self) -> Iterable[SupportsInt]: ...
 
 
-def promise(bound: float, confidence: float, each_category: bool, categories: int, step: float = 1.0) -> str:
-    """The one sentence that goes with every "done"."""
+def promise(
+    bound: float,
+    confidence: float,
+    each_category: bool,
+    categories: int,
+    step: float = 1.0,
+    trade_off: float = 0,
+) -> str:
+    """What goes with every "done"."""
     if categories < 2:
         where = ""
     elif each_category:
@@ -37,7 +45,7 @@ def promise(bound: float, confidence: float, each_category: bool, categories: in
     return (
         f"At {confidence * 100:g}% confidence, this assignment loses at most "
         f"{points(bound, step, round_up=True)} points per task against the best one{where}."
-    )
+    ) + " That counts price as well as score, by the trade-off." * bool(trade_off)
 
 
 def cost_outlook(
@@ -81,15 +89,20 @@ def incomplete_answers(count: int) -> str:
     )
 
 
-def points(amount: float, step: float = 1.0, round_up: bool = False) -> str:
+def points(size: float, step: float = 1.0, round_up: bool = False) -> str:
     """A bound must be rounded up. Anything else, such as a target, is written as it was set."""
-    places = 1 if step >= 10 else 3 if 0 < amount * step < 0.05 else 2
-    digits = amount * step * 10**places
+    places = 1 if step >= 10 else 3 if 0 < size * step < 0.05 else 2
+    digits = size * step * 10**places
     if round_up:
         digits = math.ceil(digits * (1 - 1e-12))  # 0.07 * 100 is a hair over 7
     elif abs(digits - round(digits)) > 1e-6:
-        return f"{amount * step:.3g}"
+        return f"{size * step:.3g}"
     return f"{digits / 10**places:.{places}f}"
+
+
+def amount(price: float) -> str:
+    """Three digits, and no exponent. Prices have no unit."""
+    return f"{Decimal(f'{price:.3g}'):,f}"
 
 
 def _texts_wanted(wanted: dict[str, int], named: bool) -> str:

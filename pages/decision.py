@@ -16,10 +16,10 @@ with st.container():
         player.offer_simulation(study)
 components.live_board(study)
 
-section = st.expander("What if the limits were different?", key="what_if", on_change="rerun")
+section = st.expander("What if the limits or weights were different?", key="what_if", on_change="rerun")
 if section.open:
     with section:
-        what_if.try_limits(study)
+        what_if.try_changes(study)
 
 if study.view.settings().method == "iwsd-du":
     section = st.expander("What the paper guarantees", key="guarantees", on_change="rerun")

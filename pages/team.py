@@ -27,7 +27,7 @@ agreement, comments, skipped, questions = st.tabs(
     ["Agreement", "Comments", "Skipped", "Check questions"], key="trust"
 )
 with agreement:
-    st.write(str(study.team.agreement()))
+    team_views.agreement(study)
     team.overlap(study)
     st.markdown("**Sharpest disagreements**")
     team_views.listed(study.review.disagreements(), "No two scores of one output are two keys or more apart.")

@@ -1,83 +1,205 @@
-"""The assignment as a grid of categories by tasks."""
+"""The assignment: what it gives as a whole, and a card for each choice."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
-from iwsd_core.arrays import Floats
-from iwsd_core.charts.style import Figure, figure, hover, labels, model_colour, name_axis, percent, plain
+from iwsd_core.arrays import Bools
+from iwsd_core.charts.blocks import Block, line, tile
+from iwsd_core.charts.phrases import against, in_a_row, likely, number, seconds, span
+from iwsd_core.charts.style import model_colour, percent
 from iwsd_core.errors import counted
-from iwsd_core.study.views.borrowing import basis
-from iwsd_core.study.views.decision import Grid
+from iwsd_core.study.names.in_settings import limits_in_play
+from iwsd_core.study.views.borrowing import bases, basis, caveat
+from iwsd_core.study.views.breakdown import Failures
+from iwsd_core.study.views.estimates import Interval
+from iwsd_core.study.views.grid import Choice, Grid
+from iwsd_core.wording import amount, points
 
-_LETTER, _WIDEST_CELL = 7, 300  # pixels
-_GAP = 0.03  # of a cell's width
-
-
-def assignment_figures(grid: Grid) -> list[Figure]:
-    """One grid; or three side by side, where a single task would make it a long thin column."""
-    count = len(grid.categories)
-    rows = -(-count // 3) if len(grid.tasks) == 1 and count > 8 else count
-    return [_figure(grid, slice(start, start + rows)) for start in range(0, count, rows)]
-
-
-def _words(grid: Grid, k: int, t: int, m: int) -> tuple[str, str]:
-    """For the cell itself, and for a pointer or a screen reader."""
-    sure = f"{percent(grid.sureness[k, t, m])} sure"
-    if grid.forced[k, t]:
-        short = long = "no other choice"
-    elif lacking := basis(grid.counts, k, t, m):
-        short, long = lacking.label, f"{sure}; {lacking.words}"
-    else:
-        short, long = sure, f"{sure}; {counted(int(grid.counts[k, t, m]), 'output')} scored"
-    return short, f"{grid.categories[k]}, {grid.tasks[t]}: {grid.models[m]}, {long}"
+_HELD_BACK = {
+    "ruled out": "is ruled out",
+    "capacity": "has no capacity left",
+    "group": "its group is at its cap",
+    "budget": "would break the budget",
+    "price": "is not worth its price",
+}
+_SMALL_PRICE = 0.1  # below it, the price of a thousand texts is easier to take in
 
 
-def _figure(grid: Grid, some: slice) -> Figure:
-    """Each cell is a tint of its model's colour, over a solid strip as long as the choice is sure.
+def choices(grid: Grid, failures: Sequence[Failures] = ()) -> list[Block]:
+    """A row of cards for each category."""
+    return _rows(grid, [(it.category, _card(grid, it, failures)) for it in grid.choices])
 
-    A choice with no scores of its own is fainter, and has no strip.
-    """
-    categories, tasks, chosen = grid.categories[some], grid.tasks, grid.chosen[some]
-    k, t, m = chosen.nonzero()
-    sharing = chosen.sum(axis=2)[k, t]  # a task that needs several models splits its cell
-    width = (1 - _GAP) / sharing
-    left = t - (1 - _GAP) / 2 + (chosen.cumsum(axis=2)[k, t, m] - 1) * width
-    backed = (grid.counts[some][k, t, m] > 0) | grid.forced[some][k, t]
-    written = labels(grid.models)
-    names = [written[model] for model in m]
-    row_height = 54 + 16 * max((name.count("<br>") for name in names), default=0)
-    shorts, said = zip(*(_words(grid, *cell) for cell in np.c_[k + some.start, t, m].tolist()), strict=True)
 
-    def bars(length: Floats, thickness: float, offset: float, opacity: float) -> dict[str, Any]:
-        colours = [
-            model_colour(model, opacity if own else 0.07) for model, own in zip(m, backed, strict=True)
-        ]
-        return {
-            **{"type": "bar", "orientation": "h", "y": k.tolist(), "x": length.round(4).tolist()},
-            **{"base": left.round(4).tolist(), "width": thickness, "offset": offset, "hoverinfo": "skip"},
-            "marker": {"color": colours, "line": {"width": 0}},
-        }
-
-    text = {
-        **{"type": "scatter", "mode": "text", "x": (left + width / 2).tolist(), "y": (k - 0.02).tolist()},
-        "text": [
-            f"<b>{name}</b><br>{plain(short) if own else f'<i>{short}</i>'}"
-            for name, short, own in zip(names, shorts, backed, strict=True)
+def bare_choices(grid: Grid, chosen: Bools, label: str) -> list[Block]:
+    """With no scores to show. `label` goes on each choice that could have been another."""
+    return _rows(
+        grid,
+        [
+            (
+                k,
+                _named(grid, t, m)
+                | {"label": "no other choice" if grid.forced[k, t] else label}
+                | _costs(grid, k, t, m),
+            )
+            for k, t, m in np.argwhere(chosen).tolist()
         ],
-        **hover(said),
-    }
-    sure = grid.sureness[some][k, t, m] * backed
-    columns = len(tasks) * int(np.max(sharing, initial=1))
-    narrowest = _LETTER * int(np.clip(max(map(len, [*tasks, *grid.models, *shorts])) + 2, 12, 20))
-    drawn = figure(
-        f"assignment{some.start or ''}",
-        "",
-        [bars(width - 0.005, 0.92, -0.46, 0.2), bars((width - 0.005) * sure, 0.09, 0.37, 1), text],
-        row_height * len(categories) + 44,
-        ". ".join(said),
-        barmode="overlay",
-        xaxis=name_axis(tasks, side="top", range=[-0.5, len(tasks) - 0.5], tickangle=0),
-        yaxis=name_axis(categories),
     )
-    return drawn | {"widths": [110 + columns * narrowest, 130 + columns * _WIDEST_CELL]}
+
+
+def tiles(grid: Grid) -> list[Block]:
+    """Nothing for a single choice, whose card has these figures."""
+    if grid.chosen.sum() == 1:
+        return []
+    scale, score = grid.estimates.scale, grid.score(grid.chosen)
+    label = "Expected score" + " (simulated)" * grid.settings.simulated
+    made = [tile(label, number(score.value, scale), f"{likely(score, scale)}, out of {scale.high:g}")]
+    if grid.is_priced:
+        price = grid.price(grid.chosen)
+        thousand = f"{amount(1000 * price)} for 1,000 texts" * (0 < price < _SMALL_PRICE)
+        made.append(
+            tile("Price of one text" + "'s tasks" * (len(grid.names.tasks) > 1), amount(price), thousand)
+        )
+    if not np.isnan(latencies := grid.names.latencies[grid.chosen]).any():
+        made.append(
+            tile(
+                "Latency",
+                seconds(float(latencies @ grid.shares(grid.chosen)[grid.chosen])),
+                "for one task, on average",
+            )
+        )
+    return made
+
+
+def findings(grid: Grid) -> list[Block]:
+    lacking = caveat(bases(grid.counts, grid.chosen))
+    said = [
+        f"The expected score is {lacking}: a chosen model has no scores there." * bool(lacking),
+        _against_one_model(grid),
+        _bargains(grid),
+    ]
+    return [line(text) for text in said if text]
+
+
+def terms(grid: Grid) -> str:
+    """The limits and the trade-off that the assignment was chosen under."""
+    settings, free = grid.settings, grid.unpriced if grid.is_priced else []
+    limits = limits_in_play(settings, grid.names).in_words()
+    said = [f"Limits{', within each category' * (len(grid.chosen) > 1)}: {'; '.join(limits)}." * bool(limits)]
+    if reference := settings.reference_price:
+        worth = points(settings.trade_off, settings.scale.step)
+        said.append(
+            f"Trade-off: a price of {amount(reference)} for one task counts as {worth} points off its score."
+        )
+    if free:
+        charged = " The trade-off charges it the price above." * bool(reference)
+        said.append(f"A missing price counts as 0 in totals and budgets: {in_a_row(free)}.{charged}")
+    return " ".join(filter(None, said))
+
+
+def _rows(grid: Grid, cards: list[tuple[int, Block]]) -> list[Block]:
+    """With one task there is one row, and each card names its category."""
+    names = grid.names.categories
+    if len(grid.names.tasks) == 1:
+        return [{"name": "", "cards": [card | {"place": names[k] * (len(names) > 1)} for k, card in cards]}]
+    rows: list[Block] = [{"name": name * (len(names) > 1), "cards": []} for name in names]
+    for k, card in cards:
+        rows[k]["cards"].append(card)
+    return rows
+
+
+def _named(grid: Grid, task: int, model: int) -> Block:
+    return {"place": grid.names.tasks[task], "model": grid.names.models[model], "colour": model_colour(model)}
+
+
+def _costs(grid: Grid, *cell: int) -> Block:
+    price, latency = grid.prices[cell], grid.names.latencies[cell]
+    said = [
+        ("no price" if np.isnan(price) else f"price {amount(price)}") * grid.is_priced,
+        "" if np.isnan(latency) else seconds(latency),
+    ]
+    return {"costs": " · ".join(filter(None, said))}
+
+
+def _card(grid: Grid, choice: Choice, failures: Sequence[Failures]) -> Block:
+    """A choice with no scores of its own is fainter, and is not called sure."""
+    k, t, m = here = choice[:3]
+    scale, score, lacking = grid.estimates.scale, grid.estimates.cells.at(*here), basis(grid.counts, *here)
+    sure = float(grid.sureness[here])
+    if grid.forced[k, t]:
+        label = "no other choice" + (f"; score {lacking.label}" if lacking else "")
+    else:
+        label = lacking.label if lacking else f"{percent(sure)} sure"
+    remarks = _alternatives(grid, choice)
+    for it in failures:
+        if failed := int(it.failed[here]):
+            remarks.append(line(f"Failed “{it.criterion}” on {failed:,} of {it.scored[here]:,}", "warn"))
+        elif it.scored[here]:
+            remarks.append(line(f"Passed “{it.criterion}” on {it.scored[here]:,} of {it.scored[here]:,}"))
+    return (
+        _named(grid, t, m)
+        | _costs(grid, *here)
+        | {
+            "score": number(score.value, scale),
+            "interval": span(score, scale),
+            "label": label,
+            "sure": 0 if lacking else round(sure, 2),
+            "backed": not lacking,
+            "hint": lacking.words if lacking else f"{counted(int(grid.counts[here]), 'output')} scored",
+            "remarks": remarks,
+        }
+    )
+
+
+def _alternatives(grid: Grid, choice: Choice) -> list[Block]:
+    k, t, m, runner_up, held_back, cheaper = choice
+
+    def named(model: int) -> str:
+        lacking = basis(grid.counts, k, t, model)
+        score = number(grid.estimates.cells.value[k, t, model], grid.estimates.scale)
+        return f"{grid.names.models[model]} ({score}{f', {lacking.label}' if lacking else ''})"
+
+    said = []
+    if runner_up is not None and held_back:
+        said.append(line(f"{named(runner_up)} looks better, but {_HELD_BACK[held_back]}", "limit"))
+    elif runner_up is not None and runner_up != cheaper:
+        said.append(line(f"Next: {named(runner_up)}"))
+    if cheaper is not None:
+        saving = against(grid.prices[k, t, cheaper], grid.prices[k, t, m])
+        said.append(line(f"{named(cheaper)} looks about as good, and costs {saving}", "good"))
+    return said
+
+
+def _against_one_model(grid: Grid) -> str:
+    if (single := grid.best_single_model()) is None:
+        return ""
+    scale, name = grid.estimates.scale, grid.names.models[single.model]
+    if grid.chosen.sum() == 1:
+        ours, other = grid.names.models[grid.chosen.argmax()], name
+    else:
+        ours = "This assignment"
+        other = f"using the {'best' if single.is_best else 'next best'} single model, {name}, for everything"
+    value, low, high = single.lead
+    gap = single.lead if value >= 0 else Interval(-value, -high, -low)
+    if float(size := number(gap.value, scale)):
+        said = f"{ours} scores {size} points {'more' if value > 0 else 'less'} ({likely(gap, scale)}) than {other}"
+    else:
+        said = f"{ours} scores the same (give or take {number(gap.high, scale)}) as {other}"
+    if grid.is_priced and not np.isnan(grid.prices[single.cells | grid.chosen]).any():
+        price = grid.price(grid.chosen)
+        said += f", and costs {against(price, single.price)} ({amount(price)} against {amount(single.price)})"
+    lacking = caveat(bases(grid.counts, single.cells & ~grid.chosen))
+    barred = " The limits do not allow that." * (not single.allowed)
+    return f"{said}.{barred}" + f" That model's score is {lacking}." * bool(lacking)
+
+
+def _bargains(grid: Grid) -> str:
+    if not (found := sum(choice.cheaper is not None for choice in grid.choices)):
+        return ""
+    where = f"In {found:,} of the {len(grid.choices):,} choices, a" if len(grid.choices) > 1 else "A"
+    target = points(grid.settings.tolerance, grid.settings.scale.step)
+    return (
+        f"{where} cheaper model looks within the target of {target} points of the chosen one. "
+        + "The promise does not cover a swap"
+        + ("." if grid.settings.trade_off else ": set a trade-off to let price count.")
+    )

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from iwsd_core.charts.phrases import likely, number
 from iwsd_core.charts.style import (
     ROW_HEIGHT,
     Figure,
@@ -17,54 +18,70 @@ from iwsd_core.charts.style import (
 from iwsd_core.errors import counted
 from iwsd_core.study.views.borrowing import bases, basis, caveat, key_to
 from iwsd_core.study.views.decision import DecisionView
+from iwsd_core.study.views.grid import Grid
 
-_SPREADS = 1.96  # either side of the mean, for a 95% interval
+_LEGEND = (
+    "Each model's mean score with its 95% interval. A star marks the chosen one, which limits or prices can "
+    "keep from being the highest."
+)
 
 
 def depth(study: DecisionView, k: int) -> dict[str, Any]:
-    tasks = np.flatnonzero(study.present[k].any(axis=1)).tolist()
-    return {
-        "category": k,
+    """With one category and one task, the table of models has drawn it all, and only the outputs are left."""
+    grid = study.grid
+    present, is_alone = grid.estimates.present[k], grid.seats.size == 1
+    tasks = np.flatnonzero(present.any(axis=1)).tolist()
+    # The outputs open on a cell with scores, and a chosen one if there is one.
+    appeal = (2 * (grid.counts[k] > 0) + grid.chosen[k] + 1) * present
+    drawn = {
+        "title": "One category in depth" if len(study.categories) > 1 else "Each task in depth",
         "about": _runner_up(study, k),
-        "note": key_to(bases(study.counts, study.present[k], k)),
-        "figures": [_task_figure(study, k, t) for t in tasks],
-        "cells": {t: np.flatnonzero(study.present[k, t]).tolist() for t in tasks},
+        "legend": _LEGEND,
+        "note": key_to(bases(grid.counts, present, k)),
+        "figures": [_task_figure(grid, k, t) for t in tasks],
+    }
+    return ({"figures": []} if is_alone else drawn) | {
+        "category": k,
+        "cells": {t: np.flatnonzero(present[t]).tolist() for t in tasks},
+        "first": {"task": int(appeal.max(axis=1).argmax()), "models": appeal.argmax(axis=1).tolist()},
     }
 
 
 def _runner_up(study: DecisionView, k: int) -> str:
+    grid = study.grid
     for table, share in study.contenders(k)[:1]:
-        chosen = study.assignment[k]
-        behind = (study.mean[k][chosen].sum() - study.mean[k][table].sum()) / chosen.sum()
-        apart = f"{abs(behind) * study.scale.step:.{1 if study.scale.step >= 10 else 2}f}"
+        chosen, mean = grid.chosen[k], grid.setup.objective(grid.estimates.mean)[k]
+        behind = (mean[chosen].sum() - mean[table].sum()) / chosen.sum()
+        apart = number(abs(behind) * study.scale.step, study.scale)
         looks = (
             f"{apart} points per task {'worse' if behind >= 0 else 'better'}"
             if float(apart)
             else "just as good"
         )
-        lacking = caveat(bases(study.counts, table != chosen, k))
+        looks += " with price counted" * bool(grid.settings.trade_off)
+        lacking = caveat(bases(grid.counts, table != chosen, k))
         return (
             f"Runner-up: {'; '.join(study.changes(k, table))}. It looks {looks}, "
             f"and its chance of being the best is {percent(share)}."
         ) + f" That is {lacking}: not all of the models compared have scores here." * bool(lacking)
-    lacking = caveat(bases(study.counts, study.present[k], k))
+    lacking = caveat(bases(grid.counts, grid.estimates.present[k], k))
     return "There is no runner-up: no other assignment has a real chance here." + (
-        f" That is {lacking}: not all models have scores here." * bool(lacking and not study.forced[k].all())
+        f" That is {lacking}: not all models have scores here." * bool(lacking and not grid.forced[k].all())
     )
 
 
-def _task_figure(study: DecisionView, k: int, t: int) -> Figure:
-    models = np.flatnonzero(study.present[k, t])
-    mean, reach = study.mean[k, t, models], _SPREADS * study.spread[k, t, models]
-    low, middle, high = (study.scale.from_points(mean + side * reach).round(3) for side in (-1, 0, 1))
-    chosen, counts = study.assignment[k, t, models], study.counts[k, t, models]
-    names = [study.models[m] for m in models]
-    lacks = [basis(study.counts, k, t, m) for m in models.tolist()]
+def _task_figure(grid: Grid, k: int, t: int) -> Figure:
+    estimates, scale, task = grid.estimates, grid.estimates.scale, grid.names.tasks[t]
+    models = np.flatnonzero(estimates.present[k, t])
+    middle, low, high = (side[k, t, models].round(3) for side in estimates.cells)
+    chosen, counts = grid.chosen[k, t, models], grid.counts[k, t, models]
+    names = [grid.names.models[m] for m in models]
+    lacks = [basis(grid.counts, k, t, m) for m in models.tolist()]
     said = [
-        f"{name}{' (chosen)' * bool(pick)}: {b:.2f}, likely {a:.2f} to {c:.2f}\n"
+        f"{name}{' (chosen)' * bool(pick)}: {number(mean, scale)}, {likely(estimates.cells.at(k, t, m), scale)}\n"
         + (lacking.words if lacking else f"{counted(int(count), 'output')} scored")
-        for name, pick, a, b, c, count, lacking in zip(
-            names, chosen, low, middle, high, counts, lacks, strict=True
+        for m, name, pick, mean, count, lacking in zip(
+            models, names, chosen, middle, counts, lacks, strict=True
         )
     ]
     tallies = [
@@ -79,7 +96,7 @@ def _task_figure(study: DecisionView, k: int, t: int) -> Figure:
             "width": 0.24,
         },
         "marker": {
-            "color": [model_colour(m, 0.45 if study.counts[k, t, m] else 0.18) for m in models],
+            "color": [model_colour(m, 0.45 if grid.counts[k, t, m] else 0.18) for m in models],
             "line": {"width": 0},
         },
         "hoverinfo": "skip",
@@ -101,11 +118,11 @@ def _task_figure(study: DecisionView, k: int, t: int) -> Figure:
     tally = {"type": "scatter", "x": [], "y": [], "yaxis": "y2"}
     return figure(
         f"task-{t}",
-        study.tasks[t],
+        task,
         [intervals, dots, tally],
         ROW_HEIGHT * len(models) + 56,
-        f"{study.tasks[t]}. {'. '.join(said)}",
-        xaxis=axis(range=list(study.scale), tickvals=study.scale.levels),
+        f"{task}. {'. '.join(said)}",
+        xaxis=axis(range=list(scale), tickvals=scale.levels),
         yaxis=name_axis(names),
         yaxis2=name_axis(tallies, side="right", overlaying="y", tickfont={"size": 11}),
-    ) | {"widths": [0, 760]}
+    ) | {"widest": 760}

@@ -12,11 +12,24 @@ from iwsd_core.study.views.decision import DecisionView
 def directional_figures(study: DecisionView) -> list[Figure]:
     history, height = study.history, ROW_HEIGHT * len(study.categories) + 60
     next_up = []
-    if study.state in ("running", "paused") and len(study.categories) > 1:
-        next_up = [_bars(study, "next", "Chance of being scored next", study.probabilities, ".0%", "chance")]
+    if study.status.state in ("running", "paused") and len(study.categories) > 1:
+        next_up = [
+            _bars(
+                study,
+                "next",
+                "Chance of being scored next",
+                study.by_category("probability"),
+                ".0%",
+                "chance",
+            )
+        ]
     known = history.uncertainty.any(axis=1)  # a pilot has no hypotheses to disagree
     if not known.any():
         return next_up
+    uncertainty, unit = study.by_category("uncertainty"), "disagreement between hypotheses"
+    now = _bars(study, "now", "Directional uncertainty", uncertainty, _decimals(uncertainty), unit)
+    if known.sum() < 2:
+        return [now, *next_up]
     past = history.uncertainty[known].T.round(5)
     few_ticks: dict[str, Any] = {"tickvals": history.scores} if len(history.scores) < 3 else {}
     over_time = {
@@ -31,14 +44,7 @@ def directional_figures(study: DecisionView) -> list[Figure]:
         "hovertemplate": "%{z} after %{x} scores<extra></extra>",
     }
     return [
-        _bars(
-            study,
-            "now",
-            "Directional uncertainty",
-            study.uncertainty,
-            _decimals(study.uncertainty),
-            "disagreement between hypotheses",
-        ),
+        now,
         figure(
             "past",
             "Over time (fainter is more settled)",

@@ -2,16 +2,16 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
+from iwsd_core.charts.phrases import in_a_row
 from iwsd_core.errors import counted, listing
-from iwsd_core.study.views.decision import DecisionView
-from iwsd_core.wording import points, promise
+from iwsd_core.study.criteria import OVERALL, folded
+from iwsd_core.study.settings import Settings
+from iwsd_core.study.status_text import promise_of, still_missing
+from iwsd_core.study.views.decision import DecisionView, Standing
+from iwsd_core.wording import points
 
-_MOST_NAMED = 3
 
-
-class _Headline(NamedTuple):
+class Answer(NamedTuple):
     tone: str  # picks a colour
     lead: str  # the short answer
     text: str  # the reason
@@ -19,112 +19,93 @@ class _Headline(NamedTuple):
 
 
 def headline(study: DecisionView) -> dict[str, str]:
-    kind = "simulated score" if study.simulated else "score"
+    status, outputs = study.status, len(study.grid.names.ids)
+    kind = "simulated score" if status.simulated else "score"
     facts = [
-        counted(study.scores, kind) + f" by {counted(study.evaluators, 'evaluator')}" * bool(study.scores),
-        f"{study.scored:,} of {counted(study.outputs, 'output')} scored"
+        counted(status.scores, kind) + f" by {counted(study.evaluators, 'evaluator')}" * bool(status.scores),
+        f"{study.scored:,} of {counted(outputs, 'output')} scored"
         + f" ({study.shared:,} by sharing an identical one's score)" * bool(study.shared),
         f"scale {study.scale.low:g}–{study.scale.high:g}",
+        _judged_on(study.grid.settings),
     ]
-    return _answer(study)._asdict() | {"facts": " · ".join(facts)}
+    return answer(study)._asdict() | {"facts": " · ".join(filter(None, facts))}
 
 
 def nobody_may(uncovered: list[str]) -> str:
     return f"Nobody may score {listing(uncovered, 3)}. On Team, widen a limit or a quota, or invite someone."
 
 
-def _answer(study: DecisionView) -> _Headline:
-    if study.state == "paused":
-        return _Headline(
-            "idle", "Paused.", f"Evaluators get no outputs until it is resumed. {_standing(study)}"
-        )
-    if study.state == "done":
+def answer(study: Standing) -> Answer:
+    status, standing = study.status, _standing(study)
+    if status.state == "paused":
+        return Answer("idle", "Paused.", f"Evaluators get no outputs until it is resumed. {standing}")
+    if status.state == "done":
         return _done(study)
-    if study.state == "exhausted":
+    if status.state == "exhausted":
         return _exhausted(study)
-    if study.bound is None:
+    if status.bound is None:
         start = (
-            "Press Play." if study.simulated else "Give the first ones on Score, or invite people on Team."
+            "Press Play." if status.simulated else "Give the first ones on Score, or invite people on Team."
         )
-        return _Headline("idle", "Not yet: there are no scores.", start, study.outlook)
+        return Answer("idle", "Not yet: there are no scores.", start, status.outlook)
     if study.uncovered:
-        return _Headline(
-            "warn", "Not yet: some work has no evaluator.", _standing(study), nobody_may(study.uncovered)
-        )
-    if _lacks_only_evidence(study):
-        return _Headline("busy", "Not yet: some scores are still needed.", _standing(study))
-    if study.outlook:  # which names the target
-        return _Headline("busy", "Not yet: keep scoring.", _promise(study, study.bound), study.outlook)
-    return _Headline("busy", "Not yet: keep scoring.", _standing(study), _papers_outlook(study))
+        return Answer("warn", "Not yet: some work has no evaluator.", standing, nobody_may(study.uncovered))
+    if still_missing(status):
+        return Answer("busy", "Not yet: some scores are still needed.", standing)
+    if status.outlook:  # which names the target
+        return Answer("busy", "Not yet: keep scoring.", promise_of(status, study.scale.step), status.outlook)
+    return Answer("busy", "Not yet: keep scoring.", standing, _papers_outlook(study))
 
 
-def _done(study: DecisionView) -> _Headline:
-    if study.bound is None:
+def _judged_on(settings: Settings) -> str:
+    names = [criterion.name for criterion in settings.criteria] or [settings.criterion]
+    return "" if list(map(folded, names)) == [OVERALL] else f"judged on {in_a_row(names, 6)}"
+
+
+def _done(study: Standing) -> Answer:
+    if study.status.bound is None:
         cause = "The hypotheses given" if study.hypothesis_list else "The outputs and limits"
-        return _Headline("good", "No scores are needed.", f"{cause} leave only one assignment.")
-    if study.hypothesis_list and study.bound > study.tolerance:
+        return Answer("good", "No scores are needed.", f"{cause} leave only one assignment.")
+    if study.hypothesis_list and study.status.bound > study.status.tolerance:
         rule = (
             "The hypotheses left all agree. That picks the best of their list, not always the best there is."
         )
-        return _Headline("warn", "The paper's rule says stop.", f"{rule} {_standing(study)}")
-    return _Headline("good", "Yes, you can stop.", _standing(study))
+        return Answer("warn", "The paper's rule says stop.", f"{rule} {_standing(study)}")
+    return Answer("good", "Yes, you can stop.", _standing(study))
 
 
-def _exhausted(study: DecisionView) -> _Headline:
-    if study.bound is None:
-        return _Headline(
+def _exhausted(study: Standing) -> Answer:
+    status, standing = study.status, _standing(study)
+    if status.bound is None:
+        return Answer(
             "warn", "There is nothing left to score.", "Every output was skipped.", "Add more texts."
         )
-    if not study.tolerance:
-        return _Headline("good", "There is nothing left to score.", _standing(study))
-    if _lacks_only_evidence(study):
+    if still_missing(status):
         remedy = "Those outputs were skipped. Add more texts, or invite someone who can judge them."
-        return _Headline("warn", "The outputs ran out with scores still needed.", _standing(study), remedy)
-    if study.bound <= study.tolerance:  # the paper's methods do not stop during their pilot
-        return _Headline("good", "There is nothing left to score.", _standing(study))
+        return Answer("warn", "The outputs ran out with scores still needed.", standing, remedy)
+    if not status.tolerance or status.bound <= status.tolerance:  # the paper's methods do not stop in a pilot
+        return Answer("good", "There is nothing left to score.", standing)
     lead = "The outputs ran out before the target."
-    if study.outlook:
-        return _Headline(
-            "warn", lead, f"{_promise(study, study.bound)} Accept that, or add texts.", study.outlook
+    if status.outlook:
+        return Answer(
+            "warn", lead, f"{promise_of(status, study.scale.step)} Accept that, or add texts.", status.outlook
         )
-    bounds = np.where(study.weights > 0, study.category_bounds, 0)
-    order = np.argsort(-bounds)
-    needy = [study.categories[k] for k in order if bounds[k] > study.tolerance or k == order[0]]
-    where = f" in {listing(needy, 6)}" * (len(study.categories) > 1)
-    return _Headline("warn", lead, _standing(study), f"Add more texts{where}.")
+    categories = zip(status.categories.items(), study.weights, strict=True)
+    bounds = {name: (category.bound or 0) * (weight > 0) for (name, category), weight in categories}
+    first, *rest = sorted(bounds, key=lambda name: -bounds[name])
+    needy = [first, *(name for name in rest if bounds[name] > status.tolerance)]
+    return Answer("warn", lead, standing, f"Add more texts{f' in {listing(needy, 6)}' * bool(rest)}.")
 
 
-def _lacks_only_evidence(study: DecisionView) -> bool:
-    within = study.bound is not None and study.tolerance > 0 and study.bound <= study.tolerance
-    return within and bool(study.missing.any())
-
-
-def _promise(study: DecisionView, bound: float) -> str:
-    return promise(bound, study.confidence, study.each_category, len(study.categories), study.scale.step)
-
-
-def _standing(study: DecisionView) -> str:
-    if study.bound is None:
+def _standing(study: Standing) -> str:
+    status, step = study.status, study.scale.step
+    if status.bound is None:
         return "There are no scores yet."
-    target = points(study.tolerance, study.scale.step)
-    if _lacks_only_evidence(study):
-        return f"The target of {target} looks met, but that counts only once people have scored {_missing(study)}."
-    return f"{_promise(study, study.bound)} {f'The target is {target}' if study.tolerance else 'No target is set'}."
+    target = f"The target is {points(status.tolerance, step)}" if status.tolerance else "No target is set"
+    return still_missing(status, step) or f"{promise_of(status, step)} {target}."
 
 
-def _missing(study: DecisionView) -> str:
-    """The cells that need a score, leaving out the names that a study has only one of."""
-    places = [
-        listing([study.models[m] for m in np.flatnonzero(study.missing[k, t])], _MOST_NAMED)
-        + f" on '{study.tasks[t]}'" * (len(study.tasks) > 1)
-        + f" in '{study.categories[k]}'" * (len(study.categories) > 1)
-        for k, t in np.argwhere(study.missing.any(axis=2))
-    ]
-    rest = len(places) - _MOST_NAMED
-    return "; ".join(places[:_MOST_NAMED]) + f"; and models in {counted(rest, 'more place')}" * (rest > 0)
-
-
-def _papers_outlook(study: DecisionView) -> str:
+def _papers_outlook(study: Standing) -> str:
     if study.hypothesis_list is None:
         return ""
     if study.hypothesis_list.in_pilot:

@@ -13,8 +13,9 @@ from iwsd_core.charts.style import (
     percent,
     plain,
 )
+from iwsd_core.methods.base import HypothesisList
 from iwsd_core.study.views.borrowing import bases, caveat
-from iwsd_core.study.views.decision import DecisionView, HypothesisList
+from iwsd_core.study.views.decision import DecisionView
 
 _RIVALS_SHOWN = 5
 _RIVAL, _REST = "rgba(138,144,154,0.55)", "rgba(138,144,154,0.2)"
@@ -28,7 +29,7 @@ def shares_figure(study: DecisionView) -> Figure:
     for k, category in enumerate(study.categories):
         rivals = study.contenders(k)
         start = 1 - sum(share for _, share in rivals)
-        lacking = caveat(bases(study.counts, study.grid.open_choices[k], k))
+        lacking = caveat(bases(study.grid.counts, study.grid.open_choices[k], k))
         said = f"{category}: the current assignment, {percent(start)}" + f", {lacking}" * bool(lacking)
         pieces.append((k, 0.0, start, _FAINT_LEADER if lacking else _LEADER, "current", said))
         for table, share in rivals[:_RIVALS_SHOWN]:

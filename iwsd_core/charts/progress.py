@@ -29,13 +29,16 @@ def category_figures(study: DecisionView) -> list[Figure]:
 
 
 def _bounds_now(study: DecisionView) -> Figure:
-    bounds, target = study.category_bounds * study.scale.step, study.tolerance * study.scale.step
+    in_points = study.by_category("bound")
+    bounds, target = in_points * study.scale.step, study.status.tolerance * study.scale.step
     written, said, colours = [], [], []
     for k, name in enumerate(study.categories):
-        lost = points(study.category_bounds[k], study.scale.step, round_up=True)
-        chosen = bases(study.counts, study.grid.open_choices[k], k)
-        unscored = chosen[0] if chosen and not study.counts[k].any() else None
-        remark = (unscored and unscored.label) if study.weights[k] or study.each_category else "no weight"
+        lost = points(in_points[k], study.scale.step, round_up=True)
+        chosen = bases(study.grid.counts, study.grid.open_choices[k], k)
+        unscored = chosen[0] if chosen and not study.grid.counts[k].any() else None
+        remark = (
+            (unscored and unscored.label) if study.weights[k] or study.status.each_category else "no weight"
+        )
         written.append(f"{lost} ({remark})" if remark else lost)
         said.append(
             ", ".join(filter(None, [f"{name}: loses at most {lost} points per task", caveat(chosen)]))
@@ -75,9 +78,9 @@ def _bounds_over_time(study: DecisionView) -> Figure:
     history = study.history
     past = history.category_bounds.T
     # By ratio, or the first scores' bounds would leave all later ones equally pale.
-    least = max(past.min(), study.tolerance, 1e-3)
+    least = max(past.min(), study.status.tolerance, 1e-3)
     above = np.log(np.maximum(past / least, 1))
-    within = (past <= study.tolerance) & (study.tolerance > 0) & history.scored.T
+    within = (past <= study.status.tolerance) & (study.status.tolerance > 0) & history.scored.T
     shades = np.where(within, 0, 0.1 + 0.9 * above / (above.max() or 1))
     green, pale = "rgba(26,158,116,0.75)", "rgba(47,127,209,0.12)"
     # A stripe runs from the checkpoint before to its own, so that none reaches past the present.
@@ -108,7 +111,7 @@ def _bounds_over_time(study: DecisionView) -> Figure:
 
 
 def convergence_figure(study: DecisionView) -> Figure:
-    history, target = study.history, study.tolerance * study.scale.step
+    history, target = study.history, study.status.tolerance * study.scale.step
     line = {
         **{"type": "scatter", "mode": "lines+markers" if len(history.scores) < 15 else "lines"},
         **{"x": history.scores, "y": (history.bound * study.scale.step).round(4).tolist()},
@@ -130,7 +133,7 @@ def convergence_figure(study: DecisionView) -> Figure:
         "",
         [line],
         300,
-        f"The most that may be lost went from {first} to {last} points over {study.scores} scores.",
+        f"The most that may be lost went from {first} to {last} points over {study.status.scores} scores.",
         xaxis=_scores_axis(study),
         yaxis=axis(_LOST, rangemode="tozero", ticklabelstandoff=8),
         shapes=[target_line] if target else [],
@@ -138,9 +141,9 @@ def convergence_figure(study: DecisionView) -> Figure:
 
 
 def _target(study: DecisionView) -> str:
-    return f"target {points(study.tolerance, study.scale.step)}"
+    return f"target {points(study.status.tolerance, study.scale.step)}"
 
 
 def _scores_axis(study: DecisionView, **more: Any) -> dict[str, Any]:
-    whole_numbers = {"dtick": 1} if study.scores < 6 else {}
+    whole_numbers = {"dtick": 1} if study.status.scores < 6 else {}
     return axis(study.scores_title, rangemode="tozero", **whole_numbers, **more)

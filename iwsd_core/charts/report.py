@@ -8,6 +8,8 @@ from pathlib import Path
 
 from iwsd_core.charts.board import board
 from iwsd_core.charts.depth import depth
+from iwsd_core.charts.scoring import disagreement_notices, scoring_part
+from iwsd_core.study.team.agreement import Agreement
 from iwsd_core.study.views.decision import DecisionView
 
 ASSETS = Path(__file__).with_name("assets")
@@ -39,13 +41,16 @@ show(0);
 """
 
 
-def report_html(study: DecisionView) -> str:
-    depths = [depth(study, k) for k in range(len(study.categories))] if study.scores else []
+def report_html(study: DecisionView, agreed: Agreement) -> str:
+    depths = [depth(study, k) for k in range(len(study.categories))] if study.status.scores else []
+    whole = board(study)
+    whole["notices"] += disagreement_notices(agreed)
+    whole["details"].insert(0, scoring_part(study, agreed))
     return _PAGE.format(
         title=html.escape(study.title),
         day=datetime.now(UTC).date(),
         css=(ASSETS / "board.css").read_text(encoding="utf-8"),
         plotly=PLOTLY_JS.read_text(encoding="utf-8"),
         script=(ASSETS / "board.js").read_text(encoding="utf-8"),
-        data=json.dumps({"board": board(study), "depths": depths}).replace("<", "\\u003c"),
+        data=json.dumps({"board": whole, "depths": depths}).replace("<", "\\u003c"),
     )

@@ -158,6 +158,12 @@ method_options = stacked(
     click.option(
         "--tolerance", type=float, help="Stop at this bound, in points of 1-5 (0.1). 0 never stops."
     ),
+    click.option(
+        "--trade-off",
+        type=float,
+        metavar="POINTS",
+        help="Let price count: the points of 1-5 that the dearest price is worth (0).",
+    ),
     click.option("--confidence", type=float, help="How sure the bound must be (0.95)."),
     click.option(
         "--each-category/--no-each-category",

@@ -71,6 +71,9 @@ def deliver(result: "Result", out: Path) -> None:
 @click.option("--pilot", type=int, help="For the paper's methods: items a category in the pilot (3).")
 @click.option("--r0", type=float, help="For the paper's methods: the initial slack.")
 @click.option("--workers", type=int, help="Processes to use; one a core unless given.")
+@click.option(
+    "--rubric", type=options.PATH, metavar="FILE", help="Criteria with their weights, as for a study."
+)
 @seed_option
 @out_option
 @options.limit_options
@@ -81,6 +84,7 @@ def command(
     files: tuple[Path, ...],
     methods: tuple[str, ...],
     max_scores: int | None,
+    rubric: Path | None,
     out: Path,
     limits: Limits,
     scale: tuple[float, float],
@@ -95,8 +99,12 @@ def command(
 
     from iwsd_core.lab.population import Population
     from iwsd_core.lab.replaying import replay
+    from iwsd_core.study.rubric_file import read_rubric
 
-    population = Population.read(files, read, scale) if files else Population.simulated(rest["seed"] or 0)
+    criteria = read_rubric(rubric).get("criteria") if rubric else None
+    population = (
+        Population.read(files, read, scale, criteria) if files else Population.simulated(rest["seed"] or 0)
+    )
     limits = replace(limits, capacities=limits.capacities or population.limits.capacities)
     chosen = options.given({"methods": methods or None, "budget": max_scores, **rest})
     with progress_bar("runs") as progress:

@@ -6,7 +6,7 @@ import click
 
 from iwsd_core.cli import options
 from iwsd_core.cli.terminal import printable
-from iwsd_core.wording import points
+from iwsd_core.wording import amount, points
 
 if TYPE_CHECKING:
     from iwsd_core.study.status import Status
@@ -38,6 +38,9 @@ def _lines(status: "Status") -> Iterator[str]:
     if status.bound is None and status.state != "done":
         yield "There are no scores yet, so there is no assignment to show."
         return
+    if status.score is not None:
+        price = "" if status.price is None else f" One text's tasks cost {amount(status.price)}."
+        yield f"The assignment's expected score is {status.score:.2f}, on the study's scale.{price}"
     for category, tasks in status.assignment.items():
         bound = status.categories[category].bound
         yield f"\n{category}" + ("" if bound is None else f"  (bound {points(bound, round_up=True)})")

@@ -3,14 +3,17 @@
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import combinations
+from typing import Literal
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, linear_sum_assignment, milp
 
 from iwsd_core.arrays import Bools, Floats
 from iwsd_core.decision.beam import beam_search
-from iwsd_core.decision.limits import Limits
+from iwsd_core.decision.limits import GIVE_PRICES, Limits
 from iwsd_core.errors import Message, Option, StudyError, listing
+
+Obstacle = Literal["ruled out", "capacity", "group", "budget"]
 
 MOST_LISTED = 5000  # assignments; past this they are not listed
 _FEW = 1000  # assignments; up to this, one matrix product is quicker than matching
@@ -23,9 +26,17 @@ class Assignment:
     """A `Problem` over 0/1 vectors `w[task * len(models) + model]`.
 
     `present[task, model]` says which pairs have outputs. A task with none is left out.
+    `costs[task, model]` are measured prices, for limits that name none.
     """
 
-    def __init__(self, tasks: Sequence[str], models: Sequence[str], present: Bools, limits: Limits) -> None:
+    def __init__(
+        self,
+        tasks: Sequence[str],
+        models: Sequence[str],
+        present: Bools,
+        limits: Limits,
+        costs: Floats | None = None,
+    ) -> None:
         self.tasks, self.models, self.limits = list(tasks), list(models), limits
         self.present = present
         self.allowed = present.copy()
@@ -35,17 +46,17 @@ class Assignment:
         # A task's demand cannot outrun the table: one with a single model simply gets it.
         self.demand = np.where(present.sum(axis=1) <= 1, present.sum(axis=1), wanted)
         self.capacity = np.array([min(int(limits.capacities.get(m, len(tasks))), len(tasks)) for m in models])
-        self.prices = np.array([float(limits.prices.get(model, 0)) for model in models])
-        # Side limits: `rows @ (tasks per model) <= caps`.
-        sides = [(np.isin(self.models, list(members)) * 1.0, float(cap)) for members, cap in limits.groups]
+        named = [limits.prices.get(model, 0) for model in models]
+        prices = named if limits.prices or costs is None else np.nan_to_num(costs)
+        self._prices = np.broadcast_to(np.array(prices, dtype=float), present.shape).ravel()
+        # Capacities, then the side limits (groups and the budget): `_rows @ choice <= _caps`.
+        loads = np.tile(np.eye(len(models)), len(tasks))
+        sides = [(np.isin(self.models, list(members)) @ loads, float(cap)) for members, cap in limits.groups]
         if limits.budget is not None:
-            unit = self.prices.max() or 1.0  # keeps tiny prices clear of the solvers' tolerances
-            sides.append((self.prices / unit, limits.budget / unit))
-        self._side_rows = np.array([row for row, _ in sides]).reshape(len(sides), len(models))
+            unit = self._prices.max() or 1.0  # keeps tiny prices clear of the solvers' tolerances
+            sides.append((self._prices / unit, limits.budget / unit))
         self._side_caps = np.array([cap for _, cap in sides])
-        # Capacities and side limits together: `_rows @ (choice @ _loading) <= _caps`.
-        self._loading = np.tile(np.eye(len(models)), len(tasks)).T
-        self._rows = np.vstack([np.eye(len(models)), self._side_rows])
+        self._rows = np.vstack([loads, *(row for row, _ in sides)])
         self._caps = np.concatenate([self.capacity, self._side_caps])
         # Far below any real difference, yet above rounding: it settles ties alike in every solver.
         self._tie_break = _NUDGE * np.random.default_rng(0).random(present.size)
@@ -89,23 +100,33 @@ class Assignment:
                 )
             )
 
+    def obstacle(self, table: Bools) -> Obstacle | None:
+        """The first kind of limit that `table[task, model]` goes past. Demands are not checked."""
+        if (table > self.allowed).any():
+            return "ruled out"
+        passed = np.flatnonzero(self._rows @ table.ravel() > self._caps + _SLACK) - len(self.models)
+        if not len(passed):
+            return None
+        return "capacity" if passed[0] < 0 else "group" if passed[0] < len(self.limits.groups) else "budget"
+
     def least_price(self) -> float:
         """The price of the cheapest assignment within every limit but the budget."""
         cheapest = self._least_priced()
         assert cheapest is not None
-        return float(cheapest @ self._loading @ self.prices)
+        return float(cheapest @ self._prices)
 
     @cached_property
     def vertices(self) -> Floats | None:
         tasks, models = self.allowed.shape
         partial = np.zeros((1, tasks, models), dtype=np.int8)
+        rows, limit = self._rows.T.reshape(tasks, models, -1), self._caps + _SLACK
         for task in np.flatnonzero(self.demand):
-            options = np.flatnonzero(self.allowed[task])
+            options, used = np.flatnonzero(self.allowed[task]), np.tensordot(partial, rows)
             grown, total = [], 0
             for chosen in combinations(options, self.demand[task]):
                 more = partial.copy()
                 more[:, task, chosen] = 1
-                grown.append(more[(more.sum(axis=1) @ self._rows.T <= self._caps + _SLACK).all(axis=1)])
+                grown.append(more[(used + rows[task, list(chosen)].sum(axis=0) <= limit).all(axis=1)])
                 total += len(grown[-1])
                 if total > 4 * MOST_LISTED:
                     return None
@@ -140,9 +161,9 @@ class Assignment:
         return [*relaxed, self._programs] if exact else [*relaxed, self._beam, self._programs]
 
     def _feasible(self, choices: Floats) -> Bools:
-        load = choices @ self._loading
-        within = (load @ self._rows.T <= self._caps + _SLACK).all(axis=1)
-        return within & (load.sum(axis=1) == self.demand.sum())
+        used = choices @ self._rows.T
+        within = (used <= self._caps + _SLACK).all(axis=1)
+        return within & (used[:, : len(self.models)].sum(axis=1) == self.demand.sum())
 
     def _tables(self, costs: Floats) -> Floats:
         return np.where(self.allowed, costs.reshape(-1, *self.allowed.shape), np.inf)
@@ -167,7 +188,8 @@ class Assignment:
         return best.reshape(len(best), -1)
 
     def _beam(self, costs: Floats) -> Floats:
-        best = beam_search(self._tables(costs), self.demand, self._rows, self._caps + _SLACK)
+        rows = self._rows.reshape(-1, *self.allowed.shape)
+        best = beam_search(self._tables(costs), self.demand, rows, self._caps + _SLACK)
         return best.reshape(costs.shape)
 
     def _programs(self, costs: Floats) -> Floats:
@@ -201,25 +223,23 @@ class Assignment:
         return choice if choice is not None and self._keeps(choice, sides) else None
 
     def _least_priced(self) -> Floats | None:
-        prices = np.tile(self.prices, len(self.tasks))
-        return self._program(prices / (prices.max() or 1.0), sides=len(self.limits.groups))
+        return self._program(self._prices / (self._prices.max() or 1.0), sides=len(self.limits.groups))
 
     def _keeps(self, choice: Floats, sides: int) -> bool:
         table, limits = choice.reshape(self.allowed.shape), len(self.models) + sides
-        within = self._rows[:limits] @ table.sum(axis=0) <= self._caps[:limits] + _SLACK
+        within = self._rows[:limits] @ choice <= self._caps[:limits] + _SLACK
         return bool(
             within.all() and (table <= self.allowed).all() and (table.sum(axis=1) == self.demand).all()
         )
 
     def _milp(self, cost: Floats, side_caps: Floats) -> Floats | None:
         tasks, models = self.allowed.shape
-        load = self._loading.T
         constraints = [
             LinearConstraint(np.repeat(np.eye(tasks), models, axis=1), self.demand, self.demand),
-            LinearConstraint(load, ub=self.capacity),
+            LinearConstraint(self._rows[:models], ub=self.capacity),
         ]
         if len(side_caps):
-            constraints.append(LinearConstraint(self._side_rows[: len(side_caps)] @ load, ub=side_caps))
+            constraints.append(LinearConstraint(self._rows[models : models + len(side_caps)], ub=side_caps))
         result = milp(
             cost,
             constraints=constraints,
@@ -231,17 +251,30 @@ class Assignment:
 
 
 def assignments(
-    categories: Sequence[str], tasks: Sequence[str], models: Sequence[str], present: Bools, limits: Limits
+    categories: Sequence[str],
+    tasks: Sequence[str],
+    models: Sequence[str],
+    present: Bools,
+    limits: Limits,
+    costs: Floats | None = None,
 ) -> list[Assignment]:
-    """One checked problem a category, from `present[category, task, model]`. Alike categories share one."""
+    """One checked problem a category, from `present[category, task, model]`. Alike categories share one.
+
+    `costs`, of the same shape and NaN where unknown, serve a budget if the limits name no prices.
+    """
     limits.check(tasks, models)
-    ragged = not (present == present[0]).all()
+    if costs is None or limits.prices or limits.budget is None:
+        costs = np.full(present.shape, np.nan)
+    if limits.budget is not None and not limits.prices and np.isnan(costs).all():
+        raise StudyError(Message("A budget needs prices. ", GIVE_PRICES))
+    kinds = [pairs.tobytes() + own.tobytes() for pairs, own in zip(present, costs, strict=True)]
+    ragged = len(set(kinds)) > 1
     made: dict[bytes, Assignment] = {}
-    for category, pairs in zip(categories, present, strict=True):
-        if pairs.tobytes() not in made:
-            made[pairs.tobytes()] = Assignment(tasks, models, pairs, limits)
-            made[pairs.tobytes()].check(f" in the category '{category}'" if ragged else "")
-    return [made[pairs.tobytes()] for pairs in present]
+    for category, kind, pairs, own in zip(categories, kinds, present, costs, strict=True):
+        if kind not in made:
+            made[kind] = Assignment(tasks, models, pairs, limits, own)
+            made[kind].check(f" in the category '{category}'" if ragged else "")
+    return [made[kind] for kind in kinds]
 
 
 def best_assignments(problems: Sequence[Assignment], means: Floats, exact: bool = True) -> Bools:

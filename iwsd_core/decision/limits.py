@@ -7,6 +7,10 @@ from numbers import Real
 
 from iwsd_core.errors import Message, Option, StudyError, counted, listing
 
+GIVE_PRICES = Message(
+    "Give each model one (", Option("price", "MODEL=AMOUNT"), "), or give the outputs a column 'cost'."
+)
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -37,14 +41,8 @@ class Limits:
             check_number(f"The price of '{model}'", price)
         if self.budget is not None:
             check_number("The budget", self.budget)
-            if not self.prices:
-                raise StudyError(
-                    Message(
-                        "A budget needs prices. Give each model one (", Option("price", "MODEL=AMOUNT"), ")."
-                    )
-                )
 
-    def in_words(self, models: Sequence[str]) -> list[str]:
+    def in_words(self) -> list[str]:
         words = [
             f"{model} takes at most {counted(int(most), 'task')}" for model, most in self.capacities.items()
         ]
@@ -54,9 +52,7 @@ class Limits:
         ]
         words += [f"{model} never does {task}" for task, model in self.ruled_out]
         if self.budget is not None:
-            free = [model for model in models if model not in self.prices]
-            unpriced = f" (no price, so free: {', '.join(free)})" if free else ""
-            words.append(f"all tasks together cost at most {self.budget:g}{unpriced}")
+            words.append(f"all tasks together cost at most {self.budget:g}")
         return words
 
 

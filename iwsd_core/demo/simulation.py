@@ -1,4 +1,4 @@
-"""A study whose evaluators are a program, drawing on the paper's table of mean scores."""
+"""A study whose evaluators and judge are a program, drawing on the paper's table of mean scores."""
 
 from itertools import product
 from pathlib import Path
@@ -8,12 +8,15 @@ import pandas as pd
 
 from iwsd_core.errors import StudyError
 from iwsd_core.formats.reading import Reading
+from iwsd_core.formats.row import ReadOptions
 from iwsd_core.lab.paper_means import CAPACITIES, CATEGORIES, MEANS, MODELS, TASKS
 from iwsd_core.study.study import Study, Ticket, create_study
 
 _ITEMS = 60  # a category
 _EVALUATORS = ("simulated evaluator 1", "simulated evaluator 2", "simulated evaluator 3")
 _CATEGORY_SPREAD, _ITEM_SPREAD, _NOISE = 0.4, 0.4, 0.8  # in points
+_JUDGE, _JUDGES_NOISE = "simulated judge", 0.5
+_FAVOURITE, _FAVOUR = "Gemma3", 1.0  # the model that the judge over-rates, and by how many points
 
 
 def create(path: Path) -> None:
@@ -22,10 +25,15 @@ def create(path: Path) -> None:
             **{"category": category, "item": f"{category} {number + 1}", "task": task, "model": model},
             "input": f"Simulated text {number + 1} ({category}).",
             "output": "Simulated: no model wrote this output.",
+            _JUDGE: _judged(category, f"{category} {number + 1}", task, model),
         }
         for category, number, task, model in product(CATEGORIES, range(_ITEMS), TASKS, MODELS)
     )
-    create_study(path, Reading(outputs), {"capacities": CAPACITIES, "seed": 0, "simulated": True})
+    create_study(
+        path,
+        Reading(outputs, ReadOptions(judges=[_JUDGE])),
+        {"capacities": CAPACITIES, "seed": 0, "simulated": True},
+    )
 
 
 def can_play(study: Study) -> bool:
@@ -58,12 +66,24 @@ def _require_simulated(study: Study) -> None:
         raise StudyError("Only the simulated demo study can be played. Make it with `iwsd demo`.")
 
 
-def _opinion(ticket: Ticket) -> float:
-    k, t, m = CATEGORIES.index(ticket.category), TASKS.index(ticket.task), MODELS.index(ticket.model)
-    score = (
+def _quality(category: str, item: str, task: str, model: str) -> float:
+    k, t, m = CATEGORIES.index(category), TASKS.index(task), MODELS.index(model)
+    return (
         MEANS[t, m]
         + np.random.default_rng([0, k, t, m]).normal(0, _CATEGORY_SPREAD)
-        + np.random.default_rng([1, t, *ticket.item.encode()]).normal(0, _ITEM_SPREAD)
-        + np.random.default_rng([2, ticket.id]).normal(0, _NOISE)
+        + np.random.default_rng([1, t, *item.encode()]).normal(0, _ITEM_SPREAD)
     )
-    return float(np.clip(np.rint(score), 1, 5))
+
+
+def _opinion(ticket: Ticket) -> float:
+    quality = _quality(ticket.category, ticket.item, ticket.task, ticket.model)
+    return _key(quality + np.random.default_rng([2, ticket.id]).normal(0, _NOISE))
+
+
+def _judged(category: str, item: str, task: str, model: str) -> float:
+    noise = np.random.default_rng([3, *f"{item}{task}{model}".encode()]).normal(0, _JUDGES_NOISE)
+    return _key(_quality(category, item, task, model) + _FAVOUR * (model == _FAVOURITE) + noise)
+
+
+def _key(points: float) -> float:
+    return float(np.clip(np.rint(points), 1, 5))

@@ -1,12 +1,11 @@
 """The criteria that a reading knows, meets and keeps."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from iwsd_core.errors import Message, Option, StudyError, listing
 from iwsd_core.formats.columns import SCORE_WORDS, fold, trimmed
 from iwsd_core.formats.report import Report
-from iwsd_core.formats.row import Row
 
 Levels = Mapping[str, Mapping[str, float]]  # for each criterion, the score of each level's label
 
@@ -97,22 +96,3 @@ class Criteria:
                     ".",
                 )
             raise StudyError(Message(f"There are no scores for the criterion '{self._wanted}'. ", remedy))
-
-
-def of_one_criterion(rows: Iterable[Row]) -> Iterator[Row]:
-    """The same rows, for a reader that can use only one criterion. Several are refused after the last row."""
-    met: dict[str, str] = {}
-    for row in rows:
-        if row.score is not None and row.criterion:
-            met.setdefault(row.criterion.casefold(), row.criterion)
-        yield row
-    criteria = list(met.values())
-    if len(criteria) > 1:
-        raise StudyError(
-            Message(
-                f"The scores are for {len(criteria)} criteria: {listing(criteria, 20)}. "
-                "Only one can be used. Choose it with ",
-                Option("criterion", "NAME"),
-                OR_NO_SCORES,
-            )
-        )

@@ -1,6 +1,6 @@
 """Experiments that need no study: replay of methods on scored data, the paper's experiments, and its bounds.
 
-It uses `decision`, `methods`, `formats` and `study.scale`.
+It uses `decision`, `methods`, `formats`, and the scales and criteria of `study`.
 """
 
 from iwsd_core.lazy import lazy_names

@@ -13,17 +13,17 @@ from iwsd_core.arrays import Floats, Ints
 from iwsd_core.decision.assignment import Assignment, assignments
 from iwsd_core.decision.limits import Limits, check_number
 from iwsd_core.errors import Message, Option, StudyError
-from iwsd_core.formats.criteria import of_one_criterion
 from iwsd_core.formats.reading import Reading, Sources
 from iwsd_core.formats.row import ReadOptions, Row
 from iwsd_core.lab import paper_means
+from iwsd_core.lab.overall_scores import OUTPUT, overall_scores
 from iwsd_core.methods.paper.labels import per_cell
 from iwsd_core.methods.setup import Pool
+from iwsd_core.study.criteria import RUBRIC, Criterion, folded, read_criteria
 from iwsd_core.study.scale import Scale
 
 LEAST_SCORED = 2  # texts a cell; with one, every draw is the truth itself
 _CELL = ["category", "task", "model"]
-_OUTPUT = ["category", "item", "task", "model"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,27 +38,50 @@ class Population:
     score_counts: Ints  # per output
     is_simulated: bool
     limits: Limits = field(default_factory=Limits)  # used where no others are given
+    costs: Floats | None = None  # each cell's mean, for a budget
+    note: str = ""  # how several criteria were combined
 
     @classmethod
     def read(
-        cls, source: Sources, options: ReadOptions | None = None, scale: tuple[float, float] = (1, 5)
+        cls,
+        source: Sources,
+        options: ReadOptions | None = None,
+        scale: tuple[float, float] = (1, 5),
+        criteria: Sequence[object] | None = None,
     ) -> Self:
-        """From a DataFrame, a path or a list of paths, in any form that a study can be made from."""
+        """From a DataFrame, a path or a list of paths, in any form that a study can be made from.
+
+        Several criteria make one overall score. They weigh alike, unless `criteria` are given as for a study.
+        """
+        known = read_criteria(criteria, Scale(*scale), RUBRIC)
         reading = Reading(source, options or ReadOptions())
-        reading.scale = scale
-        return cls.from_rows(of_one_criterion(reading), scale)
+        reading.scale, reading.criteria = scale, [it.name for it in known]
+        return cls.from_rows(reading, scale, known)
 
     @classmethod
-    def from_rows(cls, rows: Iterable[Row], scale: tuple[float, float] = (1, 5)) -> Self:
+    def from_rows(
+        cls, rows: Iterable[Row], scale: tuple[float, float] = (1, 5), criteria: Sequence[Criterion] = ()
+    ) -> Self:
+        scales = {folded(it.name): it.scale for it in criteria}
         table = pd.DataFrame(
-            (_record(row, Scale(*scale)) for row in rows),
-            columns=[*_OUTPUT, "evaluator", "score", "source_length", "output_length", "simulated"],
+            (_record(row, Scale(*row.scale or scales.get(folded(row.criterion), scale))) for row in rows),
+            columns=[
+                *OUTPUT,
+                "evaluator",
+                "criterion",
+                "score",
+                "cost",
+                "source_length",
+                "output_length",
+                "simulated",
+            ],
         )
-        scored = table[table.score.notna()]
+        scored, note = table[table.score.notna()], ""
+        if len(scored):
+            scored, note = overall_scores(scored, criteria)
         _check_enough(table, scored)
-        corrected = scored.duplicated([*_OUTPUT, "evaluator"], keep="last") & (scored.evaluator != "")
-        scored = scored[~corrected].sort_values([*_OUTPUT, "evaluator"])
-        outputs = scored.drop_duplicates(_OUTPUT)
+        scored = scored.sort_values([*OUTPUT, "evaluator"])
+        outputs = scored.drop_duplicates(OUTPUT)
         (category, categories), (task, tasks), (model, models) = (
             pd.factorize(outputs[column], sort=True) for column in _CELL
         )
@@ -67,10 +90,20 @@ class Population:
         pool = Pool((len(categories), len(tasks), len(models)), category, item, task, model, *lengths)
         scores, counts = (
             scored.score.to_numpy(dtype=float),
-            scored.groupby(_OUTPUT).size().to_numpy().astype(np.int64),
+            scored.groupby(OUTPUT).size().to_numpy().astype(np.int64),
         )
+        costs = table.groupby(OUTPUT).cost.last().groupby(_CELL).mean()
+        costs = costs.reindex(pd.MultiIndex.from_product([categories, tasks, models]))
+        names, is_simulated = (list(categories), list(tasks), list(models)), bool(scored.simulated.any())
         return cls(
-            list(categories), list(tasks), list(models), pool, scores, counts, bool(scored.simulated.any())
+            *names,
+            pool,
+            scores,
+            counts,
+            is_simulated,
+            Limits(),
+            costs.to_numpy(float).reshape(pool.shape),
+            note,
         )
 
     @classmethod
@@ -106,7 +139,7 @@ class Population:
         return totals / np.maximum(per_cell(pool, np.arange(len(pool.item))), 1)
 
     def problems(self, limits: Limits) -> list[Assignment]:
-        return assignments(self.categories, self.tasks, self.models, self.pool.present, limits)
+        return assignments(self.categories, self.tasks, self.models, self.pool.present, limits, self.costs)
 
     def draw(self, texts: int, rng: np.random.Generator) -> tuple[Pool, Floats]:
         """A study with about `texts` outputs a cell, or more, and each output's hidden score.
@@ -151,8 +184,15 @@ def _record(row: Row, scale: Scale) -> tuple[object, ...]:
             )
         )
     score = np.nan if row.score is None else scale.to_points(row.score)
-    names = row.category, row.item, row.task, row.model, row.evaluator
-    return *names, score, len(row.input), len(row.output), row.simulated
+    names = row.category, row.item, row.task, row.model, row.evaluator, row.criterion
+    return (
+        *names,
+        score,
+        np.nan if row.cost is None else row.cost,
+        len(row.input),
+        len(row.output),
+        row.simulated,
+    )
 
 
 def _check_enough(table: pd.DataFrame, scored: pd.DataFrame) -> None:
@@ -168,7 +208,7 @@ def _check_enough(table: pd.DataFrame, scored: pd.DataFrame) -> None:
         raise StudyError(f"All outputs are from '{table.model.iloc[0]}'. Replay needs two models or more.")
     if scored.simulated.nunique() > 1:
         raise StudyError("The table mixes simulated scores with people's. Replay one kind at a time.")
-    texts = table.assign(item=table["item"].where(table.score.notna())).groupby(_CELL)["item"].nunique()
+    texts = scored.groupby(_CELL)["item"].nunique().reindex(table.groupby(_CELL).size().index, fill_value=0)
     short = texts[texts < LEAST_SCORED].reset_index()
     if len(short):
         examples = "; ".join(

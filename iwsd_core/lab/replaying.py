@@ -178,6 +178,7 @@ def _result(population: Population, table: pd.DataFrame, settings: dict[str, obj
         "Regret is the points per task, on a scale of 1 to 5, that a method's assignment loses against the "
         "best one for the whole table. A method that stops early keeps its last answer.",
         f"Minutes assume {CHARACTERS_A_SECOND} characters read a second, and {SECONDS_A_SCORE} seconds a score.",
+        *filter(None, [population.note]),
     ]
     title = "Methods compared by replay"
     return Result(

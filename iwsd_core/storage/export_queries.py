@@ -101,6 +101,10 @@ def outputs(db: Connection) -> Iterator[tuple[OutputTexts, OutputDetails]]:
     return map(_output, db.execute(f"select {_COLUMNS} from outputs where {CURRENT} order by outputs.id"))
 
 
+def texts(db: Connection, output: int) -> OutputTexts:
+    return _output(db.execute(f"select {_COLUMNS} from outputs where id = ?", [output]).fetchone())[0]
+
+
 def scores(
     db: Connection, sharing: bool, pseudonyms: bool, history: bool
 ) -> Iterator[tuple[OutputTexts, OutputDetails, ScoreDetails]]:

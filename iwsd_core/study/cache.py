@@ -4,10 +4,12 @@ It speaks of outputs by their ids, and puts them into the method's numbers on th
 """
 
 from collections import Counter
+from collections.abc import Iterable
 
 from iwsd_core.arrays import Bools
 from iwsd_core.decision.assignment import assignments
 from iwsd_core.decision.inputs import category_weights
+from iwsd_core.decision.prices import penalty
 from iwsd_core.methods.registry import make_method
 from iwsd_core.methods.setup import Dropped, Event, Round, Score, Setup
 from iwsd_core.storage import Connection
@@ -15,18 +17,19 @@ from iwsd_core.storage.tables import event_rows, person_rows, study_row
 from iwsd_core.storage.tables.event_rows import EventRow, RoundEvent, ScoreEvent
 from iwsd_core.study.catalogue import Catalogue
 from iwsd_core.study.given_hypotheses import hypothesis_array, hypothesis_names
-from iwsd_core.study.names.in_settings import limits_in_play, weights_in_play
+from iwsd_core.study.names.in_settings import limits_in_play, prices_in_play, weights_in_play
 from iwsd_core.study.scale import Scale
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.twins import Twins
 
 
 class Cache:
-    def __init__(self, db: Connection) -> None:
+    def __init__(self, db: Connection, tried: Settings | None = None) -> None:
+        """`tried` takes the place of the saved settings."""
         saved = study_row.read(db)
         self.revision, self.saved_settings = saved.revision, saved.settings
-        self.settings = Settings.from_json(saved.settings)
-        self.catalogue = Catalogue.load(db, self.settings.share_identical)
+        self.settings = tried or Settings.from_json(saved.settings)
+        self.catalogue = Catalogue.load(db, self.settings)
         self.twins = Twins(self.catalogue.pool.first_identical, self.catalogue.ids)
         self.method = make_method(self.settings.method, method_setup(self.catalogue, self.settings))
         self.to_method = ToMethod(self.catalogue, self.settings.scale)
@@ -57,11 +60,14 @@ class Cache:
 
     def catch_up(self, db: Connection) -> None:
         """Take in what was stored since the last call, by any process."""
-        if (last := event_rows.last_id(db)) == self.last_event:
-            return
+        if (last := event_rows.last_id(db)) != self.last_event:
+            self.hear(event_rows.since(db, self.last_event))
+            self.last_event = last
+
+    def hear(self, rows: Iterable[EventRow]) -> None:
         events: list[Event] = []
         scored: list[int] = []
-        for row in event_rows.since(db, self.last_event):
+        for row in rows:
             event = self.to_method.event(row)
             if isinstance(row, ScoreEvent):
                 is_new = row.value is not None and not row.corrects
@@ -74,7 +80,6 @@ class Cache:
                 self.next_round = row.number + 1
             if event:
                 events.append(event)
-        self.last_event = last
         self.unscored[self.twins.of_all(self.catalogue.ids[scored].tolist())] = False
         if events:
             self.method.observe(events)
@@ -103,16 +108,20 @@ class ToMethod:
 
 
 def method_setup(names: Catalogue, settings: Settings) -> Setup:
+    limits, reference = limits_in_play(settings, names), settings.reference_price
     return Setup(
         pool=names.pool,
         problems=assignments(
-            names.categories, names.tasks, names.models, names.pool.present, limits_in_play(settings, names)
+            names.categories, names.tasks, names.models, names.pool.present, limits, names.costs
         ),
         weights=category_weights(names.categories, weights_in_play(settings, names)),
         tolerance=settings.tolerance,
         confidence=settings.confidence,
         seed=settings.seed,
         each_category=settings.each_category,
+        penalty=penalty(prices_in_play(settings, names), settings.trade_off, reference)
+        if reference
+        else None,
         hypotheses=hypothesis_array(settings, names),
         hypothesis_names=hypothesis_names(settings),
         r0=settings.r0,

@@ -10,13 +10,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from iwsd_core.arrays import Bools, Ints
+from iwsd_core.arrays import Bools, Floats, Ints
 from iwsd_core.errors import Message, Option, StudyError
 from iwsd_core.methods.model.score_model import MOST_CELLS, MOST_PAIRS
 from iwsd_core.methods.setup import Pool
 from iwsd_core.storage import Connection
 from iwsd_core.storage.renaming import Axis
-from iwsd_core.storage.tables import output_rows, retired_rows, twin_rows
+from iwsd_core.storage.tables import judge_rows, output_rows, retired_rows, twin_rows
+from iwsd_core.study.scoring.judged import judges_points
+from iwsd_core.study.settings import Settings
 
 AXES: tuple[Axis, ...] = ("category", "task", "model")
 
@@ -34,9 +36,12 @@ class Catalogue:
     scored_as: Ints  # the same, but a retired output has the number of a twin that shares its scores
     known: dict[Axis, list[str]]  # in play or not
     retired: dict[Axis, list[str]]
+    costs: Floats  # each cell's mean, as is the next; NaN where none was measured
+    latencies: Floats
+    judges: dict[str, Floats]  # each one's overall points by number; NaN for a gap
 
     @classmethod
-    def load(cls, db: Connection, share_identical: bool) -> "Catalogue":
+    def load(cls, db: Connection, settings: Settings) -> "Catalogue":
         known, table = _read(db)
         ids, category, item, task, model, source_length, output_length, replaced = table
         retired = {axis: sorted(retired_rows.names(db, axis), key=known[axis].index) for axis in AXES}
@@ -65,14 +70,20 @@ class Catalogue:
             output_length[in_play],
         )
         scored_as = numbers
-        if share_identical:
+        if settings.share_identical:
             firsts = _first_in_play(twin_rows.firsts(db), numbers)
             pool = replace(pool, first_identical=firsts[ids[in_play]])
             scored_as = np.where(numbers < 0, firsts, numbers)
         if samples := list(output_rows.first_samples(db)):
             firsts = _first_in_play([*samples, *((first, first) for _, first in samples)], numbers)
             pool = replace(pool, first_sample=firsts[ids[in_play]])
-        return cls(names[0], names[1], names[2], pool, ids[in_play], numbers, scored_as, known, retired)
+        number_of = numbers.data  # quicker to index one by one
+        judged = (
+            (number_of[it.output], *it[1:]) for it in judge_rows.every_value(db) if number_of[it.output] >= 0
+        )
+        judges = judges_points(judged, settings.criteria, settings.scale, names[1], task)
+        by_id = ids[in_play], numbers, scored_as
+        return cls(names[0], names[1], names[2], pool, *by_id, known, retired, *_measured(db, names), judges)
 
     def place(self, output: int) -> tuple[str, str]:
         """The category and task of an output in play, by its id."""
@@ -117,6 +128,16 @@ def _read(db: Connection) -> tuple[dict[Axis, list[str]], Ints]:
         numbers.extend((output, k, i, t, m, source, length, replaced))
     known = dict(zip(AXES, map(list, (categories, tasks, models)), strict=True))
     return known, np.frombuffer(numbers, dtype=np.int64).reshape(-1, 8).T
+
+
+def _measured(db: Connection, names: list[list[str]]) -> tuple[Floats, Floats]:
+    places = [{name: place for place, name in enumerate(axis)} for axis in names]
+    costs, latencies = np.full((2, *map(len, names)), np.nan)
+    for *cell, cost, latency in output_rows.cell_costs(db):
+        place = tuple(axis.get(name, -1) for axis, name in zip(places, cell, strict=True))
+        if min(place) >= 0:
+            costs[place], latencies[place] = cost, latency
+    return costs, latencies
 
 
 def _compact(indices: Ints) -> tuple[Ints, Ints]:

@@ -74,6 +74,8 @@ class Settings:
     show_reasoning: StrictBool = False  # evaluators see the reasoning that leads an output
     views: dict[StrictStr, TextView] = field(default_factory=dict)  # how a task's outputs are shown
     text_hints: StrictBool = True  # iwsd-live may use what the outputs' texts tell
+    trade_off: Annotated[Number, Field(ge=0)] = 0  # points of 1-5 that the reference price is worth
+    reference_price: Number | None = None  # the dearest cell's when the trade-off was set; nobody chooses it
 
     def criteria_for(self, task: str) -> tuple[Criterion, ...]:
         return tuple(
@@ -87,7 +89,7 @@ class Settings:
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
         """A checked copy. The fields of `Limits` may be named directly, and None clears one."""
-        known = _LIMITS | {own.name for own in fields(self)}
+        known = _LIMITS | {own.name for own in fields(self)} - {"reference_price"}
         if unknown := changes.keys() - known:
             raise StudyError(f"There is no setting {listing(unknown)}. Use: {listing(sorted(known), 40)}.")
         try:
@@ -97,6 +99,8 @@ class Settings:
                 if name not in _LIMITS
             }
             settings = replace(self, **own)
+            if settings.trade_off != self.trade_off:
+                settings = replace(settings, reference_price=None)
             if "criteria" in own:
                 settings = replace(
                     settings, criteria=read_criteria(own["criteria"], settings.scale, settings.rubric)
@@ -136,7 +140,7 @@ class _LimitShapes(BaseModel):
 
 
 _LIMITS = set(_LimitShapes.model_fields)
-_CLEARABLE = ("weights", "guidelines", "show", "views")
+_CLEARABLE = ("weights", "guidelines", "show", "views", "trade_off")
 # What to say in place of pydantic's own words. The braces take the value that was given.
 _REMEDIES = {
     **{
@@ -157,6 +161,7 @@ _REMEDIES = {
     },
     "scale": "The scale is {}. Give its lowest and highest score, such as (1, 5).",
     "tolerance": "The tolerance is {}. Give a number, 0 or more.",
+    "trade_off": "The trade-off is {}. Give the points that the dearest price is worth, 0 or more.",
     "confidence": "The confidence is {}. Give at least 0.5 and less than 1.",
     "overlap": "The overlap is {}. Give a share of rounds from 0 to 1.",
     "seed": "The seed is {}. Give a whole number, 0 or more.",

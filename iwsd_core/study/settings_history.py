@@ -9,7 +9,7 @@ from iwsd_core.storage.tables import study_row
 from iwsd_core.study.settings import Settings
 
 _QUOTABLE = (
-    *("method", "criterion", "tolerance", "confidence", "overlap", "budget"),
+    *("method", "criterion", "tolerance", "confidence", "overlap", "budget", "trade_off"),
     *("each_category", "share_identical", "show_reasoning", "text_hints"),
 )
 
@@ -35,9 +35,8 @@ def read(db: Connection) -> list[Period]:
     for time, first_round, saved in study_row.settings_history(db):
         now = asdict(settings := Settings.from_json(saved))
         now |= now.pop("limits")
-        changed = {
-            name: (old, now[name]) for name, old in before.items() if old != now[name] and name != "paused"
-        }
+        del now["paused"], now["reference_price"]
+        changed = {name: (old, now[name]) for name, old in before.items() if old != now[name]}
         periods.append(Period(time, first_round, settings, changed))
         before = now
     return periods

@@ -6,10 +6,13 @@ from typing import Literal
 import numpy as np
 
 from iwsd_core.arrays import Bools
+from iwsd_core.decision.prices import price_of
 from iwsd_core.methods.live.forecast import forecast
+from iwsd_core.methods.verdict import Verdict
 from iwsd_core.storage import Connection
 from iwsd_core.storage.tables import person_rows
 from iwsd_core.study.cache import Cache
+from iwsd_core.study.names.in_settings import prices_in_play
 from iwsd_core.study.scoring import rounds
 from iwsd_core.wording import cost_outlook
 
@@ -43,9 +46,15 @@ class Status:
     borrowed: Cells = field(default_factory=dict)  # choices that have no scores of their own
     missing: Cells = field(default_factory=dict)  # what must have a score before the study is done
     outlook: str = ""  # the scores, time and texts still needed, in words
+    score: float | None = (
+        None  # expected of the assignment, per task, on the study's scale; None before any score
+    )
+    price: float | None = None  # of one text's tasks, averaged over the categories; None with no prices
+    trade_off: float = 0  # where it is set, the bounds are of the score less the price's worth
 
 
-def status(db: Connection, cache: Cache) -> Status:
+def status(db: Connection, cache: Cache, step: float = 1) -> Status:
+    """`step` is one point on the scale that the outlook is to be written in."""
     method, names, settings = cache.method, cache.catalogue, cache.settings
     count, now, ahead = len(names.categories), state_of(db, cache), forecast(method)
     columns = (
@@ -55,7 +64,8 @@ def status(db: Connection, cache: Cache) -> Status:
         method.verdict.category_bounds.tolist() if cache.scores else [None] * count,
         ahead.wanted.tolist() if ahead else [0] * count,
     )
-    listed = method.hypothesis_list
+    listed, prices = method.hypothesis_list, prices_in_play(settings, names)
+    price = price_of(method.assignment(), prices, method.setup.weights)
     return Status(
         state=now,
         scores=cache.scores,
@@ -73,8 +83,15 @@ def status(db: Connection, cache: Cache) -> Status:
         share_identical=settings.share_identical,
         borrowed=_marked(cache, method.assignment() & (method.model.counts == 0)),
         missing=_marked(cache, method.missing),
-        outlook=cost_outlook(ahead, names.categories, settings.tolerance, ran_out=now == "exhausted"),
+        outlook=cost_outlook(ahead, names.categories, settings.tolerance, step, ran_out=now == "exhausted"),
+        score=expected_score(cache, method.verdict),
+        price=None if np.isnan(prices).all() else float(price),
+        trade_off=settings.trade_off,
     )
+
+
+def expected_score(cache: Cache, verdict: Verdict) -> float | None:
+    return float(cache.settings.scale.from_points(verdict.expected_score)) if cache.scores else None
 
 
 def _marked(cache: Cache, cells: Bools) -> Cells:

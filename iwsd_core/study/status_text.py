@@ -1,4 +1,4 @@
-"""A status in words, for commands and exports. Amounts are in points of 1-5, whatever the study's scale."""
+"""A status in words, for pages, commands and exports. Amounts are in points of 1-5, unless a `step` is given."""
 
 from iwsd_core.errors import counted, listing
 from iwsd_core.study.status import Status
@@ -27,25 +27,38 @@ def state_in_words(status: Status) -> str:
     return _STATES["done"]
 
 
+def promise_of(status: Status, step: float = 1) -> str:
+    """Once there is a bound. `step` is one point on the scale that it is written in."""
+    assert status.bound is not None
+    return promise(
+        status.bound, status.confidence, status.each_category, len(status.categories), step, status.trade_off
+    )
+
+
 def promised(status: Status) -> str | None:
-    """None before any score. It holds none of the user's names."""
+    """With the target. None before any score. It holds none of the user's names."""
     if status.bound is None:
         return None
-    said = promise(status.bound, status.confidence, status.each_category, len(status.categories))
     if status.tolerance:
-        return f"{said} The target is {points(status.tolerance)}, in points of 1-5."
-    return f"{said} Those are points of 1-5; no target is set."
+        return f"{promise_of(status)} The target is {points(status.tolerance)}, in points of 1-5."
+    return f"{promise_of(status)} Those are points of 1-5; no target is set."
 
 
-def still_missing(status: Status) -> str | None:
-    """What keeps a study open although its bound is met."""
+def still_missing(status: Status, step: float = 1) -> str | None:
+    """What keeps a study open although its bound is met. It leaves out a name that the study has only one of."""
     if status.bound is None or not status.missing or not status.bound <= status.tolerance > 0:
         return None
+    has_tasks = len({task for tasks in status.assignment.values() for task in tasks}) > 1
     places = [
-        f"{listing(models, _MOST_NAMED)} on '{task}'" + f" in '{category}'" * (len(status.categories) > 1)
+        listing(models, _MOST_NAMED)
+        + f" on '{task}'" * has_tasks
+        + f" in '{category}'" * (len(status.categories) > 1)
         for category, tasks in status.missing.items()
         for task, models in tasks.items()
     ]
     if len(places) > _MOST_NAMED:
         places[_MOST_NAMED:] = [f"and models in {counted(len(places) - _MOST_NAMED, 'more place')}"]
-    return f"The target looks met, but that counts only once people have scored {'; '.join(places)}."
+    return (
+        f"The target of {points(status.tolerance, step)} looks met, but that counts only once people have "
+        f"scored {'; '.join(places)}."
+    )

@@ -143,7 +143,7 @@ class Study:
 
         capacities, demand, groups, ruled_out, prices, budget, weights, method, tolerance, confidence,
         hypotheses, r0, pilot, overlap, rubric, criterion, paused, each_category, share_identical,
-        criteria, guidelines, show, show_reasoning, views, text_hints.
+        criteria, guidelines, show, show_reasoning, views, text_hints, trade_off.
         """
         configuring.configure(self._file, settings)
 
@@ -156,11 +156,19 @@ class Study:
         changing.retire(self._file, kind, name, retired)
 
     def what_if(self, **settings: Any) -> Outcome:
-        """The best assignment under other limits or weights, by the scores so far. Nothing is saved."""
+        """The best assignment under other limits, weights, criteria or trade-off. Nothing is saved."""
         return what_if(self._file, settings)[0]
 
+    def results(self) -> pd.DataFrame:
+        """One row a cell: its estimated mean score with a 95% interval, its price, and each criterion's estimate."""
+        return self.view.results().numeric_frame()
+
+    def judges(self) -> pd.DataFrame:
+        """One row an automatic judge: how it agrees with people, and what trusting it alone would have lost."""
+        return self.view.judges().numeric_frame()
+
     def export(self, path: PathLike, what: str | None = None, *, pseudonyms: bool = False) -> None:
-        """Write scores, means, history, outputs, pairs, chat-pairs, assignment, litellm, dataset or report.
+        """Write one of the exports that `iwsd export --help` lists, such as scores, results or report.
 
         The format follows the path's ending. So does the default: a report for .html, else mostly scores.
         """

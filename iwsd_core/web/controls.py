@@ -26,6 +26,7 @@ _CONTROLS = {
     "share-identical": "“Score identical outputs only once” under Settings",
     "sheet": "“Sheet”",
     "show": "“Other columns that evaluators see”",
+    "trade-off": "“Trade-off”",
     "wide": "“Columns that each hold one model's outputs”",
 }
 _TYPED = ("encoding", "delimiter", "model", "sheet", "wide")  # where a suggested value can be used as it is

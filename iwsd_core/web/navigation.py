@@ -12,7 +12,7 @@ _PAGES = {
     "Score": "rate_review",
     "Team": "group",
     "Data": "database",
-    "Compare": "compare_arrows",
+    "Compare methods": "compare_arrows",
 }
 
 
@@ -33,7 +33,9 @@ def main() -> None:
 
 
 def _page(title: str) -> "st.Page":
-    return st.Page(visitor.page_file(title.lower()), title=title, icon=f":material/{_PAGES[title]}:")
+    return st.Page(
+        visitor.page_file(title.split()[0].lower()), title=title, icon=f":material/{_PAGES[title]}:"
+    )
 
 
 def _stranger() -> None:

@@ -5,6 +5,7 @@ import pytest
 from benchmarks.harness import made_up_outputs
 from iwsd_core.charts.board import board
 from iwsd_core.charts.depth import depth
+from tests.charts.helpers import parts_of
 
 
 @pytest.fixture
@@ -20,27 +21,30 @@ def taken(make_study):
 
 def test_the_grid_is_sure_only_of_cells_with_scores(taken):
     part = board(taken)["parts"][0]
-    cells = part["figures"][0]["data"][2]
-    assert [text.split("<br>")[1] for text in cells["text"][1:]] == [
-        "<i>a guess</i>",
-        "<i>borrowed</i>",
-        "<i>a guess</i>",
+    cards = [card for row in part["choices"] for card in row["cards"]]
+    assert [(card["label"], card["sure"]) for card in cards[1:]] == [
+        ("a guess", 0),
+        ("borrowed", 0),
+        ("a guess", 0),
     ]
-    assert cells["text"][0].endswith("% sure") and cells["hovertext"][0].endswith("10 outputs scored")
-    assert "borrowed from other categories" in cells["hovertext"][2]
-    assert "guess" in cells["hovertext"][1] and "borrowed" not in cells["hovertext"][1]
+    assert cards[0]["label"].endswith("% sure") and cards[0]["hint"] == "10 outputs scored"
+    assert "borrowed from other categories" in cards[2]["hint"]
+    assert "guess" in cards[1]["hint"] and "borrowed" not in cards[1]["hint"]
+    assert "partly borrowed" in part["lines"][0]["text"]
     assert "come from other categories" in part["note"]
 
 
 def test_a_category_without_scores_is_marked_wherever_it_has_a_figure(taken):
-    parts = {part["key"]: part for part in board(taken)["parts"]}
+    parts = parts_of(taken)
     scored, unscored = parts["uncertainty"]["figures"][0]["layout"]["yaxis2"]["ticktext"]
     assert "borrowed" in unscored and "borrowed" not in scored
     assert "borrowed" in parts["hypotheses"]["figures"][0]["alt"].split("kind-1")[1]
 
 
 def test_a_category_without_scores_is_never_shown_as_on_target(taken):
-    over_time = board(replace(taken, tolerance=4))["parts"][1]["figures"][1]["data"][0]
+    over_time = parts_of(replace(taken, status=replace(taken.status, tolerance=4)))["uncertainty"]["figures"][
+        1
+    ]["data"][0]
     scored, unscored = over_time["z"]
     assert scored[-1] == 0 < min(unscored)
     assert over_time["hovertext"][1][-1].endswith("no scores here")
@@ -57,5 +61,5 @@ def test_the_depth_charts_and_the_runner_up_say_what_a_mean_rests_on(taken):
 def test_a_task_with_one_model_is_no_guess(make_study):
     study = make_study(made_up_outputs(models=1), tolerance=0.1)
     [part] = board(study.view.decision())["parts"]
-    assert all(text.endswith("no other choice") for text in part["figures"][0]["data"][2]["text"])
+    assert {card["label"] for row in part["choices"] for card in row["cards"]} == {"no other choice"}
     assert not part["note"]

@@ -1,13 +1,13 @@
 import re
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 from benchmarks.harness import made_up_outputs
 from iwsd_core.charts.board import board
 from iwsd_core.charts.headline import headline
 from iwsd_core.charts.style import labels
+from tests.charts.helpers import parts_of
 from tests.study.helpers import by_model, score
 
 
@@ -70,10 +70,9 @@ def test_done_says_what_was_promised(make_study, categories, each_category, endi
 def test_a_met_bound_names_the_scores_still_needed(make_study, state, uncovered, remedy):
     study = make_study(tolerance=0.1)
     score(study, 6)
-    missing = np.zeros((2, 2, 3), dtype=bool)
-    missing[1, 1, 1:] = True
-    met = replace(study.view.decision(), bound=0.05, missing=missing, state=state, uncovered=uncovered)
-    said = headline(met)
+    taken, missing = study.view.decision(), {"kind-1": {"task-1": ["zebra-1", "zebra-2"]}}
+    met = replace(taken.status, bound=0.05, missing=missing, state=state)
+    said = headline(replace(taken, status=met, uncovered=uncovered))
     assert "scored 'zebra-1', 'zebra-2' on 'task-1' in 'kind-1'." in said["text"]
     assert said["tone"] != "good" and "confidence" not in said["text"] and remedy in said["outlook"]
 
@@ -88,15 +87,15 @@ def test_a_category_that_nobody_has_scored_keeps_the_answer_at_not_yet(make_stud
 def test_each_categorys_bound_comes_first_in_the_studys_points(make_study):
     study = make_study(scale=(0, 100), tolerance=0.1)
     score(study, 15, opinion=lambda ticket: 25 * (by_model(ticket) - 1))
-    shown = drawn(study)
-    now, past = shown["parts"][1]["figures"]
+    shown = parts_of(study.view.decision())
+    now, past = shown["uncertainty"]["figures"]
     bounds = [25 * category.bound for category in study.status().categories.values()]
     assert now["data"][0]["x"] == pytest.approx(bounds, abs=1e-3)
     assert now["layout"]["shapes"][0]["x0"] == 2.5
     assert [float(row[-1].split()[0]) for row in past["data"][0]["hovertext"]] == pytest.approx(
         bounds, abs=0.1
     )
-    assert [figure["key"] for figure in shown["details"][0]["figures"]] == ["now", "past", "next"]
+    assert [figure["key"] for figure in shown["directional"]["figures"]] == ["now", "past", "next"]
 
 
 def test_the_counts_say_how_many_outputs_share_a_score(make_study):
@@ -110,14 +109,14 @@ def test_the_counts_say_how_many_outputs_share_a_score(make_study):
 def test_a_single_categorys_bound_is_drawn_once(make_study):
     study = make_study(made_up_outputs(categories=1))
     score(study, 6)
-    assert [part["key"] for part in drawn(study)["parts"]] == ["assignment", "convergence", "hypotheses"]
+    assert [part["key"] for part in drawn(study)["parts"]] == ["assignment", "models", "convergence"]
 
 
 def test_the_limits_are_stated_with_the_assignment(make_study):
     study = make_study(capacities={"zebra-2": 1}, prices={"zebra-2": 8, "zebra-1": 1}, budget=9)
     score(study, 6)
     note = drawn(study)["parts"][0]["note"]
-    assert "zebra-2 takes at most 1 task" in note and "free: zebra-0" in note
+    assert "zebra-2 takes at most 1 task" in note and "as 0 in totals and budgets: zebra-0" in note
 
 
 def test_shortened_names_stay_apart_and_stay_text():

@@ -124,6 +124,8 @@ def test_quick_answers_to_hard_limits_are_feasible_and_nearly_best(limits, monke
     tables = quick.reshape(-1, 8, 8)
     load = tables.sum(axis=1)
     assert (tables <= problem.allowed).all() and (tables.sum(axis=2) == problem.demand).all()
-    assert (load <= problem.capacity).all() and (load @ problem.prices <= (limits.budget or 0)).all()
+    assert (load <= problem.capacity).all() and (
+        load @ [limits.prices.get(it, 0) for it in MODELS] <= (limits.budget or 0)
+    ).all()
     assert all((load @ np.isin(MODELS, group) <= cap).all() for group, cap in limits.groups)
     assert -1e-9 < ((quick[:10] - exact) * costs[:10]).sum(axis=1).mean() / 8 < 0.003

@@ -100,7 +100,9 @@ def test_an_upgrade_from_version_1_finds_identical_outputs_and_keeps_the_rest(tm
     with Study.open(path) as study:
         assert "shared" not in study.scores() and set(study.scores(history=True).criterion) == {"tone"}
         assert [run_sql(path, f"select {columns} from {table}") for table, columns in kept.items()] == before
-        assert study.view.scores_and_outputs()[1].output.tolist() == [text for (text,) in texts]
+        assert [row.output for row in study.view.scored_rows() if row.score is None] == [
+            text for (text,) in texts
+        ]
         study.configure(share_identical=True)
         assert study.scores(history=True).query("shared").model.tolist() == ["zebra-2"]
     assert run_sql(path, "select * from identical") == [(24, 24), (25, 24), (26, 24), (28, 28), (29, 28)]

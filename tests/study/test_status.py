@@ -91,7 +91,7 @@ def test_a_bound_that_is_met_without_evidence_names_what_is_missing(make_study):
     status = study.status()
     assert status.bound <= 0.3 and status.state == "running"
     assert status.missing == {"kind-1": {"task-0": ["zebra-0", "zebra-1"]}}
-    assert "have scored 'zebra-0', 'zebra-1' on 'task-0' in 'kind-1'." in iwsd("status", study.path)
+    assert "have scored 'zebra-0', 'zebra-1' in 'kind-1'." in iwsd("status", study.path)
     study.configure(tolerance=status.bound / 2)
     assert still_missing(study.status()) is None
 

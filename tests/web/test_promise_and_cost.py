@@ -95,7 +95,7 @@ def test_what_if_says_when_its_expected_score_is_borrowed(served, as_researcher)
     page = as_researcher("", served(table.assign(score=given.where(table.category == "kind-0"))))
     page.get_by_text("What if the limits").click()
     expect(page.locator("section[data-key=grid]")).to_contain_text("expected score is partly borrowed")
-    expect(page.locator("section[data-key=grid] tspan").last).to_have_text("borrowed")
+    expect(page.locator("section[data-key=grid] .board-label").last).to_have_text("borrowed")
 
 
 def test_the_outputs_behind_a_score_say_which_scores_are_shared(served, as_researcher):
@@ -118,7 +118,8 @@ def test_a_large_study_shows_its_answer_before_its_history(served, server):
         board = json.loads(
             researcher.request("GET", f"/api/researcher/{study.key}/decision/0?have={have}")[1]
         )
-        [chart] = [part for part in board["parts"] if part["key"] == "convergence"]
         have = board["version"]
-        points.append(chart["figures"][0]["data"][0]["x"])
-    assert points[0] == [40] and len(points[1]) > 2
+        points.append(
+            [part["figures"][0]["data"][0]["x"] for part in board["parts"] if part["key"] == "convergence"]
+        )
+    assert points[0] == [] and len(points[1][0]) > 2

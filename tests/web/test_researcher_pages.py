@@ -11,6 +11,10 @@ from tests.study.helpers import endless, score
 from tests.web.helpers import on_screen, settled
 
 
+def cards(page):
+    return page.locator(".board-card > strong")
+
+
 def figure(page, key):
     return page.locator(f"figure[data-key={key}]")
 
@@ -21,7 +25,7 @@ def test_decision_follows_new_scores_and_keeps_the_zoom(served, as_researcher):
     expect(page.get_by_text("there are no scores")).to_be_visible()
     assert "zebra" not in page.locator(".board").inner_text()
     score(study, 20)
-    expect(figure(page, "assignment")).to_contain_text("zebra-2")
+    expect(cards(page).first).to_have_text("zebra-2")
     plot = figure(page, "convergence").locator(".js-plotly-plot")
     plot.scroll_into_view_if_needed()
     box = plot.bounding_box()
@@ -42,8 +46,8 @@ def test_decision_follows_new_scores_and_keeps_the_zoom(served, as_researcher):
     page.get_by_text("What if the limits").click()
     page.get_by_role("spinbutton", name="zebra-2").fill("0")
     page.keyboard.press("Enter")
-    expect(figure(page, "assignment").last).to_contain_text("zebra-1")
-    expect(figure(page, "assignment").last).not_to_contain_text("zebra-2")
+    expect(cards(page.locator("section[data-key=grid]"))).to_have_text(["zebra-1"] * 4)
+    expect(page.get_by_text("looks better, but has no capacity left")).to_have_count(4)
     assert study.status().assignment["kind-0"]["task-0"] == ["zebra-2"]
 
 
@@ -192,8 +196,8 @@ def test_the_report_draws_by_itself_and_names_stay_text(make_study, page, tmp_pa
     score(study, 30)
     study.export(tmp_path / "report.html")
     page.goto((tmp_path / "report.html").as_uri())
-    expect(figure(page, "assignment")).to_contain_text("zebra-2")
-    expect(figure(page, "assignment")).to_contain_text("</script><b>")
+    expect(cards(page).first).to_have_text("zebra-2")
+    expect(page.locator(".board-row h3").last).to_have_text(name)
     page.get_by_role("combobox", name="Category").select_option(name)
     expect(figure(page, "task-0")).to_contain_text("scored")
 

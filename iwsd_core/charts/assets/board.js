@@ -10,9 +10,137 @@ function add(parent, tag, className = "", text = "") {
   return element;
 }
 
-function setText(element, text) {
+function setText(element, text = "") {
   if (element.textContent !== text) element.textContent = text;
   element.hidden = !text;
+}
+
+// Builds an element's content again, but only if its data have changed.
+function renew(element, data, build) {
+  element.hidden = !data || data.length === 0;
+  const signature = JSON.stringify(data);
+  if (element.signature === signature) return;
+  element.signature = signature;
+  element.replaceChildren();
+  if (!element.hidden) build(element, data);
+}
+
+function addLines(parent, lines) {
+  for (const { text, tone } of lines) add(parent, "p", "board-line", text).dataset.tone = tone;
+}
+
+function addTiles(parent, tiles) {
+  for (const { label, value, small } of tiles) {
+    const tile = add(parent, "div");
+    add(tile, "span", "board-small", label);
+    add(tile, "strong", "", value);
+    add(tile, "span", "board-small", small);
+  }
+}
+
+function addChoices(parent, rows) {
+  parent.style.setProperty("--most", Math.max(...rows.map((row) => row.cards.length)));
+  for (const row of rows) {
+    const line = add(parent, "div", "board-row");
+    if (row.name) add(line, "h3", "", row.name);
+    const cards = add(line, "div", "board-cards");
+    for (const choice of row.cards) {
+      const card = add(cards, "article", choice.backed ? "board-card" : "board-card board-unbacked");
+      card.style.setProperty("--colour", choice.colour);
+      card.style.setProperty("--sure", choice.sure ?? 0);
+      card.title = choice.hint ?? "";
+      if (choice.place) add(card, "span", "board-small", choice.place);
+      add(card, "strong", "", choice.model);
+      const figures = add(card, "div", "board-score");
+      if (choice.score) add(figures, "b", "", choice.score);
+      if (choice.score) add(figures, "span", "board-small", choice.interval);
+      add(figures, "span", "board-small board-label", choice.label);
+      if (choice.costs) add(card, "span", "board-small", choice.costs);
+      addLines(card, choice.remarks ?? []);
+    }
+  }
+}
+
+function addTable(parent, { head, rows }) {
+  const table = add(parent, "table");
+  const headings = add(add(table, "thead"), "tr");
+  head.forEach((text, n) => (add(headings, "th", rows[0][n].bar ? "board-bar" : rows[0][n].look === "words" ? "board-words" : "", text).scope = "col"));
+  const body = add(table, "tbody");
+  for (const row of rows) {
+    const line = add(body, "tr");
+    row.forEach((cell, n) => {
+      const box = add(line, n ? "td" : "th", cell.bar ? "board-bar" : cell.look && `board-${cell.look}`);
+      if (cell.colour) box.style.setProperty("--colour", cell.colour);
+      if (cell.bar) return addBar(box, cell);
+      add(box, "span", cell.colour ? "board-swatch" : "", cell.text);
+      if (cell.small) add(box, "span", "board-small", cell.small);
+    });
+  }
+}
+
+function addBar(parent, { bar: [value, low, high], mark }) {
+  const axis = add(parent, "div");
+  axis.setAttribute("aria-hidden", "true");
+  if (mark !== null) add(axis, "u").style.left = `${100 * mark}%`;
+  Object.assign(add(axis, "i").style, { left: `${100 * low}%`, width: `${100 * (high - low)}%` });
+  add(axis, "b").style.left = `${100 * value}%`;
+}
+
+// `html` comes from the server's renderer, which lets nothing in a text run or load. The report has none.
+function addText(parent, text, html) {
+  if (html) add(parent, "div").innerHTML = html;
+  else add(parent, "p", "board-exact", text || "(empty)").dir = "auto";
+}
+
+function addOutputs(parent, rows) {
+  for (const row of rows) {
+    const card = add(parent, "article");
+    const heading = add(card, "p");
+    add(heading, "strong", "", row.title);
+    if (row.about) add(heading, "span", "board-about", ` · ${row.about}`);
+    if (row.reasoning) addFolded(card, "Reasoning", row.reasoning);
+    addText(card, row.output, row.outputHtml);
+    addFolded(card, `Source text (${row.item})`, row.input, row.inputHtml);
+  }
+}
+
+function addFolded(parent, summary, text, html) {
+  const folded = add(parent, "details");
+  add(folded, "summary", "", summary);
+  addText(folded, text, html);
+}
+
+function makeTabs(section) {
+  const tabs = add(section, "div", "board-tabs");
+  add(tabs, "div", "board-switch");
+  add(tabs, "div");
+  add(tabs, "div", "board-table").tabIndex = 0;
+  const outputs = add(tabs, "details", "board-outputs");
+  add(outputs, "summary");
+  add(outputs, "div");
+}
+
+// The viewer's choice is kept by its title.
+function drawTabs(parent, tabs = []) {
+  parent.hidden = !tabs.length;
+  parent.tabs = tabs;
+  if (parent.hidden) return;
+  const [buttons, lines, table, outputs] = parent.children;
+  const shown = tabs.find((tab) => tab.title === parent.chosen) ?? tabs[0];
+  renew(buttons, tabs.length > 1 && tabs.map((tab) => tab.title), (row, titles) => {
+    for (const title of titles) {
+      add(row, "button", "", title).addEventListener("click", () => {
+        parent.chosen = title;
+        drawTabs(parent, parent.tabs);
+      });
+    }
+  });
+  for (const button of buttons.children) button.setAttribute("aria-pressed", button.textContent === shown.title);
+  renew(lines, shown.lines, addLines);
+  renew(table, shown.rows.length > 0 && { head: shown.head, rows: shown.rows }, addTable);
+  outputs.hidden = !shown.outputs;
+  setText(outputs.children[0], shown.outputs?.title ?? "");
+  renew(outputs.children[1], shown.outputs?.rows, addOutputs);
 }
 
 function labelledSelect(parent, label, onChange) {
@@ -21,13 +149,13 @@ function labelledSelect(parent, label, onChange) {
   return select;
 }
 
-// Keeps the viewer's choice where it is still on offer.
-function offer(select, values, names) {
+// Keeps the viewer's choice where it is still on offer, unless told what comes `first`.
+function offer(select, values, names, first) {
   const offered = JSON.stringify(values.map((value) => [value, names[value]]));
-  if (select.dataset.offered === offered) return;
-  const chosen = select.value;
+  const chosen = `${first ?? select.value}`;
+  if (select.dataset.offered !== offered) select.replaceChildren(...values.map((value) => new Option(names[value], value)));
   select.dataset.offered = offered;
-  select.replaceChildren(...values.map((value) => new Option(names[value], value, false, `${value}` === chosen)));
+  if (values.map(String).includes(chosen)) select.value = chosen;
 }
 
 // Brings `parent`'s children in line with `entries`, by key.
@@ -54,15 +182,16 @@ export class Board {
     this.headline = add(root, "div", "board-headline");
     this.lines = ["lead", "text", "outlook", "facts"].map((name) => [name, add(this.headline, "p", `board-${name}`)]);
     this.lines[0][1].setAttribute("role", "status");
+    this.notices = add(root, "div");
     this.parts = add(root, "div");
     this.depth = add(root, "section");
     this.depthTitle = add(this.depth, "h2");
     this.category = labelledSelect(add(this.depth, "div", "board-choices"), "Category", () => onCategory(+this.category.value));
     this.runnerUp = add(this.depth, "p");
-    add(this.depth, "p", "board-about", "Each model's mean score with its 95% interval. A star marks the chosen one, which the limits can keep from being the highest.");
+    this.legend = add(this.depth, "p", "board-about");
     this.cells = add(this.depth, "div", "board-figures");
     this.depthNote = add(this.depth, "p", "board-about");
-    if (outputsOf) this.addOutputs();
+    if (outputsOf) this.makeOutputs();
     this.details = add(root, "div");
     this.simulated.hidden = this.headline.hidden = this.depth.hidden = true;
     // Charts out of sight wait their turn (see `repaint`), which keeps a large study quick.
@@ -81,9 +210,10 @@ export class Board {
       this.headline.dataset.tone = data.headline.tone;
       for (const [name, line] of this.lines) setText(line, data.headline[name]);
     }
+    renew(this.notices, data.notices, addLines);
     this.drawParts(this.parts, data.parts);
     this.drawParts(this.details, data.details ?? []);
-    this.depth.hidden = !data.depth;
+    this.depth.hidden = !data.depth || !(data.depth.title || this.outputsOf);
     if (data.depth) this.drawDepth(data);
   }
 
@@ -105,26 +235,35 @@ export class Board {
     const section = add(parent, "section");
     add(section, "h2");
     add(section, "p", "board-about");
+    add(section, "div", "board-tiles");
+    add(section, "div", "board-findings");
+    add(section, "div", "board-grid");
     add(section, "div", "board-figures");
+    makeTabs(section);
     add(section, "p", "board-about");
     return section;
   }
 
   drawParts(parent, parts) {
     reconcile(parent, parts, this.makePart, (section, part) => {
-      setText(section.children[0], part.title);
-      setText(section.children[1], part.about);
-      this.drawFigures(section.children[2], part.figures, "");
-      setText(section.children[3], part.note);
+      const [title, about, tiles, lines, choices, figures, tabs, note] = section.children;
+      setText(title, part.title);
+      setText(about, part.about);
+      renew(tiles, part.tiles, addTiles);
+      renew(lines, part.lines, addLines);
+      renew(choices, part.choices, addChoices);
+      this.drawFigures(figures, part.figures, "");
+      drawTabs(tabs, part.tabs);
+      setText(note, part.note);
     });
   }
 
   drawFigures(parent, figures, revision) {
+    parent.hidden = !figures.length;
     const make = () => {
       const frame = add(parent, "figure");
       add(frame, "figcaption");
-      const plot = add(add(frame, "div", "board-scroll"), "div", "board-plot");
-      add(frame, "p", "board-about board-swipe", "Scroll sideways for the other tasks.").hidden = true;
+      const plot = add(frame, "div", "board-plot");
       plot.setAttribute("role", "img");
       plot.near = true;
       this.watcher.observe(plot);
@@ -133,9 +272,8 @@ export class Board {
     };
     reconcile(parent, figures, make, (frame, figure) => {
       const plot = frame.querySelector(".board-plot");
-      const [least, most] = figure.widths ?? [0, 0];
       setText(frame.children[0], figure.title);
-      Object.assign(plot.style, { minWidth: `${least}px`, maxWidth: most ? `${most}px` : "", height: `${figure.layout.height}px` });
+      Object.assign(plot.style, { maxWidth: figure.widest ? `${figure.widest}px` : "", height: `${figure.layout.height}px` });
       plot.setAttribute("aria-label", figure.alt);
       plot.wanted = JSON.stringify({ data: figure.data, layout: { ...figure.layout, uirevision: `view${revision}` } });
       this.paint(plot);
@@ -144,9 +282,6 @@ export class Board {
 
   paint(plot, wanted = plot.near) {
     if (!wanted || !plot.wanted || !plot.clientWidth) return;
-    const scrolls = plot.clientWidth > plot.parentElement.clientWidth;
-    plot.parentElement.tabIndex = scrolls ? 0 : -1;
-    plot.parentElement.nextElementSibling.hidden = !scrolls;
     const { color, fontFamily } = getComputedStyle(this.root);
     const signature = `${color} ${plot.clientWidth} ${plot.wanted}`;
     if (plot.painted === signature) return;
@@ -161,19 +296,25 @@ export class Board {
   }
 
   drawDepth({ depth, categories, tasks, models }) {
-    setText(this.depthTitle, categories.length > 1 ? "One category in depth" : "The models in depth");
+    setText(this.depthTitle, depth.title);
     this.category.closest(".board-choices").hidden = categories.length < 2;
     offer(this.category, [...categories.keys()], categories);
     setText(this.runnerUp, depth.about);
+    setText(this.legend, depth.legend);
     setText(this.depthNote, depth.note);
     this.drawFigures(this.cells, depth.figures, depth.category);
     if (!this.outputsOf) return;
-    offer(this.task, Object.keys(depth.cells), tasks);
-    offer(this.model, depth.cells[this.task.value], models);
+    // The list opens on a cell with scores, and stays where it is while someone reads it.
+    const afresh = !this.outputs.open || this.listedCategory !== depth.category;
+    offer(this.task, Object.keys(depth.cells), tasks, afresh ? depth.first.task : null);
+    const newTask = afresh || this.listedTask !== this.task.value;
+    offer(this.model, depth.cells[this.task.value], models, newTask ? depth.first.models[this.task.value] : null);
+    [this.listedCategory, this.listedTask] = [depth.category, this.task.value];
+    this.task.parentElement.hidden = tasks.length < 2;
     this.listOutputs();
   }
 
-  addOutputs() {
+  makeOutputs() {
     this.outputs = add(this.depth, "details", "board-outputs");
     add(this.outputs, "summary", "", "The outputs behind a score");
     const choices = add(this.outputs, "div", "board-choices");
@@ -185,9 +326,8 @@ export class Board {
 
   openCell(task, model) {
     this.outputs.open = true;
-    this.task.value = task;
-    offer(this.model, this.data.depth.cells[task], this.data.models);
-    this.model.value = model;
+    this.task.value = this.listedTask = `${task}`;
+    offer(this.model, this.data.depth.cells[task], this.data.models, model);
     this.listOutputs().then(() => this.outputs.scrollIntoView({ behavior: "smooth", block: "nearest" }));
   }
 
@@ -196,17 +336,6 @@ export class Board {
     const cell = () => [this.data.depth.category, +this.task.value, +this.model.value];
     const asked = cell();
     const rows = await this.outputsOf(...asked);
-    if (!rows || `${asked}` !== `${cell()}` || this.list.listed === JSON.stringify(rows)) return;
-    this.list.listed = JSON.stringify(rows);
-    this.list.replaceChildren();
-    for (const row of rows) {
-      const card = add(this.list, "article");
-      add(card, "strong", "", row.score === null ? "Not scored" : `Scored ${+row.score.toFixed(2)}`);
-      if (row.shared) add(card, "span", "board-about", " · shared with another model's identical output");
-      add(card, "p", "board-exact", row.output || "(empty)").dir = "auto";
-      const source = add(card, "details");
-      add(source, "summary", "", `Source text (${row.item})`);
-      add(source, "p", "board-exact", row.input).dir = "auto";
-    }
+    if (rows && `${asked}` === `${cell()}`) renew(this.list, rows, addOutputs);
   }
 }

@@ -116,6 +116,18 @@ def by_output_and_person(db: Connection) -> Iterator[ScoreInPlace]:
     return (ScoreInPlace(row[0], row[1], row[2], bool(row[3]), _stored(*row[4:])) for row in rows)
 
 
+def parts_since(db: Connection, event: int) -> Iterator[tuple[int, Part]]:
+    """For each complete answer with a later event: its last score's id, with each score that stood just then."""
+    rows = db.conn.execute(
+        "select s.id, part.criterion, part.value, part.low, part.high from events cross join scores s"
+        " on s.id = events.score cross join scores part on (part.output, part.person) = (s.output, s.person)"
+        " where events.id > ? and s.overall not null and part.id <= s.id"
+        " and (part.superseded_by is null or part.superseded_by > s.id)",
+        [event],
+    )
+    return ((score, Part(*part)) for score, *part in rows)
+
+
 def was_given_at(db: Connection, output: int, value: float, time: float, last: int) -> bool:
     """By anyone, among the scores up to the id `last`. Exports round times to the millisecond."""
     found = db.conn.execute(

@@ -4,7 +4,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from iwsd_core.decision.limits import Limits, check_names
+import numpy as np
+
+from iwsd_core.arrays import Floats
+from iwsd_core.decision.limits import GIVE_PRICES, Limits, check_names
+from iwsd_core.decision.prices import cell_prices
 from iwsd_core.errors import Message, Option, StudyError, listing
 from iwsd_core.storage import Connection
 from iwsd_core.storage.renaming import Axis
@@ -45,7 +49,48 @@ def limits_in_play(settings: Settings, names: Catalogue) -> Limits:
     if (names.tasks, names.models) == (names.known["task"], names.known["model"]):
         return limits
     kept = _mapped(limits, _only(names.tasks), _only(names.models))
-    return kept if kept.prices else replace(kept, budget=None)
+    return replace(kept, budget=None) if limits.prices and not kept.prices else kept
+
+
+def prices_in_play(settings: Settings, names: Catalogue) -> Floats:
+    """By cell; NaN where there is none."""
+    settings.limits.check(names.known["task"], names.known["model"])
+    return cell_prices(settings.limits, names.models, names.costs, names.pool.present)
+
+
+def unpriced(prices: Floats, names: Catalogue) -> list[str]:
+    """The models that lack a price in some cell."""
+    return [names.models[m] for m in np.flatnonzero((np.isnan(prices) & names.pool.present).any(axis=(0, 1)))]
+
+
+def with_reference_price(settings: Settings, names: Catalogue, before: Settings | None = None) -> Settings:
+    """A new trade-off is tied to the dearest cell. It is refused, as new prices are, if a cell has no price."""
+    tied = settings.reference_price is not None
+    if not settings.trade_off or (tied and before and before.limits.prices == settings.limits.prices):
+        return settings
+    prices = prices_in_play(settings, names)
+    if np.isnan(prices).all():
+        raise StudyError(Message("A trade-off needs prices. ", GIVE_PRICES))
+    if lacking := unpriced(prices, names):
+        k, t, m = np.argwhere(np.isnan(prices) & names.pool.present)[0]
+        fault = (
+            f"there is none for {listing(lacking)}. Give each model one, 0 if it is free ("
+            if settings.limits.prices
+            else f"no output of '{names.models[m]}' on '{names.tasks[t]}' in '{names.categories[k]}' has a "
+            "cost. Add the costs, or give each model a price ("
+        )
+        raise StudyError(
+            Message(
+                f"A trade-off needs a price for every cell, but {fault}",
+                Option("price", "MODEL=AMOUNT"),
+                ").",
+            )
+        )
+    if not (tied or np.nanmax(prices) > 0):
+        raise StudyError(
+            Message("Every price is 0, so there is nothing to trade. Set ", Option("trade-off"), " to 0.")
+        )
+    return settings if tied else replace(settings, reference_price=float(np.nanmax(prices)))
 
 
 def weights_in_play(settings: Settings, names: Catalogue) -> dict[str, float]:

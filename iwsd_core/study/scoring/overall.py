@@ -66,6 +66,16 @@ def recount(db: Connection, settings: Settings, merged: bool = False) -> None:
 
     After a merge, one person may have two standing answers to an output. The later one then corrects the earlier.
     """
+    changes, superseded = recounted(db, settings, merged)
+    score_rows.set_overall(db, changes)
+    for score, later in superseded:
+        score_rows.supersede(db, [score], later)
+
+
+def recounted(
+    db: Connection, settings: Settings, merged: bool = False
+) -> tuple[list[tuple[float | None, bool, int]], list[tuple[int, int]]]:
+    """What `recount` would store: the changes of `set_overall`, and each score with its new correction."""
     changes: list[tuple[float | None, bool, int]] = []
     superseded: list[tuple[int, int]] = []
     for _, alike in groupby(score_rows.by_output_and_person(db), key=lambda row: row[:2]):
@@ -73,9 +83,7 @@ def recount(db: Connection, settings: Settings, merged: bool = False) -> None:
         by = _merged(settings, rows) if merged and len(rows) > 1 else {}
         superseded += by.items()
         changes += _changes(settings, rows, by)
-    score_rows.set_overall(db, changes)
-    for score, later in superseded:
-        score_rows.supersede(db, [score], later)
+    return changes, superseded
 
 
 def foretell_recount(db: Connection, settings: Settings) -> tuple[int, int]:

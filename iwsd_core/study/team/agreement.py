@@ -9,6 +9,10 @@ from iwsd_core.arrays import Floats, Ints
 _RESAMPLES = 300
 _MOSTLY = 0.8
 _FEW = 10  # outputs scored twice; with fewer, alpha is mostly chance
+_IN_PART = (
+    "Evaluators agree only in part. The decision allows for that, but a sharper rubric would save scores."
+)
+_SELDOM = "Evaluators often disagree. Read the sharpest disagreements, and sharpen the rubric."
 
 
 @dataclass(frozen=True)
@@ -19,12 +23,16 @@ class Agreement:
     reading: str
     by_criterion: dict[str, "Agreement"] = field(default_factory=dict, hash=False)  # where there are several
 
+    @property
+    def is_poor(self) -> bool:
+        return self.reading in (_IN_PART, _SELDOM)
+
     def __str__(self) -> str:
         if self.alpha is None or self.interval is None:
             return self.reading
         return (
-            f"{self.reading} Krippendorff's alpha (ordinal) is {self.alpha:.2f}, with a 95% interval of "
-            f"{self.interval[0]:.2f} to {self.interval[1]:.2f}, on {self.outputs:,} outputs scored more than once."
+            f"{self.reading} Krippendorff's alpha (ordinal) is {self.alpha:z.2f}, with a 95% interval of "
+            f"{self.interval[0]:z.2f} to {self.interval[1]:z.2f}, on {self.outputs:,} outputs scored more than once."
         )
 
 
@@ -83,5 +91,5 @@ def _reading(alpha: float, units: int, share_equal: float) -> str:
     if share_equal >= _MOSTLY:  # alpha is low only because chance would agree as often
         return f"The scores vary too little to measure agreement: {share_equal:.0%} of pairs are equal."
     if alpha >= 0.4:
-        return "Evaluators agree only in part. The decision allows for that, but a sharper rubric would save scores."
-    return "Evaluators often disagree. Read the sharpest disagreements, and sharpen the rubric."
+        return _IN_PART
+    return _SELDOM

@@ -12,6 +12,7 @@ from iwsd_core.study.criteria import folded
 from iwsd_core.study.scoring.check_questions import retire_check
 from iwsd_core.study.study_file import StudyFile, read_settings
 from iwsd_core.study.team.agreement import Agreement, agreement
+from iwsd_core.study.views.breakdown import breakdown
 
 _SKIMMING = 100  # characters a second, about a thousand words a minute
 _REFLEX = 0.7  # seconds
@@ -27,7 +28,16 @@ class Review:
             return person_rows.everyone(db)
 
     def members(self) -> pd.DataFrame:
+        """As `Team.members`, with the number of outputs that each one's agreement is `compared` on."""
         return _members(self._file)
+
+    def leniency_by_criterion(self) -> pd.DataFrame:
+        """A row an evaluator and a column a criterion, on that one's scale. Empty unless there are several."""
+        with self._file.reading() as db:
+            cache, everyone = self._file.cache(), person_rows.everyone(db)
+        parts = breakdown(self._file, cache) if len(cache.settings.criteria) > 1 else None
+        table = pd.DataFrame({it.name: own for it, own in parts.leniency.items()} if parts else {})
+        return table.sort_index().rename(index={person.id: person.name for person in everyone})
 
     def agreement(self) -> Agreement:
         with self._file.reading_unlocked() as db:
@@ -108,6 +118,7 @@ def _members(file: StudyFile) -> pd.DataFrame:
                 "skips": skips.get(person.id, 0),
                 "leniency": leniency[person.id] if len(own) and not person.excluded else np.nan,
                 "agreement": (own.apart.dropna() <= 1 + 1e-9).mean(),
+                "compared": own.apart.count(),
                 "checks": checks,
                 "checks_missed": missed,
                 "flags": ", ".join(flag for flag, raised in flags.items() if raised),

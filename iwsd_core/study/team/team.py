@@ -72,7 +72,7 @@ class Team:
 
     def members(self) -> pd.DataFrame:
         """One row an evaluator: count, pace, skips, leniency, agreement, checks, flags and limits."""
-        return Review(self._file).members()
+        return Review(self._file).members().drop(columns="compared", errors="ignore")
 
     def agreement(self) -> Agreement:
         return Review(self._file).agreement()

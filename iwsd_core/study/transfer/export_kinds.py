@@ -16,6 +16,7 @@ EXPORTS = {
     "assignment": Export(
         "Assignment", "Which model does each task, in each category.", ("csv", "jsonl", "json")
     ),
+    "results": Export("Results", "Each model's score and price, for every category and task.", _TABLES),
     "report": Export(
         "Report", "The decision and its charts in one file that opens in any browser.", ("html",)
     ),

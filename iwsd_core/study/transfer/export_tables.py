@@ -45,6 +45,12 @@ class ExportTable(NamedTuple):
         # Even with no rows, so that `table[~table.shared]` picks rows and not columns.
         return table.astype({name: bool for name in ("simulated", "shared") if name in self.columns})
 
+    def numeric_frame(self) -> pd.DataFrame:
+        """A column of numbers holds NaN, and not None, even if every value is missing."""
+        return self.frame().astype(
+            {name: kind for name, kind in self.columns.items() if kind in (int, float)}
+        )
+
 
 class _Optional:
     """The columns that only some studies have. They follow the usual ones."""

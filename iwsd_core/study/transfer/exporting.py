@@ -54,6 +54,8 @@ def export(
         write_report(file, path)
     elif what in ("assignment", "litellm"):
         _assignment(file, path, as_router=what == "litellm")
+    elif what == "results":
+        write_table(path, *View(file).results())
     elif what == "dataset":
         _dataset(file, path, pseudonyms)
     else:
@@ -98,17 +100,17 @@ def _assignment(file: StudyFile, path: Path, as_router: bool) -> None:
         facts["promise"] = " ".join(filter(None, [state_in_words(now), promised(now), still_missing(now)]))
         write_text(path, json.dumps(facts, ensure_ascii=False, indent=2) + "\n")
     else:
-        taken = View(file).decision()
+        grid = View(file).decision().grid
         columns = {"category": str, "task": str, "model": str, "mean_score": float, "sure": float}
         rows = [
             (
-                *(taken.categories[k], taken.tasks[t], taken.models[m]),
-                round(float(taken.scale.from_points(taken.mean[k, t, m])), 3) if taken.scores else None,
-                round(float(taken.sureness[k, t, m]), 3) if taken.scores else None,
-                *(int(taken.counts[k, t, m]), taken.simulated),
-                bool(taken.scores and not taken.counts[k, t, m]),
+                *(grid.names.categories[k], grid.names.tasks[t], grid.names.models[m]),
+                round(float(grid.estimates.cells.value[k, t, m]), 3) if now.scores else None,
+                round(float(grid.sureness[k, t, m]), 3) if now.scores else None,
+                *(int(grid.counts[k, t, m]), now.simulated),
+                bool(now.scores and not grid.counts[k, t, m]),
             )
-            for k, t, m in zip(*taken.assignment.nonzero(), strict=True)
+            for k, t, m in zip(*grid.chosen.nonzero(), strict=True)
         ]
         write_table(path, columns | {"scored_outputs": int, "simulated": bool, "borrowed": bool}, rows)
 

@@ -129,7 +129,8 @@ def summarise(db: Connection, importer: Importer, report: Report, cache: Cache) 
     prices = settings.limits.prices if old_models else {}
     unpriced = [model for model in names.models if prices and model not in (*prices, *old_models)]
     if unpriced:
-        lacks = f"The study has prices, but none for {listing(unpriced)}, which would count as free. Give one with "
+        lacks = f"The study has prices, but none for {listing(unpriced)}, which would count as "
+        lacks += f"{'dear' if settings.trade_off else 'free'}. Give one with "
         warnings.append(Message(lacks, Option("price", "MODEL=AMOUNT"), "."))
     gaps = list(_gaps(names))
     gaps[5:] = [f"and {len(gaps) - 5} more"] if len(gaps) > 5 else []

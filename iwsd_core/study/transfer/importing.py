@@ -12,7 +12,8 @@ from iwsd_core.storage import Connection, files
 from iwsd_core.storage.rehearsal import rehearsing
 from iwsd_core.storage.tables import study_row
 from iwsd_core.study import configuring
-from iwsd_core.study.names.in_settings import check_rubric
+from iwsd_core.study.catalogue import Catalogue
+from iwsd_core.study.names.in_settings import check_rubric, with_reference_price
 from iwsd_core.study.scoring import rounds
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.study_file import StudyFile, read_settings
@@ -80,6 +81,9 @@ def _import(
         importer.run()
         if prices:
             _add_prices(db, prices)
+        if importer.is_new_study and (settings := read_settings(db)).trade_off:
+            names = Catalogue.load(db, settings)
+            study_row.set_settings(db, with_reference_price(settings, names).to_json())
         changed = importer.changed or bool(prices)
         cache = file.rebuild() if changed else file.cache()
         check_rubric(db, cache.settings, cache.catalogue)

@@ -6,6 +6,7 @@ from iwsd_core.blas import one_blas_thread
 from iwsd_core.errors import StudyError
 from iwsd_core.formats.exports.writing import write_text
 from iwsd_core.study.study_file import StudyFile
+from iwsd_core.study.team.review import Review
 from iwsd_core.study.views.view import View
 
 
@@ -15,4 +16,4 @@ def write_report(file: StudyFile, path: Path) -> None:
     if path.suffix.lower() not in (".html", ".htm"):
         raise StudyError(f"The report is a web page. Name it '{path.stem}.html'.")
     with one_blas_thread():  # drawing is done outside the study's lock
-        write_text(path, report_html(View(file).decision()))
+        write_text(path, report_html(View(file).decision(), Review(file).agreement()))

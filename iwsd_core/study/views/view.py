@@ -6,27 +6,30 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from iwsd_core.decision.limits import Limits
+from iwsd_core.formats.row import Row
 from iwsd_core.methods.base import Method
 from iwsd_core.methods.live.forecast import Forecast, forecast
 from iwsd_core.storage import Connection, export_queries
+from iwsd_core.storage.export_queries import OutputTexts
 from iwsd_core.storage.tables import extra_rows, output_rows, score_rows, twin_rows
 from iwsd_core.study import settings_history
 from iwsd_core.study.cache import Cache
 from iwsd_core.study.catalogue import Catalogue
 from iwsd_core.study.criteria import folded
-from iwsd_core.study.names.in_settings import limits_in_play
 from iwsd_core.study.scoring import overall
 from iwsd_core.study.settings import Settings
-from iwsd_core.study.status import State, state_of, uncovered
+from iwsd_core.study.status import State, state_of, status, uncovered
 from iwsd_core.study.study_file import StudyFile, read_settings
-from iwsd_core.study.transfer import export_tables
+from iwsd_core.study.transfer.export_tables import ExportTable
 from iwsd_core.study.views import convergence, what_if
-from iwsd_core.study.views.decision import DecisionView, Grid
-from iwsd_core.study.views.what_if import BudgetPoint, Outcome, forced
-from iwsd_core.wording import cost_outlook
+from iwsd_core.study.views.breakdown import Breakdown, breakdown
+from iwsd_core.study.views.decision import DecisionView, Standing
+from iwsd_core.study.views.grid import Grid
+from iwsd_core.study.views.judges import judges_table
+from iwsd_core.study.views.results import results
+from iwsd_core.study.views.scored_rows import scored_rows
+from iwsd_core.study.views.what_if import Outcome
 
 
 class ListedOutput(NamedTuple):
@@ -116,16 +119,21 @@ class View:
     def what_if(self, changes: dict[str, Any]) -> tuple[Outcome, Grid]:
         return what_if.what_if(self._file, changes)
 
-    def expected_score(self) -> float:
-        return what_if.expected_score(self._file)
+    def breakdown(self) -> Breakdown | None:
+        """None without criteria or judges."""
+        with self._file.reading():
+            cache = self._file.cache()
+        return self._break_down(cache)
 
-    def frontier(self, limits: Limits) -> list[BudgetPoint]:
-        return what_if.frontier(self._file, limits)
+    def results(self) -> ExportTable:
+        return results(*self._grid_and_breakdown())
 
-    def scores_and_outputs(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """The two exports, from one moment."""
+    def judges(self) -> ExportTable:
+        return judges_table(*self._grid_and_breakdown())
+
+    def scored_rows(self) -> Iterator[Row]:
         with self._file.reading_unlocked() as db:
-            return export_tables.scores(db).frame(), export_tables.outputs(db).frame()
+            yield from scored_rows(db)
 
     def cell_outputs(self, cell: tuple[str, str, str], most: int) -> list[ListedOutput]:
         """The outputs behind the mean of one category, task and model, those with a score first."""
@@ -140,51 +148,52 @@ class View:
             cache = self._file.cache()
             return f"{cache.revision}-{cache.last_event}-{state_of(db, cache)}-{len(uncovered(db, cache))}"
 
-    def decision(self, hurry: bool = False) -> DecisionView:
-        """In a `hurry`, a large study leaves out its history."""
+    def standing(self) -> Standing:
         with self._file.reading() as db:
             cache = self._file.cache()
-            method, names, settings = cache.method, cache.catalogue, cache.settings
-            model, verdict = method.model, method.verdict
-            now, ahead = state_of(db, cache), forecast(method)
+            scale, method = cache.settings.scale, cache.method
+            return Standing(
+                status(db, cache, scale.step),
+                scale,
+                method.setup.weights,
+                uncovered(db, cache),
+                method.hypothesis_list,
+            )
+
+    def decision(self, hurry: bool = False) -> DecisionView:
+        """In a `hurry`, a large study leaves out its history and its breakdown."""
+        with self._file.reading() as db:
+            cache = self._file.cache()
             return DecisionView(
+                **vars(self.standing()),
                 title=self._file.path.stem,
-                simulated=settings.simulated,
-                state=now,
-                scores=cache.scores,
-                outputs=len(names.ids),
+                grid=Grid.of(cache.catalogue, cache.settings, cache.method.verdict),
                 scored=int(np.count_nonzero(~cache.unscored_in_pool)),
                 shared=_count_shared(db, cache),
-                scale=settings.scale,
-                tolerance=settings.tolerance,
-                confidence=settings.confidence,
-                bound=cache.bound,
-                each_category=settings.each_category,
-                outlook=cost_outlook(
-                    ahead, names.categories, settings.tolerance, settings.scale.step, now == "exhausted"
-                ),
-                wanted=ahead.wanted.tolist() if ahead else [0] * len(names.categories),
-                categories=names.categories,
-                tasks=names.tasks,
-                models=names.models,
-                limits=limits_in_play(settings, names).in_words(names.models),
                 evaluators=len((+cache.given).keys() - cache.excluded),
-                present=names.pool.present,
-                assignment=method.assignment().copy(),
-                rivals=verdict.rivals.copy(),
-                forced=forced(method.setup),
-                missing=method.missing.copy(),
-                category_bounds=verdict.category_bounds.copy(),
-                weights=method.setup.weights,
-                mean=model.mean.copy(),
-                spread=model.spread.copy(),
-                counts=model.counts.copy(),
-                uncertainty=method.uncertainty().copy(),
-                probabilities=method.probabilities().copy(),
-                uncovered=uncovered(db, cache),
                 replay=partial(convergence.history, self._file, convergence.Present.of(cache), hurry),
-                hypothesis_list=method.hypothesis_list,
+                break_down=partial(self._break_down, cache, hurry),
+                texts_of=partial(self._texts, cache.catalogue),
             )
+
+    def _texts(self, names: Catalogue, numbers: list[int]) -> list[OutputTexts]:
+        with self._file.reading_unlocked() as db:
+            return [export_queries.texts(db, output) for output in names.ids[numbers].tolist()]
+
+    def _break_down(self, cache: Cache, hurry: bool = False) -> Breakdown | None:
+        return breakdown(self._file, cache, hurry) if _has_breakdown(cache) else None
+
+    def _grid_and_breakdown(self) -> tuple[Grid, Breakdown | None]:
+        while True:  # again if the study was rebuilt in between
+            with self._file.reading():
+                cache = self._file.cache()
+                grid = Grid.of(cache.catalogue, cache.settings, cache.method.verdict)
+            if (parts := self._break_down(cache)) or not _has_breakdown(cache):
+                return grid, parts
+
+
+def _has_breakdown(cache: Cache) -> bool:
+    return bool(cache.settings.criteria or cache.catalogue.judges)
 
 
 def _count_shared(db: Connection, cache: Cache) -> int:

@@ -1,20 +1,19 @@
-"""The assignment under other limits, from the scores so far. Nothing is saved."""
+"""The assignment under other settings, from the scores so far. Nothing is saved."""
 
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
-import numpy as np
-
-from iwsd_core.arrays import Bools
-from iwsd_core.decision.limits import Limits
-from iwsd_core.methods.setup import Setup
-from iwsd_core.methods.verdict import Verdict
+from iwsd_core.decision.prices import price_of
+from iwsd_core.storage import Connection
+from iwsd_core.storage.tables import event_rows
+from iwsd_core.storage.tables.event_rows import ScoreEvent
 from iwsd_core.study.cache import Cache, method_setup
+from iwsd_core.study.names.in_settings import check_rubric, with_reference_price
+from iwsd_core.study.scoring import overall
+from iwsd_core.study.settings import Settings
+from iwsd_core.study.status import expected_score
 from iwsd_core.study.study_file import StudyFile
-from iwsd_core.study.views.borrowing import bases, caveat
-from iwsd_core.study.views.decision import Grid
-
-_BUDGETS_TRIED = 12
+from iwsd_core.study.views.grid import Grid
 
 
 @dataclass(frozen=True)
@@ -25,69 +24,36 @@ class Outcome:
     price: float  # of one category's tasks, averaged by weight
 
 
-class BudgetPoint(NamedTuple):
-    """The best assignment at one budget."""
-
-    budget: float
-    price: float
-    score: float  # expected
-    caveat: str  # where some of its choices have no scores
-
-
 def what_if(file: StudyFile, changes: dict[str, Any]) -> tuple[Outcome, Grid]:
     """The outcome, and its assignment as the pages draw it."""
     with file.reading():
         cache = file.cache()
-        names, setup = cache.catalogue, method_setup(cache.catalogue, cache.settings.changed(changes))
-        verdict = cache.method.verdict_under(setup)
-        outcome = Outcome(
-            names.named(verdict.assignment),
-            _expected(cache, verdict) if cache.scores else None,
-            float(verdict.bound) if cache.scores else None,
-            float(verdict.assignment.sum(axis=1) @ setup.problems[0].prices @ setup.weights),
-        )
-        evidence = verdict.rivals.mean(axis=0), cache.method.model.counts.copy(), forced(setup)
-        return outcome, Grid(names.categories, names.tasks, names.models, verdict.assignment, *evidence)
+        tried = with_reference_price(cache.settings.changed(changes), cache.catalogue, cache.settings)
+        if tried.criteria == cache.settings.criteria:
+            return _under(cache, tried)
+    with file.reading_unlocked() as db:  # every overall score changes, which takes a while
+        return _under(_recounted(db, tried), tried)
 
 
-def expected_score(file: StudyFile) -> float:
-    """Of the present assignment, without the cost of its bound."""
-    with file.reading():
-        cache = file.cache()
-        return _expected(cache, cache.method.verdict)
+def _under(cache: Cache, settings: Settings) -> tuple[Outcome, Grid]:
+    verdict = cache.method.verdict_under(method_setup(cache.catalogue, settings))
+    grid = Grid.of(cache.catalogue, settings, verdict)
+    outcome = Outcome(
+        cache.catalogue.named(verdict.assignment),
+        expected_score(cache, verdict),
+        float(verdict.bound) if cache.scores else None,
+        float(price_of(grid.chosen, grid.prices, grid.setup.weights)),
+    )
+    return outcome, grid
 
 
-def frontier(file: StudyFile, limits: Limits) -> list[BudgetPoint]:
-    """From the cheapest budget that works to one that no longer binds."""
-    with file.reading():
-        cache = file.cache()
-        method = cache.method
-
-        def within(budget: float | None) -> Setup:
-            return method_setup(
-                cache.catalogue, replace(cache.settings, limits=replace(limits, budget=budget))
-            )
-
-        free = within(None)
-        prices = free.problems[0].prices
-        least = max(problem.least_price() for problem in set(free.problems))
-        most = (method.verdict_under(free).assignment.sum(axis=1) @ prices).max()
-        points: dict[bytes, BudgetPoint] = {}
-        for budget in np.unique(np.linspace(least, max(most, least), _BUDGETS_TRIED)).tolist():
-            verdict = method.verdict_under(within(budget))
-            spent = verdict.assignment.sum(axis=1) @ prices
-            lacking = caveat(bases(method.model.counts, verdict.assignment))
-            point = BudgetPoint(
-                float(spent.max()), float(spent @ free.weights), _expected(cache, verdict), lacking
-            )
-            points.setdefault(verdict.assignment.tobytes(), point)
-        return list(points.values())
-
-
-def forced(setup: Setup) -> Bools:
-    """By category and task: whether every model that may take the task has to."""
-    return np.array([(it.allowed & (it.capacity > 0)).sum(axis=1) <= it.demand for it in setup.problems])
-
-
-def _expected(cache: Cache, verdict: Verdict) -> float:
-    return float(cache.settings.scale.from_points(verdict.expected_score))
+def _recounted(db: Connection, settings: Settings) -> Cache:
+    """The cache that the study would have with these criteria."""
+    cache = Cache(db, settings)
+    check_rubric(db, settings, cache.catalogue)
+    changed = {score: (value, corrects) for value, corrects, score in overall.recounted(db, settings)[0]}
+    cache.hear(
+        ScoreEvent(*row[:3], *changed[row.id]) if isinstance(row, ScoreEvent) and row.id in changed else row
+        for row in event_rows.since(db, 0)
+    )
+    return cache

@@ -17,6 +17,7 @@ from iwsd_core.errors import StudyError
 from iwsd_core.study.study import Study
 from iwsd_core.study.transfer.export_kinds import EXPORTS
 from iwsd_core.web.api.score_api import NO_STORE
+from iwsd_core.web.api.shown_outputs import laid_out_row
 from iwsd_core.web.auth.join import notice
 from iwsd_core.web.library import key_of, library
 
@@ -50,9 +51,14 @@ def decision(request: Request, study: Study) -> Response:
 @lru_cache(maxsize=4)  # viewers of one study share the work
 def _board_json(study: Study, version: str, category: int, hurry: bool) -> bytes:
     taken = study.view.decision(hurry)
-    in_depth = depth(taken, min(category, len(taken.categories) - 1)) if taken.scores else None
+    in_depth = depth(taken, min(category, len(taken.categories) - 1)) if taken.status.scores else None
+    whole = board(taken)
+    for listed in (
+        tab["outputs"] for part in whole["parts"] for tab in part.get("tabs", ()) if "outputs" in tab
+    ):
+        listed["rows"] = [laid_out_row(row, taken.grid.settings) for row in listed["rows"]]
     shown = f"{version}-{category}" + "-hurried" * hurry
-    return bytes(JSONResponse(board(taken) | {"depth": in_depth, "version": shown}).body)
+    return bytes(JSONResponse(whole | {"depth": in_depth, "version": shown}).body)
 
 
 @_on_study
@@ -62,8 +68,14 @@ def cell(request: Request, study: Study) -> Response:
     if k >= len(names.categories) or t >= len(names.tasks) or m >= len(names.models):
         return JSONResponse([], 404)
     place = names.categories[k], names.tasks[t], names.models[m]
-    outputs = study.view.cell_outputs(place, _OUTPUTS_LISTED)
-    return JSONResponse([output._asdict() for output in outputs], headers=NO_STORE)
+    settings = study.view.settings()
+    rows = [
+        laid_out_row(output._asdict() | {"task": place[1]}, settings)
+        | {"title": "Not scored" if output.score is None else f"Scored {round(output.score, 2):g}"}
+        | {"about": "shared with another model's identical output" * output.shared}
+        for output in study.view.cell_outputs(place, _OUTPUTS_LISTED)
+    ]
+    return JSONResponse(rows, headers=NO_STORE)
 
 
 def download_url(study: Study, what: str, ending: str, pseudonyms: bool = False) -> str:

@@ -123,7 +123,12 @@ def _promise(study: Study) -> str:
         return "Its method has settled on one of its guesses, which is no promise that this is the best."
     settings, categories = study.view.settings(), len(study.view.names().categories)
     return promise(
-        settings.tolerance, settings.confidence, settings.each_category, categories, settings.scale.step
+        settings.tolerance,
+        settings.confidence,
+        settings.each_category,
+        categories,
+        settings.scale.step,
+        settings.trade_off,
     )
 
 

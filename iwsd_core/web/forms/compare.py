@@ -12,6 +12,7 @@ from iwsd_core.lab.population import Population
 from iwsd_core.lab.replaying import DEFAULT_METHODS, MOST_SCORES, replay
 from iwsd_core.lab.result import SIMULATED, Result
 from iwsd_core.methods.registry import METHODS
+from iwsd_core.study.names.in_settings import limits_in_play, weights_in_play
 from iwsd_core.study.study import Study
 from iwsd_core.web.forms import limits, uploads
 from iwsd_core.web.widgets import errors_shown, plain, remembered, say
@@ -33,14 +34,17 @@ def choose_source(study: Study | None) -> Source | None:
         st.caption("Made up by a program, around the mean scores in the IWSD-DU paper.")
         return Source("simulated scores", Population.simulated)
     if chosen == _SOURCES[1] and study:
+        settings, names = study.view.settings(), study.view.names()
         st.caption(
-            "With the study's own limits. Every model needs two scored texts on each task and category."
+            "With the study's own limits"
+            + " and overall scores" * (len(settings.criteria) > 1)
+            + ", but not its trade-off" * bool(settings.trade_off)
+            + ". Every model needs two scored texts on each task and category."
         )
-        settings = study.view.settings()
         return Source(
             f"the scores of {study.path.stem}",
             lambda: _of_study(study),
-            {"limits": settings.limits, "weights": settings.weights},
+            {"limits": limits_in_play(settings, names), "weights": weights_in_play(settings, names)},
         )
     with errors_shown():
         return _uploaded()
@@ -48,12 +52,11 @@ def choose_source(study: Study | None) -> Source | None:
 
 
 def _of_study(study: Study) -> Population:
-    scored, everything = study.view.scores_and_outputs()
-    if scored.empty:
+    if not study.view.scores():
         raise StudyError(
             "This study has no scores to replay. Score some outputs, or choose simulated scores."
         )
-    return Population.read([scored, everything], scale=study.view.settings().scale)
+    return Population.from_rows(study.view.scored_rows(), study.view.settings().scale)
 
 
 def _uploaded() -> Source | None:

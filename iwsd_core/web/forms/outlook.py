@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from iwsd_core.charts.headline import headline
+from iwsd_core.charts.headline import answer
 from iwsd_core.methods.live.forecast import Forecast
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.study import Study
@@ -24,9 +24,9 @@ def cost(forecast: Forecast | None, categories: Sequence[str], settings: Setting
 
 def standing(study: Study) -> None:
     """Decision's headline in brief."""
-    taken = study.view.decision()
-    said = headline(taken)
-    reason = said["text"] if taken.scores or taken.state != "running" else ""
-    ahead = taken.outlook if taken.uncovered else said["outlook"]  # Team has its own warning for that
-    words = ["Simulated scores." * taken.simulated, "Can we stop?", said["lead"], reason, ahead]
-    say(" ".join(filter(None, words)), said["tone"] if said["tone"] in ("good", "warn") else "info")
+    now = study.view.standing()
+    status, said = now.status, answer(now)
+    reason = said.text if status.scores or status.state != "running" else ""
+    ahead = status.outlook if now.uncovered else said.outlook  # Team has its own warning for that
+    words = ["Simulated scores." * status.simulated, "Can we stop?", said.lead, reason, ahead]
+    say(" ".join(filter(None, words)), said.tone if said.tone in ("good", "warn") else "info")

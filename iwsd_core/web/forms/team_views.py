@@ -1,5 +1,7 @@
 """The Team page's tables."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
@@ -8,6 +10,7 @@ from iwsd_core.study.study import Study
 from iwsd_core.web.widgets import say
 
 _WIDE = {name: st.column_config.TextColumn(width="large") for name in ("Output", "Source text")}
+_ENOUGH_SHARED = 20
 _CORRECTED = "The decision corrects for it."
 _UNCORRECTED = (
     "This method takes scores as given: it cancels only where one person scores all models on a text."
@@ -15,7 +18,7 @@ _UNCORRECTED = (
 
 
 def progress(study: Study) -> None:
-    members = study.team.members()
+    members = study.review.members()
     if members.empty:
         st.caption("Nobody has joined yet. Make a link above, and their progress will show here.")
         return
@@ -33,8 +36,8 @@ def progress(study: Study) -> None:
             "Scores": members.scores,
             "Seconds each": members.seconds,
             "Skips": members.skips,
-            "Leniency": members.leniency,
-            "Agreement": members.agreement * 100,
+            "Leniency": members.leniency.map(_signed),
+            "Agreement": list(map(_agreement, members.agreement, members.compared)),
             "Checks passed": [
                 f"{met - missed} of {met}" if met else ""
                 for met, missed in zip(members.checks, members.checks_missed, strict=True)
@@ -42,18 +45,52 @@ def progress(study: Study) -> None:
             "Notes": [_notes(row) for row in members.to_dict("records")],
         }
     )
-    number = st.column_config.NumberColumn
+    number, text = st.column_config.NumberColumn, partial(st.column_config.TextColumn, alignment="right")
     columns = {
         "Seconds each": number(format="%.1f", help="The median time from seeing an output to scoring it."),
-        "Leniency": number(
-            format="%+.2f",
+        "Leniency": text(
             help=f"Points above or below the others. {_CORRECTED if corrected else _UNCORRECTED}",
         ),
-        "Agreement": number(
-            format="%.0f%%", help="How often they are within one key of the others, on shared outputs."
-        ),
+        "Agreement": text(help="How often they are within one key of the others, on shared outputs."),
     }
     st.dataframe(shown, hide_index=True, column_config=columns, placeholder="–")
+
+
+def agreement(study: Study) -> None:
+    agreed = study.team.agreement()
+    st.write(str(agreed))
+    if agreed.outputs and agreed.by_criterion:
+        rows = [
+            {
+                "Criterion": name,
+                "Alpha": None if own.alpha is None else f"{own.alpha:z.2f}",
+                "95% interval": own.interval and "{:z.2f} to {:z.2f}".format(*own.interval),
+                "Outputs": own.outputs,
+                "Reading": own.reading.partition(". ")[0].removesuffix("."),
+            }
+            for name, own in agreed.by_criterion.items()
+        ]
+        st.dataframe(rows, hide_index=True, placeholder="–")
+    if len(leniency := study.review.leniency_by_criterion()) > 1:
+        st.markdown(
+            "**Leniency by criterion**: how far above or below the others, on that criterion's scale."
+        )
+        st.dataframe(leniency.map(_signed).rename_axis("Evaluator"), placeholder="–")
+
+
+def _signed(amount: float) -> str | None:
+    return None if pd.isna(amount) else f"{amount:+.2f}" if round(amount, 2) else "0.00"
+
+
+def _agreement(share: float, outputs: int) -> str | None:
+    """A few outputs make no percentage."""
+    if not outputs:
+        return None
+    return (
+        f"{round(share * outputs)} of {outputs}"
+        if outputs < _ENOUGH_SHARED
+        else f"{share:.0%} of {outputs:,}"
+    )
 
 
 def _notes(member: dict) -> str:

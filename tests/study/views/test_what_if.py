@@ -3,6 +3,7 @@ import pytest
 
 from benchmarks.harness import made_up_outputs
 from iwsd_core.methods.registry import METHODS
+from iwsd_core.study.views.frontier import frontier
 from tests.study.helpers import score
 
 
@@ -31,5 +32,5 @@ def test_the_frontier_marks_a_choice_that_has_no_scores(make_study):
     table = made_up_outputs(1, 10, 1, 2)
     given = table.model.map({"zebra-1": 5})
     study = make_study(table.assign(score=given), prices={"zebra-0": 1, "zebra-1": 5})
-    stops = study.view.frontier(study.view.settings().limits)
+    stops = frontier(study.view.decision().grid)
     assert [(stop.price, stop.caveat) for stop in stops] == [(1, "partly a guess"), (5, "")]

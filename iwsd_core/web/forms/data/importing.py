@@ -61,7 +61,7 @@ def _settle_and_create(paths: list[Path], options: ReadOptions, key: str) -> Non
     old, found = draft.settings, draft.found
     choices: dict[str, Any] = {"capacities": limits.capacities({}, found.models, key)}
     choices |= settings.method_and_target(old, found.categories, key)
-    choices |= limits.rare_limits(old.limits, {}, found.categories, found.tasks, found.models, key)
+    choices |= limits.rare_limits(old, found.categories, found.tasks, found.models, key)
     told = rubric.panel(old, found.tasks, draft.extras, judged(old) if found.scores else (), key)
     notes, is_creating = st.container(), st.button("Create study", type="primary")
     with notes, errors_shown():

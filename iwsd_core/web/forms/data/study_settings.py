@@ -29,7 +29,7 @@ def form(study: Study) -> None:
         help="Where models wrote the very same output for one text and task, one score counts for them all. "
         "Turn it off if your outputs are placeholders for something that evaluators see elsewhere.",
     )
-    typed |= limits.rare_limits(old.limits, old.weights, names.categories, names.tasks, names.models, key)
+    typed |= limits.rare_limits(old, names.categories, names.tasks, names.models, key)
     incomplete, scored = remembered("scored", (key, study.view.version()), lambda: _scored(study, old))
     told = rubric.panel(old, names.known["task"], study.view.extras(), scored, key)
     _save_button(study, old, typed, told)

@@ -1,0 +1,189 @@
+"""Whether an automatic judge could have been trusted."""
+
+from statistics import NormalDist
+
+import numpy as np
+
+from iwsd_core.charts.assignment import bare_choices, terms
+from iwsd_core.charts.blocks import Block, bar, cell, line, part, tab
+from iwsd_core.charts.phrases import in_a_row, likely, number, span
+from iwsd_core.charts.style import model_colour
+from iwsd_core.errors import counted
+from iwsd_core.study.scale import USUAL_SCALE, Scale
+from iwsd_core.study.views.breakdown import Breakdown
+from iwsd_core.study.views.decision import DecisionView
+from iwsd_core.study.views.estimates import SPREADS, Interval
+from iwsd_core.study.views.grid import Grid
+from iwsd_core.study.views.judges import JudgeCheck, checks, judges_choice, peoples_correlation
+
+_LEAST_BIAS = 0.05  # points; less is not worth a reader's time, however sure
+_LONGEST_TEXT = 4000  # characters
+
+
+def unchecked_part(grid: Grid) -> Block:
+    """In place of the assignment, until there is a score."""
+    judges = grid.names.judges
+    whose = "judge's" if len(judges) == 1 else "judges'"
+    warning = (
+        f"Nobody has checked this. It follows {in_a_row(list(judges))} alone, and a judge can be wrong about a "
+        "whole model, such as one that writes long answers. Scores will correct it, and show how far it was off."
+    )
+    cards = bare_choices(grid, judges_choice(grid, *judges.values()), "unchecked")
+    return part(
+        "assignment",
+        f"The {whose} choice, unchecked",
+        note=terms(grid),
+        lines=[line(warning, "warn")],
+        choices=cards,
+    )
+
+
+def judges_part(study: DecisionView, parts: Breakdown) -> Block:
+    grid = study.grid
+    found = sorted(checks(grid, parts), key=lambda it: it.regret.value if it.regret else 0)
+    between = peoples_correlation(grid.setup.pool, parts.answers)
+    people = (
+        ""
+        if between is None
+        else f"Two people's scores of one output correlate at {number(between, USUAL_SCALE)}."
+    )
+    tabs = [_one_judge(study, it, people) for it in found]
+    if len(found) > 1:
+        tabs.insert(0, _all_judges(grid, found, people))
+    note = (
+        "A judge's values are given the mean and spread of people's scores, and each model is measured against the "
+        "others on the same task. Scores go mostly to close contests, so these figures are weighted to stand for "
+        "all the outputs. Intervals are 95%."
+    )
+    title = "Could the judge have been trusted?" if len(found) == 1 else "Could a judge have been trusted?"
+    return part("judges", title, note=note * any(it.correlation for it in found), tabs=tabs)
+
+
+def _all_judges(grid: Grid, found: list[JudgeCheck], people: str) -> Block:
+    scale = grid.estimates.scale
+    rows = [
+        [
+            cell(it.name, f"{counted(it.outputs, 'output')}"),
+            _figure(_lost(it, scale), scale),
+            _figure(it.correlation, USUAL_SCALE),
+            *(cell(in_a_row(names, 3) if names else "–", look="words") for names in _misjudged(grid, it)),
+            _figure(it.by_length, scale, signed=True),
+        ]
+        for it in found
+    ]
+    head = ["Judge", "Points lost if trusted alone", "Correlation with a person", "Over-rates", "Under-rates"]
+    said = [_verdict(grid, found[0], f"the best of them, “{found[0].name}”,"), people]
+    return tab(
+        "All judges", [*head, "Extra for twice the length"], rows, lines=[line(text) for text in said if text]
+    )
+
+
+def _one_judge(study: DecisionView, check: JudgeCheck, people: str) -> Block:
+    grid, scale = study.grid, study.scale
+    lines = [line(_verdict(grid, check, f"“{check.name}”"), "lead")]
+    if check.correlation is None or check.over_rating is None:
+        few = f"People have scored {check.compared:,} of its {counted(check.outputs, 'output')}"
+        return tab(check.name, lines=[*lines, line(f"{few}, which says too little yet about where it errs.")])
+    agrees = (
+        f"Its correlation with a person's score is {number(check.correlation.value, USUAL_SCALE)} "
+        f"({likely(check.correlation, USUAL_SCALE)}), from {counted(check.compared, 'output')}."
+    )
+    lines += [line(f"{agrees} {people or 'Too few outputs were scored twice to say how well people agree.'}")]
+    lines += [line(f"{_model_bias(grid, check)} {_length_bias(check, scale)}".strip())]
+    over = check.over_rating
+    order = [m for m in np.argsort(-over.value, kind="stable").tolist() if not np.isnan(over.value[m])]
+    reach = float(np.max([abs(side[order]) for side in over], initial=0))
+    rows = [
+        [
+            cell(grid.names.models[m], colour=model_colour(m)),
+            _figure(over.at(m), scale, signed=True),
+            bar(over.at(m), (-reach, reach), model_colour(m), mark=0),
+        ]
+        for m in order
+    ]
+    return tab(
+        check.name,
+        ["Model", "Judge less people", ""],
+        rows,
+        lines=lines,
+        outputs=_disagreements(study, check),
+    )
+
+
+def _verdict(grid: Grid, check: JudgeCheck, name: str) -> str:
+    scale, tolerance = grid.estimates.scale, grid.settings.tolerance * grid.estimates.scale.step
+    if (lost := _lost(check, scale)) is None:
+        return ""
+    if not tolerance:
+        outcome = ""
+    elif lost.high <= tolerance:
+        outcome = " That is within the target."
+    else:
+        outcome = (
+            " That misses the target."
+            if lost.low > tolerance
+            else " That may or may not be within the target."
+        )
+    return (
+        f"Trusting {name} alone would have lost about {number(lost.value, scale)} points per task against the "
+        f"best assignment ({likely(lost, scale)}){', price included' * bool(grid.settings.trade_off)}.{outcome}"
+    )
+
+
+def _lost(check: JudgeCheck, scale: Scale) -> Interval | None:
+    return check.regret and Interval(*(side * scale.step for side in check.regret))
+
+
+def _misjudged(grid: Grid, check: JudgeCheck) -> tuple[list[str], list[str]]:
+    """The models that it over-rates, and under-rates, worst first. With Bonferroni's correction for their number."""
+    if (over := check.over_rating) is None:
+        return [], []
+    sure = NormalDist().inv_cdf(1 - 0.025 / len(over.value)) * (over.high - over.value) / SPREADS
+    clear = abs(over.value) > np.maximum(sure, _LEAST_BIAS * grid.estimates.scale.step)
+    worst = [m for m in np.argsort(-abs(over.value), kind="stable") if clear[m]]
+    names = grid.names.models
+    return [names[m] for m in worst if over.value[m] > 0], [names[m] for m in worst if over.value[m] < 0]
+
+
+def _model_bias(grid: Grid, check: JudgeCheck) -> str:
+    verbs = zip(("over-rates", "under-rates"), _misjudged(grid, check), strict=True)
+    said = [f"{verb} {in_a_row(names)}" for verb, names in verbs if names]
+    return (
+        f"Against the other models, it {', and '.join(said)}."
+        if said
+        else "So far, no model is clearly over-rated or under-rated."
+    )
+
+
+def _length_bias(check: JudgeCheck, scale: Scale) -> str:
+    if (slope := check.by_length) is None:
+        return ""
+    if slope.low <= 0 <= slope.high:
+        return "It shows no clear taste for long or short outputs, beyond people's."
+    return (
+        f"It favours {'long' if slope.value > 0 else 'short'} outputs more than people do: twice the length gets "
+        f"{number(slope.value, scale, signed=True)} points ({likely(slope, scale, signed=True)})."
+    )
+
+
+def _disagreements(study: DecisionView, check: JudgeCheck) -> Block:
+    texts = study.texts_of([it.output for it in check.disagreements])
+    several = len(study.grid.names.tasks) > 1, len(study.categories) > 1
+    rows = [
+        {
+            "title": f"People {number(it.people, study.scale)}, the judge {number(it.judge, study.scale)}",
+            "about": ", ".join([text.model, *[text.task] * several[0], *[text.category] * several[1]]),
+            **{"task": text.task, "item": text.item, "input": _cut(text.input), "output": _cut(text.output)},
+        }
+        for it, text in zip(check.disagreements, texts, strict=True)
+    ]
+    return {"title": "Read the sharpest disagreements", "rows": rows}
+
+
+def _cut(text: str) -> str:
+    rest = len(text) - _LONGEST_TEXT
+    return text if rest <= 0 else f"{text[:_LONGEST_TEXT]}\n\n[and {counted(rest, 'more character')}]"
+
+
+def _figure(interval: Interval | None, scale: Scale, signed: bool = False) -> Block:
+    return cell(number(interval.value, scale, signed), span(interval, scale, signed)) if interval else cell()

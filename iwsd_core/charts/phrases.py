@@ -1,0 +1,44 @@
+"""Figures and lists as the Decision page writes them."""
+
+from collections.abc import Sequence
+
+from iwsd_core.study.scale import Scale
+from iwsd_core.study.views.estimates import Interval
+
+
+def number(value: float, scale: Scale, signed: bool = False) -> str:
+    """A score, or a difference of scores."""
+    written = f"{value:{'+' * signed}z.{1 if scale.step >= 10 else 2}f}"
+    return written.replace("-", "−") if float(written) else written.lstrip("+")
+
+
+def span(interval: Interval, scale: Scale, signed: bool = False) -> str:
+    joint = " to " if signed or interval.low < 0 else "–"
+    return joint.join(number(end, scale, signed) for end in (interval.low, interval.high))
+
+
+def likely(interval: Interval, scale: Scale, signed: bool = False) -> str:
+    return f"likely {span(interval, scale, signed).replace('–', ' to ')}"
+
+
+def seconds(latency: float) -> str:
+    return f"{latency:.2g} s" if latency < 10 else f"{latency:,.0f} s"
+
+
+def against(price: float, other: float) -> str:
+    """Follows "costs"."""
+    if price == other:
+        return "the same"
+    if not (price and other):
+        return "more" if price else "nothing"
+    if price >= 2 * other:
+        return f"{price / other:,.1f} times as much".replace(".0 ", " ")
+    if (share := abs(price / other - 1)) < 0.005:
+        return "about the same"
+    return f"{min(share, 0.99):.0%} {'more' if price > other else 'less'}"
+
+
+def in_a_row(names: Sequence[str], most: int = 4) -> str:
+    """As "a, b and c", cut short when there are many."""
+    *first, last = [*names[:most], f"{len(names) - most} more"] if len(names) > most else names
+    return f"{', '.join(first)} and {last}" if first else last

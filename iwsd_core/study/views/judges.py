@@ -1,0 +1,200 @@
+"""How far an automatic judge could have been trusted, by people's scores.
+
+Scores go mostly to the close contests, so the scored outputs are not a random sample. Figures about models
+therefore come from the score model, and figures about single outputs are weighted back to all the outputs.
+docs/decision.md says how well the intervals hold.
+"""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from iwsd_core.arrays import Bools, Floats, Ints
+from iwsd_core.decision.assignment import best_assignments
+from iwsd_core.methods.setup import Pool
+from iwsd_core.study.transfer.export_tables import ExportTable
+from iwsd_core.study.views.breakdown import Answers, Breakdown
+from iwsd_core.study.views.estimates import Interval
+from iwsd_core.study.views.grid import Grid
+
+LEAST_COMPARED = 10  # outputs; with fewer, a correlation is mostly chance
+_LEAST_TEXTS = 5  # that they belong to
+_DAMPING = 2  # outputs added to each cell's count, so that one score does not stand for a whole cell
+_SHARPEST = 5
+
+
+class Disagreement(NamedTuple):
+    output: int  # by number
+    people: float  # on the study's scale, as is the next
+    judge: float
+
+
+@dataclass(frozen=True)
+class JudgeCheck:
+    """Amounts are on the study's scale, with the judge's values given the mean and spread of people's."""
+
+    name: str
+    outputs: int  # that it scored
+    compared: int  # of those, the ones that people scored too
+    regret: Interval | None  # of its own assignment, in points of 1-5; None before any score
+    correlation: Interval | None = None  # with one person's score; None if too few were compared
+    over_rating: Interval | None = None  # by model, against the other models on the same task; NaN: unknown
+    by_length: Interval | None = None  # how much more it over-rates an output twice as long
+    disagreements: list[Disagreement] = field(default_factory=list)
+
+
+def checks(grid: Grid, parts: Breakdown) -> list[JudgeCheck]:
+    return [_check(name, points, grid, parts.answers) for name, points in grid.names.judges.items()]
+
+
+def judges_table(grid: Grid, parts: Breakdown | None) -> ExportTable:
+    columns: dict[str, type] = {"judge": str, "outputs": int}
+    columns |= dict.fromkeys(["correlation", "regret", "regret_low", "regret_high"], float)
+    rows = [
+        (it.name, it.outputs, it.correlation and it.correlation.value, *(it.regret or [None] * 3))
+        for it in (checks(grid, parts) if parts else [])
+    ]
+    return ExportTable(columns, iter(rows))
+
+
+def judges_choice(grid: Grid, *judges: Floats) -> Bools:
+    """The best assignment were the judges right, each counting alike.
+
+    A cell that a judge left out takes its model's average on that task, or failing that on all tasks.
+    """
+    means = np.zeros(grid.chosen.shape)
+    for points in judges:
+        totals, counts = _by_cell(grid.setup.pool, points)
+        own = np.ones(totals.shape)
+        for axes in (0, 1), (0,), ():
+            some = counts.sum(axis=axes, keepdims=True)
+            own = np.where(some > 0, totals.sum(axis=axes, keepdims=True) / np.maximum(some, 1), own)
+        means += own / len(judges)
+    return best_assignments(grid.setup.problems, grid.setup.objective(means), exact=False)
+
+
+def peoples_correlation(pool: Pool, answers: Answers) -> float | None:
+    """Between two people's scores of one output: one less the share of the variance that lies within outputs."""
+    readings = np.bincount(answers.outputs, minlength=len(pool.item))
+    again = readings[answers.outputs] > 1
+    if np.count_nonzero(readings > 1) < LEAST_COMPARED or not np.ptp(answers.points):
+        return None
+    weights, times = _weights(pool, answers.outputs), readings[answers.outputs[again]]
+    apart = (answers.points - _means(answers.outputs, answers.points))[again] ** 2 * times / (times - 1)
+    within = np.average(apart, weights=weights[again])
+    return max(float(1 - within / _standardised(answers.points, weights).spread ** 2), -1)
+
+
+def _check(name: str, points: Floats, grid: Grid, answers: Answers) -> JudgeCheck:
+    pool, scale = grid.setup.pool, grid.estimates.scale
+    both = ~np.isnan(points[answers.outputs])
+    outputs, human = answers.outputs[both], answers.points[both]
+    regret = _regret(grid, judges_choice(grid, points)) if len(answers.outputs) else None
+    judged, compared = int(np.count_nonzero(~np.isnan(points))), len(np.unique(outputs))
+    texts = pool.item[pool.original[outputs]]
+    too_few = compared < LEAST_COMPARED or len(np.unique(texts)) < _LEAST_TEXTS
+    if too_few or not (np.ptp(human) and np.ptp(points[outputs])):
+        return JudgeCheck(name, judged, compared, regret)
+
+    weights = _weights(pool, outputs)
+    x, y = _standardised(points[outputs], weights), _standardised(human, weights)
+    r = float(np.clip(weights @ (x.values * y.values), -0.9999, 0.9999))
+    error = _error(weights * (x.values * y.values - r * (x.values**2 + y.values**2) / 2), texts)
+    ratio_error = _error(weights * (y.values**2 - x.values**2) / 2, texts)
+    excess = (x.values - y.values) * y.spread  # of the judge over the person, in points
+    as_people = scale.from_points(y.mean + x.values * y.spread)
+    return JudgeCheck(
+        name,
+        judged,
+        compared,
+        regret,
+        Interval(*np.tanh(Interval.around(np.arctanh(r), error / (1 - r**2))).tolist()),  # by Fisher's z
+        _over_rating(grid, points * y.spread / x.spread, ratio_error),
+        _slope(_relative_lengths(pool)[outputs], excess * scale.step, weights, texts),
+        _sharpest(outputs, scale.from_points(_means(outputs, human)), as_people),
+    )
+
+
+def _regret(grid: Grid, choice: Bools) -> Interval:
+    """Its mean and its central 95% over the hypotheses, each against its own best assignment."""
+    objectives = grid.setup.objective(grid.estimates.hypotheses)
+    lost = np.einsum("sktm,sktm->sk", grid.rivals.view(np.int8) - choice, objectives)
+    regrets = np.maximum(lost, 0) / choice.sum(axis=(1, 2)) @ grid.setup.weights
+    mean, (low, high) = float(regrets.mean()), np.quantile(regrets, [0.025, 0.975]).tolist()
+    return Interval(mean, min(low, mean), max(high, mean))
+
+
+def _over_rating(grid: Grid, points: Floats, ratio_error: float) -> Interval:
+    """Only where it scored two models or more. `ratio_error` is the relative error of the points' spread."""
+    totals, counts = _by_cell(grid.setup.pool, points)
+    known = (counts > 0) & ((counts > 0).sum(axis=2, keepdims=True) > 1)
+    weights = grid.task_weights[..., None] * known
+    weights /= np.where((sums := weights.sum(axis=(0, 1))) > 0, sums, np.nan)
+
+    def leads(cells: Floats) -> Floats:
+        field = (cells * known).sum(axis=-1, keepdims=True) / np.maximum(known.sum(axis=2, keepdims=True), 1)
+        return ((cells - field) * weights).sum(axis=(-3, -2)) * grid.estimates.scale.step
+
+    judged, people = leads(totals / np.maximum(counts, 1)), leads(grid.estimates.hypotheses)
+    return Interval.around(judged - people.mean(axis=0), np.hypot(people.std(axis=0), judged * ratio_error))
+
+
+def _relative_lengths(pool: Pool) -> Floats:
+    """In doublings, against the other models' outputs for the same text and task."""
+    lengths = np.log2(pool.output_length + 1)
+    return lengths - _means(pool.item * pool.shape[1] + pool.task, lengths)
+
+
+def _slope(x: Floats, y: Floats, weights: Floats, texts: Ints) -> Interval | None:
+    """By weighted least squares."""
+    x, y = x - weights @ x, y - weights @ y
+    if (variance := weights @ x**2) < 1e-3:
+        return None
+    slope = float(weights @ (x * y) / variance)
+    return Interval.around(slope, _error(weights * x * (y - slope * x) / variance, texts))
+
+
+def _sharpest(outputs: Ints, people: Floats, judge: Floats) -> list[Disagreement]:
+    _, once = np.unique(outputs, return_index=True)
+    order = once[np.argsort(-abs(people - judge)[once], kind="stable")[:_SHARPEST]]
+    return [Disagreement(int(outputs[at]), float(people[at]), float(judge[at])) for at in order]
+
+
+def _weights(pool: Pool, outputs: Ints) -> Floats:
+    """For each answer, how much of its cell it stands for. They sum to 1."""
+    readings = np.bincount(outputs)
+    scored = np.bincount(pool.cell[np.flatnonzero(readings)], minlength=pool.present.size)
+    cells = pool.cell[outputs]
+    weights = (np.bincount(pool.cell)[cells] + _DAMPING) / (scored[cells] + _DAMPING) / readings[outputs]
+    return weights / weights.sum()
+
+
+def _error(influences: Floats, texts: Ints) -> float:
+    """The sandwich standard error, with the outputs of one text as one cluster."""
+    sums = np.bincount(np.unique(texts, return_inverse=True)[1], influences)
+    return float(np.sqrt(sums @ sums * len(sums) / (len(sums) - 2)))
+
+
+class _Standardised(NamedTuple):
+    values: Floats
+    mean: float
+    spread: float
+
+
+def _standardised(values: Floats, weights: Floats) -> _Standardised:
+    mean = float(weights @ values)
+    spread = float(np.sqrt(weights @ (values - mean) ** 2))
+    return _Standardised((values - mean) / spread, mean, spread)
+
+
+def _means(labels: Ints, values: Floats) -> Floats:
+    """For each value, the mean of those with its label."""
+    return np.bincount(labels, values)[labels] / np.bincount(labels)[labels]
+
+
+def _by_cell(pool: Pool, points: Floats) -> tuple[Floats, Ints]:
+    """The totals and the counts, without the gaps."""
+    known, size = ~np.isnan(points), pool.present.size
+    totals = np.bincount(pool.cell[known], points[known], size).reshape(pool.shape)
+    return totals.astype(float), np.bincount(pool.cell[known], minlength=size).reshape(pool.shape)
