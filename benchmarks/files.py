@@ -16,6 +16,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -27,6 +28,7 @@ from iwsd_core.formats.exports.writing import write_table
 COLUMNS = dict.fromkeys(["category", "item", "task", "model", "input", "output"], str)
 CATEGORIES, TASKS, MODELS = 5, 5, 4
 FORMATS = ("csv", "jsonl", "parquet")
+JOINED = "joined"
 MOST_RATIO = 3
 MOST_MEGABYTES = 500
 MOST_GROWTH = 13  # "about ten times"
@@ -51,7 +53,7 @@ def with_pandas(source: Path, database: Path) -> None:
         pd.read_csv(source).to_sql("outputs", connection, index=False)
 
 
-def create(source: Path, database: Path) -> None:
+def create(source: Path | list[Path], database: Path) -> None:
     Study.create(database, source).close()
 
 
@@ -62,6 +64,18 @@ def export(database: Path, target: Path) -> None:
 
 def make(path: Path, count: int) -> None:
     write_table(path, COLUMNS, outputs(count))
+
+
+def make_apart(folder: Path, count: int) -> None:
+    """The same outputs, with their texts and a rating for each in tables of their own."""
+    texts = dict.fromkeys((item, category, source) for category, item, _, _, source, _ in outputs(count))
+    write_table(folder / "texts.csv", dict.fromkeys(["item", "category", "input"], str), texts)
+    names = dict.fromkeys(["item", "task", "model"], str)
+    write_table(
+        folder / "outputs.csv", names | {"output": str}, ((*row[1:4], row[5]) for row in outputs(count))
+    )
+    ratings = ((*row[1:4], "simulated", 1 + len(row[5].split()) % 5) for row in outputs(count))
+    write_table(folder / "ratings.csv", names | {"evaluator": str, "score": int}, ratings)
 
 
 def _timed(step: Callable[..., None], *arguments: object) -> tuple[float, float]:
@@ -89,6 +103,12 @@ def measure_format(extension: str, count: int) -> dict[str, tuple[float, float]]
         }
 
 
+def measure_join(count: int) -> dict[str, tuple[float, float]]:
+    with tempfile.TemporaryDirectory() as name:
+        measure(make_apart, Path(name), count)
+        return {"import": measure(create, sorted(Path(name).glob("*.csv")), Path(name, "study.db"))}
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -97,15 +117,18 @@ def main() -> None:
     rows = parser.parse_args().rows
     print(f"{'':16}{rows // 10:>12,} rows{rows:>12,} rows   growth")
     met, ratio = True, 0.0
-    for extension in FORMATS:
-        small, large = measure_format(extension, rows // 10), measure_format(extension, rows)
+    for extension in (*FORMATS, JOINED):
+        measured = measure_join if extension == JOINED else partial(measure_format, extension)
+        small, large = measured(rows // 10), measured(rows)
         for step in large:
             growth = large[step][0] / small[step][0]
             figures = "".join(
                 f"{seconds:7.2f} s {peak:4.0f} MB" for seconds, peak in (small[step], large[step])
             )
             print(f"{extension:8}{step:8}{figures}{growth:8.1f}x", flush=True)
-            met &= step == "pandas" or (growth <= MOST_GROWTH and large[step][1] <= MOST_MEGABYTES)
+            # A join holds its outputs in memory, so that may grow with them.
+            most = small[step][1] * MOST_GROWTH if extension == JOINED else MOST_MEGABYTES
+            met &= step == "pandas" or (growth <= MOST_GROWTH and large[step][1] <= most)
         if "pandas" in large:
             ratio = large["import"][0] / large["pandas"][0]
     print(f"Import takes {ratio:.2f} times as long as pandas.read_csv plus to_sql (at most {MOST_RATIO}).")

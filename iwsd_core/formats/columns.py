@@ -60,6 +60,7 @@ USUAL_NAMES = {
 }
 # Each of these may be given for any number of columns.
 SCORE_BY, SCORE_FOR, EXTRA = "score_by", "score_for", "extra"
+WIDE, JUDGE = "wide", "judge"  # the roles that have options of their own
 ROLES = (*USUAL_NAMES, SCORE_BY, SCORE_FOR, EXTRA)
 OF_A_TEXT = ("category", "item", "task", "input", "prompt", "context", "reference")
 

@@ -39,11 +39,11 @@ class Reading:
         self.scale = (1.0, 5.0)  # likewise: a column of numbers is taken for scores only if it fits
         self.levels: Levels = {}  # likewise: a score may be the label of a level
         self.adding = False  # likewise: it has outputs already, which a table of ratings may be for
-        self._sources, self._progress = _listed(sources), progress
+        self.sources, self._progress = _listed(sources), progress
 
     def afresh(self) -> "Reading":
         """The same, to be read once more."""
-        return Reading(self._sources, self.options, self._progress)
+        return Reading(self.sources, self.options, self._progress)
 
     def __iter__(self) -> Iterator[Row]:
         criteria = Criteria(self.options.criterion, self.report, self.criteria, self.scale, self.levels)
@@ -63,7 +63,7 @@ class Reading:
         self.report.raise_if_bad()
 
     def _rows(self, criteria: Criteria, report: Report, items: Items) -> Iterator[Row]:
-        found = survey(self._sources, self.options, self.adding)
+        found = survey(self.sources, self.options, self.adding)
         from_tools = read_tools(found.tool_files, self.options, report, self.criteria)
         return JoinedTables(found, criteria, report).rows(items, from_tools)
 

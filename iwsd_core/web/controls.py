@@ -12,7 +12,6 @@ _CONTROLS = {
     "delimiter": "“Column separator”",
     "encoding": "“Encoding”",
     "evaluator": "“Whose scores these are”",
-    "judge": "“Match columns”",
     "hypotheses": "“Your own hypotheses, instead of a pilot”",
     "method": "“Method”",
     "model": "“Model of files that name none”",
@@ -20,6 +19,7 @@ _CONTROLS = {
     "price": "“Prices and budget”",
     "rename": "“Rename or merge” under Settings",
     "replace": "“Replace texts that differ”",
+    "repeats": "“Several samples of one prompt are meant”",
     "rubric": "“What evaluators judge and see”",
     "scale": "“Lowest score” and “Highest score”",
     "seed": "“Seed”",
@@ -27,17 +27,63 @@ _CONTROLS = {
     "sheet": "“Sheet”",
     "show": "“Other columns that evaluators see”",
     "trade-off": "“Trade-off”",
-    "wide": "“Columns that each hold one model's outputs”",
 }
-_TYPED = ("encoding", "delimiter", "model", "sheet", "wide")  # where a suggested value can be used as it is
+# What a column can be, under “Match columns”. The commonest come first.
+ROLES = {
+    "output": "What the model wrote",
+    "model": "Model",
+    "input": "Source text",
+    "prompt": "Instruction",
+    "context": "Context",
+    "reference": "Reference answer",
+    "extra": "Extra: only kept",
+    "wide": "One model's outputs",
+    "lines": "One model's outputs, a line each",
+    "item": "Id of the source text",
+    "category": "Category",
+    "task": "Task",
+    "score": "People's scores",
+    "score_by": "One person's scores",
+    "score_for": "Scores for one criterion",
+    "judge": "A judge's scores",
+    "evaluator": "Who gave the score",
+    "criterion": "What the score judges",
+    "comment": "Comment on the score",
+    "time": "When it was scored",
+    "cost": "Cost",
+    "latency": "Latency",
+    "status": "Status, such as draft",
+    "score_source": "Scored by a person or a program",
+    "scale": "Scale of the score",
+    "note": "How the reply ended",
+    "sample_of": "Export: repeats this item",
+    "round": "Export: round",
+    "probability": "Export: probability",
+    "simulated": "Export: simulated",
+    "shared": "Export: shared",
+}
+_TYPED = (
+    "encoding",
+    "delimiter",
+    "model",
+    "sheet",
+    "evaluator",
+)  # where a suggested value can be used as it is
 
 
 def for_page(text: object) -> str:
     """A message or an error, with each option named by its control."""
-    return Message(text if isinstance(text, str | BaseException) else str(text)).naming(_control)
+    words = Message(text if isinstance(text, str | BaseException) else str(text)).naming(_control)
+    return re.sub(
+        f"(the role “[^”]*” under {_CONTROLS['column']})( \\1)+", r"\1", words
+    )  # a flag for each column
 
 
 def _control(option: Option) -> str:
+    ours, _, theirs = option.value.partition("=")
+    role = ("extra" if ours and not theirs else ours) if option.name == "column" else option.name
+    if option.name in ("column", "wide", "judge") and role in ROLES:
+        return f"the role “{ROLES[role]}” under {_CONTROLS['column']}"
     if option.name not in _CONTROLS:  # such as the server's address, which only a command can set
         return option.flag
     is_placeholder = re.fullmatch("[A-Z]*", option.value)

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from iwsd_core.formats.preview import list_criteria, preview
+from iwsd_core.formats.preview import preview
 from iwsd_core.formats.reading import Reading, read_table
 from iwsd_core.formats.row import DEFAULT_CATEGORY, DEFAULT_TASK, ReadOptions
 from tests.formats.helpers import read, refusal, save, values
@@ -81,7 +81,7 @@ def test_one_criterion_is_kept_with_every_output(tmp_path):
     assert [(row.model, row.score) for row in rows] == [("a", 4), ("a", None), ("b", 5), ("c", None)]
     assert report.criterion == "Fluency"
     assert values(path, "score", scores=False) == [None] * 4
-    assert list_criteria(path) == ["Fluency", "relevance"]
+    assert preview(Reading(path)).criteria == ["Fluency", "relevance"]
 
 
 def test_a_criterion_may_be_a_column(tmp_path):
@@ -151,12 +151,22 @@ def test_progress_is_reported():
 
 def test_a_preview_shows_what_does_not_match_yet(tmp_path):
     path = save(tmp_path, WIDE.replace("claude", "elk"))
-    shown = preview(path)
-    assert shown.rows[1] == ["2", "How?", "", "Thus.", "", "r"]
-    assert shown.match == {"input": "question", "reference": "reference"}
-    assert shown.wide_candidates == ["id", "gpt", "elk", "gpt score"]
+    shown = preview(Reading(path))
+    assert shown.tables[0].columns[1:3] == [
+        ("question", ["Why?", "How?"], "input"),
+        ("gpt", ["Because."], "extra"),
+    ]
     assert "--wide" in shown.problems[0]
-    assert not preview(path, ReadOptions(wide=["gpt"])).problems
+    shown = preview(Reading(path, ReadOptions(wide=["gpt"])))
+    assert [column.role for column in shown.tables[0].columns] == [
+        "item",
+        "input",
+        "wide",
+        "extra",
+        "score",
+        "reference",
+    ]
+    assert (shown.problems, shown.unsigned) == ([], ["gpt score"])
 
 
 @pytest.mark.parametrize(
@@ -179,5 +189,4 @@ def test_tables_and_the_files_of_tools_are_read_together(tmp_path):
     table = save(tmp_path, "model,input,output\na,Why?,Because.\n")
     (first, second), report = read([tool, table])
     assert (first.model, second.model, first.item) == ("a", "b", second.item)
-    shown = preview(tool)
-    assert report.tools == {"b.json": shown.tool} and shown.rows[0][-1] == "So."
+    assert preview(Reading(tool)).tables[0].names == [f"b.json (read as {report.tools['b.json']})"]

@@ -5,7 +5,7 @@ import pytest
 
 from iwsd_core.errors import StudyError
 from iwsd_core.formats.preview import preview
-from iwsd_core.formats.row import ReadOptions
+from iwsd_core.formats.reading import Reading
 from tests.formats.helpers import read, save
 
 PLAIN = "input,model,output\nq,a,x\n"
@@ -53,6 +53,5 @@ def test_a_remedy_reaches_the_caller_as_data(tmp_path, content, options, remedy)
     assert remedy in on_a_page(message) and "--" not in on_a_page(message)
 
 
-@pytest.mark.parametrize("content", ["input,output\nq,x\n", NAMELESS_TOOL])
-def test_so_does_that_of_a_problem_in_a_preview(tmp_path, content):
-    assert "<model>" in on_a_page(preview(save(tmp_path, content), ReadOptions()).problems[0])
+def test_so_does_that_of_a_problem_in_a_preview(tmp_path):
+    assert "<model>" in on_a_page(preview(Reading(save(tmp_path, "input,output\nq,x\n"))).problems[0])

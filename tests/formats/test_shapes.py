@@ -57,6 +57,11 @@ def test_outputs_side_by_side_or_nested(cells):
     assert values(one(**cells), "model output score") == PAIR
 
 
+def test_the_options_reach_into_a_list():
+    table = one(tries=[{"by": "owl", "said": "So."}])
+    assert values(table, columns={"model": "by", "output": "tries.said"}) == [("owl", "So.")]
+
+
 def test_slots_with_no_models_are_not_guessed_at():
     assert "--wide COLUMN" in refusal(one(response_a="So.", response_b="No."))
     assert "--wide COLUMN" in refusal(one(raw_response="So.", parsed_response="No."))

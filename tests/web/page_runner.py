@@ -17,7 +17,7 @@ class Page:
         self._ran(self.app)
 
     def controls(self, label):
-        kinds = "button checkbox file_uploader multiselect number_input selectbox text_area text_input"
+        kinds = "button checkbox file_uploader multiselect number_input radio selectbox text_area text_input"
         return [
             control
             for kind in kinds.split()

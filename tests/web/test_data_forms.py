@@ -26,11 +26,45 @@ def as_the_researcher(monkeypatch, tmp_path):
     served.close()
 
 
+def test_columns_get_their_roles_and_scores_must_be_someones(tmp_path):
+    page = Page("data")
+    cells = {
+        "Frage": "Why?",
+        "owl": "So.",
+        "owl score": 0.9,
+        "fox": "No.",
+        "gold": "Thus.",
+        "ideal": "Hence.",
+    }
+    page.upload(NEW, pd.DataFrame([cells]))
+    for column, role in {"Frage": "input", "owl": "wide", "fox": "wide", "gold": "extra"}.items():
+        page.set(f"Role of {column}", role)
+    assert [page.controls(f"Role of {name}")[0].value for name in ("owl score", "ideal")] == [
+        "score",
+        "extra",
+    ]
+    assert not page.controls("Create study")
+    page.set("Whose are the scores in 'owl score'?", "A judge's, such as an LLM or a metric")
+    assert "2 new outputs and 0 earlier scores" in page.said and "Automatic scores: 1" in page.said
+    page.click("Undo my changes")
+    assert "the role “What the model wrote” under “Match columns”" in page.said
+
+
+def test_a_text_file_can_be_made_the_source():
+    page = Page("data")
+    page.set(
+        NEW, [(f"{name}.txt", f"{name} wrote this.".encode(), "text/plain") for name in ("ana", "owl", "fox")]
+    )
+    page.set("Role of ana.txt", "input")
+    assert "Models (2): 'owl', 'fox'" in page.said
+
+
 def test_a_new_study_takes_its_uploads_criteria_as_edited(tmp_path):
     table = made_up_outputs(tasks=1).assign(owner="kim")
     table.loc[table.item == "0-0", "category"] = "kidn-0"
     page = Page("data")
     page.upload(NEW, table.merge(pd.DataFrame({"criterion": ["fluent", "true"], "score": [5, 2]}), "cross"))
+    page.set("Whose are the scores in 'score'?", "A person's")
     page.click("Use 'kind-0'")
     page.set("Weight", 2.0)
     page.click("Up")

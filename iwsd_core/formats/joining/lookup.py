@@ -51,7 +51,10 @@ class Lookup:
 
         result = table.keeping(range(len(table.columns)), rows())
         taken = set(map(fold, table.columns))
-        roles = {n: role for role, n in self.match.ours.items() if role in OF_A_TEXT}
+        roles = {
+            n: role for role, n in self.match.ours.items() if role in OF_A_TEXT or not self.match.basis[role]
+        }
+        roles |= dict.fromkeys(set(self.match.extras) - set(self.match.spare), EXTRA)
         for n in added:
             name, role = other.columns[n], roles.get(n)
             again = fold(name) in taken
@@ -60,6 +63,7 @@ class Lookup:
             result.shared |= set() if key.of_one_output else {len(result.columns)}
             result.append(name, [f"{name} in {self.name}"] if again else other.sources_of(n), role)
         result.file_columns = [*table.file_columns, *other.file_columns]
+        result.joined = [*table.joined, self.name]
         result.notes.append(f"joined to {self.name} by {listing(other.columns[n] for n in theirs)}.")
         self.was_joined = True
         return result

@@ -34,8 +34,8 @@ class JoinedTables:
         """`others` are rows from elsewhere, which the ratings may be for too."""
         report, same = self._report, SameOutputs()
         with ExitStack() as files:
-            self.open_the_others(files)
-            for match, options in self.outputs():
+            self._open_the_others(files)
+            for match, options in self._outputs():
                 outputs = Outputs(match, options, report, items)
                 notes = [note for ratings, _ in self._ratings if (note := ratings.noting(match))]
                 notes += filter(None, [same.noting(match)])
@@ -50,7 +50,16 @@ class JoinedTables:
             for ratings, part in self._ratings:
                 yield from self._scores(ratings, part)
 
-    def open_the_others(self, files: ExitStack) -> list[Match]:
+    def matches(self) -> Iterator[Match]:
+        """Of each table that is not part of another. It is open until the next is asked for."""
+        with ExitStack() as files:
+            self._open_the_others(files)
+            for match, _ in self._outputs():
+                yield match
+            yield from (lookup.match for lookup, _ in self._lookups if not lookup.was_joined)
+            yield from (ratings.match for ratings, _ in self._ratings)
+
+    def _open_the_others(self, files: ExitStack) -> None:
         """The tables without outputs. Texts are read whole, and ratings stay open."""
         alike = defaultdict(list)
         for part in self._found.others:
@@ -66,9 +75,8 @@ class JoinedTables:
                 alike[tuple(match.table.columns)].append((match, part))
         for tables in alike.values():
             self._lookups.append((Lookup([match for match, _ in tables], self._report), tables[0][1]))
-        return [ratings.match for ratings, _ in self._ratings]
 
-    def outputs(self) -> Iterator[tuple[Match, ReadOptions]]:
+    def _outputs(self) -> Iterator[tuple[Match, ReadOptions]]:
         """Each table of outputs, with the columns of its texts. It is open until the next is asked for."""
         found = self._found
         for part in found.outputs:

@@ -39,7 +39,7 @@ def tables_of(paths: Sequence[Path], options: ReadOptions, report: Report) -> It
     """One for each model."""
     if not paths:
         return
-    sources, references = (_files_of(ours, paths, options) for ours in _WORDS)
+    sources, references = (files_of(ours, paths, options) for ours in _WORDS)
     if len(sources) > 1:
         raise StudyError(
             Message(
@@ -50,7 +50,7 @@ def tables_of(paths: Sequence[Path], options: ReadOptions, report: Report) -> It
                 ".",
             )
         )
-    beside = {path: _lines(path, options, report) for path in [*sources, *references]}
+    beside = {path: lines_in(path, options, report) for path in [*sources, *references]}
     models = _models([path for path in paths if path not in beside], options)
     if not models:
         raise StudyError(
@@ -58,7 +58,7 @@ def tables_of(paths: Sequence[Path], options: ReadOptions, report: Report) -> It
         )
     first = next(iter(beside.items()), None)
     for path, model in models.items():
-        lines = _lines(path, options, report)
+        lines = lines_in(path, options, report)
         first = first or (path, lines)
         for other, theirs in [(path, lines), *beside.items()]:
             _require_as_many(other, theirs, *first)
@@ -88,7 +88,7 @@ def _is_table(head: list[str], delimiter: str, options: ReadOptions) -> bool:
     return len(rows[0]) > 1 and len(set(map(len, rows))) == 1 and (names or delimiter == "\t")
 
 
-def _files_of(ours: str, paths: Sequence[Path], options: ReadOptions) -> list[Path]:
+def files_of(ours: str, paths: Sequence[Path], options: ReadOptions) -> list[Path]:
     if ours not in options.columns:
         return [path for path in paths if _WORDS[ours] & set(words(path.name))]
     found = []
@@ -115,7 +115,7 @@ def _models(paths: list[Path], options: ReadOptions) -> dict[Path, str]:
     return {path: str(path) for path in paths}
 
 
-def _lines(path: Path, options: ReadOptions, report: Report) -> list[str]:
+def lines_in(path: Path, options: ReadOptions, report: Report) -> list[str]:
     with open_text(path, options.encoding, report) as text:
         lines = [checked(line.rstrip("\r\n"), path.name, report) for line in lines_of(text, path.name)]
     if not lines:

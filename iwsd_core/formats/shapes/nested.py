@@ -18,7 +18,7 @@ from iwsd_core.formats.columns import (
 from iwsd_core.formats.criteria import Criteria
 from iwsd_core.formats.matching import looks
 from iwsd_core.formats.matching.match import Match
-from iwsd_core.formats.matching.matcher import match_columns
+from iwsd_core.formats.matching.matcher import match_columns, match_table
 from iwsd_core.formats.passages import structure
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.formats.shapes.sides import WRITTEN
@@ -37,7 +37,8 @@ def of_outputs(match: Match, options: ReadOptions) -> Table | None:
     guessed = [index for ours, index in match.ours.items() if ours == "output"]
     found: dict[int, tuple[tuple[str, ...], dict[str, str]]] = {}
     for index, keys in _lists(match, [*match.spare, *guessed], keyed=True):
-        inner = match_columns(table.name, keys, options)
+        origins = {n: [f"{table.columns[index]}.{key}"] for n, key in enumerate(keys)}
+        inner = match_table(Table(table.name, table.unit, list(keys), iter(()), origins=origins), options)
         named = bool(
             set(words(table.columns[index])) & (OUTPUT_WORDS | ANSWER_WORDS | {"candidates", "choices"})
         )

@@ -42,11 +42,13 @@ class Table:
     shared: set[int] = field(default_factory=set)  # those that are repeated for several outputs
     origins: dict[int, list[str]] = field(default_factory=dict)  # the file's columns behind one that was made
     opened: list[str] = field(default_factory=list)  # lists of ratings whose entries are now rows
+    joined: list[str] = field(default_factory=list)  # the other tables whose columns it has
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     left_out: Counter[tuple[str, str]] = field(default_factory=Counter)  # by what, and why
 
     def __post_init__(self) -> None:
+        self.as_read = self  # before any reshaping
         self.file_columns = list(self.columns)
         self._values: dict[int, list[object]] = {}
 
@@ -119,7 +121,7 @@ class Table:
             shared={moved[old] for old in self.shared if old in moved},
             origins={moved[old]: names for old, names in self.origins.items() if old in moved},
         )
-        table.file_columns = self.file_columns
+        table.as_read, table.file_columns = self.as_read, self.file_columns
         return table
 
     def append(self, column: str, sources: list[str], role: str | None = None) -> None:

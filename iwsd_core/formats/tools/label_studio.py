@@ -11,6 +11,7 @@ from iwsd_core.formats.conversion.items import Items
 from iwsd_core.formats.conversion.outputs import Outputs
 from iwsd_core.formats.conversion.table_rows import table_rows
 from iwsd_core.formats.criteria import Criteria
+from iwsd_core.formats.matching.match import Match
 from iwsd_core.formats.row import ReadOptions, Row
 from iwsd_core.formats.shapes.pipeline import by_output
 from iwsd_core.formats.shapes.sides import stem
@@ -41,19 +42,28 @@ def read(files: Sequence[ToolFile]) -> Iterator[Row]:
         yield from _rows(file, tasks)
 
 
-def _rows(file: ToolFile, tasks: Sequence[Task]) -> Iterator[Row]:
+def look_at(file: ToolFile) -> tuple[Match, list[str]]:
+    """For a preview: the match of its tasks' data, and the names of what people rated."""
+    tasks = list(read_tasks(file))
+    return _matched(file, tasks)[0], list({rating.name: None for task in tasks for rating in task.ratings})
+
+
+def _matched(file: ToolFile, tasks: Sequence[Task]) -> tuple[Match, ReadOptions]:
     columns = {ours: theirs for ours, theirs in file.options.columns.items() if fold(ours) in OF_THE_DATA}
     # A "score" among the data was imported with the text; only an annotation is known to be a person's.
     options = replace(file.options, columns=columns | {"score": ""}, scores=False, criterion=None)
     chat = _chat_to_split(file, tasks[0].data, options) if tasks else None
     records = ((number, _split(task.data, chat)) for number, task in enumerate(tasks, 1))
-    table = records_table(file.name, "record", records, file.report)
-    by_place = {table.place(number): task for number, task in enumerate(tasks, 1)}
+    return by_output(records_table(file.name, "record", records, file.report), options), options
+
+
+def _rows(file: ToolFile, tasks: Sequence[Task]) -> Iterator[Row]:
+    match, options = _matched(file, tasks)
+    by_place = {match.table.place(number): task for number, task in enumerate(tasks, 1)}
     controls = [file.options.criterion] if file.options.criterion else given(file.options, "score")
     criteria = Criteria(controls[0] if len(controls) == 1 else None, file.report)
     people = (rating.evaluator for task in tasks for rating in task.ratings)
     evaluators = Evaluators(file.options, file.name, people, file.report)
-    match = by_output(table, options)
     side = match.ours.get("side")
     sides = (
         []

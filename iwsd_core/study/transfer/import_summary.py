@@ -90,7 +90,8 @@ def summarise(db: Connection, importer: Importer, report: Report, cache: Cache) 
     for file, match in report.matches.items():
         pairs = [ours if ours == theirs else f"{ours} = '{theirs}'" for ours, theirs in match.items()]
         notes.append(f"Columns of {file}: {', '.join(pairs)}")
-        if extras := report.extras.get(file):
+    for file, extras in report.extras.items():
+        if extras:
             notes.append(f"Kept as extra columns of {file}: {listing(extras, _MOST_EXTRAS)}.")
     if report.failed_calls:
         notes.append(f"Left out: {counted(report.failed_calls, 'failed call')}.")

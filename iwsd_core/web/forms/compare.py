@@ -61,7 +61,7 @@ def _of_study(study: Study) -> Population:
 
 def _uploaded() -> Source | None:
     paths = uploads.choose_files("compare", "Files of outputs with their scores")
-    if not paths or not (options := uploads.how_to_read(paths, "compare")):
+    if not paths or not (options := uploads.how_to_read(paths, "compare", asks_whose=False)):
         return None
     with st.container(horizontal=True):
         scale = uploads.scale("compare")

@@ -1,4 +1,4 @@
-"""Uploaded files: keeping them on disk, showing them, and matching their columns."""
+"""Uploaded files: keeping them on disk, and settling how they are read."""
 
 import re
 import tempfile
@@ -7,29 +7,22 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
-from iwsd_core.errors import StudyError
-from iwsd_core.formats.preview import Preview, list_criteria, preview
+from iwsd_core.errors import StudyError, listing
+from iwsd_core.formats.columns import given
+from iwsd_core.formats.preview import Preview, preview
+from iwsd_core.formats.reading import Reading
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.study.scale import Scale
+from iwsd_core.study.settings import Settings
+from iwsd_core.web.forms.data import columns
 from iwsd_core.web.library import library
-from iwsd_core.web.widgets import errors_shown, plain, remembered, say
+from iwsd_core.web.widgets import form_of, plain, remembered
 
 GENERATED = "generated"  # the folder, beside the studies, of outputs made on the Data page
-_COLUMNS = {
-    "output": "What the model wrote",
-    "model": "Model",
-    "input": "Source text",
-    "task": "Task",
-    "category": "Category",
-    "item": "Id of the source text",
-    "prompt": "Instruction",
-    "score": "Earlier score",
-    "evaluator": "Who gave it",
-    "criterion": "What it judges",
-}
+_KEPT: dict[str, Any] = {"persist_state": "session"}  # over a visit to another page
+_PEOPLES, _JUDGES = "A person's", "A judge's, such as an LLM or a metric"
 
 
 def session_folder() -> Path:
@@ -53,104 +46,142 @@ def saved(uploads: Sequence[Any]) -> list[Path]:
 
 
 def choose_files(key: str, label: str = "Files of model outputs") -> list[Path]:
+    # Streamlit empties an uploader when its page is left, so the files of earlier visits are listed below it.
+    earlier: list[Path] = st.session_state.setdefault(f"{key} earlier files", [])
+    if f"{key} files" not in st.session_state:
+        earlier += st.session_state.pop(f"{key} latest files", [])
     uploads = st.file_uploader(
         label,
         accept_multiple_files=True,
         key=f"{key} files",
-        help="CSV, Excel, JSON, JSONL or Parquet, or the files of promptfoo, Inspect, OpenAI Batch, "
-        "lm-evaluation-harness, AlpacaEval, MT-Bench or Label Studio.",
+        help="CSV, Excel, JSON, JSONL or Parquet; a text file for each model; or the files of promptfoo, Inspect, "
+        "OpenAI Batch, lm-evaluation-harness, AlpacaEval, MT-Bench or Label Studio. Texts, outputs and ratings "
+        "may be in separate files that have an id in common.",
     )
+    latest = st.session_state[f"{key} latest files"] = saved(uploads)
+    earlier[:] = [path for path in earlier if path.name not in {new.name for new in latest}]
+    with st.container(horizontal=True, vertical_alignment="center") if earlier else st.empty():
+        for path in earlier:
+            name = plain(f"Remove {path.name}")
+            st.button(
+                name, f"{key} remove {path}", on_click=earlier.remove, args=[path], icon=":material/close:"
+            )
     made = sorted((library().folder / GENERATED).glob("*.csv"))
     picked = (
         st.multiselect(
-            "Or outputs generated here", made, format_func=lambda path: path.stem, key=f"{key} made"
+            "Or outputs generated here",
+            made,
+            format_func=lambda path: path.stem,
+            key=f"{key} made",
+            **_KEPT,
         )
         if made
         else []
     )
-    return saved(uploads) + picked
+    return earlier + latest + picked
 
 
-def how_to_read(paths: list[Path], key: str) -> ReadOptions | None:
-    """Shows the first file and lets the researcher correct how it is read. None while it cannot be."""
-    key, look = f"{key} {paths[0]}", None
-    top = st.container()
-    with st.expander("Encoding, separator and model name"), st.container(horizontal=True):
-        typed = {
-            "encoding": st.text_input(
-                "Encoding", key=f"{key} encoding", placeholder="detected; or such as cp1252"
-            ),
-            "delimiter": st.text_input("Column separator", key=f"{key} delimiter", placeholder="detected"),
-            "model": st.text_input("Model of files that name none", key=f"{key} model"),
-            "evaluator": st.text_input("Whose scores these are", key=f"{key} evaluator"),
-        }
-    options = ReadOptions(**{name: value for name, value in typed.items() if value})  # type: ignore[arg-type]
-    with top, errors_shown():
-        look = preview(paths[0], options)
-        if len(look.sheets) > 1:
-            sheet = st.selectbox(
-                "Sheet", look.sheets, look.sheets.index(look.sheet or look.sheets[0]), key=f"{key} sheet"
+def how_to_read(
+    paths: list[Path], key: str, study: Settings | None = None, asks_whose: bool = True
+) -> ReadOptions | None:
+    """Shows the files' columns, and lets the researcher correct how they are read. None until that is settled.
+
+    `study` has the settings of the study that they are to be added to.
+    """
+    ends = study.scale if study else _chosen_scale(key)
+    key = f"{key} {paths[0]}"
+    match_place, question_place = st.container(), st.container()
+    with st.expander("Model, evaluator, samples and encoding"):
+        options = replace(columns.chosen(_typed(key), key), sheet=st.session_state.get(f"{key} sheet"))
+        second_row = st.container(horizontal=True)
+
+    def look_at() -> Preview:
+        reading = Reading(paths, options)
+        reading.scale, reading.adding = ends, bool(study)
+        reading.criteria = [criterion.name for criterion in study.criteria] if study else ()
+        return preview(reading)
+
+    with match_place:
+        look = remembered(f"preview {form_of(key)}", (paths, options, ends, study), look_at)
+        if look.sheets:
+            automatic = "Found by its columns"
+            st.selectbox(
+                "Sheet", look.sheets, None, key=f"{key} sheet", placeholder=automatic, width=340, **_KEPT
             )
-            options = replace(options, sheet=sheet)
-            look = preview(paths[0], options)
-        _show(paths[0], look)
-        if not look.tool:
-            options = _match(look, options, f"{key} {options}")
-    return _scores(paths, options, key) if look else None
-
-
-def _show(path: Path, look: Preview) -> None:
-    if look.rows:
-        st.caption(
-            plain(f"The first rows of {path.name}" + (f", a file of {look.tool}" if look.tool else ""))
+        if look.tables:
+            with st.expander("Match columns", expanded=True):
+                columns.table(look, key)
+    with second_row:
+        options = _which_scores(look, options, key)
+    with question_place:
+        is_open = (
+            asks_whose and options.scores and look.unsigned and not options.evaluator and not look.problems
         )
-        rows = [(row + [""] * len(look.columns))[: len(look.columns)] for row in look.rows[:5]]
-        unique = [name + " " * look.columns[:n].count(name) for n, name in enumerate(look.columns)]
-        st.dataframe(pd.DataFrame(rows, columns=unique), hide_index=True)
+        return _whose(look.unsigned, options, key) if is_open else options
 
 
-def _match(look: Preview, options: ReadOptions, key: str) -> ReadOptions:
-    columns, wide = {}, []
-    with st.expander("Match columns", expanded=bool(look.problems)):
-        if look.wide_candidates:
-            if look.problems:
-                say("No column names the model. If each model has a column of its own, choose those here.")
-            wide = st.multiselect(
-                "Columns that each hold one model's outputs", look.wide_candidates, key=f"{key} wide"
-            )
-        with st.container(horizontal=True):
-            for ours, label in _COLUMNS.items():
-                if wide and ours in ("output", "model"):
-                    continue
-                choices, found = ["", *look.columns], look.match.get(ours, "")
-                chosen = st.selectbox(
-                    label,
-                    choices,
-                    choices.index(found),
-                    lambda name: name or "(none)",
-                    key=f"{key} {ours}",
-                    width=200,
-                )
-                if chosen != found:
-                    columns[ours] = chosen
-    return replace(options, columns=columns, wide=wide)
+def _typed(key: str) -> ReadOptions:
+    def typed(label: str, name: str, hint: str) -> str | None:
+        return st.text_input(label, key=f"{key} {name}", placeholder=hint, **_KEPT) or None
 
-
-def _scores(paths: list[Path], options: ReadOptions, key: str) -> ReadOptions:
-    criteria = remembered("criteria", (paths, options), lambda: list_criteria(paths, options))
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        leave_out = st.checkbox("Leave out any scores in the files", key=f"{key} keep")
-        criterion = (
-            st.selectbox("What is judged", criteria, None, key=f"{key} judged", placeholder="all", width=260)
-            if len(criteria) > 1
-            else None
+    with st.container(horizontal=True):
+        return ReadOptions(
+            model=typed("Model of files that name none", "model", "a name, {file} or {sheet}"),
+            evaluator=typed("Whose scores these are", "evaluator", "a name, {file} or {sheet}"),
+            encoding=typed("Encoding", "encoding", "detected; or such as cp1252"),
+            delimiter=typed("Column separator", "delimiter", "detected"),
         )
-    return replace(options, scores=not leave_out, criterion=criterion)
+
+
+def _which_scores(look: Preview, options: ReadOptions, key: str) -> ReadOptions:
+    with st.container():
+        repeats = st.checkbox("Several samples of one prompt are meant", key=f"{key} repeats", **_KEPT)
+        leave_out = st.checkbox("Leave out any scores in the files", key=f"{key} keep", **_KEPT)
+    criterion = None
+    if len(look.criteria) > 1 and not leave_out:
+        criterion = st.selectbox(
+            "What is judged",
+            look.criteria,
+            None,
+            key=f"{key} judged",
+            placeholder="All the criteria",
+            accept_new_options=True,
+            width=260,
+            **_KEPT,
+        )
+    return replace(options, repeats=repeats, scores=not leave_out, criterion=criterion)
+
+
+def _whose(names: list[str], options: ReadOptions, key: str) -> ReadOptions | None:
+    """A judge's scores, taken for a person's, would end the study at once."""
+    whose = st.radio(
+        plain(f"Whose are the scores in {listing(names)}?"),
+        [_PEOPLES, _JUDGES],
+        None,
+        key=f"{key} whose",
+        captions=[
+            "They count, like those that evaluators give here.",
+            "They are hints, which people's scores check.",
+        ],
+        **_KEPT,
+    )
+    if whose == _JUDGES:
+        matched = {ours: [it for it in given(options, ours) if it not in names] for ours in options.columns}
+        return replace(options, columns=matched, judges=[*options.judges, *names])
+    return options if whose else None
+
+
+def _chosen_scale(key: str) -> tuple[float, float]:
+    return st.session_state.get(f"{key} low", 1.0), st.session_state.get(f"{key} high", 5.0)
 
 
 def scale(key: str) -> Scale:
-    low = st.number_input("Lowest score", value=1.0, step=1.0, format="%g", key=f"{key} low", width=150)
-    high = st.number_input("Highest score", value=5.0, step=1.0, format="%g", key=f"{key} high", width=150)
+    low = st.number_input(
+        "Lowest score", value=1.0, step=1.0, format="%g", key=f"{key} low", width=150, **_KEPT
+    )
+    high = st.number_input(
+        "Highest score", value=5.0, step=1.0, format="%g", key=f"{key} high", width=150, **_KEPT
+    )
     if low >= high:
         raise StudyError("The highest score must be above the lowest.")
     return Scale(low, high)

@@ -7,6 +7,7 @@ import pytest
 from openpyxl import Workbook
 
 from iwsd_core.formats.preview import preview
+from iwsd_core.formats.reading import Reading
 from tests.formats.helpers import read, refusal, save, values
 
 TABLE = [["item", "model", "output"], [1, "a", "x"], [1, "b", None]]
@@ -55,8 +56,8 @@ def test_two_sheets_with_outputs_need_the_option(tmp_path):
     assert "'First', 'Second'. Choose one with --sheet" in refusal(path)
     assert "no sheet 'Third'" in refusal(path, sheet="Third")
     assert values(path, "place", sheet="second") == ["a.xlsx (Second), row 2"]
-    shown = preview(path)
-    assert (shown.sheets, shown.sheet, len(shown.rows)) == (["First", "Second"], "First", 2)
+    shown = preview(Reading(path))
+    assert (shown.sheets, shown.tables[0].names) == (["First", "Second"], ["a.xlsx (First)"])
     assert "--sheet" in shown.problems[0]
 
 

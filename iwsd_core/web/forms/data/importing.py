@@ -99,7 +99,7 @@ def add_outputs(study: Study) -> None:
         st.caption("New texts, models, tasks and categories are all welcome. Every score is kept.")
         return
     with errors_shown():
-        if options := uploads.how_to_read(paths, key):
+        if options := uploads.how_to_read(paths, key, study.view.settings()):
             _rehearse_and_add(study, paths, options, key)
 
 
