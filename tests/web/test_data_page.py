@@ -1,12 +1,14 @@
-"""What only a browser shows of the Data page: panels that stay open, and clicks that come twice."""
+"""What only a browser shows of the Data page: the preview, panels that stay open, and clicks that come twice."""
 
 from playwright.sync_api import expect
 
 from benchmarks.harness import made_up_outputs
-from tests.web.helpers import message, settled, upload
+from tests.web.helpers import message, part, settled, upload
 
 
-def test_panels_stay_open_and_a_removal_hits_one_study_and_is_undone(served, as_researcher, server, tmp_path):
+def test_panels_stay_open_the_preview_follows_and_a_removal_is_undone(
+    served, as_researcher, server, tmp_path
+):
     served()
     study = served()
     study.close()
@@ -19,6 +21,13 @@ def test_panels_stay_open_and_a_removal_hits_one_study_and_is_undone(served, as_
     page.keyboard.press("Enter")
     settled(page)
     expect(form.get_by_role("spinbutton", name="Budget")).to_be_visible()
+    form.get_by_text("What evaluators judge").click()
+    form.get_by_role("button", name="RAG", exact=True).click()
+    form.get_by_role("tab", name="Preview").click()
+    expect(part(page, "guidelines")).to_contain_text("Each answer was written from the passages")
+    expect(part(page, "criteria")).to_contain_text("grounded")
+    form.get_by_role("button", name="Another output").click()
+    expect(part(page, "output")).to_have_text("OUT1X")
 
     page.get_by_role("tab", name="Settings").click()
     page.get_by_role("button", name="Remove this study").click()

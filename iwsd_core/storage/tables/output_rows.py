@@ -3,12 +3,13 @@
 An output's texts never change. A new text is a new row, and the old one stays as `replaced`, with its scores.
 """
 
+import json
 from collections.abc import Iterable, Iterator
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from iwsd_core.storage import Connection
-from iwsd_core.storage.tables.text_rows import EMPTY
+from iwsd_core.storage.tables.text_rows import EMPTY, text_of
 
 
 class OutputRow(NamedTuple):
@@ -197,6 +198,19 @@ def usual_prompt(db: Connection, task: str) -> int:
     return db.conn.execute(
         f"select prompt from outputs where {CURRENT} and task = ? limit 1", [task]
     ).fetchone()[0]
+
+
+def examples(db: Connection, task: str, most: int) -> list[dict[str, Any]]:
+    names = "input", "prompt", "output", "context", "reference"
+    rows = db.conn.execute(
+        f"select {', '.join(map(text_of, (*names, 'extras')))} from outputs where {CURRENT} and task = ?"
+        " order by id limit ?",
+        [task, most],
+    )
+    return [
+        dict(zip(names, texts, strict=True), task=task, extras=json.loads(extras or "{}"))
+        for *texts, extras in rows
+    ]
 
 
 def task_of(db: Connection, output: int) -> str:

@@ -31,6 +31,8 @@ from iwsd_core.study.views.results import results
 from iwsd_core.study.views.scored_rows import scored_rows
 from iwsd_core.study.views.what_if import Outcome
 
+_EXAMPLES = 20
+
 
 class ListedOutput(NamedTuple):
     item: str
@@ -84,6 +86,11 @@ class View:
         """The outputs' other columns, which `show` may name."""
         with self._file.reading() as db:
             return [column.name for column in extra_rows.columns(db) if column.of_outputs]
+
+    def examples(self, task: str) -> list[dict[str, Any]]:
+        """The task's first few outputs, each with its texts and extras."""
+        with self._file.reading_unlocked() as db:
+            return output_rows.examples(db, task, _EXAMPLES)
 
     def columns_in_use(self) -> list[str]:
         """Those of context, reference, cost, latency and sample_of that any output has."""

@@ -37,3 +37,7 @@ class Draft:
         with Study.open(self.path) as study:
             study.configure(**choices)
             return study.view.forecast()
+
+    def examples(self, task: str) -> list[dict[str, Any]]:
+        with Study.open(self.path) as study:
+            return study.view.examples(task)

@@ -62,7 +62,8 @@ def _settle_and_create(paths: list[Path], options: ReadOptions, key: str) -> Non
     choices: dict[str, Any] = {"capacities": limits.capacities({}, found.models, key)}
     choices |= settings.method_and_target(old, found.categories, key)
     choices |= limits.rare_limits(old, found.categories, found.tasks, found.models, key)
-    told = rubric.panel(old, found.tasks, draft.extras, judged(old) if found.scores else (), key)
+    scored = judged(old) if found.scores else ()
+    told = rubric.panel(old, found.tasks, draft.extras, scored, draft.examples, key)
     notes, is_creating = st.container(), st.button("Create study", type="primary")
     with notes, errors_shown():
         choices |= told.settings()

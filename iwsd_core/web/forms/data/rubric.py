@@ -12,9 +12,9 @@ from iwsd_core.errors import StudyError
 from iwsd_core.study.criteria import Criterion, folded
 from iwsd_core.study.rubric_file import read_rubric, ready_rubrics
 from iwsd_core.study.settings import Settings, TextView
-from iwsd_core.web.forms.data import criteria
+from iwsd_core.web.forms.data import criteria, preview
 from iwsd_core.web.forms.uploads import saved
-from iwsd_core.web.widgets import form_of, plain, say, seeded
+from iwsd_core.web.widgets import errors_shown, form_of, plain, say, seeded
 
 _TITLES = {"overall": "Overall quality", "pass-fail": "Pass or fail", "rag": "RAG", "code": "Code"}
 _VIEWS: dict[TextView, str] = {
@@ -59,12 +59,19 @@ class Typed:
 
 
 def panel(
-    old: Settings, tasks: Sequence[str], extras: Sequence[str], scored: Sequence[Criterion], key: str
+    old: Settings,
+    tasks: Sequence[str],
+    extras: Sequence[str],
+    scored: Sequence[Criterion],
+    examples: preview.Examples,
+    key: str,
 ) -> Typed:
     """`scored` are the criteria that have scores."""
-    typed = _typed(old, key)
-    with st.expander("What evaluators judge and see", key=f"{form_of(key)} rubric"):
-        judging, guiding, showing = st.tabs(["Criteria", "Guidelines", "Display"], key=f"{form_of(key)} part")
+    typed, form = _typed(old, key), form_of(key)
+    with st.expander("What evaluators judge and see", key=f"{form} rubric"):
+        judging, guiding, showing, previewing = st.tabs(
+            ["Criteria", "Guidelines", "Display", "Preview"], key=f"{form} part", on_change="rerun"
+        )
         with judging:
             _ready(typed, tasks, key)
             criteria.edit(typed.cards, old, scored, tasks, key)
@@ -72,6 +79,9 @@ def panel(
             _guidelines(typed, tasks)
         with showing:
             _display(typed, tasks, extras)
+        with previewing, errors_shown():
+            if previewing.open:
+                preview.show(old.changed(typed.settings()), tasks, examples, f"{form}-preview")
     return typed
 
 
@@ -168,8 +178,13 @@ def _joined(own: str, text: str) -> str:
 
 
 def _guidelines(typed: Typed, tasks: Sequence[str]) -> None:
+    written = st.session_state.setdefault(
+        f"{typed.key} written", {}
+    )  # kept when a task is taken off the list
+    written |= typed.guidelines
+
     def text(task: str, label: str) -> str:
-        key = seeded(f"{typed.key} guidelines {task}", typed.guidelines.get(task, ""))
+        key = seeded(f"{typed.key} guidelines {task}", written.get(task, ""))
         hint = "What counts as good, and how to settle hard cases. You may use Markdown." * (not task)
         return st.text_area(label, key=key, height=180, placeholder=hint)
 

@@ -31,7 +31,7 @@ def form(study: Study) -> None:
     )
     typed |= limits.rare_limits(old, names.categories, names.tasks, names.models, key)
     incomplete, scored = remembered("scored", (key, study.view.version()), lambda: _scored(study, old))
-    told = rubric.panel(old, names.known["task"], study.view.extras(), scored, key)
+    told = rubric.panel(old, names.known["task"], study.view.extras(), scored, study.view.examples, key)
     _save_button(study, old, typed, told)
     with st.empty():
         if incomplete:
