@@ -20,7 +20,7 @@ titles = (
     if study
     else ["New study", "Generate"]
 )
-tabs = dict(zip(titles, st.tabs(titles, key="data_tab"), strict=True))
+tabs = dict(zip(titles, st.tabs(titles, key=removing.tabs_key()), strict=True))
 with tabs["New study"]:
     importing.new_study()
 with tabs["Generate"]:

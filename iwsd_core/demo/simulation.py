@@ -10,6 +10,7 @@ from iwsd_core.errors import StudyError
 from iwsd_core.formats.reading import Reading
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.lab.paper_means import CAPACITIES, CATEGORIES, MEANS, MODELS, TASKS
+from iwsd_core.study.criteria import Criterion
 from iwsd_core.study.study import Study, Ticket, create_study
 
 _ITEMS = 60  # a category
@@ -51,7 +52,8 @@ def score_one(study: Study) -> bool:
     turn = study.view.scores()
     for number in range(turn, turn + len(_EVALUATORS)):
         if ticket := study.next(_EVALUATORS[number % len(_EVALUATORS)]):
-            study.submit(ticket.id, _opinion(ticket))
+            points, criteria = _opinion(ticket), study.view.settings().criteria_for(ticket.task)
+            study.submit(ticket.id, {it.name: _nearest_level(it, points) for it in criteria} or points)
             return True
     return False
 
@@ -78,6 +80,10 @@ def _quality(category: str, item: str, task: str, model: str) -> float:
 def _opinion(ticket: Ticket) -> float:
     quality = _quality(ticket.category, ticket.item, ticket.task, ticket.model)
     return _key(quality + np.random.default_rng([2, ticket.id]).normal(0, _NOISE))
+
+
+def _nearest_level(criterion: Criterion, points: float) -> float:
+    return min(criterion.values, key=lambda value: abs(criterion.scale.to_points(value) - points))
 
 
 def _judged(category: str, item: str, task: str, model: str) -> float:

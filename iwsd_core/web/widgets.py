@@ -13,6 +13,8 @@ from iwsd_core.web.controls import for_page
 
 Result = TypeVar("Result")
 
+_FIRST_LINES = 3  # of a long error, such as one with a line for each bad row
+
 
 def plain(text: object) -> str:
     """For anything Streamlit reads as Markdown, labels included.
@@ -28,8 +30,12 @@ def plain(text: object) -> str:
 
 def say(text: object, tone: str = "info") -> None:
     """A message that may hold users' text, shown exactly. Tones: info, good, warn, bad."""
+    _box(html.escape(for_page(text)), tone)
+
+
+def _box(markup: str, tone: str) -> None:
     role = "alert" if tone == "bad" else "status"
-    st.html(f'<div class="iwsd-say iwsd-{tone}" role="{role}">{html.escape(for_page(text))}</div>')
+    st.html(f'<div class="iwsd-say iwsd-{tone}" role="{role}">{markup}</div>')
 
 
 @contextmanager
@@ -37,7 +43,12 @@ def errors_shown() -> Iterator[None]:
     try:
         yield
     except StudyError as error:
-        say(error, "bad")
+        lines = for_page(error).split("\n")
+        if len(lines) <= 2 * _FIRST_LINES:
+            say(error, "bad")
+            return
+        first, rest = (html.escape("\n".join(part)) for part in (lines[:_FIRST_LINES], lines[_FIRST_LINES:]))
+        _box(f"{first}<details><summary>Show the rest</summary>{rest}</details>", "bad")
 
 
 def optional_number(label: str, old: float | None, key: str, blank: str, least: float, **more: Any) -> Any:

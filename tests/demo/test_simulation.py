@@ -17,3 +17,5 @@ def test_the_demo_is_real_and_unscored_and_its_twin_plays_to_a_stop(tmp_path):
         assert (status.state, status.scores, status.simulated) == ("done", played, True)
         simulation.start_over(study)
         assert study.status().scores == 0
+        study.configure(criteria=["helpful", {"name": "safe", "levels": ["No", "Yes"]}])
+        assert simulation.score_one(study) and study.scores().criterion.tolist() == ["helpful", "safe"]

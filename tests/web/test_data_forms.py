@@ -92,6 +92,8 @@ def test_a_ready_rubric_can_be_for_one_task_and_keeps_what_was_typed(tmp_path):
     page.click("Overall quality")
     [guidelines] = page.controls("Guidelines for the whole study")
     assert guidelines.value.startswith("Mine.\n\nJudge each output") and "It passes" not in guidelines.value
+    page.set("A rubric's TOML file, as for `iwsd new --rubric`", ("own.toml", b'views = {sql = "code"}', ""))
+    assert "'sql'" in page.said
     page.set("Which task the rubric is for", "task-1")
     page.click("RAG")
     page.click("Undo")
@@ -182,14 +184,14 @@ def test_adding_asks_about_typos_prices_and_texts_that_differ(make_study):
     score(study, 6)
     page, again = Page("data", study), made_up_outputs(models=4).replace("kind-1", "Kind 1")
     page.upload(MORE, again.assign(output="new " + again.output))
-    assert "use “Replace texts that differ”" in page.said
+    assert "use “Replace texts that differ”" in page.said and "Show the rest" in page.said
     page.set("Replace texts that differ", True)
     page.click("Use 'kind-1'")
     assert "120 outputs, with 6 scores of the old text" in page.said
-    page.click("Replace 120 outputs and add the rest")
+    page.click("Replace 120 outputs and add 40, and stop counting 6 scores")
     assert "Give 'zebra-3' a price" in page.said and study.status().scores == 6
     page.set("zebra-3", 4.0)
-    page.click("Replace 120 outputs and add the rest")
+    page.click("Replace 120 outputs and add 40, and stop counting 6 scores")
     assert study.view.settings().limits.prices == {"zebra-0": 2, "zebra-3": 4}
     assert study.view.names().categories == ["kind-0", "kind-1"] and study.status().scores == 0
 

@@ -1,5 +1,7 @@
 """What only a browser shows of the Data page: the preview, panels that stay open, and clicks that come twice."""
 
+import re
+
 from playwright.sync_api import expect
 
 from benchmarks.harness import made_up_outputs
@@ -33,7 +35,7 @@ def test_panels_stay_open_the_preview_follows_and_a_removal_is_undone(
     page.get_by_role("button", name="Remove this study").click()
     page.get_by_role("button", name=f"Remove '{study.path.stem}'").dblclick(delay=150)
     expect(message(page, f"Removed '{study.path.stem}'")).to_be_visible()
-    expect(page.get_by_role("button", name="Remove '")).to_have_count(0)
+    expect(page.get_by_role("button", name=re.compile("Remove (this|')|Pause"))).to_have_count(0)
     assert everything - set(server.folder.glob("*.db")) == {study.path}
     page.get_by_role("button", name="Undo").last.click()
     expect(message(page, "is back")).to_be_visible()

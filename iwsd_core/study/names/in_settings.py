@@ -19,12 +19,7 @@ from iwsd_core.study.settings import Settings
 
 def check_rubric(db: Connection, settings: Settings, names: Catalogue) -> None:
     """What evaluators see must name tasks and columns that the study has."""
-    tasks = names.known["task"]
-    for criterion in settings.criteria:
-        check_names(f"criterion, '{criterion.name}',", criterion.tasks, "task", tasks)
-    if not isinstance(settings.guidelines, str):
-        check_names("guideline", filter(None, settings.guidelines), "task", tasks)
-    check_names("view", settings.views, "task", tasks)
+    check_tasks(settings, names.known["task"])
     if settings.criteria and (bare := [task for task in names.tasks if not settings.criteria_for(task)]):
         raise StudyError(
             Message(
@@ -40,6 +35,14 @@ def check_rubric(db: Connection, settings: Settings, names: Catalogue) -> None:
         raise StudyError(
             Message(f"There is no extra column {listing(unknown)} to show (", Option("show"), f"). {remedy}.")
         )
+
+
+def check_tasks(settings: Settings, tasks: Sequence[str]) -> None:
+    for criterion in settings.criteria:
+        check_names(f"criterion, '{criterion.name}',", criterion.tasks, "task", tasks)
+    if not isinstance(settings.guidelines, str):
+        check_names("guideline", filter(None, settings.guidelines), "task", tasks)
+    check_names("view", settings.views, "task", tasks)
 
 
 def limits_in_play(settings: Settings, names: Catalogue) -> Limits:

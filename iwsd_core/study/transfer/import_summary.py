@@ -48,6 +48,7 @@ class ImportSummary:
     forecast: Forecast | None = field(default=None, compare=False)  # None if the study has none
     outlook: str = ""  # the forecast in words
     replaced: int = 0  # outputs with a new text
+    outdated: int = 0  # scores of their old texts, which stop counting
     judged: int = 0  # automatic scores added or changed
     incomplete: int = 0  # answers in the whole study that lack a criterion
     criteria: list[str] = field(default_factory=list)  # of the whole study
@@ -105,7 +106,8 @@ def summarise(db: Connection, importer: Importer, report: Report, cache: Cache) 
         )
     notes += _sharing(twin_rows.count_repeats(db), scores.shared, settings.share_identical)
     incomplete = score_rows.count_incomplete(db) if settings.criteria else 0
-    notes += _changes(db, importer, names, incomplete)
+    outdated = score_rows.count_answers(db, list(outputs.replaced.values()))
+    notes += _changes(importer, names, outdated, incomplete)
     evaluators = [person.name for person in person_rows.everyone(db) if not person.joined]
     warnings = [*report.warnings]
     if outputs.sourceless:
@@ -151,6 +153,7 @@ def summarise(db: Connection, importer: Importer, report: Report, cache: Cache) 
         forecast=ahead,
         outlook=outlook,
         replaced=len(outputs.replaced),
+        outdated=outdated,
         judged=importer.judged,
         incomplete=incomplete,
         criteria=[criterion.name for criterion in settings.criteria],
@@ -160,11 +163,10 @@ def summarise(db: Connection, importer: Importer, report: Report, cache: Cache) 
     )
 
 
-def _changes(db: Connection, importer: Importer, names: Catalogue, incomplete: int) -> Iterator[str]:
-    if replaced := list(importer.outputs.replaced.values()):
-        scores = counted(score_rows.count_answers(db, replaced), "score")
+def _changes(importer: Importer, names: Catalogue, outdated: int, incomplete: int) -> Iterator[str]:
+    if replaced := importer.outputs.replaced:
         yield (
-            f"Replaced: {counted(len(replaced), 'output')}, with {scores} "
+            f"Replaced: {counted(len(replaced), 'output')}, with {counted(outdated, 'score')} "
             "of the old text. Such scores stop counting, and stay in the history."
         )
     if importer.judged:

@@ -25,17 +25,14 @@ _TITLES = {  # where a setting's own name would not do
     "share_identical": "scoring identical outputs only once",
     "show": "other columns that evaluators see",
     "show_reasoning": "showing the reasoning",
+    "trade_off": "trade-off",
     "weights": "weights of categories",
 }
 
 
 def differences(old: Settings, new: Settings) -> list[str]:
     before, after = _values(old), _values(new)
-    return [
-        _difference(name, before[name], after[name])
-        for name in before
-        if before[name] != after[name] and name != "paused"
-    ]
+    return [_difference(name, before[name], after[name]) for name in before if before[name] != after[name]]
 
 
 def history(study: Study) -> None:
@@ -54,17 +51,12 @@ def bulleted(lines: list[str]) -> str:
 
 
 def _values(settings: Settings) -> dict[str, Any]:
+    """As the pages show them."""
     values = {field.name: getattr(settings, field.name) for field in fields(settings)}
-    return (
-        vars(values.pop("limits"))
-        | values
-        | {
-            "tolerance": settings.tolerance * settings.scale.step,
-            "confidence": f"{settings.confidence * 100:g}%",
-            "overlap": f"{settings.overlap * 100:g}%",
-            "criterion": settings.criterion or OVERALL,
-        }
-    )
+    values = vars(values.pop("limits")) | values | {"criterion": settings.criterion or OVERALL}
+    values |= {name: round(values[name] * settings.scale.step, 9) for name in ("tolerance", "trade_off")}
+    values |= {name: f"{values[name] * 100:g}%" for name in ("confidence", "overlap")}
+    return {name: value for name, value in values.items() if name not in ("paused", "reference_price")}
 
 
 def _difference(name: str, old: Any, new: Any) -> str:

@@ -47,7 +47,7 @@ def _settle_and_create(paths: list[Path], options: ReadOptions, key: str) -> Non
     # The draft and the study share a seed, so that Decision opens on the forecast shown here.
     seed = st.session_state.setdefault(f"{key} seed", secrets.randbits(32))
     for_reading: dict[str, Any] = {"scale": scale, "seed": seed, "share_identical": True}
-    read, summary = (paths, options, typos.accepted(key)), st.container()
+    read, summary = (paths, options, typos.accepted(f"{key} {paths}")), st.container()
 
     def drafted(what: str, inputs: object) -> Draft:
         def make() -> Draft:
@@ -77,7 +77,7 @@ def _settle_and_create(paths: list[Path], options: ReadOptions, key: str) -> Non
             del choices["criteria"]  # unless they were edited, the files bring them again
             _create(name, read, choices | for_reading)
     with summary:
-        _show(draft.found, key)
+        _show(draft.found, f"{key} {paths}")
 
 
 def _create(name: str, read: tuple[list[Path], ReadOptions, typos.Mended], choices: dict[str, Any]) -> None:
@@ -111,7 +111,7 @@ def _rehearse_and_add(study: Study, paths: list[Path], options: ReadOptions, key
         help="Where the study has another output, source text, instruction, context or reference for the same "
         "item, task and model, take the file's. Scores of the old text stop counting, and stay in the history.",
     )
-    read, saved = (paths, options, typos.accepted(key)), study.view.settings()
+    read, saved = (paths, options, typos.accepted(f"{key} {paths}")), study.view.settings()
 
     def add(**more: Any) -> ImportSummary:
         with row_counter() as progress:
@@ -120,21 +120,28 @@ def _rehearse_and_add(study: Study, paths: list[Path], options: ReadOptions, key
     asked = key, read, replacing, saved, study.view.names().known
     found = remembered("add", asked, lambda: add(dry_run=True))
     with st.container():
-        _show(found, key)
+        _show(found, f"{key} {paths}")
     with st.container():
         prices = limits.new_prices(found.unpriced, saved.limits.prices, key) if found.unpriced else {}
         outlook.cost(found.forecast, found.categories, saved)
-    label = f"Replace {counted(found.replaced, 'output')}" if found.replaced else "Add to the study"
-    label += " and add the rest" * bool(found.replaced and found.outputs)
-    if st.button(label, type="primary", disabled=not found.changed):
+    if st.button(_add_label(found), type="primary", disabled=not found.changed):
         if lacking := [model for model in found.unpriced if model not in prices]:
             raise StudyError(f"Give {listing(lacking)} a price first. If it is free, give 0.")
         added = add(prices=prices)
         _empty_the_forms()
-        replaced = f" Replaced {counted(added.replaced, 'output')}." * bool(added.replaced)
+        replaced = f"Replaced {counted(added.replaced, 'output')}. " * bool(added.replaced)
         rerun_saying(
-            f"Added {counted(added.outputs, 'output')} and {counted(added.scores, 'score')}.{replaced}", "add"
+            f"{replaced}Added {counted(added.outputs, 'output')} and {counted(added.scores, 'score')}.", "add"
         )
+
+
+def _add_label(found: ImportSummary) -> str:
+    if not found.replaced:
+        return "Add to the study"
+    label = f"Replace {counted(found.replaced, 'output')}" + f" and add {found.outputs:,}" * bool(
+        found.outputs
+    )
+    return label + f", and stop counting {counted(found.outdated, 'score')}" * bool(found.outdated)
 
 
 def _show(found: ImportSummary, key: str) -> None:

@@ -17,8 +17,14 @@ def remove_button(study: Study) -> None:
         st.write(plain(f"The links to '{name}' will stop working. A backup stays in its folder."))
         st.caption("You can undo this afterwards.")
         if st.button(plain(f"Remove '{name}'"), f"{key} now", type="primary"):
+            st.session_state["removals"] = st.session_state.get("removals", 0) + 1
             library().remove(study)
             st.rerun()
+
+
+def tabs_key() -> str:
+    """A removal returns to the first tab, so that no other study's buttons come to lie under the pointer."""
+    return f"data tab {st.session_state.get('removals', 0)}"
 
 
 def undo_buttons() -> None:

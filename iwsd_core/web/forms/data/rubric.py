@@ -10,6 +10,7 @@ import streamlit as st
 
 from iwsd_core.errors import StudyError
 from iwsd_core.study.criteria import Criterion, folded
+from iwsd_core.study.names.in_settings import check_tasks
 from iwsd_core.study.rubric_file import read_rubric, ready_rubrics
 from iwsd_core.study.settings import Settings, TextView
 from iwsd_core.web.forms.data import criteria, preview
@@ -86,10 +87,15 @@ def panel(
 
 
 def _typed(old: Settings, key: str) -> Typed:
-    """In a new study `old` follows how the files are read, and so do the criteria until someone edits them."""
+    """In a new study `old` follows the files and the scale. So does whatever nobody has edited."""
     typed: Typed = st.session_state.setdefault(f"{key} typed", Typed.of(old))
-    if criteria.judged(old) != criteria.judged(typed.old) == tuple(typed.cards.values()):
+    own = tuple(typed.cards.values())
+    if criteria.judged(old) != criteria.judged(typed.old) == own:
         typed.cards = criteria.as_cards(criteria.judged(old))
+    elif old.scale != typed.old.scale:
+        typed.cards = criteria.as_cards(
+            replace(it, scale=old.scale) if it.scale == typed.old.scale else it for it in own
+        )
     typed.old = old
     return typed
 
@@ -108,13 +114,13 @@ def _ready(typed: Typed, tasks: Sequence[str], key: str) -> None:
                 width=180,
             )
         for name, title in _TITLES.items():
-            st.button(title, f"{key} {name}", on_click=_take, args=[ready[name], title, key])
+            st.button(title, f"{key} {name}", on_click=_take, args=[ready[name], title, tasks, key])
         with st.popover("From a file…"):
             st.file_uploader(
                 "A rubric's TOML file, as for `iwsd new --rubric`",
                 key=f"{key} file",
                 on_change=_take_upload,
-                args=[key],
+                args=[tasks, key],
             )
     with st.container(horizontal=True, vertical_alignment="center"):
         if fault := st.session_state.pop(f"{key} fault", None):
@@ -130,16 +136,17 @@ def _ready(typed: Typed, tasks: Sequence[str], key: str) -> None:
             )
 
 
-def _take_upload(key: str) -> None:
+def _take_upload(tasks: Sequence[str], key: str) -> None:
     if upload := st.session_state[f"{key} file"]:
-        _take(saved([upload])[0], upload.name, key)
+        _take(saved([upload])[0], upload.name, tasks, key)
 
 
-def _take(path: Path, title: str, key: str) -> None:
+def _take(path: Path, title: str, tasks: Sequence[str], key: str) -> None:
     typed: Typed = st.session_state[f"{key} typed"]
     try:
         given = read_rubric(path)
         rubric = Settings(scale=typed.old.scale).changed(given)
+        check_tasks(rubric, tasks)
     except StudyError as error:
         st.session_state[f"{key} fault"] = error
         return
