@@ -47,8 +47,8 @@ USUAL_NAMES = {
     "time": ("timestamp scored_at rated_at", ""),
     "scale": ("", ""),
     "score_source": (
-        "annotator_kind annotator_type rater_type evaluator_type evaluator_kind feedback_source",
-        "source",
+        "annotator_kind annotator_type rater_type evaluator_type evaluator_kind feedback_source score_type",
+        "source type",
     ),
     "note": ("", ""),
     "sample_of": ("", ""),

@@ -14,6 +14,7 @@ from iwsd_core.formats.joining import text_files
 from iwsd_core.formats.joining.rows import JoinedTables
 from iwsd_core.formats.joining.survey import survey
 from iwsd_core.formats.matching.match import Match
+from iwsd_core.formats.matching.score_values import is_a_model
 from iwsd_core.formats.reading import Reading
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions
@@ -25,6 +26,7 @@ from iwsd_core.formats.tools.tool_file import CHOOSABLE, ToolFile
 from iwsd_core.formats.values import as_text
 
 LINES = "lines"  # the role of a text file that holds a model's outputs
+UNUSED = "unused"  # of automatic scores that are no column, and so cannot be an extra
 _SAMPLES = 3
 _ANY_ROLE = (*ROLES, WIDE, JUDGE)
 
@@ -72,6 +74,7 @@ def preview(reading: Reading) -> Preview:
         found = survey(reading.sources, options, reading.adding)
         for match in JoinedTables(replace(found, text_files=[]), criteria, Report()).matches():
             _add_table(shown, match, is_alone=not found.others)
+            _add_judges(shown, "Evaluators that are models", _models_among_people(match), options)
         _add_text_files(shown, found.text_files, options)
         _add_tool_files(shown, found.tool_files, options)
     except StudyError as error:
@@ -98,6 +101,17 @@ def _add_table(shown: Preview, match: Match, is_alone: bool) -> None:
     signed = "evaluator" in ours and table.values(ours["evaluator"])
     if "score" in ours and table.values(ours["score"]) and not signed and "score_source" not in ours:
         shown.unsigned = list(dict.fromkeys([*shown.unsigned, *table.sources_of(ours["score"])]))
+
+
+def _models_among_people(match: Match) -> list[str]:
+    names = match.table.values(match.ours["evaluator"]) if "evaluator" in match.ours else []
+    return list(filter(is_a_model, dict.fromkeys(map(as_text, names))))
+
+
+def _add_judges(shown: Preview, title: str, names: list[str], options: ReadOptions) -> None:
+    if names:
+        columns = [Column(name, [], JUDGE if name in options.judges else UNUSED) for name in names]
+        shown.add(TablePreview([title], columns, (JUDGE, UNUSED)))
 
 
 def _columns(match: Match) -> list[Column]:
@@ -185,9 +199,7 @@ def _add_tool_files(shown: Preview, paths: list[Path], options: ReadOptions) -> 
     roles |= {theirs: ours for ours in CHOOSABLE for theirs in given(options, ours)} | dict.fromkeys(
         options.judges, JUDGE
     )
-    columns = [
-        Column(name, _samples(fields[name]), roles.get(name, EXTRA))
-        for name in dict.fromkeys([*fields, *report.scorers])
-    ]
+    columns = [Column(name, _samples(fields[name]), roles.get(name, EXTRA)) for name in fields]
     names = [f"{name} (read as {tool})" for name, tool in report.tools.items()]
     shown.add(TablePreview(names, columns, (*CHOOSABLE, JUDGE, EXTRA)))
+    _add_judges(shown, "Automatic scores", [name for name in report.scorers if name not in fields], options)

@@ -46,6 +46,7 @@ ROLES = {
     "score_by": "One person's scores",
     "score_for": "Scores for one criterion",
     "judge": "A judge's scores",
+    "unused": "Not a judge",
     "evaluator": "Who gave the score",
     "criterion": "What the score judges",
     "comment": "Comment on the score",

@@ -51,6 +51,8 @@ def test_every_other_column_is_an_extra_of_its_own_type(tmp_path):
     [
         ("5 - Excellent", 5),
         ("Poor (2)", 2),
+        ("Good (4/5)", 4),
+        ("5 Excellent", 5),
         ("4 stars", 4),
         ("★★★", 3),
         ("4 out of 5", 4),
@@ -100,9 +102,33 @@ def test_nothing_becomes_a_judge_unless_asked_for():
     assert "No file has scores called 'nope'" in refusal(judged, judges=["nope"])
 
 
+@pytest.mark.parametrize(
+    ("column", "cells", "second"),
+    [
+        ("state", ["done", "draft"], None),
+        ("was_cancelled", [False, True], None),
+        ("is_automatic", ["no", "yes"], None),
+        ("rater_type", ["human", "model-graded"], None),
+        ("source", ["human", "llm"], 2),
+        ("status", ["accepted", "rejected"], 2),
+        ("rater", ["ana", "Claude"], 2),
+    ],
+)
+def test_which_scores_count(column, cells, second):
+    assert values(table(score=[4, 2], **{column: cells}), "score") == [4, second]
+
+
+def test_a_rows_date_is_the_scores_only_if_an_outputs_rows_differ_in_it():
+    dated = table(score=[4, 2], created_at=["1970-01-02", "1970-01-01"])
+    assert values(dated, "time") == [None, None]
+    assert values(dated.assign(model="owl"), "time") == [86400, 0]
+
+
 def test_a_judge_among_the_evaluators():
     mixed = table(score=[4, 2], rater=["ana", "gpt-4o"])
-    assert "--judge gpt-4o" in read(mixed)[1].warnings[0]
+    rows, report = read(mixed)
+    assert [row.score for row in rows] == [4, None] and "1 automatic score by 'gpt-4o'" in report.notes[0]
+    assert "--judge gpt-4o" in read(mixed.tail(1))[1].warnings[0]
     assert values(mixed, "score judged", judges=["gpt-4o"]) == [(4, ()), (None, [Judged("gpt-4o", "", 2)])]
 
 

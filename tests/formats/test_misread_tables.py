@@ -169,6 +169,12 @@ def test_the_values_decide_between_an_answer_and_a_generated_one(tmp_path):
     assert "--column output=predicted_answer" in report.warnings[0]
 
 
+def test_a_prediction_beside_an_answer_is_the_output_even_of_one_model(tmp_path):
+    assert values(save(tmp_path, "input,model,answer,pred\nq,a,18,17\n"), "output reference") == [
+        ("17", "18")
+    ]
+
+
 def test_paragraphs_are_no_models(tmp_path):
     assert "paragraphs, not names" in refusal(save(tmp_path, f"input,model,output\nq,{'word ' * 20},x\n"))
 

@@ -50,6 +50,13 @@ def test_columns_get_their_roles_and_scores_must_be_someones(tmp_path):
     assert "the role “What the model wrote” under “Match columns”" in page.said
 
 
+def test_a_model_among_the_evaluators_can_be_made_a_judge():
+    page = Page("data")
+    page.upload(NEW, made_up_outputs(1, 1, 1, 2).assign(score=4, rater=["ana", "gpt-4o"]))
+    page.set("Role of gpt-4o", "judge")
+    assert "1 earlier score" in page.said and "Automatic scores: 1" in page.said
+
+
 def test_a_text_file_can_be_made_the_source():
     page = Page("data")
     page.set(

@@ -18,7 +18,9 @@ class ExtraColumns:
     def __init__(self, match: Match) -> None:
         table, ours = match.table, match.ours
         indexes = match.extras
-        if "status" in ours and "simulated" not in ours:  # unless it is an export's, it may say much else
+        if (
+            "status" in ours and "simulated" not in ours and table.sources_of(ours["status"])
+        ):  # unless it is an export's, it may say much else
             indexes.append(ours["status"])
         self._names: dict[int, str] = {}
         for index in indexes:

@@ -1,6 +1,8 @@
 """The score in a row, if it has one that counts, with who gave it and when."""
 
+import shlex
 from collections.abc import Callable
+from functools import cache
 from operator import itemgetter
 from typing import Any
 
@@ -9,17 +11,21 @@ from iwsd_core.formats.columns import fold
 from iwsd_core.formats.conversion.evaluators import Evaluators
 from iwsd_core.formats.conversion.times import Times
 from iwsd_core.formats.criteria import OR_NO_SCORES, Criteria
-from iwsd_core.formats.matching import looks
 from iwsd_core.formats.matching.match import Match
-from iwsd_core.formats.matching.score_values import MODELS, PROGRAMS, YES_OR_NO, Score, as_scale, as_score
+from iwsd_core.formats.matching.score_values import (
+    NOT_COUNTED,
+    YES_OR_NO,
+    Score,
+    as_scale,
+    as_score,
+    by_a_program,
+    is_a_model,
+)
 from iwsd_core.formats.report import BadRow, Report
 from iwsd_core.formats.row import Judged, ReadOptions, Row
 from iwsd_core.formats.tables.table import Cells
 from iwsd_core.formats.values import as_number, as_text, as_truth, as_whole_number
 
-_UNFINISHED = "draft inprogress unsubmitted notsubmitted skipped abandoned"
-_TAKEN_BACK = "corrected excluded discarded cancelled canceled deleted withdrawn retracted superseded"
-_NOT_COUNTED = frozenset(f"{_UNFINISHED} {_TAKEN_BACK}".split())
 _TEXTS = ("score", "evaluator", "criterion", "comment", "status", "score_source")
 
 
@@ -28,8 +34,12 @@ class Scores:
         self._match, self._ours, self._table = match, match.ours, match.table
         self._criteria, self._report = criteria, report
         scored = (cells for cells in self._table.head if self._text("score", cells))
-        named = (self._text("evaluator", cells) for cells in scored)
+        named = {self._text("evaluator", cells) for cells in scored}
         self._evaluators = Evaluators(options, self._table.name, named, report)
+        # Where models gave all the scores, they may be meant to stand in for people.
+        is_an_export = "simulated" in self._ours
+        self._sifts = not (all(map(is_a_model, named)) or is_an_export or "score_source" in options.columns)
+        self._is_a_model = cache(is_a_model)
         self._judges = {fold(name) for name in options.judges}
         times = Times(self._table.values(self._ours["time"]) if "time" in self._ours else ())
         readers: dict[str, Callable[[object], Any]] = {
@@ -42,7 +52,6 @@ class Scores:
         self._marks = [ours for ours in ("simulated", "shared") if ours in self._ours]
         self._texts = itemgetter(*(self._ours.get(ours, -1) for ours in _TEXTS))
         self._yes_or_no: dict[str, bool] = {}  # by criterion
-        self._doubted: dict[str, bool] = {}
 
     def add_to(self, row: Row, cells: Cells) -> Row:
         written, evaluator, criterion, comment, status, source = map(as_text, self._texts(cells))
@@ -52,7 +61,7 @@ class Scores:
             return row
         if status and not self._counts(row.place, status.strip()):
             return row
-        if (source or self._judges) and (judge := self._judge(evaluator.strip(), source.strip())):
+        if (source or evaluator) and (judge := self._judge(evaluator.strip(), source.strip())):
             return self._judged(row, judge, criterion, written)
         if "criterion" in self._ours and not self._criteria.keeps(criterion):
             self._table.left_out["score", "for another criterion"] += 1
@@ -82,22 +91,29 @@ class Scores:
         # A bare "rejected" may be the verdict on the output, and leaving those scores out would flatter it.
         if fold(status) == "rejected" and fold(column) == "status":
             self._report.odd(place, "the status is 'rejected'. The score counts all the same.")
-        elif fold(status) in _NOT_COUNTED or fold(status) == "rejected":
+        elif fold(status) in NOT_COUNTED or fold(status) == "rejected":
             self._table.left_out["score", f"whose status is '{status}'"] += 1
             return False
         return True
 
     def _judge(self, evaluator: str, source: str) -> str:
         """The name of the program that gave the score, if one did."""
-        if fold(source) in PROGRAMS or fold(source) in MODELS:
+        if source and by_a_program(source):
             return evaluator or source
-        return evaluator if fold(evaluator) in self._judges else ""
+        return (
+            evaluator
+            if (self._sifts and self._is_a_model(evaluator)) or fold(evaluator) in self._judges
+            else ""
+        )
 
     def _judged(self, row: Row, judge: str, criterion: str, written: str) -> Row:
         column = self._ours["score"]
         if column not in self._match.judges and fold(judge) not in self._judges:
-            use = Option("judge", self._table.sources_of(column)[0])
-            self._table.left_out["automatic score", Message("by a program (", use, " uses them)")] += 1
+            by_column = "score_source" in self._ours and self._table.sources_of(self._ours["score_source"])
+            use = Option("judge", shlex.quote(self._table.sources_of(column)[0] if by_column else judge))
+            self._table.left_out[
+                "automatic score", Message(f"by '{judge}' (", use, " keeps such scores)")
+            ] += 1
             return row
         try:
             score = as_score(written)
@@ -122,9 +138,7 @@ class Scores:
         return score
 
     def _evaluator(self, place: str, name: str) -> str:
-        if name not in self._doubted:
-            self._doubted[name] = looks.automatic(name) and " " not in name.strip() and not name.isalpha()
-        if self._doubted[name]:
+        if self._is_a_model(name):
             doubt = f"the evaluator '{name}' counts as a person. If it is a program, give "
             self._report.odd(place, Message(doubt, Option("judge", name), "."))
         return self._evaluators.name(name)

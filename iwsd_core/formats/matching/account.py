@@ -133,7 +133,11 @@ def _kind(match: Match, index: int, criteria: Criteria) -> str:
         small_fractions = not whole and all(-1 <= number <= 1 for number in ratings)
         if looks.automatic(name) or (named and small_fractions):
             return "" if index in table.shared else "judges"
-        if named or said & (RATER_WORDS | {"human", "rate", "likert"}) or _by_values(match, index, criteria):
+        if (
+            named
+            or said & (RATER_WORDS | {"human", "rate", "likert", "pass", "passed", "verdict"})
+            or _by_values(match, index, criteria)
+        ):
             return "shared ratings" if index in table.shared else "ratings"
         if small_fractions and match.varies(index):
             return "judges"

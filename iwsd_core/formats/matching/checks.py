@@ -5,15 +5,16 @@ from functools import partial
 
 from iwsd_core.errors import Message, Option
 from iwsd_core.formats.chat import split_chat
-from iwsd_core.formats.columns import ANSWER_WORDS, fold, names_of
+from iwsd_core.formats.columns import ANSWER_WORDS, OF_A_TEXT, fold, names_of, words
 from iwsd_core.formats.matching import looks, loose_names
 from iwsd_core.formats.matching.amounts import as_cost, as_seconds
 from iwsd_core.formats.matching.match import Basis, Match
-from iwsd_core.formats.matching.score_values import MODELS, PEOPLE, PROGRAMS, as_scale
+from iwsd_core.formats.matching.score_values import NOT_COUNTED, as_scale, by_a_program
 from iwsd_core.formats.passages import passages_text, structure
 from iwsd_core.formats.row import NOTES
 from iwsd_core.formats.values import as_text
 
+_WHEN_MADE = ("createdat", "updatedat", "date", "datetime")  # the output, or else the score
 _OF_ONE_OUTPUT = ("output", "score", "cost", "latency")
 
 
@@ -37,7 +38,9 @@ def fits(match: Match, ours: str, index: int, basis: Basis) -> bool:
         case "context":
             return any(map(passages_text, values)) and (basis < Basis.WEAK_NAME or not looks.labels(values))
         case "reference":
-            return any(map(passages_text, values)) and (basis < Basis.WEAK_NAME or not match.varies(index))
+            return any(map(passages_text, values)) and (
+                basis < Basis.WEAK_NAME or _is_the_texts(match, index)
+            )
         case "cost":
             return bool(looks.numbers(values, as_cost))
         case "latency":
@@ -46,6 +49,10 @@ def fits(match: Match, ours: str, index: int, basis: Basis) -> bool:
             return not values or any(value in NOTES for value in values)
         case "scale":
             return not values or bool(looks.numbers(values, lambda value: (as_scale(value) or [0])[0]))
+        case "status" if basis == Basis.LOOSE_NAME:
+            return any(fold(as_text(value)) in NOT_COUNTED for value in values)
+        case "time" if fold(table.columns[index]) in _WHEN_MADE:
+            return _differs_within_an_output(match, index)
         case "score_source":
             return _says_who_scored(match, index)
     return bool(values) or basis != Basis.LOOSE_NAME
@@ -71,10 +78,13 @@ def correct(match: Match, settled: Collection[str]) -> None:
 def rival_outputs(match: Match) -> list[int]:
     """The unused columns whose names say that a model wrote them."""
     usual = set(map(fold, names_of("output"))) - ANSWER_WORDS - {"hypothesis"}
+    is_weak = match.basis.get("output") == Basis.WEAK_NAME
     return [
         index
         for index in match.spare
-        if fold(match.table.columns[index]) in usual or loose_names.GENERATED.fullmatch(_spaced(match, index))
+        if fold(name := match.table.columns[index]) in usual
+        or loose_names.GENERATED.fullmatch(_spaced(match, index))
+        or (is_weak and loose_names.by_ending("output", name) and words(name)[-1] not in ANSWER_WORDS)
         if index not in match.table.shared and looks.texts(match.table.values(index))
     ]
 
@@ -103,13 +113,21 @@ def _choose_the_output(match: Match, wants_reference: bool) -> None:
         match.assign("reference", gold[0], Basis.WEAK_NAME)
 
 
+def _is_the_texts(match: Match, index: int) -> bool:
+    """Whether it goes with the text: it is no model's own, and no label that all texts share, as a language is."""
+    values = match.table.values(index)
+    sources = [match.table.values(n) for ours, n in match.ours.items() if ours in ("input", "prompt")]
+    is_label = len(set(map(as_text, values))) == 1 and any(len(set(map(as_text, it))) > 1 for it in sources)
+    return not is_label and not match.varies(index)
+
+
 def _says_where_from(match: Match, index: int) -> bool:
     """Whether a column `source` names a site or a data set, while another column holds the texts."""
     table = match.table
     values = table.values(index)
     if fold(table.columns[index]) not in ("source", "src") or not looks.labels(values):
         return False
-    if {fold(as_text(value)) for value in values} <= PEOPLE | PROGRAMS:
+    if {as_text(value) for value in values} <= {"ANNOTATION", "EVAL", "API"}:  # as Langfuse has them
         return True
     names = {*map(fold, names_of("input")), *map(fold, names_of("prompt")), "context"}
     kinds = len(set(map(as_text, values)))
@@ -121,16 +139,21 @@ def _says_where_from(match: Match, index: int) -> bool:
 
 
 def _says_who_scored(match: Match, index: int) -> bool:
-    said = {fold(as_text(value)) for value in match.table.values(index)}
-    if not said <= PEOPLE | PROGRAMS | MODELS:
-        return False
-    if fold(match.table.columns[index]) != "source" or said & {"annotation", "eval", "judge", "llmjudge"}:
-        return bool(said)
-    # A bare "source" may say who wrote the text, but then no output has rows of two kinds.
-    key = [match.ours[ours] for ours in ("item", "input", "model", "output") if ours in match.ours]
-    outputs = [tuple(as_text(cells[part]) for part in key) for cells in match.table.head]
-    kinds = [fold(as_text(cells[index])) in PEOPLE for cells in match.table.head]
-    return len(set(zip(outputs, kinds, strict=True))) > len(set(outputs))
+    said = {as_text(value) for value in match.table.values(index)}
+    kinds = set(map(by_a_program, said))
+    if fold(match.table.columns[index]) not in ("source", "type"):
+        return bool(kinds - {None})
+    # These may say who wrote the text instead, but then they are the same in all of an output's rows.
+    is_plain = "datatype" in map(fold, match.table.columns) or {"annotation", "judge"} & set(
+        words(" ".join(said))
+    )
+    return bool(kinds) and None not in kinds and bool(is_plain or _differs_within_an_output(match, index))
+
+
+def _differs_within_an_output(match: Match, index: int) -> bool:
+    key = [match.ours[ours] for ours in (*OF_A_TEXT, "model", "output") if ours in match.ours]
+    rows = {(*(as_text(cells[part]) for part in key), as_text(cells[index])) for cells in match.table.head}
+    return "output" in match.ours and len(rows) > len({row[:-1] for row in rows})
 
 
 def _spaced(match: Match, index: int) -> str:

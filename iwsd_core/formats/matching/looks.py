@@ -11,8 +11,11 @@ from iwsd_core.formats.values import as_number, as_text
 Values = Sequence[object]
 
 _ENOUGH = 200  # values tell as much as all of them
+_ORDERS = (
+    "you|be|act|answer|respond|reply|please|always|never|write|speak|explain|as an?"  # how prompts begin
+)
 _SENTENCE = re.compile(
-    r"(\S+\s+){2,}\S*[^\W\d][.!?:]\s*|you are\s.*|.{8,}[。！？]\s*", re.IGNORECASE | re.DOTALL
+    rf"(\S+\s+){{2,}}\S*[^\W\d][.!?:]\s*|({_ORDERS})\s.*|.{{8,}}[。！？]\s*", re.IGNORECASE | re.DOTALL
 )
 _AUTOMATIC = {
     "judge",

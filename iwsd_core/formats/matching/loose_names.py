@@ -6,9 +6,13 @@ from iwsd_core.formats.columns import RATER_WORDS, REFERENCE_WORDS, fold, names_
 from iwsd_core.formats.matching.amounts import LATENCY_NAME
 
 _WRITTEN = "answer|summary|translation|response|output|reply|completion|prediction|text|caption|code|solution"
-_WRITER = "generated|predicted|pred|model|llm|system|candidate|machine|ai|bot|chatbot|assistant|actual|rag"
+_WRITER = (
+    "generated|predicted|pred|model|llm|system|candidate|machine|ai|bot|chatbot|assistant|actual|rag|mt|gen"
+)
 _RIGHT = "|".join([*sorted(REFERENCE_WORDS), "ground_truth"])
-GENERATED = re.compile(rf"({_WRITER})(_generated)?_({_WRITTEN})s?")
+GENERATED = re.compile(
+    rf"({_WRITER})(_generated)?_({_WRITTEN})s?|preds?|predict(ed)?|generated|decoded|hyp|mt"
+)
 _PATTERNS = {
     "model": r"(model|llm|system|sys|chatbot)_(name|id|version|used|key)|(llm|ai|generator|generation|target)_model"
     r"|(provided|ls)_model_name|model_name_or_path|sys|chatbot|session_name|experiment(_name)?",
@@ -17,13 +21,14 @@ _PATTERNS = {
     r"article|request|input)|(question|query|prompt|article|document)_text"
     r"|(conversation|chat|dialog(ue)?)_history|inputs|questions|prompts|problem|dialog(ue)?|doc|sentence|request|original",
     "output": rf"(response|answer|completion|reply|summary|outputs?|final)_({_WRITTEN}|content)|(output|response|"
-    r"completion|generation|prediction)s|preds?|predict|generated|decoded|hyp|mt|candidate|result|text",
+    r"completion|generation|prediction)s|candidate|result|text",
     "reference": rf"({_RIGHT})_({_WRITTEN})s?|human_(answer|summary|translation)",
     "score": r"(human_)?(score|rating)_(\d+_(to_)?|out_of_)\d+",
     "latency": LATENCY_NAME.pattern,
     "evaluator": rf"({'|'.join(sorted(RATER_WORDS))}|participant|respondent)_(name|id|email)|grader|coder"
-    r"|(rated|scored|reviewed|annotated|evaluated|graded|labell?ed)_by|your_name",
-    "time": r"(submitted|annotated|reviewed)_at|submit_time",
+    r"|(rated|scored|reviewed|annotated|evaluated|graded|labell?ed)_by|your_name|judge(_name|_id)?",
+    "time": r"(submitted|annotated|reviewed)_at|submit_time|(created|updated)_at|date(_?time)?",
+    "status": r"state|(response|submission|answer|label)_status|(annotation|review|rating)_state",
 }
 # An object that holds one of ours, as "outputs" does in "outputs.answer".
 _HOLDERS = {

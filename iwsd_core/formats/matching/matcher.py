@@ -171,8 +171,8 @@ class _Matcher:
             match.unwanted.append(ours.pop("score"))
         if "score" in ours:
             self._take_usual(ABOUT_A_SCORE)
-            self._take_by("evaluator", loose_names.by_pattern)
-            self._take_by("time", loose_names.by_pattern)
+            for role in ("evaluator", "time", "status"):
+                self._take_by(role, loose_names.by_pattern)
         else:
             self._take_usual(["criterion", "status"] if match.judges else [])
             for role in set(ABOUT_A_SCORE) - ({"criterion", "status"} if match.judges else set()):

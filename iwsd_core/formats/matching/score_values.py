@@ -4,16 +4,29 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from iwsd_core.formats.columns import words
 from iwsd_core.formats.values import as_number, as_text
 
-PEOPLE = frozenset({"human", "person", "manual", "annotation", "annotator", "expert", "crowd", "user"})
-PROGRAMS = frozenset({"eval", "api", "auto", "automatic", "automated", "judge", "llmjudge", "metric"})
-MODELS = frozenset({"llm", "model", "ai", "machine", "code"})  # which may have written the text, or scored it
+_PEOPLE = frozenset({"human", "person", "manual", "annotation", "annotator", "expert", "crowd", "user"})
+_PROGRAMS = frozenset(
+    {"eval", "api", "auto", "automatic", "automated", "judge", "metric", "llm", "model", "ai"}
+)
+_PROGRAMS |= {"machine", "code", "gpt"}
+# Stricter than a column's name, since "Claude" is a person too, and a worker's id may hold any letters.
+_A_MODELS_NAME = re.compile(
+    r"([\w-]+[/:])?(gpt|claude|gemini|gemma|llama|mistral|mixtral|qwen|deepseek)[-_ ]?"
+    r"(\d[\w.:-]*|(opus|sonnet|haiku|pro|flash|large)\b[\w.:-]*)|chatgpt|gpt|llm([-_ ]?(as.a.)?judge)?|auto(matic)?",
+    re.IGNORECASE,
+)
+_UNFINISHED = "draft inprogress unsubmitted notsubmitted skipped abandoned"
+_TAKEN_BACK = "corrected excluded discarded cancelled canceled deleted withdrawn retracted superseded"
+NOT_COUNTED = frozenset(f"{_UNFINISHED} {_TAKEN_BACK}".split())  # statuses, folded
 
 _NUMBER = r"(-?\d+(?:[.,]\d+)?)"
-_OUT_OF = re.compile(rf"{_NUMBER}\s*(?:/|out of|of)\s*(\d+)(?:\s*stars?)?")
+_OUT_OF = re.compile(rf"(?:\D+\()?{_NUMBER}\s*(?:/|out of|of)\s*(\d+)(?:\s*stars?|\s*[-–—:()]\D*)?")
 # "5 - excellent" and "excellent (5)", but not "2-3 errors", "3 or 4" or "3rd".
-_LABELLED = re.compile(rf"{_NUMBER}(?:\s*[-–—:.()=]\s*[^\d\s]|\s+(?:stars?|points?)\Z)\D*|\D+\({_NUMBER}\)")
+_LEVEL = r"stars?|points?|(?:very )?(?:excellent|good|fair|average|poor|bad)"
+_LABELLED = re.compile(rf"{_NUMBER}(?:\s*[-–—:.()=]\s*[^\d\s]|\s+(?:{_LEVEL})\Z)\D*|\D+\({_NUMBER}\)")
 _STARS = re.compile("([★⭐]+)(☆*)")
 _SCALE = re.compile(rf"{_NUMBER}\s*(?:to|-|–|\.\.)\s*{_NUMBER}")
 _VERDICTS = dict.fromkeys(["yes", "y", "pass", "passed", "true", "correct", "👍"], 1.0)
@@ -52,6 +65,16 @@ def _score(written: str) -> Score | None:
         return Score(float(len(found[1])), out_of=float(len(found[0])) if found[2] else None)
     number = as_number(text)
     return None if number is None else Score(number)
+
+
+def by_a_program(source: str) -> bool | None:
+    """From a score's source, such as "ANNOTATION" or "llm_judge". None if that does not say."""
+    said = set(words(source))
+    return False if said & _PEOPLE else True if said & _PROGRAMS else None
+
+
+def is_a_model(evaluator: str) -> bool:
+    return bool(_A_MODELS_NAME.fullmatch(evaluator.strip()))
 
 
 def as_scale(cell: object) -> tuple[float, float] | None:

@@ -89,6 +89,7 @@ def _recognised(match: Match, options: ReadOptions, criteria: Criteria, free: li
         for index in free
         if (pattern := _pattern(table.columns[index])) and (pattern in patterns or _names_raters(match))
         if looks.on_scale(table.values(index), criteria.scale) and not looks.automatic(table.columns[index])
+        if not labels[index].isdigit() and fold(labels[index]) != "confidence"
     ]
     empty = [n for n, name in labels.items() if known and criteria.knows(name) and not table.values(n)]
     return {index: labels[index] for index in sorted({*known, *alike, *empty})}

@@ -9,6 +9,7 @@ from iwsd_core.formats.matching.matcher import match_table
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.formats.shapes import (
     criterion_columns,
+    flags,
     langfuse,
     lists,
     metrics,
@@ -38,6 +39,7 @@ _OF_SCORES = (
     lists.of_scores,
     raters.reshape,
     criterion_columns.reshape,
+    flags.reshape,
 )
 
 

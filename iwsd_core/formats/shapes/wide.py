@@ -49,10 +49,12 @@ def by_names(match: Match, options: ReadOptions) -> Table | None:
     texts = {index: name for index, name in texts.items() if _may_name_a_model(name)}
     partners = bearing(table, list(texts.values()), [index for index in free if index not in texts])
     scored = {name for name, rests in partners.items() if any(SCORE_WORDS & set(words(r)) for r in rests)}
+    # "short_summary" and "french_translation" are no models' unless there is a reference to hold them against.
+    written = OUTPUT_WORDS | (ANSWER_WORDS if "reference" in match.ours else {"answer"})
     sure = {
         index: name
         for index, name in texts.items()
-        if name in scored or MODEL_FAMILY.search(name) or (_kind(table, index, name) & OUTPUT_WORDS)
+        if name in scored or MODEL_FAMILY.search(name) or (_kind(table, index, name) & written)
     }
     kinds = {_kind(table, index, name) for index, name in sure.items()}
     # "elk_summary" goes with "gpt4_summary". A bare "elk" beside "gpt4" could be anything.

@@ -7,12 +7,20 @@ import streamlit as st
 
 from iwsd_core.errors import counted
 from iwsd_core.formats.columns import EXTRA, JUDGE, SCORE_BY, SCORE_FOR, WIDE
-from iwsd_core.formats.preview import LINES, Column, Preview, TablePreview
+from iwsd_core.formats.preview import LINES, UNUSED, Column, Preview, TablePreview
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.web.controls import ROLES
 from iwsd_core.web.widgets import plain
 
-_OF_SEVERAL = (WIDE, SCORE_BY, SCORE_FOR, JUDGE, EXTRA, LINES)  # roles that any number of columns may have
+_OF_SEVERAL = (
+    WIDE,
+    SCORE_BY,
+    SCORE_FOR,
+    JUDGE,
+    EXTRA,
+    LINES,
+    UNUSED,
+)  # roles that any number of columns may have
 _SHOWN = "context", "reference"
 _MOST_EXTRAS = 15  # that show at first
 
@@ -23,7 +31,9 @@ def chosen(options: ReadOptions, key: str) -> ReadOptions:
     for name, role in _choices(key).items():
         by_role.setdefault(role, []).append(name)
     unmatched: dict[str, list[str]] = {ours: [] for ours in _unmatched(key)}
-    columns = unmatched | {role: names for role, names in by_role.items() if role not in (WIDE, JUDGE, LINES)}
+    columns = unmatched | {
+        role: names for role, names in by_role.items() if role not in (WIDE, JUDGE, LINES, UNUSED)
+    }
     return replace(options, columns=columns, wide=by_role.get(WIDE, []), judges=by_role.get(JUDGE, []))
 
 
@@ -47,9 +57,8 @@ def table(look: Preview, key: str) -> None:
 
 
 def _row(shown: TablePreview, column: Column, key: str, own_key: str) -> None:
-    samples = (
-        "".join(f'<span dir="auto">{html.escape(text)}</span>' for text in column.samples) or "<i>empty</i>"
-    )
+    samples = "".join(f'<span dir="auto">{html.escape(text)}</span>' for text in column.samples)
+    samples = samples or ("" if UNUSED in shown.roles else "<i>empty</i>")
     # What is shown is what the reader made of the choices, which may have moved other columns too.
     st.session_state[own_key] = column.role
     with st.container(horizontal=True, vertical_alignment="center", key=f"column-{own_key}"):
