@@ -118,6 +118,7 @@ def test_text_files_with_sources_and_references(tmp_path):
         ("1", "test.fox", "Un.", "One.", "1"),
         ("2", "test.fox", "Deux.", "Two.", "2"),
     ]
+    assert values(sources[2], "output") == ["Yes, one."]
     assert values(sources[2:], "model input", columns={"input": "test.fox"})[0] == ("test", "1")
     assert "has 3 lines, but test.src has 2" in refusal([*sources, save(tmp_path, "a\nb\nc\n", "elk.txt")])
 

@@ -50,27 +50,23 @@ def tables_of(paths: Sequence[Path], options: ReadOptions, report: Report) -> It
                 ".",
             )
         )
-    beside = {path: lines_in(path, options, report) for path in [*sources, *references]}
-    models = _models([path for path in paths if path not in beside], options)
+    lines = {path: lines_in(path, options, report) for path in paths}
+    models = _models([path for path in paths if path not in (*sources, *references)], options)
     if not models:
         raise StudyError(
             f"{listing(path.name for path in paths)}: no file of a model's outputs is among these."
         )
-    first = next(iter(beside.items()), None)
+    items = _count_items(lines)
     for path, model in models.items():
-        lines = lines_in(path, options, report)
-        first = first or (path, lines)
-        for other, theirs in [(path, lines), *beside.items()]:
-            _require_as_many(other, theirs, *first)
         columns = {"line": "item", "file name": "model", path.name: "output"}
-        cells: list[Iterable[object]] = [count(1), repeat(model), lines]
+        cells: list[Iterable[object]] = [count(1), repeat(model), lines[path]]
         if sources:
             columns[sources[0].name] = "input"
-            cells.append(beside[sources[0]])
+            cells.append(lines[sources[0]])
         if references:
             columns[", ".join(path.name for path in references)] = "reference"
-            cells.append(zip(*(beside[path] for path in references), strict=False))
-        rows = enumerate(islice(zip(*cells, strict=False), len(first[1])), 1)
+            cells.append(zip(*(lines[path] for path in references), strict=False))
+        rows = enumerate(islice(zip(*cells, strict=False), items), 1)
         table = Table(path.name, "line", list(columns), rows, roles=dict(enumerate(columns.values())))
         table.notes.append(f"each line is an output of '{model}'.")
         yield table
@@ -123,11 +119,17 @@ def lines_in(path: Path, options: ReadOptions, report: Report) -> list[str]:
     return lines
 
 
-def _require_as_many(path: Path, lines: list[str], first: Path, its_lines: list[str]) -> None:
-    """Blank lines at the end of the longer file do not count."""
-    shorter, longer = sorted([lines, its_lines], key=len)
-    if any(map(str.strip, longer[len(shorter) :])):
-        raise StudyError(
-            f"{path.name} has {counted(len(lines), 'line')}, but {first.name} has {len(its_lines):,}. Text files "
-            "are paired line by line, so give each one line for every item, or save the outputs as a table."
-        )
+def _count_items(lines: dict[Path, list[str]]) -> int:
+    """Last lines that are blank in every file are none."""
+    filled = {
+        path: max((n for n, line in enumerate(own, 1) if line.strip()), default=0)
+        for path, own in lines.items()
+    }
+    longest = max(filled, key=filled.__getitem__)
+    for path, own in lines.items():
+        if len(own) < filled[longest]:
+            raise StudyError(
+                f"{longest.name} has {counted(filled[longest], 'line')}, but {path.name} has {len(own):,}. Text files "
+                "are paired line by line, so give each one line for every item, or save the outputs as a table."
+            )
+    return filled[longest]

@@ -124,7 +124,7 @@ def hints(match: Match, options: ReadOptions, criteria: Criteria) -> Iterator[tu
 def _kind(match: Match, index: int, criteria: Criteria) -> str:
     table = match.table
     name, values = table.columns[index], table.values(index)
-    said, ratings = set(words(name)), looks.ratings(values)
+    said, ratings = set(words(name)), looks.ratings(values, share=0.5)
     if "side" in match.ours and said & _VOTES:
         return "votes"
     named = bool(said & SCORE_WORDS) or any(map(criteria.knows, [criterion_in(name), *said]))
@@ -170,7 +170,7 @@ def _unused_ratings(match: Match, indexes: list[int], criteria: Criteria) -> Mes
             _flags("column", f"{SCORE_FOR}=", names[:1]),
             " and so on",
         )
-    found = [rating for index in indexes for rating in looks.ratings(match.table.values(index))]
+    found = [rating for index in indexes for rating in looks.ratings(match.table.values(index), share=0.5)]
     verdicts = all(looks.yes_or_no(match.table.values(index)) for index in indexes)
     if not verdicts and (min(found) < criteria.scale[0] or max(found) > criteria.scale[1]):
         remedy = Message(remedy, ", with their ", Option("scale", "LOW-HIGH"))

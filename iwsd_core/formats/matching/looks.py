@@ -49,8 +49,10 @@ def automatic(name: str) -> bool:
     return bool(_AUTOMATIC.intersection(words(name)) or MODEL_FAMILY.search(name))
 
 
-def numbers(values: Values, parse: Callable[[object], float | None] = as_number) -> list[float]:
-    """Empty unless nine in ten are numbers."""
+def numbers(
+    values: Values, parse: Callable[[object], float | None] = as_number, share: float = 0.9
+) -> list[float]:
+    """Empty unless this share of them are numbers."""
     found, others = [], 0
     for value in values[:_ENOUGH]:
         try:
@@ -59,13 +61,13 @@ def numbers(values: Values, parse: Callable[[object], float | None] = as_number)
             others += 1
         else:
             found += [] if number is None else [number]
-    return found if others <= len(found) / 9 else []
+    return found if len(found) >= share * (len(found) + others) else []
 
 
-def ratings(values: Values) -> list[float]:
+def ratings(values: Values, share: float = 0.9) -> list[float]:
     """As `numbers`, with the other ways to write a score, and lists of them."""
     flat = [part for value in values[:_ENOUGH] for part in (value if isinstance(value, list) else [value])]
-    return numbers(flat, lambda value: (score := as_score(value)) and score.value)
+    return numbers(flat, lambda value: (score := as_score(value)) and score.value, share)
 
 
 def on_scale(values: Values, scale: tuple[float, float]) -> bool:

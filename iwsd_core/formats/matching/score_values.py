@@ -1,6 +1,7 @@
 """The ways in which people write a score, its scale, and who or what gave it."""
 
 import re
+import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -52,7 +53,7 @@ def as_score(cell: object) -> Score | None:
 
 @lru_cache(maxsize=1024)
 def _score(written: str) -> Score | None:
-    text = written.strip().casefold()
+    text = unicodedata.normalize("NFKC", written).strip().casefold()
     if text in _VERDICTS:
         return Score(_VERDICTS[text], YES_OR_NO)
     if text in _AGREEMENT:

@@ -59,7 +59,9 @@ def of_scores(match: Match, options: ReadOptions, criteria: Criteria) -> Table |
     rated = [
         index
         for index in among
-        if index not in table.shared and _is_list(table, index) and looks.ratings(_lists(table, index))
+        if index not in table.shared
+        and _is_list(table, index)
+        and looks.ratings(_lists(table, index), share=0.5)
         if chosen or _are_scores(table, index, criteria)
     ]
     if not rated:
