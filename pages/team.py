@@ -17,6 +17,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     st.header("Progress", anchor=False)
     st.button("Refresh", icon=":material/refresh:")
 outlook.standing(study)
+team.incomplete(study)
 team_views.progress(study)
 if not simulated and study.review.people():
     with st.expander("Review, limit, exclude or revoke an evaluator", key="one_evaluator"):

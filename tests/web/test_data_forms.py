@@ -142,6 +142,7 @@ def test_first_criteria_say_what_stops_counting_and_checks_follow_them(make_stud
     assert Page("data", study).controls("Keep 'overall quality' and its scores")
 
     page = Page("team", study)
+    assert "Answers that lack a criterion: 6" in page.said
     page.set("Output", "A sure failure.")
     page.set("Context", "Its passage.")
     page.click("Add check question")
@@ -195,10 +196,10 @@ def test_adding_asks_about_typos_prices_and_texts_that_differ(make_study):
     page.set("Replace texts that differ", True)
     page.click("Use 'kind-1'")
     assert "120 outputs, with 6 scores of the old text" in page.said
-    page.click("Replace 120 outputs and add 40, and stop counting 6 scores")
+    page.click("Replace 120 outputs, add 40, stop counting 6 scores")
     assert "Give 'zebra-3' a price" in page.said and study.status().scores == 6
     page.set("zebra-3", 4.0)
-    page.click("Replace 120 outputs and add 40, and stop counting 6 scores")
+    page.click("Replace 120 outputs, add 40, stop counting 6 scores")
     assert study.view.settings().limits.prices == {"zebra-0": 2, "zebra-3": 4}
     assert study.view.names().categories == ["kind-0", "kind-1"] and study.status().scores == 0
 

@@ -9,6 +9,7 @@ from iwsd_core.study.study import Study
 from iwsd_core.web.forms.team_views import listed
 from iwsd_core.web.library import key_of, library
 from iwsd_core.web.widgets import errors_shown, optional_number, plain, rerun_saying, said, say
+from iwsd_core.wording import incomplete_answers
 
 
 def invitations(study: Study) -> None:
@@ -62,6 +63,13 @@ def _show_fresh(study: Study) -> None:
         st.caption(
             "These links work on this computer only. For other people, start iwsd with `--host 0.0.0.0`."
         )
+
+
+def incomplete(study: Study) -> None:
+    """Otherwise someone who has worked for an hour could seem to have scored nothing."""
+    with st.empty():
+        if study.view.settings().criteria and (count := study.view.incomplete()):
+            say(incomplete_answers(count))
 
 
 def one_evaluator(study: Study) -> None:

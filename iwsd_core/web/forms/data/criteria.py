@@ -154,10 +154,7 @@ def _levels(card: str, old: Criterion) -> Criterion:
         )
         low, high = (
             st.number_input(label, step=1.0, format="%g", key=seeded(f"{card} {end}", float(at)), width=85)
-            for label, end, at in [
-                ("Scored from", 0, old.scale.low),
-                ("to", 1, old.scale.high),
-            ]
+            for label, (end, at) in zip(("Scored from", "to"), old.scale._asdict().items(), strict=True)
         )
     levels = []
     for place, (label, meaning) in enumerate(old.levels, 1):
@@ -193,7 +190,7 @@ def _resized(card: str, old: Criterion, count: int, study_scale: Scale) -> Crite
     scale = old.scale
     if scale == (1, len(old.levels)):
         scale = study_scale if count == len(RUBRIC) else Scale(1, count)
-    st.session_state.update({f"{card} {end}": float(at) for end, at in enumerate(scale)})
+    st.session_state.update({f"{card} {end}": float(at) for end, at in scale._asdict().items()})
     for place, (label, meaning) in enumerate(levels, 1):
         st.session_state.update({f"{card} label {place}": label, f"{card} meaning {place}": meaning})
     return replace(old, levels=levels, scale=scale)

@@ -9,13 +9,16 @@ from iwsd_core.study.study import Study
 from iwsd_core.study.transfer.export_kinds import EXPORTS, Export
 from iwsd_core.web.api.researcher_api import download_url
 
-_COMMON = ("report", "assignment", "scores")
+_COMMON = ("report", "assignment", "results", "scores")
 _BACKUP = Export("Backup", "The whole study, as one file. Safe while people score.", ("db",))
 _FORMATS = {"xlsx": "Excel", "parquet": "Parquet", "db": "Study file"}
 
 
 def downloads(study: Study) -> None:
-    pseudonyms = st.checkbox("Replace evaluators' names with pseudonyms (not in the backup)")
+    pseudonyms = st.checkbox(
+        "Replace evaluators' names with pseudonyms (not in the backup)",
+        help="Extra columns are then left out too, since they may name people.",
+    )
     _rows(study, [*((what, EXPORTS[what]) for what in _COMMON), ("backup", _BACKUP)], pseudonyms)
     with st.expander("More: preference pairs, a dataset, a router configuration…"):
         _rows(study, [(what, kind) for what, kind in EXPORTS.items() if what not in _COMMON], pseudonyms)

@@ -20,7 +20,7 @@ from iwsd_core.web.forms.data.typos import MendedReading
 from iwsd_core.web.library import key_of, library
 from iwsd_core.web.widgets import errors_shown, remembered, rerun_saying, row_counter, said, say
 
-_ASKED_HERE = ("rename", "price")  # the summary's remedies that have a control right below it
+_ASKED_HERE = ("rename", "price")  # the summary's remedies that have a control beside it
 
 
 def new_study() -> None:
@@ -71,7 +71,7 @@ def _settle_and_create(paths: list[Path], options: ReadOptions, key: str) -> Non
             for_reading |= {"criteria": criteria, "scale": old.scale}
             if found.scores or draft.extras:  # criteria decide which columns are scores, and on what scale
                 draft = drafted("draft with criteria", [(it.name, it.scale, it.tasks) for it in criteria])
-        forecast = remembered("cost", (draft, choices), lambda: draft.forecast_under(choices))
+        forecast = remembered("cost", (read, draft, choices), lambda: draft.forecast_under(choices))
         outlook.cost(forecast, found.categories, replace(old, tolerance=choices["tolerance"]))
         if is_creating:
             del choices["criteria"]  # unless they were edited, the files bring them again
@@ -138,10 +138,10 @@ def _rehearse_and_add(study: Study, paths: list[Path], options: ReadOptions, key
 def _add_label(found: ImportSummary) -> str:
     if not found.replaced:
         return "Add to the study"
-    label = f"Replace {counted(found.replaced, 'output')}" + f" and add {found.outputs:,}" * bool(
-        found.outputs
-    )
-    return label + f", and stop counting {counted(found.outdated, 'score')}" * bool(found.outdated)
+    steps = [f"Replace {counted(found.replaced, 'output')}"]
+    steps += [f"add {found.outputs:,}"] * bool(found.outputs)
+    steps += [f"stop counting {counted(found.outdated, 'score')}"] * bool(found.outdated)
+    return ", ".join(steps)
 
 
 def _show(found: ImportSummary, key: str) -> None:
