@@ -22,6 +22,7 @@ from iwsd_core.study.team import people
 
 _HELD = 5  # the ticket on screen and those ahead
 _RECENT = 10
+_SHOWN_AS_THEY_ARE = ("task", "input", "prompt", "position", "size", "context", "reference")
 
 
 class TicketKey(NamedTuple):
@@ -101,7 +102,7 @@ class Seat:
             )
 
     def ticket(self, key: TicketKey) -> EarlierAnswer:
-        """With her answer to it, if any. Refuses one that is not hers."""
+        """With her answer to it; its score is None if she has given none. Refuses one that is not hers."""
         with self._file.reading() as db:
             self._check_hers(db, key)
             return _earlier(db, key.id, self._file.cache().settings)
@@ -138,16 +139,11 @@ class Seat:
 def blind_ticket(texts: Mapping[str, Any], extras: Mapping[str, object], settings: Settings) -> BlindTicket:
     """From a ticket's fields, of which it takes only those that an evaluator may see."""
     reasoning, answer = split_reasoning(texts["output"])
-    reasoning = reasoning or str(
-        extras.get("reasoning", "")
-    )  # where generation and the tools' readers put it
+    stored_apart = str(extras.get("reasoning", ""))  # by generation, or by a tool's reader
     return BlindTicket(
-        **{
-            name: texts[name]
-            for name in ("task", "input", "prompt", "position", "size", "context", "reference")
-        },
+        **{name: texts[name] for name in _SHOWN_AS_THEY_ARE},
         output=answer,
-        reasoning=reasoning if settings.show_reasoning else "",
+        reasoning=(reasoning or stored_apart) if settings.show_reasoning else "",
         shown={name: str(extras[name]) for name in settings.show if name in extras},
         given={},
     )
@@ -167,16 +163,9 @@ def _state(db: Connection, person: Person, key: TicketKey) -> str | None:
 
 def _blind(db: Connection, ticket: int, settings: Settings) -> BlindTicket:
     whole = tickets.read(db, ticket, settings)
-    extras = (
-        json.loads(ticket_rows.extras_of(db, ticket) or "{}")
-        if settings.show or settings.show_reasoning
-        else {}
-    )
-    parts = (
-        {folded(score.part.criterion): score.part for score in _standing(db, ticket)}
-        if whole.criteria
-        else {}
-    )
+    extras = json.loads(ticket_rows.extras_of(db, ticket) or "{}")
+    standing = _standing(db, ticket) if whole.criteria else []
+    parts = {folded(score.part.criterion): score.part for score in standing}
     return blind_ticket(vars(whole), extras, settings)._replace(
         given={
             criterion.name: overall.on_scale(part, criterion.scale, settings)

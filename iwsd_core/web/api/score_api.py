@@ -24,6 +24,7 @@ LARGEST_BODY = 1_000_000
 NO_STORE = {"cache-control": "no-store"}
 
 _ANSWERS_AT_ONCE = 30
+_PLEASE_RELOAD = "new criteria. Please reload this page to see them"  # after "Score this output for:"
 _TICKET_NAME = r"^[0-9]{1,15}-[0-9]{1,18}$"  # its id, and when it was issued
 
 TicketName = Annotated[str, Field(pattern=_TICKET_NAME)]
@@ -89,9 +90,7 @@ def _page(name: str, work: Worklist) -> dict[str, Any]:
         # Only a page left open since release 0.1 reads these three. It cannot ask several criteria.
         "scale": settings.scale,
         "rubric": settings.rubric,
-        "criterion": "new criteria. Please reload this page to see them"
-        if settings.criteria
-        else settings.criterion,
+        "criterion": _PLEASE_RELOAD if settings.criteria else settings.criterion,
         "edition": edition(settings),
         "progress": _progress(work),
         "tickets": [

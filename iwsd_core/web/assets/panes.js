@@ -4,6 +4,8 @@ import { element, setText } from "./elements.js";
 
 const NARROWEST = 0.3; // of the width, for either side
 const SHORT = 150; // characters; any text needs about this much room
+const LINE = { characters: 100, pixels: 26 }; // at most, and at least
+const BETWEEN_SCREENFULS_MS = 60;
 const FLASH = [{ backgroundColor: ["rgba(47,127,209,0.2)", "transparent"] }, 350];
 
 export class Panes {
@@ -28,7 +30,7 @@ export class Panes {
     const changed = [...(newTask || newPrompt || newInput ? [parts.sourcePane] : []), ...this.drawBesides(ticket.besides)];
     parts.sources.hidden = parts.sourcePane.hidden && !ticket.besides.length;
 
-    this.fill(parts.output, ticket.output, html.output);
+    if (this.fill(parts.output, ticket.output, html.output)) showByScreenfuls(parts.output.firstChild);
     this.fill(parts.reasoning, ticket.reasoning, html.reasoning);
     parts.reasoningFold.hidden = !ticket.reasoning;
     setText(parts.empty, ticket.output ? "This output is only blank space." : "This output is empty.");
@@ -90,6 +92,27 @@ export class Panes {
     this.share = share;
     this.parts.sources.style.setProperty("--share", `${Math.round(share * 100)}%`);
   }
+}
+
+// Laying out thousands of words takes several frames. The first screenful comes at once, and the rest follows below it.
+function showByScreenfuls(text) {
+  const blocks = [...text.children];
+  const takeScreenfuls = (count) => {
+    let room = (count * innerHeight) / LINE.pixels;
+    const end = blocks.findIndex((block) => (room -= linesOf(block)) < 0);
+    return blocks.splice(0, end < 0 ? blocks.length : end + 1);
+  };
+  const showMore = (count) => {
+    if (!text.isConnected) return;
+    takeScreenfuls(count).forEach((block) => (block.hidden = false));
+    if (blocks.length) requestAnimationFrame(() => setTimeout(showMore, BETWEEN_SCREENFULS_MS, 4 * count));
+  };
+  blocks.forEach((block) => (block.hidden = true));
+  showMore(1);
+}
+
+function linesOf(block) {
+  return 1 + block.textContent.length / LINE.characters + block.querySelectorAll("li, tr, br").length;
 }
 
 function foldingPane(title) {
