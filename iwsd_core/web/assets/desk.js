@@ -42,7 +42,7 @@ export class Desk {
     if (this.back) this.back = 0;
     else this.past = [...this.past.slice(1 - REMEMBERED), this.queue.shift()];
     this.onChange();
-    this.sync(true);
+    requestAnimationFrame(() => setTimeout(() => this.sync(true))); // the next output is painted first
   }
 
   step(backwards) {

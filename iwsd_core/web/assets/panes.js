@@ -1,12 +1,11 @@
 // The texts on the Score page: the source with what goes beside it, and the output.
 
 import { element, setText } from "./elements.js";
+import * as screenfuls from "./screenfuls.js";
 
 const NARROWEST = 0.3; // of the width, for either side
 const SHORT = 150; // characters; any text needs about this much room
-const LINE = { characters: 100, pixels: 26 }; // at most, and at least
-const BETWEEN_SCREENFULS_MS = 60;
-const FLASH = [{ backgroundColor: ["rgba(47,127,209,0.2)", "transparent"] }, 350];
+const FLASH = [{ opacity: [1, 0] }, { duration: 350, pseudoElement: "::after" }];
 
 export class Panes {
   besides = new Map(); // panes by title, so that a folded one stays folded
@@ -30,7 +29,8 @@ export class Panes {
     const changed = [...(newTask || newPrompt || newInput ? [parts.sourcePane] : []), ...this.drawBesides(ticket.besides)];
     parts.sources.hidden = parts.sourcePane.hidden && !ticket.besides.length;
 
-    if (this.fill(parts.output, ticket.output, html.output)) showByScreenfuls(parts.output.firstChild);
+    this.fill(parts.output, ticket.output, html.output);
+    screenfuls.afterPaint(() => screenfuls.parseAhead(others.find((other) => other !== ticket)?.laid_out.output));
     this.fill(parts.reasoning, ticket.reasoning, html.reasoning);
     parts.reasoningFold.hidden = !ticket.reasoning;
     setText(parts.empty, ticket.output ? "This output is only blank space." : "This output is empty.");
@@ -56,7 +56,8 @@ export class Panes {
     if (!isNew && target.shownHtml === shownHtml) return false;
     Object.assign(target, { shownText: text, shownHtml });
     // The server made this HTML, in web/rendering. Nothing in it can run, load or link.
-    if (shownHtml) target.innerHTML = shownHtml;
+    if (shownHtml && isNew && target === this.parts.output) screenfuls.show(target, shownHtml);
+    else if (shownHtml) target.innerHTML = shownHtml;
     else target.replaceChildren(element("div", { className: "text-exact", dir: "auto" }, text));
     target.classList.toggle("score-raw", !!html && !shownHtml);
     return isNew;
@@ -92,27 +93,6 @@ export class Panes {
     this.share = share;
     this.parts.sources.style.setProperty("--share", `${Math.round(share * 100)}%`);
   }
-}
-
-// Laying out thousands of words takes several frames. The first screenful comes at once, and the rest follows below it.
-function showByScreenfuls(text) {
-  const blocks = [...text.children];
-  const takeScreenfuls = (count) => {
-    let room = (count * innerHeight) / LINE.pixels;
-    const end = blocks.findIndex((block) => (room -= linesOf(block)) < 0);
-    return blocks.splice(0, end < 0 ? blocks.length : end + 1);
-  };
-  const showMore = (count) => {
-    if (!text.isConnected) return;
-    takeScreenfuls(count).forEach((block) => (block.hidden = false));
-    if (blocks.length) requestAnimationFrame(() => setTimeout(showMore, BETWEEN_SCREENFULS_MS, 4 * count));
-  };
-  blocks.forEach((block) => (block.hidden = true));
-  showMore(1);
-}
-
-function linesOf(block) {
-  return 1 + block.textContent.length / LINE.characters + block.querySelectorAll("li, tr, br").length;
 }
 
 function foldingPane(title) {
