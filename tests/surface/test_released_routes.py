@@ -63,6 +63,24 @@ def test_an_evaluators_routes(site):
     assert study.scores().query("evaluator == 'ana'").score.tolist() == [4]
 
 
+def test_the_reply_has_what_a_page_left_open_reads(site):
+    study, server, _ = site
+    reply = Client(study.team.invite("chen", server.url)).sync()[1]
+    assert {
+        "name",
+        "state",
+        "count",
+        "quota",
+        "scale",
+        "rubric",
+        "criterion",
+        "gone",
+        "recent",
+    } <= reply.keys()
+    assert {"id", "task", "input", "prompt", "output", "position", "size"} <= reply["tickets"][0].keys()
+    assert not {"html", "asked", "draft", "score"} & reply["tickets"][0].keys()  # the page's own fields
+
+
 def test_the_open_link_takes_a_name(site):
     study, server, _ = site
     path = study.team.invite(None, server.url).removeprefix(server.url)

@@ -4,6 +4,7 @@ The converter is native code that cannot be interrupted. Thirty open brackets ke
 thousand open braces can overflow its stack. Neither may take the server with it.
 """
 
+import atexit
 import faulthandler
 import json
 import subprocess
@@ -15,7 +16,7 @@ from typing import NamedTuple
 
 from math_core import LatexError, LatexToMathML
 
-_PATIENCE = 0.5  # seconds for one formula, which usually takes well under a millisecond
+_PATIENCE = 1  # seconds for one formula, which usually takes well under a millisecond
 _MACROS = {"mbox": r"\text{#1}", "tag": r"\qquad\text{(#1)}"}
 
 
@@ -30,18 +31,22 @@ class Typesetter:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._process: subprocess.Popen[bytes] | None = None
+        atexit.register(self._stop)
 
     def typeset(self, latex: str, displayed: bool) -> Typeset:
         with self._lock:
             try:
                 return self._ask(json.dumps([latex, displayed]).encode() + b"\n")
             except (OSError, ValueError):
-                if self._process:
-                    self._process.kill()
-                    with suppress(OSError):
-                        self._process.communicate()
-                self._process = None
+                self._stop()
                 return Typeset(None, _PATIENCE)
+
+    def _stop(self) -> None:
+        if self._process:
+            self._process.kill()
+            with suppress(OSError):
+                self._process.communicate()
+        self._process = None
 
     def _ask(self, question: bytes) -> Typeset:
         if self._process is None or self._process.poll() is not None:
