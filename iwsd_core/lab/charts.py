@@ -9,6 +9,8 @@ from scipy.special import stdtrit
 from iwsd_core.arrays import Floats
 from iwsd_core.methods.registry import METHODS
 
+WITH_JUDGE = " with judge"  # follows the name of a method that was given the automatic scores
+
 # Okabe and Ito's colour-blind-safe set; a method keeps its colour and its dashes in every chart.
 _COLOURS = ("#0072B2", "#D55E00", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#808080")
 _DASHES = ("solid", "solid", "dash", "dashdot", "dot", "longdash", "dash")
@@ -25,7 +27,8 @@ def band_chart(table: pd.DataFrame, x: str, y: str, titles: tuple[str, str, str]
     """One line a method. `titles` are the chart's, then those of x and y."""
     figure = _figure(*titles)
     for method, rows in table.groupby("method", sort=False):
-        style = list(METHODS).index(str(method)) % len(_COLOURS)
+        style = list(METHODS).index(str(method).removesuffix(WITH_JUDGE)) % len(_COLOURS)
+        dash = "dot" if str(method).endswith(WITH_JUDGE) else _DASHES[style]
         figure.add_scatter(
             x=[*rows[x], *rows[x][::-1]],
             y=[*rows[f"{y}_high"], *rows[f"{y}_low"][::-1]],
@@ -40,7 +43,7 @@ def band_chart(table: pd.DataFrame, x: str, y: str, titles: tuple[str, str, str]
             x=rows[x].tolist(),
             y=rows[y].tolist(),
             mode="lines" if rows[x].nunique() > 1 else "markers",
-            line={"color": _COLOURS[style], "dash": _DASHES[style]},
+            line={"color": _COLOURS[style], "dash": dash},
             name=method,
             legendgroup=method,
             showlegend=True,

@@ -1,7 +1,7 @@
 """Scored outputs as a population: each trial draws a new study from it, and the truth is known."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -18,12 +18,14 @@ from iwsd_core.formats.row import ReadOptions, Row
 from iwsd_core.lab import paper_means
 from iwsd_core.lab.overall_scores import OUTPUT, overall_scores
 from iwsd_core.methods.paper.labels import per_cell
-from iwsd_core.methods.setup import Pool
+from iwsd_core.methods.setup import Hint, Pool
 from iwsd_core.study.criteria import RUBRIC, Criterion, folded, read_criteria
 from iwsd_core.study.scale import Scale
+from iwsd_core.study.scoring.judged import judges_points
 
 LEAST_SCORED = 2  # texts a cell; with one, every draw is the truth itself
 _CELL = ["category", "task", "model"]
+_RECORD = ("evaluator", "criterion", "score", "cost", "judged", "source_length", "output_length", "simulated")
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,7 @@ class Population:
     limits: Limits = field(default_factory=Limits)  # used where no others are given
     costs: Floats | None = None  # each cell's mean, for a budget
     note: str = ""  # how several criteria were combined
+    judges: Mapping[str, Floats] = field(default_factory=dict)  # each one's points by output; NaN for a gap
 
     @classmethod
     def read(
@@ -65,16 +68,7 @@ class Population:
         scales = {folded(it.name): it.scale for it in criteria}
         table = pd.DataFrame(
             (_record(row, Scale(*row.scale or scales.get(folded(row.criterion), scale))) for row in rows),
-            columns=[
-                *OUTPUT,
-                "evaluator",
-                "criterion",
-                "score",
-                "cost",
-                "source_length",
-                "output_length",
-                "simulated",
-            ],
+            columns=[*OUTPUT, *_RECORD],
         )
         scored, note = table[table.score.notna()], ""
         if len(scored):
@@ -92,18 +86,19 @@ class Population:
             scored.score.to_numpy(dtype=float),
             scored.groupby(OUTPUT).size().to_numpy().astype(np.int64),
         )
-        costs = table.groupby(OUTPUT).cost.last().groupby(_CELL).mean()
-        costs = costs.reindex(pd.MultiIndex.from_product([categories, tasks, models]))
-        names, is_simulated = (list(categories), list(tasks), list(models)), bool(scored.simulated.any())
+        cells = pd.MultiIndex.from_product([categories, tasks, models])
+        costs = table.groupby(OUTPUT).cost.last().groupby(_CELL).mean().reindex(cells)
         return cls(
-            *names,
+            list(categories),
+            list(tasks),
+            list(models),
             pool,
             scores,
             counts,
-            is_simulated,
-            Limits(),
-            costs.to_numpy(float).reshape(pool.shape),
-            note,
+            bool(scored.simulated.any()),
+            costs=costs.to_numpy(float).reshape(pool.shape),
+            note=note,
+            judges=judges_points(_judged(table, outputs), criteria, Scale(*scale), list(tasks), task),
         )
 
     @classmethod
@@ -126,6 +121,13 @@ class Population:
         pool = Pool(shape, category, category * texts + text, task, model, 900 * each, 400 * each)
         names = paper_means.CATEGORIES, paper_means.TASKS, paper_means.MODELS
         return cls(*names, pool, scores, each, True, Limits(paper_means.CAPACITIES))
+
+    @cached_property
+    def with_judges(self) -> Self:
+        """The same, with the judges' values as hints to the methods that take any."""
+        return replace(
+            self, pool=replace(self.pool, hints=[*self.pool.hints, *map(Hint, self.judges.values())])
+        )
 
     @cached_property
     def output_means(self) -> Floats:
@@ -157,6 +159,7 @@ class Population:
         evaluator = (rng.random(len(items))[item] * self.score_counts[outputs]).astype(np.int64)
         kept = (pool.task, pool.model, pool.source_length, pool.output_length)
         drawn = Pool(pool.shape, pool.category[outputs], item, *(column[outputs] for column in kept))
+        drawn = replace(drawn, hints=[hint._replace(values=hint.values[outputs]) for hint in pool.hints])
         return drawn, self.scores[_starts(self.score_counts)[outputs] + evaluator]
 
     @cached_property
@@ -189,10 +192,18 @@ def _record(row: Row, scale: Scale) -> tuple[object, ...]:
         *names,
         score,
         np.nan if row.cost is None else row.cost,
+        row.judged,
         len(row.input),
         len(row.output),
         row.simulated,
     )
+
+
+def _judged(table: pd.DataFrame, outputs: pd.DataFrame) -> Iterator[tuple[int, str, str, float]]:
+    """Each automatic score of one of `outputs`, after that one's number."""
+    numbers = pd.MultiIndex.from_frame(outputs[OUTPUT]).get_indexer(pd.MultiIndex.from_frame(table[OUTPUT]))
+    for number, judged in zip(numbers.tolist(), table.judged, strict=True):
+        yield from ((number, it.judge, it.criterion, it.value) for it in judged if number >= 0)
 
 
 def _check_enough(table: pd.DataFrame, scored: pd.DataFrame) -> None:

@@ -13,14 +13,14 @@ from iwsd_core.arrays import Floats, Ints
 from iwsd_core.decision.assignment import Assignment, best_assignments
 from iwsd_core.decision.inputs import category_weights
 from iwsd_core.decision.limits import Limits, check_number
-from iwsd_core.errors import StudyError
-from iwsd_core.lab.charts import band_chart, with_band
+from iwsd_core.errors import StudyError, listing
+from iwsd_core.lab.charts import WITH_JUDGE, band_chart, with_band
 from iwsd_core.lab.population import Population
 from iwsd_core.lab.result import Result
 from iwsd_core.lab.trials import Progress, check_trials
 from iwsd_core.methods.base import Method
 from iwsd_core.methods.live.reading_time import CHARACTERS_A_SECOND, SECONDS_A_SCORE, minutes, texts_read
-from iwsd_core.methods.registry import make_method, method_named
+from iwsd_core.methods.registry import make_method, method_class, method_named
 from iwsd_core.methods.setup import Score, Setup
 
 DEFAULT_METHODS = ("iwsd-live", "iwsd-du", "uniform")
@@ -42,7 +42,10 @@ def replay(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """Let each method spend `budget` scores in each trial. The result is the same for any `workers`."""
+    """Let each method spend `budget` scores in each trial. The result is the same for any `workers`.
+
+    Where the population has automatic judges, a method that takes hints runs both without and with them.
+    """
     methods = [methods] if isinstance(methods, str) else list(dict.fromkeys(methods))
     if not methods:
         raise StudyError("Choose at least one method to replay.")
@@ -65,7 +68,13 @@ def replay(
         r0,
     )
 
-    runs = list(product(np.random.SeedSequence(int(seed)).generate_state(int(trials)).tolist(), methods))
+    entrants = [
+        name + suffix
+        for name in methods
+        for suffix in ("", WITH_JUDGE)
+        if not suffix or (population.judges and method_class(name).takes_hints)
+    ]
+    runs = list(product(np.random.SeedSequence(int(seed)).generate_state(int(trials)).tolist(), entrants))
     measured = []
     # Loky's workers start afresh and never import `__main__`: safe from a server's thread or a bare script.
     with parallel_config("loky", inner_max_num_threads=1, idle_worker_timeout=10):
@@ -74,9 +83,9 @@ def replay(
             measured.append(one)
             if progress:
                 progress(len(measured), len(runs))
-    by_method = np.reshape(measured, (int(trials), len(methods), len(checkpoints), -1)).transpose(1, 3, 0, 2)
+    by_method = np.reshape(measured, (int(trials), len(entrants), len(checkpoints), -1)).transpose(1, 3, 0, 2)
     table = pd.concat(
-        [_curve(method, checkpoints, *one) for method, one in zip(methods, by_method, strict=True)],
+        [_curve(method, checkpoints, *one) for method, one in zip(entrants, by_method, strict=True)],
         ignore_index=True,
     )
     settings = {
@@ -101,12 +110,13 @@ class _Plan:
 
     def run(self, seed: int, name: str) -> Floats:
         """One method on the study that this seed draws: a row of measures at each checkpoint."""
-        tasks = self.population.pool.present.any(axis=2).sum()
+        population = self.population.with_judges if name.endswith(WITH_JUDGE) else self.population
+        tasks = population.pool.present.any(axis=2).sum()
         # Enough texts for a method that spends all its scores on a single model a task, and half again.
         texts = max(50, int(1.5 * self.checkpoints[-1] / tasks))
-        pool, hidden = self.population.draw(texts, np.random.default_rng(seed).spawn(2)[1])
+        pool, hidden = population.draw(texts, np.random.default_rng(seed).spawn(2)[1])
         setup = Setup(pool, self.problems, self.weights, tolerance=0, seed=seed, pilot=self.pilot, r0=self.r0)
-        method = make_method(name, setup)
+        method = make_method(name.removesuffix(WITH_JUDGE), setup)
         free = np.ones(len(hidden), dtype=bool)
         scored: list[int] = []
         waiting: list[int] = []
@@ -180,6 +190,10 @@ def _result(population: Population, table: pd.DataFrame, settings: dict[str, obj
         f"Minutes assume {CHARACTERS_A_SECOND} characters read a second, and {SECONDS_A_SCORE} seconds a score.",
         *filter(None, [population.note]),
     ]
+    if table.method.str.endswith(WITH_JUDGE).any():
+        notes.append(
+            f"“{WITH_JUDGE.strip()}” takes hints from {listing(population.judges, 20)}, on the same texts."
+        )
     title = "Methods compared by replay"
     return Result(
         "replay", title, notes, settings, summary, {"curves": table}, figures, population.is_simulated

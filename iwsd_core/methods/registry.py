@@ -38,6 +38,10 @@ def method_named(name: str) -> Listed:
     return METHODS[name]
 
 
-def make_method(name: str, setup: "Setup") -> "Method":
+def method_class(name: str) -> "type[Method]":
     listed = method_named(name)
-    return getattr(import_module(f"iwsd_core.methods.{listed.module}"), listed.attribute)(setup)
+    return getattr(import_module(f"iwsd_core.methods.{listed.module}"), listed.attribute)
+
+
+def make_method(name: str, setup: "Setup") -> "Method":
+    return method_class(name)(setup)

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from iwsd_core import StudyError
@@ -60,3 +61,30 @@ def test_simulated_scores_keep_the_papers_means():
 def test_a_table_that_cannot_be_replayed_says_what_is_missing(spoil, words):
     with pytest.raises(StudyError, match=words):
         Population.read(spoil(scored_table()))
+
+
+def test_several_criteria_make_one_overall_score():
+    table = scored_table()
+    both = pd.concat([table.assign(criterion="tone"), table.assign(criterion="facts", score=5)[1:]])
+    alone, alike = Population.read(table[1:]), Population.read(both)
+    assert alike.truth == pytest.approx((alone.truth + 5) / 2) and "1 answer" in alike.note
+    weighted = Population.read(both, criteria=[{"name": "Tone", "weight": 3}, "facts"])
+    assert weighted.truth == pytest.approx((3 * alone.truth + 5) / 4)
+    with pytest.raises(StudyError, match="on all of 'style'"):
+        Population.read(both, criteria=["style"])
+
+
+def test_a_study_is_replayed_on_what_is_in_play(make_study):
+    table = (
+        scored_table()
+        .rename(columns={"score": "tone"})
+        .assign(facts=5, cost=2.0, auto=lambda t: t.model.str.len())
+    )
+    study = make_study(table, criteria=["tone", "facts"], judges=["auto"])
+    study.retire("model", "mid")
+    old = (table["item"] == "news0") & (table.model == "big")
+    study.add(table[old].assign(output="new", tone=1, facts=1), replace=True, judges=["auto"])
+    table = table[table.model != "mid"].assign(score=((table.tone + 5) / 2).mask(old, 1))
+    population = Population.from_rows(study.view.scored_rows())
+    assert population.truth.ravel() == pytest.approx(table.groupby(CELL).score.mean().to_numpy())
+    assert list(population.judges) == ["auto"] and (population.costs == 2).all()

@@ -10,6 +10,7 @@ from click.testing import CliRunner
 from iwsd_core import StudyError
 from iwsd_core.cli import main
 from iwsd_core.decision import Limits
+from iwsd_core.formats.row import ReadOptions
 from iwsd_core.lab import Population, replay
 from iwsd_core.methods.live.reading_time import CHARACTERS_A_SECOND, SECONDS_A_SCORE
 from iwsd_core.methods.registry import METHODS
@@ -115,3 +116,16 @@ def test_the_command_writes_its_three_files_or_nothing(tmp_path):
     assert json.loads((tmp_path / "out" / "replay.json").read_text())["settings"]["limits"]["capacities"] == {
         "big": 1
     }
+
+
+def test_a_method_that_takes_hints_runs_without_and_with_the_judge():
+    table = scored_table()
+    judged = Population.read(
+        table.assign(auto=table.model.map({"big": 4, "mid": 9}).fillna(2)), ReadOptions(judges=["auto"])
+    )
+    settings = {"trials": 4, "budget": 4, "workers": 1}
+    result = replay(judged, ["iwsd-live", "uniform"], **settings)
+    first = result.table[result.table.budget == 1].set_index("method").regret
+    assert list(first.index) == ["iwsd-live", "iwsd-live with judge", "uniform"] and "'auto'" in result.text()
+    assert first["iwsd-live with judge"] > first["iwsd-live"]  # at first, it follows this wrong judge
+    assert replay(Population.read(table), ["iwsd-live"], **settings).table.regret[0] == first["iwsd-live"]
