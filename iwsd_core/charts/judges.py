@@ -72,7 +72,7 @@ def _all_judges(grid: Grid, found: list[JudgeCheck], people: str) -> Block:
         for it in found
     ]
     head = ["Judge", "Points lost if trusted alone", "Correlation with a person", "Over-rates", "Under-rates"]
-    said = [_verdict(grid, found[0], f"the best of them, “{found[0].name}”,"), people]
+    said = [f"“{found[0].name}” looks the best. {_verdict(grid, found[0], 'it')}", people]
     return tab(
         "All judges", [*head, "Extra for twice the length"], rows, lines=[line(text) for text in said if text]
     )
@@ -124,9 +124,12 @@ def _verdict(grid: Grid, check: JudgeCheck, name: str) -> str:
             if lost.low > tolerance
             else " That may or may not be within the target."
         )
+    value, low, high = (number(side, scale) for side in lost)
+    size = f"between {low} and {high} points" if float(low) else f"up to {high} points"
+    priced = ", price included" * bool(grid.settings.trade_off)
     return (
-        f"Trusting {name} alone would have lost about {number(lost.value, scale)} points per task against the "
-        f"best assignment ({likely(lost, scale)}){', price included' * bool(grid.settings.trade_off)}.{outcome}"
+        f"Trusting {name} alone would have lost {size} per task against the best assignment{priced}; the best "
+        f"guess is {value}.{outcome}"
     )
 
 

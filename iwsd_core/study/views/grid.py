@@ -1,4 +1,4 @@
-"""An assignment with its evidence: what each choice scores and costs, and what else it might have been."""
+"""An assignment with its names and prices: what each choice costs, and what else it might have been."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,18 +6,16 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from iwsd_core.arrays import Bools, Floats, Ints
+from iwsd_core.arrays import Bools, Floats
 from iwsd_core.decision.assignment import Obstacle
 from iwsd_core.decision.prices import price_of
-from iwsd_core.methods.setup import Setup
 from iwsd_core.methods.verdict import Verdict
 from iwsd_core.study.catalogue import Catalogue
 from iwsd_core.study.names.in_settings import prices_in_play, unpriced
 from iwsd_core.study.settings import Settings
+from iwsd_core.study.views.appraisal import Appraisal
 from iwsd_core.study.views.borrowing import bases, key_to
 from iwsd_core.study.views.estimates import Estimates, Interval
-
-_NO_WEIGHT = 1e-9  # so that a model met only in such a category still has an average
 
 
 class Choice(NamedTuple):
@@ -43,29 +41,14 @@ class SingleModel(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
-    """Arrays are [category, task, model]."""
-
+class Grid(Appraisal):
     names: Catalogue
     settings: Settings
-    setup: Setup
-    chosen: Bools
-    rivals: Bools  # each hypothesis's own best assignment, along a first axis
-    estimates: Estimates
 
     @classmethod
     def of(cls, names: Catalogue, settings: Settings, verdict: Verdict) -> "Grid":
         estimates = Estimates.of(verdict.model, names.pool.present, settings.scale)
-        return cls(names, settings, verdict.setup, verdict.assignment, verdict.rivals, estimates)
-
-    @property
-    def counts(self) -> Ints:
-        return self.estimates.counts
-
-    @cached_property
-    def sureness(self) -> Floats:
-        """Per cell, the share of hypotheses that would choose it."""
-        return self.rivals.mean(axis=0)
+        return cls(verdict.setup, verdict.assignment, verdict.rivals, estimates, names, settings)
 
     @cached_property
     def prices(self) -> Floats:
@@ -79,38 +62,10 @@ class Grid:
     def unpriced(self) -> list[str]:
         return unpriced(self.prices, self.names)
 
-    @cached_property
-    def seats(self) -> Ints:
-        """By category and task: how many models it takes."""
-        return self.chosen.sum(axis=2)
-
-    @cached_property
-    def task_weights(self) -> Floats:
-        """By category and task: its share in an overall score."""
-        return (self.setup.weights[:, None] + _NO_WEIGHT) * self.seats / self.seats.sum(axis=1, keepdims=True)
-
-    @cached_property
-    def forced(self) -> Bools:
-        """By category and task: whether every model that may take the task has to."""
-        problems = self.setup.problems
-        return np.array([(it.allowed & (it.capacity > 0)).sum(axis=1) <= it.demand for it in problems])
-
-    @property
-    def open_choices(self) -> Bools:
-        """The chosen cells where another model could have been."""
-        return self.chosen & ~self.forced[..., None]
-
     @property
     def key(self) -> str:
         """What the words in cells without scores mean."""
         return key_to(bases(self.counts, self.open_choices))
-
-    def shares(self, cells: Bools) -> Floats:
-        """Each cell's share in the overall score of an assignment."""
-        return cells * (self.task_weights / np.maximum(cells.sum(axis=2), 1))[..., None]
-
-    def score(self, cells: Bools) -> Interval:
-        return self.estimates.average(self.shares(cells))
 
     def price(self, cells: Bools) -> float:
         """Of one text's tasks. A lone model fills all of a task's seats."""

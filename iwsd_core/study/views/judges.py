@@ -9,18 +9,20 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import stdtrit
 
 from iwsd_core.arrays import Bools, Floats, Ints
 from iwsd_core.decision.assignment import best_assignments
 from iwsd_core.methods.setup import Pool
 from iwsd_core.study.transfer.export_tables import ExportTable
+from iwsd_core.study.views.appraisal import Appraisal
 from iwsd_core.study.views.breakdown import Answers, Breakdown
-from iwsd_core.study.views.estimates import Interval
+from iwsd_core.study.views.estimates import SPREADS, Interval
 from iwsd_core.study.views.grid import Grid
 
-LEAST_COMPARED = 10  # outputs; with fewer, a correlation is mostly chance
+_LEAST_COMPARED = 10  # outputs; with fewer, a correlation is mostly chance
 _LEAST_TEXTS = 5  # that they belong to
-_DAMPING = 2  # outputs added to each cell's count, so that one score does not stand for a whole cell
+_DAMPING = 1  # outputs added to each cell's count, so that one score does not stand for a whole cell
 _SHARPEST = 5
 
 
@@ -45,7 +47,7 @@ class JudgeCheck:
 
 
 def checks(grid: Grid, parts: Breakdown) -> list[JudgeCheck]:
-    return [_check(name, points, grid, parts.answers) for name, points in grid.names.judges.items()]
+    return [check(name, points, grid, parts.answers) for name, points in grid.names.judges.items()]
 
 
 def judges_table(grid: Grid, parts: Breakdown | None) -> ExportTable:
@@ -58,27 +60,27 @@ def judges_table(grid: Grid, parts: Breakdown | None) -> ExportTable:
     return ExportTable(columns, iter(rows))
 
 
-def judges_choice(grid: Grid, *judges: Floats) -> Bools:
+def judges_choice(known: Appraisal, *judges: Floats) -> Bools:
     """The best assignment were the judges right, each counting alike.
 
     A cell that a judge left out takes its model's average on that task, or failing that on all tasks.
     """
-    means = np.zeros(grid.chosen.shape)
+    means = np.zeros(known.chosen.shape)
     for points in judges:
-        totals, counts = _by_cell(grid.setup.pool, points)
+        totals, counts = _by_cell(known.setup.pool, points)
         own = np.ones(totals.shape)
         for axes in (0, 1), (0,), ():
             some = counts.sum(axis=axes, keepdims=True)
             own = np.where(some > 0, totals.sum(axis=axes, keepdims=True) / np.maximum(some, 1), own)
         means += own / len(judges)
-    return best_assignments(grid.setup.problems, grid.setup.objective(means), exact=False)
+    return best_assignments(known.setup.problems, known.setup.objective(means), exact=False)
 
 
 def peoples_correlation(pool: Pool, answers: Answers) -> float | None:
     """Between two people's scores of one output: one less the share of the variance that lies within outputs."""
     readings = np.bincount(answers.outputs, minlength=len(pool.item))
     again = readings[answers.outputs] > 1
-    if np.count_nonzero(readings > 1) < LEAST_COMPARED or not np.ptp(answers.points):
+    if np.count_nonzero(readings > 1) < _LEAST_COMPARED or not np.ptp(answers.points):
         return None
     weights, times = _weights(pool, answers.outputs), readings[answers.outputs[again]]
     apart = (answers.points - _means(answers.outputs, answers.points))[again] ** 2 * times / (times - 1)
@@ -86,22 +88,26 @@ def peoples_correlation(pool: Pool, answers: Answers) -> float | None:
     return max(float(1 - within / _standardised(answers.points, weights).spread ** 2), -1)
 
 
-def _check(name: str, points: Floats, grid: Grid, answers: Answers) -> JudgeCheck:
-    pool, scale = grid.setup.pool, grid.estimates.scale
+def check(name: str, points: Floats, known: Appraisal, answers: Answers) -> JudgeCheck:
+    pool, scale = known.setup.pool, known.estimates.scale
     both = ~np.isnan(points[answers.outputs])
     outputs, human = answers.outputs[both], answers.points[both]
-    regret = _regret(grid, judges_choice(grid, points)) if len(answers.outputs) else None
+    regret = _regret(known, judges_choice(known, points)) if len(answers.outputs) else None
     judged, compared = int(np.count_nonzero(~np.isnan(points))), len(np.unique(outputs))
     texts = pool.item[pool.original[outputs]]
-    too_few = compared < LEAST_COMPARED or len(np.unique(texts)) < _LEAST_TEXTS
+    too_few = compared < _LEAST_COMPARED or len(np.unique(texts)) < _LEAST_TEXTS
     if too_few or not (np.ptp(human) and np.ptp(points[outputs])):
         return JudgeCheck(name, judged, compared, regret)
 
     weights = _weights(pool, outputs)
     x, y = _standardised(points[outputs], weights), _standardised(human, weights)
     r = float(np.clip(weights @ (x.values * y.values), -0.9999, 0.9999))
-    error = _error(weights * (x.values * y.values - r * (x.values**2 + y.values**2) / 2), texts)
-    ratio_error = _error(weights * (y.values**2 - x.values**2) / 2, texts)
+    squares = weights * (x.values**2 + y.values**2) / 2
+    if_normal = (1 - r**2) / max(
+        1 / float(weights @ weights) - 3, 1
+    ) ** 0.5  # at Kish's effective sample size
+    error = _error(weights * x.values * y.values - r * squares, squares, texts, if_normal)
+    ratio_error = _error(weights * (y.values**2 - x.values**2) / 2, squares, texts)
     excess = (x.values - y.values) * y.spread  # of the judge over the person, in points
     as_people = scale.from_points(y.mean + x.values * y.spread)
     return JudgeCheck(
@@ -110,33 +116,40 @@ def _check(name: str, points: Floats, grid: Grid, answers: Answers) -> JudgeChec
         compared,
         regret,
         Interval(*np.tanh(Interval.around(np.arctanh(r), error / (1 - r**2))).tolist()),  # by Fisher's z
-        _over_rating(grid, points * y.spread / x.spread, ratio_error),
+        _over_rating(known, points * y.spread / x.spread, ratio_error),
         _slope(_relative_lengths(pool)[outputs], excess * scale.step, weights, texts),
         _sharpest(outputs, scale.from_points(_means(outputs, human)), as_people),
     )
 
 
-def _regret(grid: Grid, choice: Bools) -> Interval:
-    """Its mean and its central 95% over the hypotheses, each against its own best assignment."""
-    objectives = grid.setup.objective(grid.estimates.hypotheses)
-    lost = np.einsum("sktm,sktm->sk", grid.rivals.view(np.int8) - choice, objectives)
-    regrets = np.maximum(lost, 0) / choice.sum(axis=(1, 2)) @ grid.setup.weights
-    mean, (low, high) = float(regrets.mean()), np.quantile(regrets, [0.025, 0.975]).tolist()
-    return Interval(mean, min(low, mean), max(high, mean))
+def _regret(known: Appraisal, choice: Bools) -> Interval:
+    """The estimate and the low end are against the assignment that looks best, and the high end against any.
+
+    Each hypothesis's own best assignment gains from its luck, so their mean would overstate a good judge's loss.
+    """
+    setup, estimates = known.setup, known.estimates
+    objectives, seats = setup.objective(estimates.hypotheses), choice.sum(axis=(1, 2))
+    likeliest = best_assignments(setup.problems, setup.objective(estimates.mean), exact=False)
+    to_likeliest = np.einsum("sktm,ktm->sk", objectives, likeliest.view(np.int8) - choice) / seats
+    to_best = np.einsum("sktm,sktm->sk", objectives, known.rivals.view(np.int8) - choice) / seats
+    lost = to_likeliest @ setup.weights
+    value, low, high = Interval.around(lost.mean(), lost.std())
+    high = max(high, np.quantile(np.maximum(to_best, 0) @ setup.weights, 0.975))
+    return Interval(*(max(float(side), 0.0) for side in (value, low, high)))
 
 
-def _over_rating(grid: Grid, points: Floats, ratio_error: float) -> Interval:
+def _over_rating(known: Appraisal, points: Floats, ratio_error: float) -> Interval:
     """Only where it scored two models or more. `ratio_error` is the relative error of the points' spread."""
-    totals, counts = _by_cell(grid.setup.pool, points)
-    known = (counts > 0) & ((counts > 0).sum(axis=2, keepdims=True) > 1)
-    weights = grid.task_weights[..., None] * known
+    totals, counts = _by_cell(known.setup.pool, points)
+    rated = (counts > 0) & ((counts > 0).sum(axis=2, keepdims=True) > 1)
+    weights = known.task_weights[..., None] * rated
     weights /= np.where((sums := weights.sum(axis=(0, 1))) > 0, sums, np.nan)
 
     def leads(cells: Floats) -> Floats:
-        field = (cells * known).sum(axis=-1, keepdims=True) / np.maximum(known.sum(axis=2, keepdims=True), 1)
-        return ((cells - field) * weights).sum(axis=(-3, -2)) * grid.estimates.scale.step
+        field = (cells * rated).sum(axis=-1, keepdims=True) / np.maximum(rated.sum(axis=2, keepdims=True), 1)
+        return ((cells - field) * weights).sum(axis=(-3, -2)) * known.estimates.scale.step
 
-    judged, people = leads(totals / np.maximum(counts, 1)), leads(grid.estimates.hypotheses)
+    judged, people = leads(totals / np.maximum(counts, 1)), leads(known.estimates.hypotheses)
     return Interval.around(judged - people.mean(axis=0), np.hypot(people.std(axis=0), judged * ratio_error))
 
 
@@ -152,7 +165,9 @@ def _slope(x: Floats, y: Floats, weights: Floats, texts: Ints) -> Interval | Non
     if (variance := weights @ x**2) < 1e-3:
         return None
     slope = float(weights @ (x * y) / variance)
-    return Interval.around(slope, _error(weights * x * (y - slope * x) / variance, texts))
+    pull, residuals = weights * x / variance, y - slope * x
+    if_even = float(pull @ pull * (weights @ residuals**2)) ** 0.5  # were the noise alike everywhere
+    return Interval.around(slope, _error(pull * residuals, pull * x, texts, if_even))
 
 
 def _sharpest(outputs: Ints, people: Floats, judge: Floats) -> list[Disagreement]:
@@ -170,10 +185,15 @@ def _weights(pool: Pool, outputs: Ints) -> Floats:
     return weights / weights.sum()
 
 
-def _error(influences: Floats, texts: Ints) -> float:
-    """The sandwich standard error, with the outputs of one text as one cluster."""
-    sums = np.bincount(np.unique(texts, return_inverse=True)[1], influences)
-    return float(np.sqrt(sums @ sums * len(sums) / (len(sums) - 2)))
+def _error(influences: Floats, leverages: Floats, texts: Ints, least: float = 0) -> float:
+    """The sandwich standard error, with the outputs of one text as one cluster, and no less than `least`.
+
+    Few texts make it too small. So each cluster is scaled up by its leverage, as in HC3, and the whole by
+    Student's t against the normal quantile.
+    """
+    cluster = np.unique(texts, return_inverse=True)[1]
+    sums = np.bincount(cluster, influences) / np.maximum(1 - np.bincount(cluster, leverages), 0.1)
+    return float(max(float(sums @ sums) ** 0.5, least) * stdtrit(len(sums) - 1, 0.975) / SPREADS)
 
 
 class _Standardised(NamedTuple):
