@@ -133,9 +133,9 @@ def _card(grid: Grid, choice: Choice, failures: Sequence[Failures]) -> Block:
     remarks = _alternatives(grid, choice)
     for it in failures:
         if failed := int(it.failed[here]):
-            remarks.append(line(f"Failed “{it.criterion}” on {failed:,} of {it.scored[here]:,}", "warn"))
+            remarks.append(line(f"Failed “{it.criterion}” on {_of(failed, it.scored[here])}", "warn"))
         elif it.scored[here]:
-            remarks.append(line(f"Passed “{it.criterion}” on {it.scored[here]:,} of {it.scored[here]:,}"))
+            remarks.append(line(f"Passed “{it.criterion}” on {_of(it.scored[here], it.scored[here])}"))
     return (
         _named(grid, t, m)
         | _costs(grid, *here)
@@ -149,6 +149,10 @@ def _card(grid: Grid, choice: Choice, failures: Sequence[Failures]) -> Block:
             "remarks": remarks,
         }
     )
+
+
+def _of(some: int, all_: int) -> str:
+    return f"{some:,}\N{NO-BREAK SPACE}of\N{NO-BREAK SPACE}{all_:,}"
 
 
 def _alternatives(grid: Grid, choice: Choice) -> list[Block]:
@@ -174,10 +178,11 @@ def _against_one_model(grid: Grid) -> str:
     if (single := grid.best_single_model()) is None:
         return ""
     scale, name = grid.estimates.scale, grid.names.models[single.model]
-    if grid.chosen.sum() == 1:
+    if is_alone := grid.chosen.sum() == 1:
         ours, other = grid.names.models[grid.chosen.argmax()], name
     else:
-        ours = "This assignment"
+        first, *others = np.flatnonzero(grid.chosen.any(axis=(0, 1)))
+        ours = "This assignment" if others else f"{grid.names.models[first]} is the choice everywhere. It"
         other = f"using the {'best' if single.is_best else 'next best'} single model, {name}, for everything"
     value, low, high = single.lead
     gap = single.lead if value >= 0 else Interval(-value, -high, -low)
@@ -189,7 +194,7 @@ def _against_one_model(grid: Grid) -> str:
         price = grid.price(grid.chosen)
         said += f", and costs {against(price, single.price)} ({amount(price)} against {amount(single.price)})"
     lacking = caveat(bases(grid.counts, single.cells & ~grid.chosen))
-    barred = " The limits do not allow that." * (not single.allowed)
+    barred = f" The limits do not allow {name}{' everywhere' * (not is_alone)}." * (not single.allowed)
     return f"{said}.{barred}" + f" That model's score is {lacking}." * bool(lacking)
 
 

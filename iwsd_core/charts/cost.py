@@ -113,7 +113,7 @@ def _ratio_ticks(left: float, right: float) -> dict[str, Any]:
 
 
 def _placed(names: list[str], x: Floats, y: Floats) -> dict[str, list[str]]:
-    """Each name below its dot, on the side that has room. One that would cover another is left out."""
+    """Each name beside its dot, on the side that has room. One that would cover another is left out."""
     taken: list[tuple[float, float]] = []
     text, sides = [], []
     for name, across, up in zip(names, x, y, strict=False):
@@ -122,5 +122,5 @@ def _placed(names: list[str], x: Floats, y: Floats) -> dict[str, list[str]]:
         is_free = all(abs(middle - a) > _LABEL[0] or abs(up - b) > _LABEL[1] for a, b in taken)
         taken += [(middle, up)] * is_free
         text.append(f" {name} " * is_free)
-        sides.append("bottom left" if side < 0 else "bottom right")
+        sides.append("top left" if side < 0 else "bottom right")
     return {"text": text, "textposition": sides}

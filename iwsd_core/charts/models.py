@@ -27,7 +27,9 @@ def models_part(grid: Grid, parts: Breakdown | None) -> Block:
     if len(names.categories) > 1:
         views["By category"] = _columns(names.categories, grid.estimates.by_model(weights, "category"), scale)
     if parts and parts.estimates:
-        views["By criterion"] = [_criterion(it, own.by_model(weights)) for it, own in parts.estimates.items()]
+        views["By criterion"] = [
+            _criterion(it, own.by_model(weights), scale) for it, own in parts.estimates.items()
+        ]
     titles = [_title(grid, m) for m in range(len(names.models))]
     tabs = [
         tab(
@@ -90,11 +92,13 @@ def _overall(grid: Grid, overall: Averages, parts: Breakdown | None) -> list[_Co
     return columns
 
 
-def _criterion(criterion: Criterion, averages: Averages) -> _Column:
+def _criterion(criterion: Criterion, averages: Averages, usual: Scale) -> _Column:
     """With two levels, a mean is the share of outputs that reach the upper one."""
     low, high = criterion.scale
     if len(criterion.levels) > 2:
-        return _columns([f"{criterion.name} ({low:g}–{high:g})"], averages, criterion.scale)[0]
+        return _columns(
+            [criterion.name + f" ({low:g}–{high:g})" * (criterion.scale != usual)], averages, criterion.scale
+        )[0]
     shares = Interval(*(100 * (side - low) / (high - low) for side in averages.score))
     heading = f"{criterion.name} (% “{criterion.levels[1][0]}”)"
     return _columns([heading], averages._replace(score=shares), Scale(0, 100))[0]

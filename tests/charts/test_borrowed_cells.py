@@ -5,7 +5,7 @@ import pytest
 from benchmarks.harness import made_up_outputs
 from iwsd_core.charts.board import board
 from iwsd_core.charts.depth import depth
-from tests.charts.helpers import parts_of
+from tests.charts.helpers import cards_of, parts_of
 
 
 @pytest.fixture
@@ -21,7 +21,7 @@ def taken(make_study):
 
 def test_the_grid_is_sure_only_of_cells_with_scores(taken):
     part = board(taken)["parts"][0]
-    cards = [card for row in part["choices"] for card in row["cards"]]
+    cards = cards_of(part)
     assert [(card["label"], card["sure"]) for card in cards[1:]] == [
         ("a guess", 0),
         ("borrowed", 0),

@@ -64,7 +64,10 @@ function addChoices(parent, rows) {
 function addTable(parent, { head, rows }) {
   const table = add(parent, "table");
   const headings = add(add(table, "thead"), "tr");
-  head.forEach((text, n) => (add(headings, "th", rows[0][n].bar ? "board-bar" : rows[0][n].look === "words" ? "board-words" : "", text).scope = "col"));
+  head.forEach((text, n) => {
+    const { bar, look } = rows[0][n];
+    add(headings, "th", bar ? "board-bar" : look === "words" ? "board-words" : "", text).scope = "col";
+  });
   const body = add(table, "tbody");
   for (const row of rows) {
     const line = add(body, "tr");
@@ -114,10 +117,18 @@ function makeTabs(section) {
   const tabs = add(section, "div", "board-tabs");
   add(tabs, "div", "board-switch");
   add(tabs, "div");
-  add(tabs, "div", "board-table").tabIndex = 0;
+  const table = add(tabs, "div", "board-table");
+  add(tabs, "p", "board-about", "Scroll sideways for the other columns.");
+  new ResizeObserver(() => hintAtScrolling(table)).observe(table);
   const outputs = add(tabs, "details", "board-outputs");
   add(outputs, "summary");
   add(outputs, "div");
+}
+
+function hintAtScrolling(table) {
+  const scrolls = table.scrollWidth > table.clientWidth + 1;
+  table.tabIndex = scrolls ? 0 : -1;
+  table.nextElementSibling.hidden = !scrolls;
 }
 
 // The viewer's choice is kept by its title.
@@ -125,7 +136,7 @@ function drawTabs(parent, tabs = []) {
   parent.hidden = !tabs.length;
   parent.tabs = tabs;
   if (parent.hidden) return;
-  const [buttons, lines, table, outputs] = parent.children;
+  const [buttons, lines, table, , outputs] = parent.children;
   const shown = tabs.find((tab) => tab.title === parent.chosen) ?? tabs[0];
   renew(buttons, tabs.length > 1 && tabs.map((tab) => tab.title), (row, titles) => {
     for (const title of titles) {
@@ -138,6 +149,7 @@ function drawTabs(parent, tabs = []) {
   for (const button of buttons.children) button.setAttribute("aria-pressed", button.textContent === shown.title);
   renew(lines, shown.lines, addLines);
   renew(table, shown.rows.length > 0 && { head: shown.head, rows: shown.rows }, addTable);
+  hintAtScrolling(table);
   outputs.hidden = !shown.outputs;
   setText(outputs.children[0], shown.outputs?.title ?? "");
   renew(outputs.children[1], shown.outputs?.rows, addOutputs);

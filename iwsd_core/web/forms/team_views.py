@@ -36,7 +36,7 @@ def progress(study: Study) -> None:
             "Scores": members.scores,
             "Seconds each": members.seconds,
             "Skips": members.skips,
-            "Leniency": members.leniency.map(_signed),
+            "Leniency": _rounded(members.leniency),
             "Agreement": list(map(_agreement, members.agreement, members.compared)),
             "Checks passed": [
                 f"{met - missed} of {met}" if met else ""
@@ -48,7 +48,8 @@ def progress(study: Study) -> None:
     number, text = st.column_config.NumberColumn, partial(st.column_config.TextColumn, alignment="right")
     columns = {
         "Seconds each": number(format="%.1f", help="The median time from seeing an output to scoring it."),
-        "Leniency": text(
+        "Leniency": number(
+            format="%+.2f",
             help=f"Points above or below the others. {_CORRECTED if corrected else _UNCORRECTED}",
         ),
         "Agreement": text(help="How often they are within one key of the others, on shared outputs."),
@@ -70,16 +71,18 @@ def agreement(study: Study) -> None:
             }
             for name, own in agreed.by_criterion.items()
         ]
-        st.dataframe(rows, hide_index=True, placeholder="–")
+        st.dataframe(rows, "content", hide_index=True, placeholder="–")
     if len(leniency := study.review.leniency_by_criterion()) > 1:
         st.markdown(
             "**Leniency by criterion**: how far above or below the others, on that criterion's scale."
         )
-        st.dataframe(leniency.map(_signed).rename_axis("Evaluator"), placeholder="–")
+        signed = dict.fromkeys(leniency.columns, st.column_config.NumberColumn(format="%+.2f"))
+        shown = leniency.apply(_rounded).rename_axis("Evaluator")
+        st.dataframe(shown, "content", column_config=signed, placeholder="–")
 
 
-def _signed(amount: float) -> str | None:
-    return None if pd.isna(amount) else f"{amount:+.2f}" if round(amount, 2) else "0.00"
+def _rounded(amounts: pd.Series) -> pd.Series:
+    return amounts.astype(float).round(2) + 0.0  # which turns -0.0 into 0.0
 
 
 def _agreement(share: float, outputs: int) -> str | None:

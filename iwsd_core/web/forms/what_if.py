@@ -40,7 +40,7 @@ def try_changes(study: Study) -> None:
         with st.container(horizontal=True):
             changes |= {"budget": limits.budget(saved.limits, key), "trade_off": limits.trade_off(saved, key)}
     changes |= settings.each_category(saved, names.categories, key)
-    with errors_shown(), st.spinner("Working…"):
+    with errors_shown():
         components.still_board("what-if", _parts(study, changes))
 
 
