@@ -73,6 +73,9 @@ class ReadOptions:
     repeats: bool = False  # several samples of one prompt are meant
 
     def __post_init__(self) -> None:
+        object.__setattr__(
+            self, "columns", {ours.strip().lower(): theirs or "" for ours, theirs in self.columns.items()}
+        )
         for name in ("wide", "judges"):
             if isinstance(getattr(self, name), str):
                 object.__setattr__(self, name, [getattr(self, name)])

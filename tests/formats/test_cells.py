@@ -28,7 +28,7 @@ def test_context_is_the_input_only_where_there_is_no_other():
     alone = table(context=["[sic]"], ground_truth=["Thus."]).drop(columns="input")
     assert values(alone, "input context reference") == [("[sic]", "", "Thus.")]
     assert values(alone, "input", columns={"input": "ground_truth"}) == ["Thus."]
-    assert values(alone, "reference extras", columns={"reference": ""}) == [("", {"ground_truth": "Thus."})]
+    assert values(alone, "reference extras", columns={"Reference": None}) == [("", {"ground_truth": "Thus."})]
 
 
 def test_amounts_with_their_units():

@@ -96,6 +96,18 @@ def test_sheets_and_the_lists_of_a_document_are_joined_too(tmp_path):
     assert values(book, "input", sheet="answers") == [""] * 3
 
 
+def test_other_sheets_change_nothing_in_a_table_that_is_whole(tmp_path):
+    whole = pd.DataFrame(
+        {"question_id": 1, "question": "Who?", "model": ["a", "b"], "output": "x", "score": 4}
+    )
+    sheets = {"data": whole, "copy": whole[["question_id", "model", "score"]]}
+    sheets["texts"] = pd.DataFrame({"question_id": [1], "topic": "books"})
+    with pd.ExcelWriter(book := tmp_path / "a.xlsx") as writer:
+        for name, table in sheets.items():
+            table.to_excel(writer, sheet_name=name, index=False)
+    assert values(book, "category score") == values(whole, "category score")
+
+
 def test_a_sheet_for_each_model(tmp_path):
     with pd.ExcelWriter(book := tmp_path / "a.xlsx") as writer:
         for name in ("owl", "fox"):

@@ -217,6 +217,13 @@ def test_mechanical_turk(answers):
     ]
 
 
+def test_an_output_that_is_json_stays_whole():
+    text = '{"answer":1}'
+    assert values(one(owl_response=text, fox_response=text), "output") == [text] * 2
+    assert values(one(model="owl", answer="1", generated_answer=text), "output") == [text]
+    assert values(one(model="owl", output="[1,2]"), "output", repeats=True) == ["[1,2]"]
+
+
 def test_objects_within_cells():
     objects = {
         "inputs": {"question": "Why?"},

@@ -10,12 +10,14 @@ from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions, for_file
 from iwsd_core.formats.tables.table import Cells, NumberedRows, Table
 
+_NAMES = ("category", "item", "task", "input", "prompt")
+
 
 class Lookup:
     """It is held in memory. Tables with the same columns count as one."""
 
-    def __init__(self, matches: Sequence[Match], report: Report) -> None:
-        self.match, self._report = matches[0], report
+    def __init__(self, matches: Sequence[Match], report: Report, is_spare: bool) -> None:
+        self.match, self._report, self._is_spare = matches[0], report, is_spare
         self.name = ", ".join(match.table.name for match in matches)
         self._rows = [(m.table.place(number), cells) for m in matches for number, cells in m.table.rows]
         self._used: set[str] = set()
@@ -55,10 +57,12 @@ class Lookup:
             n: role for role, n in self.match.ours.items() if role in OF_A_TEXT or not self.match.basis[role]
         }
         roles |= dict.fromkeys(set(self.match.extras) - set(self.match.spare), EXTRA)
+        # A sheet that nobody asked for renames nothing in a table that has its own texts.
+        stands_alone = self._is_spare and not main.ours.keys().isdisjoint(["input", "prompt"])
         for n in added:
             name, role = other.columns[n], roles.get(n)
             again = fold(name) in taken
-            if role in main.ours or (again and not role):
+            if role in main.ours or (again and not role) or (stands_alone and role in _NAMES):
                 role = EXTRA
             result.shared |= set() if key.of_one_output else {len(result.columns)}
             result.append(name, [f"{name} in {self.name}"] if again else other.sources_of(n), role)

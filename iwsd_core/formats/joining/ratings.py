@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from iwsd_core.errors import Message, Option, listing
 from iwsd_core.formats.columns import SCORE_WORDS, words
-from iwsd_core.formats.joining.keys import key_between, key_of
+from iwsd_core.formats.joining.keys import Key, key_between, key_of
 from iwsd_core.formats.matching import looks
 from iwsd_core.formats.matching.match import Basis, Match
 from iwsd_core.formats.report import BadRow
@@ -20,8 +20,8 @@ _Outputs = defaultdict[tuple[str, ...], dict[tuple[str, ...], Row]]  # by key, t
 class Ratings:
     """The outputs are held in memory while their tables are read, and the scores then stream past them."""
 
-    def __init__(self, match: Match, options: ReadOptions) -> None:
-        self.match, self.options = match, options
+    def __init__(self, match: Match, options: ReadOptions, is_spare: bool) -> None:
+        self.match, self._options, self._is_spare = match, options, is_spare
         self._indexes: defaultdict[tuple[int, ...], _Outputs] = defaultdict(lambda: defaultdict(dict))
 
     @property
@@ -35,7 +35,7 @@ class Ratings:
     def noting(self, main: Match) -> Callable[[Cells, Row], None] | None:
         """What to call with each row of a table of outputs. None if nothing links the two."""
         key = key_between(main, self.match)
-        if key is None:
+        if key is None or (self._is_spare and not _needs_them(main, key)):
             return None
         theirs = (*(another for _, another in key.pairs), *(self.match.ours[name] for name in key.names))
         ours, index = [one for one, _ in key.pairs], self._indexes[theirs]
@@ -78,7 +78,7 @@ class Ratings:
             as_text(cells[ours.get(name, -1)])
             for name in ("category", "item", "task", "model", "input", "prompt")
         )
-        model = model or for_file(self.options.model, self.match.table.name)
+        model = model or for_file(self._options.model, self.match.table.name)
         item = item if item.strip() else default_item(source or prompt)
         return Row(place, category, item, task, model, "", "", "", has_texts=False)
 
@@ -95,6 +95,16 @@ def by_model(match: Match, models: Sequence[str]) -> Table | None:
         groups += [{"model": model, **fields}] if fields else []
     needed = {name for group in groups for name in group} - {"model"}
     return stacked(table, groups, ("model",), needed) if len(groups) > 1 else None
+
+
+def _needs_them(main: Match, key: Key) -> bool:
+    """A sheet that nobody asked for may hold a copy of the outputs' own scores, or a mean for each text."""
+    if "score" in main.ours and main.table.values(main.ours["score"]):
+        return False
+    columns = [one for one, _ in key.pairs]
+    keys = {key_of(cells, columns) for cells in main.table.head}
+    outputs = {key_of(cells, [*columns, main.ours["output"]]) for cells in main.table.head}
+    return key.of_one_output or len(keys) == len(outputs)
 
 
 def _unscored(row: Row) -> Row:

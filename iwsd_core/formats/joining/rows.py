@@ -70,11 +70,14 @@ class JoinedTables:
                 stack = by_model(match, self._found.models)
                 match = by_score(match_table(stack, options) if stack else match, options, self._criteria)
             if not part.has_texts and ("score" in match.ours or match.judges):
-                self._ratings.append((Ratings(match, part.options), part))
+                self._ratings.append((Ratings(match, part.options, part.is_spare_sheet), part))
             else:
                 alike[tuple(match.table.columns)].append((match, part))
         for tables in alike.values():
-            self._lookups.append((Lookup([match for match, _ in tables], self._report), tables[0][1]))
+            part = tables[0][1]
+            self._lookups.append(
+                (Lookup([match for match, _ in tables], self._report, part.is_spare_sheet), part)
+            )
 
     def _outputs(self) -> Iterator[tuple[Match, ReadOptions]]:
         """Each table of outputs, with the columns of its texts. It is open until the next is asked for."""
@@ -104,7 +107,7 @@ class JoinedTables:
         if ratings.was_joined:
             ratings.settle()
             output_of = ratings.output_of
-        elif self._found.has_other_outputs and ratings.names_outputs:
+        elif self._found.has_other_outputs and ratings.names_outputs and not part.is_spare_sheet:
             output_of = ratings.known_output
         else:
             self._unlinked(match, part)
@@ -118,7 +121,7 @@ class JoinedTables:
     def _unlinked(self, match: Match, part: Part) -> None:
         name = match.table.name
         if part.is_spare_sheet:
-            self._report.note(f"Left out: {name}, which has no outputs, and no id in common with them.")
+            self._report.note(f"Left out: {name}, which has no outputs, and was not joined to them.")
             return
         fault = match.problems[0] if match.problems else match.lack or f"{name} has no outputs."
         joining = Message(

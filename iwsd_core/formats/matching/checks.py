@@ -24,7 +24,12 @@ def fits(match: Match, ours: str, index: int, basis: Basis) -> bool:
     values = table.values(index)
     if index in table.shared and ours in _OF_ONE_OUTPUT:
         return False
-    if index in table.holders and (basis == Basis.LOOSE_NAME or ours in ("context", "reference")):
+    is_generated = bool(loose_names.GENERATED.fullmatch(_spaced(match, index)))
+    if (
+        index in table.holders
+        and not is_generated
+        and (basis == Basis.LOOSE_NAME or ours in ("context", "reference"))
+    ):
         return False
     if not table.head:
         return True
@@ -32,7 +37,7 @@ def fits(match: Match, ours: str, index: int, basis: Basis) -> bool:
         case "model":
             return basis < Basis.WEAK_NAME or not looks.sentences(values)
         case "input" | "output" | "prompt" if basis == Basis.LOOSE_NAME:
-            return looks.texts(values) or bool(loose_names.GENERATED.fullmatch(_spaced(match, index)))
+            return is_generated or looks.texts(values)
         case "input":
             return not _says_where_from(match, index)
         case "context":

@@ -5,30 +5,18 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from iwsd_core.errors import Message, Option, listing
-from iwsd_core.formats.columns import CHATS, EXTRA, MODEL_OPTION, ROLES, USUAL_NAMES, fold, given, names_of
-from iwsd_core.formats.matching import checks, loose_names
+from iwsd_core.formats.columns import CHATS, EXTRA, ROLES, USUAL_NAMES, fold, given, names_of
+from iwsd_core.formats.matching import checks, lacks, loose_names
 from iwsd_core.formats.matching.match import Basis, Match
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.formats.tables.table import Table
 
-_CORE = (
-    "category",
-    "item",
-    "task",
-    "model",
-    "input",
-    "prompt",
-    "output",
-    "score",
-    "note",
-    "simulated",
-    "sample_of",
-)
+_OF_AN_EXPORT = ("note", "simulated", "sample_of")
+_CORE = ("category", "item", "task", "model", "input", "prompt", "output", "score", *_OF_AN_EXPORT)
 _BESIDE_AN_OUTPUT = ("context", "reference", "cost", "latency")
-ABOUT_A_SCORE = tuple(ours for ours in USUAL_NAMES if ours not in (*_CORE, *_BESIDE_AN_OUTPUT))
+_ABOUT_A_SCORE = tuple(ours for ours in USUAL_NAMES if ours not in (*_CORE, *_BESIDE_AN_OUTPUT))
 # Where several columns could be one of these, the first is taken and the others are extras.
 _ANY_WILL_DO = (*_BESIDE_AN_OUTPUT, "score_source", "status")
-_TRY_WIDE = Message(" If each model has a column of its own, name each with ", Option("wide", "COLUMN"), ".")
 
 
 def match_table(table: Table, options: ReadOptions) -> Match:
@@ -67,11 +55,16 @@ class _Matcher:
             self._take_by(role, loose_names.by_pattern, loose_names.by_last_part, loose_names.by_holder)
         checks.correct(match, self.settled)
         self._take_details()
-        self._require_output_and_model()
+        if "output" not in ours:
+            match.lack = lacks.no_output(self.table, self._has_model())
+        elif not self._has_model():
+            match.lack = lacks.no_model(match)
+        match.readable = not match.lack and "output" not in match.doubtful
         match.ours = {role: ours[role] for role in [*USUAL_NAMES, *ours] if role in ours}
         return match
 
     def _take_given(self) -> None:
+        """By the table's shape, and then by the options."""
         match, roles = self.match, {fold(role): role for role in ROLES}
         for index, role in self.table.roles.items():
             self._settle(role, index)
@@ -170,12 +163,13 @@ class _Matcher:
         if "score" in ours and not self.options.scores:
             match.unwanted.append(ours.pop("score"))
         if "score" in ours:
-            self._take_usual(ABOUT_A_SCORE)
+            self._take_usual(_ABOUT_A_SCORE)
             for role in ("evaluator", "time", "status"):
                 self._take_by(role, loose_names.by_pattern)
         else:
-            self._take_usual(["criterion", "status"] if match.judges else [])
-            for role in set(ABOUT_A_SCORE) - ({"criterion", "status"} if match.judges else set()):
+            of_judges = ["criterion", "status"] if match.judges else []
+            self._take_usual(of_judges)
+            for role in set(_ABOUT_A_SCORE).difference(of_judges):
                 match.release(role)
             if "simulated" in ours or match.unwanted:  # a history's old texts are no outputs
                 self._take_named("status", ["status"], Basis.OWN_NAME)
@@ -230,49 +224,8 @@ class _Matcher:
         if len(found) == 1:
             return found[0]
         if not (found and self.table.shared):  # stacking has told repeated names apart
-            count = "more than one column" if found else "no column"
-            which = f"Add (1), (2) and so on to say which: '{theirs} (2)'." if found else self._its_columns()
-            self.match.problems.append(
-                Message(f"{self.table.name} has {count} '{theirs}' for ", option, ". ", which)
-            )
+            self.match.problems.append(lacks.not_one(self.table, theirs, option, len(found)))
         return None
 
     def _has_model(self) -> bool:
         return "model" in self.match.ours or bool(self.options.model)
-
-    def _require_output_and_model(self) -> None:
-        match, name = self.match, self.table.name
-        wide = "" if self._has_model() else _TRY_WIDE
-        if "output" not in match.ours:
-            missing = "'output'" if self._has_model() else "'model' and no column 'output'"
-            match.lack = Message(
-                f"{name} has no column {missing}. ",
-                self._its_columns(),
-                " Say which holds the outputs with ",
-                Option("column", "output=THEIRS"),
-                ".",
-                wide,
-            )
-        elif not self._has_model():
-            prompts = [i for i in self._spare(lambda column: fold(column) == "system") if match.is_prose(i)]
-            match.lack = Message(
-                f"{name} has no column 'model'",
-                f", and '{self.table.columns[prompts[0]]}' holds sentences, not names. " if prompts else ". ",
-                self._its_columns(),
-                " Say which names the model with ",
-                Option("column", "model=THEIRS"),
-                ", or name it with ",
-                MODEL_OPTION,
-                ".",
-                wide,
-            )
-        else:
-            match.readable = "output" not in match.doubtful
-
-    def _its_columns(self) -> str:
-        columns = self.table.file_columns
-        if len(columns) == 1:
-            return Message(
-                f"Its only column is '{columns[0][:60]}'; if that is several, give ", Option("delimiter"), "."
-            )
-        return f"Its columns are {listing([column[:60] for column in columns if column], 20)}."

@@ -4,6 +4,7 @@ import json
 import re
 from contextlib import suppress
 
+from iwsd_core.formats.chat import is_chat
 from iwsd_core.formats.columns import fold, given
 from iwsd_core.formats.criteria import Criteria
 from iwsd_core.formats.matching.match import Match
@@ -25,7 +26,7 @@ def traces(match: Match, options: ReadOptions) -> Table | None:
     ):
         return None
     texts = [table.columns.index(name) for name in ("input", "output")]
-    coded = [n for n in texts if all(_decoded(value) is not value for value in table.values(n))]
+    coded = [n for n in texts if all(as_text(value).startswith(('"', "[", "{")) for value in table.values(n))]
     coded += [
         n
         for n in match.spare + match.judges
@@ -44,7 +45,8 @@ def _decoded(cell: object) -> object:
     if isinstance(cell, str) and cell.startswith('"'):
         with suppress(ValueError):
             return checked(json.loads(cell), "", Report())
-    return structure(cell)
+    value = structure(cell)
+    return value if is_chat(value) or is_chat([value]) else cell
 
 
 def scores(match: Match, options: ReadOptions, criteria: Criteria) -> Table | None:

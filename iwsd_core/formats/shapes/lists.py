@@ -38,7 +38,8 @@ def of_outputs(match: Match, options: ReadOptions) -> Table | None:
     names = {index: _singular(table.columns[index]) for index in partners}
     models = [index for index, name in names.items() if fold(name) in map(fold, names_of("model"))]
     plural = match.basis["output"] == Basis.LOOSE_NAME and table.columns[output].endswith("s")
-    if not (models or plural or options.repeats):
+    samples = options.repeats and isinstance(table.values(output)[0], list)  # a text that is JSON stays whole
+    if not (models or plural or samples):
         return None
     table.notes.append(f"each entry in '{table.columns[output]}' is an output.")
     columns = [("output", [table.columns[output]], "output")]

@@ -2,22 +2,37 @@
 
 from collections.abc import Iterator
 
-from iwsd_core.formats.matching.match import Basis, Match
+from iwsd_core.formats.columns import fold, given
+from iwsd_core.formats.matching.match import Match
 from iwsd_core.formats.passages import structure
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.formats.tables.table import ABSENT, Cells, Table
 from iwsd_core.formats.values import flattened, keys_of
 
+# Any other column of JSON may be what a model wrote, which stays whole.
+_HOLDERS = {
+    "inputs",
+    "outputs",
+    "referenceoutputs",
+    "metadata",
+    "meta",
+    "run",
+    "params",
+    "config",
+    "responses",
+}
+
 
 def reshape(match: Match, options: ReadOptions) -> Table | None:
-    """An output or an input that is JSON stays whole, so only other columns are opened."""
     if match.is_clear:
         return None
     table = match.table
-    loose = [index for ours, index in match.ours.items() if match.basis[ours] == Basis.LOOSE_NAME]
-    beside = [index for ours, index in match.ours.items() if ours == "reference"]
+    named = [name for ours in options.columns for name in given(options, ours)] + [*options.judges]
     keys = {}
-    for index in sorted({*match.spare, *loose, *beside} - table.holders):
+    for index, column in enumerate(table.columns):
+        wanted = fold(column) in _HOLDERS or any(name.startswith(f"{column}.") for name in named)
+        if not wanted or index in table.holders or column in [*named, *options.wide]:
+            continue
         objects = [structure(value) for value in table.values(index)]
         if objects and all(isinstance(value, dict) for value in objects):
             keys[index] = keys_of(objects)

@@ -1,0 +1,54 @@
+"""What to tell someone whose table lacks a column that it needs."""
+
+from iwsd_core.errors import Message, Option, listing
+from iwsd_core.formats.columns import MODEL_OPTION, fold
+from iwsd_core.formats.matching.match import Match
+from iwsd_core.formats.tables.table import Table
+
+_TRY_WIDE = Message(" If each model has a column of its own, name each with ", Option("wide", "COLUMN"), ".")
+
+
+def no_output(table: Table, has_model: bool) -> Message:
+    missing = "'output'" if has_model else "'model' and no column 'output'"
+    return Message(
+        f"{table.name} has no column {missing}. ",
+        its_columns(table),
+        " Say which holds the outputs with ",
+        Option("column", "output=THEIRS"),
+        ".",
+        "" if has_model else _TRY_WIDE,
+    )
+
+
+def no_model(match: Match) -> Message:
+    table = match.table
+    prompts = [
+        table.columns[n] for n in match.spare if fold(table.columns[n]) == "system" and match.is_prose(n)
+    ]
+    return Message(
+        f"{table.name} has no column 'model'",
+        f", and '{prompts[0]}' holds sentences, not names. " if prompts else ". ",
+        its_columns(table),
+        " Say which names the model with ",
+        Option("column", "model=THEIRS"),
+        ", or name it with ",
+        MODEL_OPTION,
+        ".",
+        _TRY_WIDE,
+    )
+
+
+def not_one(table: Table, theirs: str, option: Option, found: int) -> Message:
+    """For a name in an option that fits no column, or several."""
+    count = "more than one column" if found else "no column"
+    which = f"Add (1), (2) and so on to say which: '{theirs} (2)'." if found else its_columns(table)
+    return Message(f"{table.name} has {count} '{theirs}' for ", option, ". ", which)
+
+
+def its_columns(table: Table) -> str:
+    columns = table.file_columns
+    if len(columns) == 1:
+        return Message(
+            f"Its only column is '{columns[0][:60]}'; if that is several, give ", Option("delimiter"), "."
+        )
+    return f"Its columns are {listing(dict.fromkeys(column[:60] for column in columns if column), 40)}."
