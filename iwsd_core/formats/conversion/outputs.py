@@ -57,7 +57,9 @@ class Outputs:
 
     def _output(self, place: str, cells: Cells) -> Row:
         ours = self._ours
-        category, item, task, model, source, prompt, note, sample_of = map(as_text, self._texts(cells))
+        category, item, task, model, source, prompt, note, sample_of = [
+            cell if type(cell) is str else as_text(cell) for cell in self._texts(cells)
+        ]
         source, prompt, output = turns_in_text(source), turns_in_text(prompt), cells[ours["output"]]
         if output is ABSENT or output is None:
             self._note_missing(place, output)

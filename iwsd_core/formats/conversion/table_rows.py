@@ -32,8 +32,8 @@ def table_rows(
     steps += [Judges(match, criteria, report)] if match.judges else []
     steps += [Scores(match, options, criteria, report)] if "score" in match.ours else []
     for number, cells in table.rows:
-        # One more cell, None, stands for the columns that the table lacks.
-        place, cells = table.place(number), [*cells, None]
+        # One more cell, an empty one, stands for the columns that the table lacks.
+        place, cells = table.place(number), [*cells, ""]
         if status is not None and as_text(cells[status]).strip().lower() == "replaced":
             table.left_out["row", "whose text has been replaced"] += 1
             continue

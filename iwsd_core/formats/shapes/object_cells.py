@@ -10,17 +10,8 @@ from iwsd_core.formats.tables.table import ABSENT, Cells, Table
 from iwsd_core.formats.values import flattened, keys_of
 
 # Any other column of JSON may be what a model wrote, which stays whole.
-_HOLDERS = {
-    "inputs",
-    "outputs",
-    "referenceoutputs",
-    "metadata",
-    "meta",
-    "run",
-    "params",
-    "config",
-    "responses",
-}
+_OF_A_RUN = {"inputs", "outputs", "referenceoutputs", "metadata", "meta", "run", "params", "config"}
+_HOLDERS = _OF_A_RUN | {"responses", "scores", "ratings"}
 
 
 def reshape(match: Match, options: ReadOptions) -> Table | None:

@@ -49,7 +49,8 @@ def open_csv(path: Path, options: ReadOptions, known: Collection[str], report: R
         if head and (ours := OUR_HEADER.fullmatch(head[0])):
             guarded = _records(path.name, lines, {"delimiter": ours[1]}, report)
             rows: NumberedRows = (
-                (number, [_unguarded(str(cell)) for cell in cells]) for number, cells in guarded
+                (number, [_unguarded(cell) if cell[:1] == "'" else cell for cell in map(str, cells)])
+                for number, cells in guarded
             )
         else:
             dialect = _dialect(head, delimiter or _find_delimiter(path.name, head, known))
@@ -78,7 +79,7 @@ def write_csv(
 
 
 def _unguarded(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell
+    return cell[1:] if FORMULA.match(cell) else cell
 
 
 def _records(name: str, lines: Iterator[str], dialect: dict[str, Any], report: Report) -> NumberedRows:
