@@ -1,4 +1,5 @@
-"""Files in and out. The modules here turn any source into rows, and match its columns to ours.
+"""Files in and out. `reading` turns any source into rows, and `preview` shows how it would.
 
+A table passes through `tables`, `shapes` and `joining`, `matching` and `conversion`, in that order.
 It uses no other package of iwsd.
 """

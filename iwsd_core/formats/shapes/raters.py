@@ -26,17 +26,8 @@ _NUMBERED = re.compile(
     rf"(?:.*_)?(?:{'|'.join(sorted(_PERSON))})(?:_(?:id|name|score|rating))?_(\d+|[a-z])(?:_.*)?"
 )
 _NAMED = re.compile(rf"(?:{'|'.join(sorted(RATER_WORDS))})_([^\W\d_]+)(?:_score|_rating)?")
-_NO_NAME = SCORE_WORDS | {
-    "id",
-    "count",
-    "confidence",
-    "age",
-    "agreement",
-    "experience",
-    "mean",
-    "avg",
-    "level",
-}
+_ABOUT_A_RATER = {"id", "count", "confidence", "age", "agreement", "experience", "mean", "avg", "level"}
+_NO_NAME = SCORE_WORDS | _ABOUT_A_RATER
 
 
 def reshape(match: Match, options: ReadOptions, criteria: Criteria) -> Table | None:
@@ -77,15 +68,8 @@ def _chosen(match: Match, options: ReadOptions, criteria: Criteria) -> list[int]
     table = match.table
     scores, by = (table.find_all(given(options, ours)) for ours in ("score", SCORE_BY))
     labels = [criterion_in(table.columns[index]) for index in scores]
-    if (
-        by
-        or len(scores) < 2
-        or "evaluator" in match.ours
-        or options.evaluator
-        or any(map(criteria.knows, labels))
-    ):
-        return by
-    return scores
+    are_criteria = "evaluator" in match.ours or options.evaluator or any(map(criteria.knows, labels))
+    return by if by or len(scores) < 2 or are_criteria else scores
 
 
 def _labels(columns: list[str], criteria: Criteria) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from functools import partial
 
 from iwsd_core.errors import listing
 from iwsd_core.formats.columns import (
@@ -19,7 +20,7 @@ from iwsd_core.formats.matching import looks
 from iwsd_core.formats.matching.match import Basis, Match
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.formats.shapes.stacking import Group, bearing, stacked, widened
-from iwsd_core.formats.tables.table import Table
+from iwsd_core.formats.tables.table import Cells, Table
 from iwsd_core.formats.values import as_text
 
 WRITTEN = OUTPUT_WORDS | ANSWER_WORDS | {"text", "content", *CHATS}
@@ -46,12 +47,12 @@ def side_by_side(match: Match, outputs: Mapping[int, str], options: ReadOptions)
     names = listing(table.columns[index] for index in outputs)
     table.notes.append(f"each of {names} holds one model's outputs.")
     if not {"input", "prompt"} & match.ours.keys():  # then a row's outputs, together, name its item
-        table = widened(
-            table,
-            {"siblings": "siblings"},
-            lambda cells: ["\n".join(filter(None, (as_text(cells[i]) for i in outputs)))],
-        )
+        table = widened(table, {"siblings": "siblings"}, partial(_together, list(outputs)))
     return stacked(table, groups, ("output", "model", "side"), ["output"])
+
+
+def _together(outputs: list[int], cells: Cells) -> list[str]:
+    return ["\n".join(filter(None, (as_text(cells[index]) for index in outputs)))]
 
 
 def _groups(match: Match, outputs: Mapping[int, str]) -> list[Group]:
@@ -78,7 +79,6 @@ def _groups(match: Match, outputs: Mapping[int, str]) -> list[Group]:
             "side": model if table.columns.count(column) > 1 else column,
         }
         for rest, part in found[stems[index]].items():
-            name = _field(rest, table.values(part))
             name = _field(rest, table.values(part))
             # A lone letter or number may be in any name, so it must be there for another slot too.
             belongs = name in ("model", "score") or counts[rest] > 1 or len(stems[index]) > 2

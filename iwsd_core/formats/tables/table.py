@@ -37,7 +37,8 @@ class Table:
     filled_sheets: list[str] = field(default_factory=list)  # known only where no sheet was asked for
     sheet: str | None = None  # the one that `rows` come from
     doubt: str | None = None  # why a preview may show this table but an import may not take it
-    # The rest is filled in by the table's shape. Columns go by their position.
+    # The rest is filled in by the table's shape. Columns go by their position. Two roles are for shapes alone:
+    # "side" tells apart the outputs of one row of the file, and "siblings" holds all of them together.
     roles: dict[int, str] = field(default_factory=dict)  # the columns that are settled as ours
     shared: set[int] = field(default_factory=set)  # those that are repeated for several outputs
     origins: dict[int, list[str]] = field(default_factory=dict)  # the file's columns behind one that was made
