@@ -63,7 +63,7 @@ export class ScorePage {
 
   isSecondClick({ detail, pointerType, timeStamp }) {
     const second = pointerType === "touch" ? timeStamp - this.tappedAt < DOUBLE_TAP_MS : detail > 1;
-    this.tappedAt = timeStamp;
+    if (!second) this.tappedAt = timeStamp; // or steady tapping would never get through
     return second;
   }
 
