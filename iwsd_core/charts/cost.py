@@ -67,11 +67,10 @@ def cost_parts(grid: Grid) -> list[Block]:
         yaxis=axis("expected score", ticklabelstandoff=6),
     )
     about = (
-        "Each model with its 95% interval. The green ring is the choice, and the dotted line joins the best buys."
+        "Each model with its 95% interval. The green ring is the choice."
         if is_alone
-        else "A large dot is one model used for everything, with its 95% interval. The green ring is this assignment, "
-        "and the dotted line joins the assignments that give the most for their price."
-    )
+        else "A large dot is one model used for everything, with its 95% interval. The green ring is this assignment."
+    ) + " The dotted line joins the choices that give the most for their price." * (len(stops) > 1)
     hollow = "A hollow point chooses a model with no scores there: its score is borrowed, or a guess."
     is_hollow = "circle-open" in (*curve["marker"]["symbol"], *dots["marker"]["symbol"])
     return [part("cost", "Quality against cost", about, [drawn | {"widest": 860}], hollow * is_hollow)]

@@ -74,7 +74,7 @@ def _overall(grid: Grid, overall: Averages, parts: Breakdown | None) -> list[_Co
             ("Chosen", [cell(f"{times:,} of {sum(chosen):,}") if times else cell() for times in chosen])
         )
     for title, values, written in (
-        ("Price a task", grid.prices, amount),
+        ("Price" + " per task" * (len(grid.names.tasks) > 1), grid.prices, amount),
         ("Latency", grid.names.latencies, seconds),
     ):
         if (known := grid.task_weights[..., None] * ~np.isnan(values)).any():

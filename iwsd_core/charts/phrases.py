@@ -40,5 +40,5 @@ def against(price: float, other: float) -> str:
 
 def in_a_row(names: Sequence[str], most: int = 4) -> str:
     """As "a, b and c", cut short when there are many."""
-    *first, last = [*names[:most], f"{len(names) - most} more"] if len(names) > most else names
+    *first, last = [*names[:most], f"{len(names) - most} more"] if len(names) > most + 1 else names
     return f"{', '.join(first)} and {last}" if first else last

@@ -25,8 +25,15 @@ function renew(element, data, build) {
   if (!element.hidden) build(element, data);
 }
 
+// A long name may break after "_" or "/", rather than in the middle of a word.
+function addName(parent, tag, className, text) {
+  const element = add(parent, tag, className);
+  text.split(/(?<=[_/])/).forEach((piece, n) => element.append(n ? document.createElement("wbr") : "", piece));
+  return element;
+}
+
 function addLines(parent, lines) {
-  for (const { text, tone } of lines) add(parent, "p", "board-line", text).dataset.tone = tone;
+  for (const { text, tone } of lines) addName(parent, "p", "board-line", text).dataset.tone = tone;
 }
 
 function addTiles(parent, tiles) {
@@ -42,7 +49,7 @@ function addChoices(parent, rows) {
   parent.style.setProperty("--most", Math.max(...rows.map((row) => row.cards.length)));
   for (const row of rows) {
     const line = add(parent, "div", "board-row");
-    if (row.name) add(line, "h3", "", row.name);
+    if (row.name) addName(line, "h3", "", row.name);
     const cards = add(line, "div", "board-cards");
     for (const choice of row.cards) {
       const card = add(cards, "article", choice.backed ? "board-card" : "board-card board-unbacked");
@@ -50,7 +57,7 @@ function addChoices(parent, rows) {
       card.style.setProperty("--sure", choice.sure ?? 0);
       card.title = choice.hint ?? "";
       if (choice.place) add(card, "span", "board-small", choice.place);
-      add(card, "strong", "", choice.model);
+      addName(card, "strong", "", choice.model);
       const figures = add(card, "div", "board-score");
       if (choice.score) add(figures, "b", "", choice.score);
       if (choice.score) add(figures, "span", "board-small", choice.interval);
@@ -75,7 +82,7 @@ function addTable(parent, { head, rows }) {
       const box = add(line, n ? "td" : "th", cell.bar ? "board-bar" : cell.look && `board-${cell.look}`);
       if (cell.colour) box.style.setProperty("--colour", cell.colour);
       if (cell.bar) return addBar(box, cell);
-      add(box, "span", cell.colour ? "board-swatch" : "", cell.text);
+      addName(box, "span", cell.colour ? "board-swatch" : "", cell.text);
       if (cell.small) add(box, "span", "board-small", cell.small);
     });
   }

@@ -153,7 +153,8 @@ class View:
         """Changes whenever `decision` would."""
         with self._file.reading() as db:
             cache = self._file.cache()
-            return f"{cache.revision}-{cache.last_event}-{state_of(db, cache)}-{len(uncovered(db, cache))}"
+            settings = hash(cache.saved_settings)  # some, such as the criterion's label, change no revision
+            return f"{cache.revision}-{settings}-{cache.last_event}-{state_of(db, cache)}-{len(uncovered(db, cache))}"
 
     def standing(self) -> Standing:
         with self._file.reading() as db:

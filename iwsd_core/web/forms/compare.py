@@ -132,4 +132,7 @@ def _finding(result: Result) -> str:
     words += f": {final.iloc[0]:.3f} points per task."
     for method, regret in final.iloc[1:].items():
         words += f" It needs about {best.budget[best.regret <= regret].min():,} scores to match where {method} ends."
+    last = curves[curves.budget == curves.budget.max()]
+    if (last.regret_low <= best.regret_high.iloc[-1]).sum() > 1:
+        words += " Its interval overlaps another's, so more trials may change the order."
     return words
