@@ -33,18 +33,11 @@ def choices(grid: Grid, failures: Sequence[Failures] = ()) -> list[Block]:
 
 def bare_choices(grid: Grid, chosen: Bools, label: str) -> list[Block]:
     """With no scores to show. `label` goes on each choice that could have been another."""
-    return _rows(
-        grid,
-        [
-            (
-                k,
-                _named(grid, t, m)
-                | {"label": "no other choice" if grid.forced[k, t] else label}
-                | _costs(grid, k, t, m),
-            )
-            for k, t, m in np.argwhere(chosen).tolist()
-        ],
-    )
+    cards = []
+    for k, t, m in np.argwhere(chosen).tolist():
+        said = "no other choice" if grid.forced[k, t] else label
+        cards.append((k, _bare_card(grid, k, t, m) | {"label": said}))
+    return _rows(grid, cards)
 
 
 def tiles(grid: Grid) -> list[Block]:
@@ -108,22 +101,19 @@ def _rows(grid: Grid, cards: list[tuple[int, Block]]) -> list[Block]:
     return rows
 
 
-def _named(grid: Grid, task: int, model: int) -> Block:
-    return {"place": grid.names.tasks[task], "model": grid.names.models[model], "colour": model_colour(model)}
-
-
-def _costs(grid: Grid, *cell: int) -> Block:
-    price, latency = grid.prices[cell], grid.names.latencies[cell]
-    said = [
+def _bare_card(grid: Grid, k: int, t: int, m: int) -> Block:
+    price, latency = grid.prices[k, t, m], grid.names.latencies[k, t, m]
+    costs = [
         ("no price" if np.isnan(price) else f"price {amount(price)}") * grid.is_priced,
         "" if np.isnan(latency) else seconds(latency),
     ]
-    return {"costs": " · ".join(filter(None, said))}
+    named = {"place": grid.names.tasks[t], "model": grid.names.models[m], "colour": model_colour(m)}
+    return named | {"costs": " · ".join(filter(None, costs))}
 
 
 def _card(grid: Grid, choice: Choice, failures: Sequence[Failures]) -> Block:
     """A choice with no scores of its own is fainter, and is not called sure."""
-    k, t, m = here = choice[:3]
+    k, t, _ = here = choice[:3]
     scale, score, lacking = grid.estimates.scale, grid.estimates.cells.at(*here), basis(grid.counts, *here)
     sure = float(grid.sureness[here])
     if grid.forced[k, t]:
@@ -136,19 +126,15 @@ def _card(grid: Grid, choice: Choice, failures: Sequence[Failures]) -> Block:
             remarks.append(line(f"Failed “{it.criterion}” on {_of(failed, it.scored[here])}", "warn"))
         elif it.scored[here]:
             remarks.append(line(f"Passed “{it.criterion}” on {_of(it.scored[here], it.scored[here])}"))
-    return (
-        _named(grid, t, m)
-        | _costs(grid, *here)
-        | {
-            "score": number(score.value, scale),
-            "interval": span(score, scale),
-            "label": label,
-            "sure": 0 if lacking else round(sure, 2),
-            "backed": not lacking,
-            "hint": lacking.words if lacking else f"{counted(int(grid.counts[here]), 'output')} scored",
-            "remarks": remarks,
-        }
-    )
+    return _bare_card(grid, *here) | {
+        "score": number(score.value, scale),
+        "interval": span(score, scale),
+        "label": label,
+        "sure": 0 if lacking else round(sure, 2),
+        "backed": not lacking,
+        "hint": lacking.words if lacking else f"{counted(int(grid.counts[here]), 'output')} scored",
+        "remarks": remarks,
+    }
 
 
 def _of(some: int, all_: int) -> str:
@@ -170,7 +156,10 @@ def _alternatives(grid: Grid, choice: Choice) -> list[Block]:
         said.append(line(f"Next: {named(runner_up)}"))
     if cheaper is not None:
         saving = against(grid.prices[k, t, cheaper], grid.prices[k, t, m])
-        said.append(line(f"{named(cheaper)} looks about as good, and costs {saving}", "good"))
+        worst = number(max(grid.estimates.lead((k, t), m, cheaper).high, 0), grid.estimates.scale)
+        said.append(
+            line(f"{named(cheaper)} costs {saving} and looks close, but may be {worst} worse", "good")
+        )
     return said
 
 

@@ -28,10 +28,8 @@ def board(study: DecisionView) -> Block:
         # A single category's bound is the study's, which the convergence chart shows.
         parts += [_categories(study)] if len(study.categories) > 1 else []
         parts += [_convergence(study)] if len(study.history.scores) > 1 else []
-        if (
-            grid.estimates.present.sum() > 2 or study.hypothesis_list
-        ):  # of two cells, the card has said it all
-            details.append(_hypotheses(study))
+        has_rivals = grid.estimates.present.sum() > 2  # of two cells, the card has said it all
+        details += [_hypotheses(study)] if has_rivals or study.hypothesis_list else []
         details += _directional(study)
     elif status.state == "done":
         cards = assignment.bare_choices(grid, grid.chosen, "no scores")
@@ -55,13 +53,8 @@ def board(study: DecisionView) -> Block:
 def _assignment(study: DecisionView) -> Block:
     status, grid, done = study.status, study.grid, study.status.state == "done"
     met = done and status.bound is not None and status.bound <= status.tolerance
-    key = (
-        "Beside each score is its 95% interval. “Sure” is the chance that a choice is the very best one."
-        + (
-            " It can stay low in a finished study, where the other choice is unlikely to be much better."
-            * met
-        )
-    )
+    key = "Beside each score is its 95% interval. “Sure” is the chance that a choice is the very best one."
+    key += " It can stay low in a finished study, where the other choice is unlikely to be much better." * met
     return part(
         "assignment",
         ("Which model does which task" if grid.seats.size > 1 else "Which model to use")

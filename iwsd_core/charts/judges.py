@@ -25,8 +25,9 @@ def unchecked_part(grid: Grid) -> Block:
     judges = grid.names.judges
     whose = "judge's" if len(judges) == 1 else "judges'"
     warning = (
-        f"Nobody has checked this. It follows {in_a_row([f'“{name}”' for name in judges])} alone, and a judge can be wrong about a "
-        "whole model, such as one that writes long answers. Scores will correct it, and show how far it was off."
+        f"Nobody has checked this. It follows {in_a_row([f'“{name}”' for name in judges])} alone, and a judge can "
+        "be wrong about a whole model, such as one that writes long answers. Scores will correct it, and show how "
+        "far it was off."
     )
     cards = bare_choices(grid, judges_choice(grid, *judges.values()), "unchecked")
     return part(

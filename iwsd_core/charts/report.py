@@ -1,4 +1,7 @@
-"""The decision as one HTML file that needs no app and no network."""
+"""The decision as one HTML file that needs no app and no network.
+
+Its reader has no Team page, so it adds what people judged and how far they agreed.
+"""
 
 import html
 import json
@@ -6,15 +9,22 @@ from datetime import UTC, datetime
 from importlib.resources import files
 from pathlib import Path
 
+from iwsd_core.charts.blocks import Block, cell, line, part, tab
 from iwsd_core.charts.board import board
 from iwsd_core.charts.depth import depth
-from iwsd_core.charts.scoring import disagreement_notices, scoring_part
+from iwsd_core.charts.phrases import in_a_row, number, span
+from iwsd_core.study.criteria import OVERALL, Criterion
+from iwsd_core.study.scale import USUAL_SCALE
 from iwsd_core.study.team.agreement import Agreement
 from iwsd_core.study.views.decision import DecisionView
+from iwsd_core.study.views.estimates import Interval
 
 ASSETS = Path(__file__).with_name("assets")
 PLOTLY_JS = Path(str(files("plotly") / "package_data" / "plotly.min.js"))
 
+_MEASURE = (
+    "Agreement is Krippendorff's alpha with its 95% interval: 1 is perfect, 0 is chance, and 0.667 will do."
+)
 _PAGE = """<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -44,8 +54,8 @@ show(0);
 def report_html(study: DecisionView, agreed: Agreement) -> str:
     depths = [depth(study, k) for k in range(len(study.categories))] if study.status.scores else []
     whole = board(study)
-    whole["notices"] += disagreement_notices(agreed)
-    whole["details"].insert(0, scoring_part(study, agreed))
+    whole["notices"] += _disagreement_notices(agreed)
+    whole["details"].insert(0, _scoring_part(study, agreed))
     return _PAGE.format(
         title=html.escape(study.title),
         day=datetime.now(UTC).date(),
@@ -54,3 +64,56 @@ def report_html(study: DecisionView, agreed: Agreement) -> str:
         script=(ASSETS / "board.js").read_text(encoding="utf-8"),
         data=json.dumps({"board": whole, "depths": depths}).replace("<", "\\u003c"),
     )
+
+
+def _disagreement_notices(agreed: Agreement) -> list[Block]:
+    poor = [f"“{name}”" for name, own in agreed.by_criterion.items() if own.is_poor]
+    if not (poor or agreed.is_poor):
+        return []
+    where = f" on {in_a_row(poor)}" if poor else ""
+    text = (
+        f"Evaluators often gave one output different scores{where}. The intervals allow for that, but another "
+        "team might rank close models otherwise. See “How it was scored”."
+    )
+    return [line(text, "warn")]
+
+
+def _scoring_part(study: DecisionView, agreed: Agreement) -> Block:
+    settings, title = study.grid.settings, "How it was scored"
+    who = "A simulated score is for" if settings.simulated else "Evaluators judged"
+    if len(settings.criteria) < 2:
+        only = next(
+            iter(settings.criteria), Criterion(settings.criterion or OVERALL, settings.rubric, settings.scale)
+        )
+        return part(
+            "scoring", title, lines=[line(f"{who} {only.name}, from {_ends(only)}."), line(str(agreed))]
+        )
+    rows = [
+        [
+            cell(it.name, "must be passed" * it.must_pass),
+            cell(f"{it.weight:g}"),
+            cell(_ends(it), look="words"),
+            cell(in_a_row(it.tasks) if it.tasks else "all", look="words"),
+            _alpha(agreed.by_criterion.get(it.name)),
+        ]
+        for it in settings.criteria
+    ]
+    about = "An output's score is the weighted mean of these criteria."
+    about += " If it fails one that must be passed, it gets the lowest score." * any(
+        it.must_pass for it in settings.criteria
+    )
+    table = tab("Criteria", ["Criterion", "Weight", "Scale", "Tasks", "Agreement"], rows)
+    return part("scoring", title, about, note=_MEASURE, lines=[line(str(agreed))], tabs=[table])
+
+
+def _ends(criterion: Criterion) -> str:
+    (low, high), levels = criterion.scale, criterion.levels
+    ends = (low, levels[0][0]), (high, levels[-1][0])
+    return " to ".join(f"{end:g}" + f" ({label})" * (label != f"{end:g}") for end, label in ends)
+
+
+def _alpha(agreed: Agreement | None) -> Block:
+    if not agreed or agreed.alpha is None or agreed.interval is None:
+        return cell()
+    small = f"{span(Interval(agreed.alpha, *agreed.interval), USUAL_SCALE)} · {agreed.outputs:,} outputs"
+    return cell(number(agreed.alpha, USUAL_SCALE), small, "warn" * agreed.is_poor)

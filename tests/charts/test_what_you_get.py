@@ -45,7 +45,7 @@ def test_a_cheaper_model_within_the_target_is_pointed_out_if_the_limits_allow_it
     assert "In 2 of the 2 choices, a cheaper model" in said(
         part
     ) and "next best single model, zebra-1" in said(part)
-    assert said(cards_of(part)[0], "remarks").endswith("looks about as good, and costs 80% less")
+    assert "costs 80% less and looks close, but may be 0." in said(cards_of(part)[0], "remarks")
     assert [tile["value"] for tile in part["tiles"]] == [f"{study.status().score:.2f}", "20"]
     study.configure(capacities={"zebra-1": 0})
     assert "cheaper" not in said(parts_of(study.view.decision())["assignment"])

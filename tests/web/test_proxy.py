@@ -45,7 +45,7 @@ def test_the_manuals_nginx_block_serves_https_under_a_sub_path(study, browser, t
                 if "iwsd" in cookie["name"]
             )
             page.goto(server.researcher_link)
-            expect(page.locator("figure[data-key=assignment]")).to_contain_text("zebra")
+            expect(page.locator("section[data-key=assignment]")).to_contain_text("zebra")
             page.goto(f"{url}/data")
             page.locator("input[type=file]").first.set_input_files(
                 {"name": "a.csv", "mimeType": "text/csv", "buffer": b"input,model,output\nq,a,x\nq,b,y\n"}

@@ -62,6 +62,11 @@ class Estimates:
         value, spread = self._sum(shares - others)
         return Interval.around(value * self.scale.step, spread * self.scale.step)
 
+    def lead(self, place: tuple[int, int], model: int, other: int) -> Interval:
+        """Of one model over another, in a category and task."""
+        gaps = (self.hypotheses[:, *place, model] - self.hypotheses[:, *place, other]) * self.scale.step
+        return Interval.around(gaps.mean(), gaps.std())
+
     def by_model(self, weights: Floats, group: Literal["category", "task"] | None = None) -> Averages:
         """Each model's average over the cells that it has, by `weights[category, task]`."""
         kept = {"category": "km", "task": "tm", None: "m"}[group]
