@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from iwsd_core.formats.tables.xlsx_cells import Book
 
 MOST_CHARACTERS = 32_767  # in a cell, counted in UTF-16
+_KEPT = MOST_CHARACTERS // 8  # of a text that is cut; an escaped character takes seven
 MOST_ROWS = 1_048_576
 # What XML cannot hold is spelled _xHHHH_ in a workbook, and so is an underscore that would look like that.
 NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
@@ -56,6 +57,13 @@ def _heads(book: "Book", known: Collection[str]) -> dict[str, Table]:
     return heads
 
 
+def shortened(text: str) -> str:
+    """A text that fits a cell, or else its start with a word on the rest."""
+    if _as_written(text)[1] <= MOST_CHARACTERS:
+        return text
+    return f"{text[:_KEPT]}… [Cut from {len(text):,} characters to fit an Excel cell. {OTHER_FORMATS}]"
+
+
 def write_xlsx(file: BinaryIO, columns: Mapping[str, type], rows: Iterable[Sequence[object]]) -> None:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
@@ -82,9 +90,14 @@ def write_xlsx(file: BinaryIO, columns: Mapping[str, type], rows: Iterable[Seque
         book.save(file)  # the only way to make openpyxl remove its temporary file
 
 
-def _escaped(text: str, column: str, number: int) -> str:
+def _as_written(text: str) -> tuple[str, int]:
+    """With its length as Excel counts it."""
     escaped = NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
-    length = len(escaped.encode("utf-16-le", "replace")) // 2
+    return escaped, len(escaped.encode("utf-16-le", "replace")) // 2
+
+
+def _escaped(text: str, column: str, number: int) -> str:
+    escaped, length = _as_written(text)
     if length > MOST_CHARACTERS:
         raise StudyError(
             f"Nothing was written: the {column} in row {number} takes {length:,} characters, and an Excel "

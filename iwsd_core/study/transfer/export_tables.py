@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import combinations, groupby
 from statistics import fmean
 from typing import Any, NamedTuple
@@ -44,6 +44,18 @@ class ExportTable(NamedTuple):
         table = pd.DataFrame(list(self.rows), columns=list(self.columns))
         # Even with no rows, so that `table[~table.shared]` picks rows and not columns.
         return table.astype({name: bool for name in ("simulated", "shared") if name in self.columns})
+
+    def with_extras(self, changed: Callable[[str], str]) -> "ExportTable":
+        """The same, with each text in an extra column changed."""
+        is_extra = [name not in _RESERVED and name not in _DETAILS for name in self.columns]
+        rows = (
+            tuple(
+                changed(it) if extra and isinstance(it, str) else it
+                for it, extra in zip(row, is_extra, strict=True)
+            )
+            for row in self.rows
+        )
+        return self._replace(rows=rows)
 
     def numeric_frame(self) -> pd.DataFrame:
         """A column of numbers holds NaN, and not None, even if every value is missing."""

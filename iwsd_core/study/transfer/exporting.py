@@ -11,6 +11,7 @@ from iwsd_core.errors import Message, Option, StudyError, listing
 from iwsd_core.formats.exports.hf_dataset import write_dataset
 from iwsd_core.formats.exports.litellm import write_router
 from iwsd_core.formats.exports.writing import replacing, write_table, write_text
+from iwsd_core.formats.tables.xlsx_table import shortened
 from iwsd_core.storage.tables import output_rows
 from iwsd_core.study.status import status
 from iwsd_core.study.status_text import promised, state_in_words, still_missing
@@ -68,6 +69,8 @@ def export(
                 table = (export_tables.means if what == "means" else export_tables.outputs)(
                     db, pseudonyms=pseudonyms
                 )
+            if path.suffix.lower() == ".xlsx" and what not in ("pairs", "chat-pairs"):
+                table = table.with_extras(shortened)  # a long log must not keep the scores from Excel
             write_table(path, table.columns, _counted(table.rows, progress) if progress else table.rows)
     return what
 

@@ -95,3 +95,12 @@ def test_a_dataset_is_a_folder_or_a_zip(study, tmp_path):
 def test_an_export_cannot_overwrite_the_study(study):
     with pytest.raises(StudyError, match="the study itself"):
         study.export(study.path, "scores")
+
+
+def test_a_long_extra_is_cut_for_excel_but_a_long_output_is_not(make_study, tmp_path):
+    table = made_up_outputs(1, 1, 1, 2).assign(log=["🙂" * 20_000, "x" * 32_767])
+    make_study(table).export(tmp_path / "out.xlsx", "outputs")
+    cut, whole = pd.read_excel(tmp_path / "out.xlsx").log
+    assert cut.startswith("🙂") and "Cut from 20,000 characters" in cut and whole == table.log[1]
+    with pytest.raises(StudyError, match="the output in row 2"):
+        make_study(table.assign(output=table.log)).export(tmp_path / "out.xlsx", "outputs")
