@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
 from iwsd_core.storage import Connection
+from iwsd_core.storage.tables.text_rows import text_keeper, text_of
 
 Axis = Literal["category", "task", "model"]
 _TEXTS = ("output", "input", "prompt", "context", "reference")
@@ -49,11 +50,11 @@ def join_outputs(db: Connection, kept_for: Mapping[int, int]) -> None:
     for table in ("scores", "tickets", "judge_values"):
         db.conn.executemany(f"update or ignore {table} set output = ? where output = ?", moves)
     db.conn.executemany(
-        "update outputs set (cost, latency, extras) = (select coalesce(outputs.cost, old.cost),"
-        " coalesce(outputs.latency, old.latency), coalesce(outputs.extras, old.extras)"
-        " from outputs old where old.id = ?2) where id = ?1",
+        "update outputs set (cost, latency) = (select coalesce(outputs.cost, old.cost),"
+        " coalesce(outputs.latency, old.latency) from outputs old where old.id = ?2) where id = ?1",
         moves,
     )
+    _join_extras(db, moves)
     for table, column in ("judge_values", "output"), ("outputs", "id"):
         db.conn.executemany(f"delete from {table} where {column} = ?", [(old,) for old in kept_for])
     for number, saved in db.conn.execute("select id, outputs from rounds").fetchall():
@@ -76,6 +77,16 @@ def join_people(db: Connection, old: int, kept: int) -> None:
         [kept, old],
     )
     db.execute("delete from people where id = ?", [old])
+
+
+def _join_extras(db: Connection, moves: list[tuple[int, int]]) -> None:
+    """Where both outputs have a column, the kept one's value stands."""
+    keep, query = text_keeper(db), f"select {text_of('extras')} from outputs where id = ?"
+    for kept, old in moves:
+        ours, theirs = (json.loads(db.conn.execute(query, [it]).fetchone()[0] or "{}") for it in (kept, old))
+        if theirs.keys() - ours.keys():
+            joined = json.dumps(theirs | ours, ensure_ascii=False, sort_keys=True)
+            db.conn.execute("update outputs set extras = ? where id = ?", [keep(joined), kept])
 
 
 def _pairs(db: Connection, axis: Axis, old: str, new: str, where: str) -> list[Meeting]:

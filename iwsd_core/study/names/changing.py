@@ -127,7 +127,7 @@ def _rename_evaluator(db: Connection, file: StudyFile, old: str, new: str) -> No
 
 def _check_kind(kind: object, done: str, kinds: tuple[str, ...]) -> None:
     if kind not in kinds:
-        raise StudyError(f"A '{kind}' cannot be {done}. Use one of: {listing(kinds)}.")
+        raise StudyError(f"The kind '{kind}' cannot be {done}. Use one of: {listing(kinds)}.")
 
 
 def _check_known(names: Catalogue, axis: Axis, name: str) -> None:

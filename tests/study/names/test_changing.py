@@ -134,3 +134,11 @@ def test_retiring_is_refused_where_no_assignment_would_be_left(make_study):
 )
 def test_a_typo_is_told_from_a_neighbour(name, meant):
     assert closest(name, ["finance", "news", "gpt-4o", "en-de"]) == meant
+
+
+def test_a_merge_keeps_the_extra_columns_of_both_outputs(make_study):
+    table = made_up_outputs(1, 1, 1, 1)
+    study = make_study(pd.concat([table.assign(run="a"), table.assign(model="owl", run="b", log="slow")]))
+    study.rename("model", "owl", "zebra-0")
+    score(study, 1)
+    assert study.scores()[["run", "log"]].values.tolist() == [["a", "slow"]]
