@@ -3,7 +3,7 @@
 import os
 import tempfile
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields
 from functools import partial
 from pathlib import Path
@@ -134,7 +134,7 @@ class Study:
         With `replace`, the files' texts take the place of the study's where they differ. `prices`
         are those of new models.
 
-        `options`: columns, criterion, scores, wide, model, encoding, delimiter, sheet.
+        `options`: columns, criterion, scores, wide, model, evaluator, judges, repeats, encoding, delimiter, sheet.
         """
         return importing.add(self._file, _reading(outputs, options), dry_run, replace, prices or {})
 
@@ -194,8 +194,9 @@ def _reading(outputs: Outputs, options: Mapping[str, Any]) -> Reading:
     if not isinstance(options.get("columns") or {}, Mapping):
         raise StudyError("Give columns as a dict of our names to the file's, such as {'output': 'reply'}.")
     given = {name: value for name, value in options.items() if value is not None}
-    if isinstance(given.get("wide"), str):
-        given["wide"] = [given["wide"]]
+    for name in given.keys() & {"wide", "judges"}:
+        if not isinstance(given[name], Iterable):
+            raise StudyError(f"Give {name} as a list of columns' names.")
     return Reading(outputs, ReadOptions(**given))
 
 

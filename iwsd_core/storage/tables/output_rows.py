@@ -83,10 +83,14 @@ def current(db: Connection) -> Iterator[OutputRow]:
     )
 
 
-def has_prompt(db: Connection, category: str, item: str, task: str, prompt: int) -> bool:
+def has_version(
+    db: Connection, category: str, item: str, task: str, prompt: int | None, context: int | None
+) -> bool:
+    """Whether any model's output has this prompt and context. None stands for any."""
     found = db.conn.execute(
-        "select 1 from outputs where (category, item, task, prompt) = (?, ?, ?, ?) and replaced is null",
-        (category, item, task, prompt),
+        "select 1 from outputs where (category, item, task) = (?, ?, ?) and replaced is null"
+        " and prompt = coalesce(?, prompt) and context is coalesce(?, context)",
+        (category, item, task, prompt, context),
     )
     return bool(found.fetchone())
 

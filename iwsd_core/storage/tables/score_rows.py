@@ -137,6 +137,21 @@ def was_given_at(db: Connection, output: int, value: float, time: float, last: i
     return bool(found.fetchone())
 
 
+def repeated_by_others(db: Connection, last: int) -> list[tuple[str, str, int]]:
+    """Each person whose scores past the id `last` all equal another's earlier ones, that other, and their number."""
+    return db.conn.execute(
+        "select one.name, other.name, equal from ("
+        " select new.person, old.person as earlier, count(distinct new.id) as equal"
+        " from scores new cross join scores old using (output, value)"
+        " where new.id > :last and old.id <= :last and old.person != new.person"
+        " and (old.criterion = new.criterion or '' in (old.criterion, new.criterion))"
+        " group by 1, 2 having min(new.value) < max(new.value))"
+        " join (select person, count(*) as equal from scores where id > :last group by 1) using (person, equal)"
+        " join people one on one.id = person join people other on other.id = earlier group by person",
+        {"last": last},
+    ).fetchall()
+
+
 def first_scored(db: Connection, outputs: Sequence[int]) -> int:
     """Which of these outputs first got a score that counts; the first of them if none has its own."""
     found = db.conn.execute(

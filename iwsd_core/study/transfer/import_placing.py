@@ -25,8 +25,8 @@ class Placer:
         """None for a bad row."""
         if not row.has_texts:
             return self._with_texts(row)
-        if self._adding and row.prompt and row.input:
-            row = self._under_its_prompt(row)
+        if self._adding and row.input and (row.prompt or row.context):
+            row = self._under_its_version(row)
         return self._as_sample(row) if self._more_samples else row
 
     def _with_texts(self, row: Row) -> Row | None:
@@ -59,12 +59,23 @@ class Placer:
             names[item] += [] if replaced else [(category, item, task, model)]
         return names
 
-    def _under_its_prompt(self, row: Row) -> Row:
-        """An item that was split by its instructions keeps those names, in whatever order a later file has them."""
+    def _under_its_version(self, row: Row) -> Row:
+        """An item that was split by its instructions or contexts keeps those names, whatever a later file's order."""
         base = default_item(row.input)
-        names = split_item(base, row.prompt), base
-        for item in names if row.item in names else ():
-            if output_rows.has_prompt(self._db, row.category, item, row.task, self._keep(row.prompt)):
+        if not row.item.startswith(base):
+            return row
+        by_prompt = [split_item(base, row.prompt), base] if row.prompt else [base]
+        names = [*by_prompt, *(split_item(item, row.context) for item in by_prompt if row.context)]
+        if row.item not in names:
+            return row
+        prompt = self._keep(row.prompt) if row.prompt else None
+        # Each model may have a context of its own, and then the instruction alone decides.
+        trials = [(item, self._keep(row.context)) for item in (row.item, *names) if row.context]
+        for item, context in [
+            *trials,
+            *((item, None) for item in by_prompt if prompt and row.item in by_prompt),
+        ]:
+            if output_rows.has_version(self._db, row.category, item, row.task, prompt, context):
                 return row._replace(item=item)
         return row
 

@@ -10,9 +10,10 @@ from iwsd_core.errors import Message, Option, counted, listing
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import Row
 from iwsd_core.storage import Connection
-from iwsd_core.storage.tables import output_rows
+from iwsd_core.storage.tables import output_rows, score_rows
 from iwsd_core.storage.tables.score_rows import Part, StoredScore
 
+_PAST_CHANCE = 8  # scores that two evaluators have alike, with no others, before they seem to be one
 _EACH_FILE = Option("evaluator", "{file}")
 _WHOSE = Message(" If they are someone else's, name that person with ", Option("evaluator", "NAME"), ".")
 
@@ -63,7 +64,7 @@ class Repeats:
             self._latest[last.id] = row.time
         return False
 
-    def report(self) -> None:
+    def report(self, last_old_score: int) -> None:
         report = self._report
         for name, files in self._files.items():
             if len(files) > 1 and (name in self._twice or name.isdigit()):
@@ -99,6 +100,20 @@ class Repeats:
                 f"Added: {_some(self.under_another_name, 'score')}, equal in value and time to another "
                 "evaluator's. If the two are one person, merge their names."
             )
+        elif last_old_score:
+            self._warn_of_new_names(last_old_score)
+
+    def _warn_of_new_names(self, last_old_score: int) -> None:
+        """As when a file comes again after its evaluator was renamed."""
+        for name, other, count in score_rows.repeated_by_others(self._db, last_old_score):
+            if count >= _PAST_CHANCE:
+                same = f"All {count:,} new scores of '{name}' equal those that the study has from '{other}'. "
+                merge = Option("rename", shlex.join(["evaluator", name, other]))
+                self._report.warn(
+                    Message(
+                        same, "If the two are one person, they now count twice: merge them with ", merge, "."
+                    )
+                )
 
     def _warn_of_unnamed(self, file: str, count: int) -> None:
         columns = self._report.matches.get(file, {}).get("score", "COLUMN")

@@ -172,7 +172,7 @@ class ScoreWriter:
 
     def _warn(self) -> None:
         report = self._report
-        self._repeats.report()
+        self._repeats.report(self._last_old_score)
         if self._strays:
             names = listing(name or "(no name)" for name in self._strays)
             kept = (

@@ -95,3 +95,40 @@ def test_too_many_cells_are_refused_with_the_limit(make_study, tmp_path, shape, 
     with pytest.raises(StudyError, match=f"limit of {limit:,}"):
         make_study(made_up_outputs(*shape))
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("prompts", [[""], ["Sum up.", "Be brief."]])
+def test_an_item_that_was_split_by_its_contexts_keeps_its_names_in_a_later_file(make_study, prompts):
+    table = pd.DataFrame(
+        {
+            "input": "Who won?",
+            "prompt": prompt,
+            "context": context,
+            "model": "owl",
+            "output": prompt + context,
+        }
+        for prompt in prompts
+        for context in ("Ana won.", "Ben won.")
+    )
+    study = make_study(table)
+    assert not study.add(table[::-1]).outputs
+    study.add(table[-1:].assign(model="fox", output="Ben."))
+    study.add(table[::-1].assign(model="elk", output="Nobody.", score=3, evaluator="ben"))
+    score(study, 99, opinion=lambda _: 3)
+    assert study.scores().groupby("item")[["prompt", "context"]].nunique().eq(1).all(axis=None)
+    assert study.scores().item.nunique() == len(table)
+
+
+def test_scores_that_come_again_under_an_evaluators_old_name_are_pointed_out(make_study):
+    table = made_up_outputs(1, 5, 1, 2).assign(score=[1, 2, 3, 4, 5] * 2, evaluator="ana")
+    study = make_study(table)
+    study.rename("evaluator", "ana", "Ana Ruiz")
+    assert not study.add(table.assign(evaluator="ben", score=[1, 2, 3, 4, 4] * 2), dry_run=True).warnings
+    assert "`iwsd rename STUDY evaluator ana 'Ana Ruiz'`" in study.add(table).warnings[0]
+    study.rename("evaluator", "ana", "Ana Ruiz")
+    assert study.status().scores == 10
+
+
+def test_judges_that_are_no_list_are_refused():
+    with pytest.raises(StudyError, match="judges as a list"):
+        Study.dry_run(made_up_outputs(), judges=True)
