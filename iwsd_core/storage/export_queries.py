@@ -92,7 +92,7 @@ _COMPLETE = (
     " (select 1 from scores where output = s.output and person = s.person and overall not null))"
 )
 _STATUS = (
-    "case when s.superseded_by then 'corrected' when replaced then 'replaced' when excluded then 'excluded'"
+    "case when replaced then 'replaced' when s.superseded_by then 'corrected' when excluded then 'excluded'"
     f" when {_COMPLETE} then 'current' else 'incomplete' end"
 )
 

@@ -187,6 +187,17 @@ def test_a_merge_is_confirmed_by_name_and_a_rename_is_not(study):
     assert study.view.names().categories == ["news"]
 
 
+def test_two_spellings_are_merged_with_a_click_and_other_doubles_are_still_told(make_study):
+    page = Page("data")
+    page.upload(NEW, made_up_outputs().replace("kind-1", "Kind-0"))
+    assert page.said.count("Did you mean") == 1
+    page.click("Use 'kind-0'")
+    assert "'Kind-0' is read as 'kind-0'" in page.said and "Did you mean" not in page.said
+    page = Page("data", make_study())
+    page.upload(MORE, made_up_outputs().replace("kind-1", "sport"))
+    assert "and now has twice" in page.said
+
+
 def test_adding_asks_about_typos_prices_and_texts_that_differ(make_study):
     study = make_study(prices={"zebra-0": 2})
     score(study, 6)

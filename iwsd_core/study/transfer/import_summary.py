@@ -2,7 +2,7 @@
 
 import shlex
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -23,6 +23,7 @@ from iwsd_core.wording import cost_outlook, incomplete_answers
 
 _MOST_EXTRAS = 100  # that are named
 _RARE = 3  # times fewer outputs than a like name has
+_PLURALS = {"category": "categories", "task": "tasks", "model": "models", "evaluator": "evaluators"}
 
 
 class Lookalike(NamedTuple):
@@ -31,6 +32,10 @@ class Lookalike(NamedTuple):
     kind: str
     name: str
     meant: str
+
+    @property
+    def merge(self) -> Option:
+        return Option("rename", shlex.join(self))
 
 
 @dataclass(frozen=True)
@@ -119,15 +124,13 @@ def summarise(db: Connection, importer: Importer, report: Report, cache: Cache) 
                 ").",
             )
         )
-    for kind, found in [
-        ("categories", names.categories),
-        ("tasks", names.tasks),
-        ("models", names.models),
-        ("evaluators", evaluators),
-    ]:
-        warnings += _lookalikes(kind, found)
     lookalikes = list(_typos(db, importer))
-    (notes if importer.is_new_study else warnings).extend(_did_you_mean(*it) for it in lookalikes)
+    for kind, found in zip(_PLURALS, (names.categories, names.tasks, names.models, evaluators), strict=True):
+        warnings += _spelled_alike(kind, found, lookalikes)
+    misspelled = [it for it in lookalikes if _spelling(it.name) != _spelling(it.meant)]
+    (notes if importer.is_new_study else warnings).extend(
+        Message(f"The {it.kind} '{it.name}' may be a typo. ", _did_you_mean(it)) for it in misspelled
+    )
     old_models = output_rows.sizes(db, "model", outputs.first_id)
     prices = settings.limits.prices if old_models else {}
     unpriced = [model for model in names.models if prices and model not in (*prices, *old_models)]
@@ -183,21 +186,24 @@ def _changes(importer: Importer, names: Catalogue, outdated: int, incomplete: in
 
 
 def _typos(db: Connection, importer: Importer) -> Iterator[Lookalike]:
-    """In a new study, a name is held against those that have far more outputs."""
+    """A new name is held against the study's or, in a new study, against those with far more outputs.
+
+    Of new names that differ only in case or spaces, the commonest is meant, or else the first.
+    """
     for axis, brought in importer.names.items():
-        sizes = output_rows.sizes(db, axis, importer.outputs.first_id or output_rows.next_id(db))
-        old = [] if importer.is_new_study else list(sizes)
-        for name in brought:
+        old = list(output_rows.sizes(db, axis, importer.outputs.first_id))
+        new = [name for name in brought if name not in old]
+        sizes = Counter(output_rows.sizes(db, axis, output_rows.next_id(db)) if new else {})
+        commonest: dict[str, str] = {}
+        for name in sorted(new, key=lambda name: -sizes[name]):
             usual = old or [other for other, size in sizes.items() if size >= _RARE * sizes[name]]
-            if name not in old and (meant := closest(name, usual)):
+            meant = commonest.setdefault(_spelling(name), closest(name, usual) or name)
+            if meant != name:
                 yield Lookalike(axis, name, meant)
 
 
-def _did_you_mean(kind: str, name: str, meant: str) -> Message:
-    merge = Option("rename", shlex.join([kind, name, meant]))
-    return Message(
-        f"The {kind} '{name}' may be a typo. Did you mean '{meant}'? If so, merge them with ", merge, "."
-    )
+def _did_you_mean(typo: Lookalike) -> Message:
+    return Message(f"Did you mean '{typo.meant}'? If so, merge them with ", typo.merge, ".")
 
 
 def _sharing(identical: int, shared_rows: int, is_on: bool) -> Iterator[str]:
@@ -211,16 +217,20 @@ def _sharing(identical: int, shared_rows: int, is_on: bool) -> Iterator[str]:
         yield Message(f"{same} With ", share, ", nobody has to score the same text twice.")
 
 
-def _lookalikes(kind: str, names: Sequence[str]) -> Iterator[str]:
+def _spelled_alike(kind: str, names: Sequence[str], typos: Sequence[Lookalike]) -> Iterator[str]:
     alike = defaultdict(list)
     for name in names:
         alike[_spelling(name)].append(name)
     for group in alike.values():
         if len(group) > 1:
-            yield (
-                f"The {kind} {listing(group)} differ only in case or spaces, and are kept apart. "
-                "If they are one, spell them alike in the file."
+            meant = next(
+                (name for name in group if not any(it[:2] == (kind, name) for it in typos)), group[0]
             )
+            apart = (
+                f"The {_PLURALS[kind]} {listing(group)} differ only in case or spaces, and are kept apart. "
+            )
+            other = next(name for name in group if name != meant)
+            yield Message(apart, _did_you_mean(Lookalike(kind, other, meant)))
 
 
 def _spelling(name: str) -> str:

@@ -105,3 +105,22 @@ def test_people_score_while_files_are_read_and_nothing_is_lost(study, tmp_path, 
     with Study.open(study.path) as again:
         assert again.status() == study.status()
     assert not list(tmp_path.glob(".iwsd-*"))
+
+
+def test_a_history_does_not_bring_back_a_replaced_text_whose_score_was_corrected(make_study):
+    table = made_up_outputs(1, 1, 1, 2)
+    study = make_study(table)
+    study.submit(score(study, 1)[0].id, 5)
+    study.add(table.assign(output=["New.", "Newer."]), replace=True)
+    score(study, 2, opinion=lambda _: 3)
+    assert sorted(make_study(study.scores(history=True)).scores().output) == ["New.", "Newer."]
+
+
+def test_two_new_spellings_of_one_name_are_offered_for_merging():
+    table = made_up_outputs(1, 5, 1, 2).assign(category=["finance"] * 4 + ["Finance"] * 6)
+    summary = Study.dry_run(table)
+    assert summary.lookalikes == [("category", "finance", "Finance")]
+    assert "`iwsd rename STUDY category finance Finance`" in summary.warnings[0]
+    assert str(summary).count("Did you mean") == 1
+    assert Study.dry_run(table[:8]).lookalikes == [("category", "Finance", "finance")]
+    assert not Study.dry_run(table.assign(category=["C++"] * 4 + ["C#"] * 6)).lookalikes

@@ -20,8 +20,6 @@ from iwsd_core.web.forms.data.typos import MendedReading
 from iwsd_core.web.library import key_of, library
 from iwsd_core.web.widgets import errors_shown, remembered, rerun_saying, row_counter, said, say
 
-_ASKED_HERE = ("rename", "price")  # the summary's remedies that have a control beside it
-
 
 def new_study() -> None:
     key = f"new {st.session_state.get('imports', 0)}"
@@ -147,15 +145,17 @@ def _add_label(found: ImportSummary) -> str:
 def _show(found: ImportSummary, key: str) -> None:
     """Without its outlook, which is in points of 1-5 and knows nothing of the choices below it."""
     notes, warnings = (
-        [it for it in lines if not _is_asked_here(it)] for lines in (found.notes, found.warnings)
+        [it for it in lines if not _is_asked_here(it, found)] for lines in (found.notes, found.warnings)
     )
     words = replace(found, notes=notes, warnings=warnings, outlook="").message
     typos.offer(found.lookalikes, key)  # first, since a typo explains many of the gaps
     say(words, "warn" if warnings or found.replaced else "info")
 
 
-def _is_asked_here(line: str) -> bool:
-    return any(isinstance(part, Option) and part.name in _ASKED_HERE for part in Message(line).parts)
+def _is_asked_here(line: str, found: ImportSummary) -> bool:
+    """Whether its remedy has a control beside the summary."""
+    merges = [typo.merge for typo in found.lookalikes]
+    return any(isinstance(it, Option) and (it.name == "price" or it in merges) for it in Message(line).parts)
 
 
 def _empty_the_forms() -> None:
