@@ -12,7 +12,7 @@ from iwsd_core.formats.matching.match import Basis, Match
 from iwsd_core.formats.matching.score_values import NOT_COUNTED, as_scale, by_a_program
 from iwsd_core.formats.passages import passages_text, structure
 from iwsd_core.formats.row import NOTES
-from iwsd_core.formats.values import as_text
+from iwsd_core.formats.values import NO_VALUE, TRUTH, as_text
 
 _WHEN_MADE = ("createdat", "updatedat", "date", "datetime")  # the output, or else the score
 _OF_ONE_OUTPUT = ("output", "score", "cost", "latency")
@@ -52,6 +52,8 @@ def fits(match: Match, ours: str, index: int, basis: Basis) -> bool:
             return bool(looks.numbers(values, partial(as_seconds, column=table.columns[index])))
         case "note":
             return not values or any(value in NOTES for value in values)
+        case "shared":
+            return all(as_text(value).strip().lower() in TRUTH.keys() | NO_VALUE for value in values)
         case "scale":
             return not values or bool(looks.numbers(values, lambda value: (as_scale(value) or [0])[0]))
         case "status" if basis == Basis.LOOSE_NAME:

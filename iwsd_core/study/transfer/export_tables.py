@@ -45,13 +45,13 @@ class ExportTable(NamedTuple):
         # Even with no rows, so that `table[~table.shared]` picks rows and not columns.
         return table.astype({name: bool for name in ("simulated", "shared") if name in self.columns})
 
-    def with_extras(self, changed: Callable[[str], str]) -> "ExportTable":
-        """The same, with each text in an extra column changed."""
-        is_extra = [name not in _RESERVED and name not in _DETAILS for name in self.columns]
+    def with_optional(self, changed: Callable[[str], str]) -> "ExportTable":
+        """The same, with each text changed in the columns that only some studies have."""
+        is_optional = [name not in _RESERVED for name in self.columns]
         rows = (
             tuple(
-                changed(it) if extra and isinstance(it, str) else it
-                for it, extra in zip(row, is_extra, strict=True)
+                changed(it) if optional and isinstance(it, str) else it
+                for it, optional in zip(row, is_optional, strict=True)
             )
             for row in self.rows
         )

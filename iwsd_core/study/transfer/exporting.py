@@ -70,7 +70,9 @@ def export(
                     db, pseudonyms=pseudonyms
                 )
             if path.suffix.lower() == ".xlsx" and what not in ("pairs", "chat-pairs"):
-                table = table.with_extras(shortened)  # a long log must not keep the scores from Excel
+                table = table.with_optional(
+                    shortened
+                )  # a long log or context must not keep the scores from Excel
             write_table(path, table.columns, _counted(table.rows, progress) if progress else table.rows)
     return what
 

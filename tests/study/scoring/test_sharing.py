@@ -232,8 +232,10 @@ def test_someone_elses_column_called_shared_drops_no_score():
     table = ONE_TEXT.assign(score=3, shared=[True, False, False])
     assert Study.dry_run(table).scores == 3
     assert Study.dry_run(table, columns={"shared": "shared"}).scores == 2
+    in_words = table.assign(shared="with Ana", simulated=False)
+    assert Study.dry_run(in_words).scores == 3
     with pytest.raises(StudyError, match=r"'shared' is neither true nor false.* --column shared="):
-        Study.dry_run(table.assign(shared="with Ana", simulated=False))
+        Study.dry_run(in_words, columns={"shared": "shared"})
 
 
 def test_the_summary_suggests_it_only_where_it_would_help():
