@@ -1,6 +1,6 @@
 """What iwsd-live saves against scoring everything evenly, how often its stop is wrong, and its forecast.
 
-python -m benchmarks.saving [--trials 70] [--seed 0] [--minutes] SOURCE...
+python -m benchmarks.saving [--trials 70] [--seed 0] [--minutes] [--texts] [--judge COLUMN [--spoil]] SOURCE...
 
 A SOURCE is a CSV file of scored outputs, or the word `simulated`. Each criterion in a file is a problem of its
 own, in which a model may take two tasks. A file with scores above 5 is read as 0-100. Each trial is a new
@@ -8,10 +8,17 @@ study of texts drawn with replacement, so the truth is known.
 
 Texts count as short, so that the method saves scores. With --minutes they keep their real lengths, and the stop
 is not measured.
+
+It runs without hints, then with those from the --texts, then with a --judge's column. --spoil also measures the
+stop under three bad versions of that judge.
 """
 
 import argparse
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
+from itertools import islice
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,21 +31,53 @@ from iwsd_core.decision.limits import Limits
 from iwsd_core.lab.population import Population
 from iwsd_core.methods.live.method import Live
 from iwsd_core.methods.live.reading_time import minutes
-from iwsd_core.methods.setup import Score, Setup
+from iwsd_core.methods.setup import Hint, Score, Setup
+from iwsd_core.study.hints.features import consensus, text_hints
 
-BUDGETS = (200, 400, 800, 1600)
+BUDGETS = (50, 100, 200, 400, 800, 1600)
+_EARLY, _LATER = slice(0, 3), slice(2, None)  # of the budgets
 _MOST_SAVING = 32
 _EVEN_TRIALS = 400
+_OUTPUT = ["category", "item", "task", "model"]
+_PLAIN = "no hints"
+_SPOILED = ("a judge that is noise", "a reversed judge", "a judge with a favourite")
 
 
-def problems(source: str) -> list[Population]:
+def problems(source: str, options: argparse.Namespace) -> dict[str, list[Population]]:
+    """Under each set of hints."""
     if source == "simulated":
-        return [Population.simulated(seed) for seed in range(5)]
+        return {_PLAIN: [Population.simulated(seed) for seed in range(5)]}
     table = pd.read_csv(source, dtype=str, keep_default_na=False)
     scale = (0, 100) if pd.to_numeric(table.score).max() > 5 else (1, 5)
-    parts = [part for _, part in table.groupby("criterion")] if "criterion" in table else [table]
-    read = [Population.read(part, scale=scale) for part in parts]
-    return [replace(one, limits=Limits(dict.fromkeys(one.models, 2))) for one in read]
+    found = defaultdict(list)
+    for part in [part for _, part in table.groupby("criterion")] if "criterion" in table else [table]:
+        plain = Population.read(part, scale=scale)
+        plain = replace(plain, limits=Limits(dict.fromkeys(plain.models, 2)))
+        for name, hints in _hints(plain, part, options).items():
+            found[name].append(replace(plain, pool=replace(plain.pool, hints=hints)))
+    return found
+
+
+def _hints(population: Population, table: pd.DataFrame, options: argparse.Namespace) -> dict[str, list[Hint]]:
+    hints: dict[str, list[Hint]] = {_PLAIN: []}
+    if not (options.texts or options.judge):
+        return hints
+    outputs, pool = table.drop_duplicates(_OUTPUT).sort_values(_OUTPUT), population.pool
+    if options.texts:
+        hints["the texts' hints"] = text_hints(
+            1.0 * pool.output_length, consensus(list(outputs.output), pool.group)
+        )
+    if options.judge:
+        judged = pd.to_numeric(outputs[options.judge]).to_numpy(dtype=float)
+        hints["the judge"] = [Hint(judged)]
+        # Its favourite is the best of the models that are 0.15 or more behind, by two standard deviations.
+        means = population.truth.mean(axis=(0, 1))
+        favourite = np.where(means <= max(means.max() - 0.15, means.min()), means, 0).argmax()
+        partial = judged + 2 * np.nanstd(judged) * (pool.model == favourite)
+        spoiled = np.random.default_rng(0).normal(size=len(judged)), -judged, partial
+        if options.spoil:
+            hints |= {name: [Hint(values)] for name, values in zip(_SPOILED, spoiled, strict=True)}
+    return hints
 
 
 def _study(population: Population, texts: int, seed: int) -> tuple[Setup, Floats]:
@@ -70,27 +109,30 @@ def even_trial(population: Population, seed: int) -> Floats:
     return np.array([regret(setup, population.truth, choices), scores, *spent])
 
 
-def live_trial(population: Population, seed: int, real_lengths: bool) -> tuple[Floats, Stop]:
-    """The same rows at each budget, with no tolerance; and, for short texts, the stop with one."""
+def _live(population: Population, seed: int, tolerance: float, real_lengths: bool) -> tuple[Live, Floats]:
     tasks = population.pool.present.any(axis=2).sum()
     setup, hidden = _study(population, max(2 * BUDGETS[-1] // tasks, 150), seed)
     pool = setup.pool
     if not real_lengths:
-        setup = replace(setup, pool=replace(pool, source_length=0 * pool.task, output_length=0 * pool.task))
-    method = Live(setup)
+        pool = replace(pool, source_length=0 * pool.task, output_length=0 * pool.task)
+    return Live(replace(setup, pool=pool, tolerance=tolerance)), hidden
+
+
+def live_trial(population: Population, seed: int, real_lengths: bool) -> Floats:
+    """The same rows at each budget, with no tolerance."""
+    method, hidden = _live(population, seed, 0, real_lengths)
     scored, rows = [], []
-    for output in scoring(method, lambda output: Score(output, 0, hidden[output])):
+    for output in islice(scoring(method, lambda output: Score(output, 0, hidden[output])), BUDGETS[-1]):
         scored.append(output)
         if len(scored) in BUDGETS:
-            lost = float(regret(setup, population.truth, method.assignment()))
-            rows.append([lost, len(scored), *[minutes(pool, scored)] * 2])
-        if len(scored) == BUDGETS[-1]:
-            break
-    if real_lengths:
-        return np.transpose(rows), Stop()
-    method = Live(replace(setup, tolerance=TOLERANCE))
-    stop = run_to_stop(method, population.truth, lambda output: Score(output, 0, hidden[output]))
-    return np.transpose(rows), stop
+            lost = float(regret(method.setup, population.truth, method.assignment()))
+            rows.append([lost, len(scored), *[minutes(method.setup.pool, scored)] * 2])
+    return np.transpose(rows)
+
+
+def stop_trial(population: Population, seed: int) -> Stop:
+    method, hidden = _live(population, seed, TOLERANCE, real_lengths=False)
+    return run_to_stop(method, population.truth, lambda output: Score(output, 0, hidden[output]))
 
 
 def saving(live: Floats, even: Floats, measure: int) -> float:
@@ -113,38 +155,53 @@ def with_interval(live: Floats, even: Floats, measure: int, kinds: int) -> str:
     return f"{saving(live, even, measure):.2f}x ({low:.2f} to {high:.2f})"
 
 
+def _run(
+    trial: Callable[..., Any], kinds: list[Population], trials: int, seed: int, *more: bool
+) -> list[Any]:
+    """The problems take turns."""
+    cases = kinds * -(-trials // len(kinds))
+    return Parallel(-1)(delayed(trial)(kind, seed * 100_000 + n, *more) for n, kind in enumerate(cases))
+
+
+def _saved(kinds: list[Population], even: Floats, options: argparse.Namespace) -> float:
+    curves = np.array(_run(live_trial, kinds, options.trials, options.seed, options.minutes))
+    early, later = curves[..., _EARLY], curves[..., _LATER]
+    print(f"  scores saved: {with_interval(later, even, 1, len(kinds))}")
+    if options.minutes:
+        print(f"  minutes saved, against a reading a task: {with_interval(later, even, 2, len(kinds))}")
+        print(f"  minutes saved, against one reading for all: {with_interval(later, even, 3, len(kinds))}")
+    elif options.judge:
+        print(f"  scores saved at 50 to 200: {with_interval(early, even, 1, len(kinds))}")
+    return saving(later, even, measure=2 if options.minutes else 1)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("sources", nargs="+", metavar="SOURCE")
     parser.add_argument("--trials", type=int, default=70, help="for each source")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--minutes", action="store_true", help="let the method see how long the texts are")
+    parser.add_argument("--texts", action="store_true", help="also run with hints from the outputs' texts")
+    parser.add_argument("--judge", metavar="COLUMN", help="also run with this column as a judge")
+    parser.add_argument("--spoil", action="store_true", help="also measure the stop under bad judges")
     options = parser.parse_args()
-    savings, failures = [], 0
+    savings, failures = defaultdict(list), 0
     for source in options.sources:
-        kinds = problems(source)
-
-        def cases(trials: int, kinds: list[Population] = kinds) -> list[tuple[Population, int]]:
-            turns = -(-trials // len(kinds))
-            return [(kind, options.seed * 100_000 + number) for number, kind in enumerate(kinds * turns)]
-
-        even = np.array(Parallel(-1)(delayed(even_trial)(*case) for case in cases(_EVEN_TRIALS)))
-        runs = Parallel(-1)(delayed(live_trial)(*case, options.minutes) for case in cases(options.trials))
-        curves, stops = zip(*runs, strict=True)
-        live = np.array(curves)
-        savings.append(saving(live, even, measure=2 if options.minutes else 1))
-        failures += savings[-1] <= 1
-        print(f"{source}\n  scores saved: {with_interval(live, even, 1, len(kinds))}")
-        if options.minutes:
-            print(f"  minutes saved, against a reading a task: {with_interval(live, even, 2, len(kinds))}")
-            print(f"  minutes saved, against one reading for all: {with_interval(live, even, 3, len(kinds))}")
-        else:
-            holds, words = stops_hold(stops)
-            failures += not holds
-            print(f"  {words}\n  {forecasts_hold(stops)}")
-    print(
-        f"Overall: {np.exp(np.log(savings).mean()):.2f}x fewer {'minutes' if options.minutes else 'scores'}"
-    )
+        by_hints = problems(source, options)
+        even = np.array(_run(even_trial, by_hints[_PLAIN], _EVEN_TRIALS, options.seed))
+        for hints, kinds in by_hints.items():
+            print(f"{source}, with {hints}", flush=True)
+            if hints not in _SPOILED:
+                savings[hints].append(_saved(kinds, even, options))
+                failures += savings[hints][-1] <= 1
+            if not options.minutes:
+                stops = _run(stop_trial, kinds, options.trials, options.seed)
+                holds, words = stops_hold(stops)
+                failures += not holds
+                print(f"  {words}\n  {forecasts_hold(stops)}", flush=True)
+    for hints, saved in savings.items():
+        unit = "minutes" if options.minutes else "scores"
+        print(f"Overall, with {hints}: {np.exp(np.log(saved).mean()):.2f}x fewer {unit}")
     return int(failures > 0)
 
 

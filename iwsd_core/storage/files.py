@@ -3,7 +3,7 @@
 import os
 import secrets
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
@@ -57,8 +57,11 @@ def is_study(path: Path) -> bool:
     return os.path.isfile(path) and _header(path)[0] == schema.APPLICATION_ID
 
 
-def open_file(path: Path) -> Database:
-    """Open a study, upgrading an older format. Anything else is refused without being touched."""
+def open_file(path: Path, after_upgrade: Callable[[Database], None] | None = None) -> Database:
+    """Open a study, upgrading an older format. Anything else is refused without being touched.
+
+    `after_upgrade` fills in, within the same transaction, what a migration cannot work out.
+    """
     if not os.path.exists(path):
         raise StudyError(f"There is no study at '{path}'. Check the path, or make one with `iwsd new`.")
     if not is_study(path):
@@ -70,7 +73,7 @@ def open_file(path: Path) -> Database:
             version = db.execute("pragma user_version").fetchone()[0]  # may be ahead of the header
             _refuse_newer(path, version)
             if version < schema.FORMAT_VERSION:
-                _upgrade(db, path, version)
+                _upgrade(db, path, version, after_upgrade)
         except BaseException:
             db.close()
             raise
@@ -123,13 +126,15 @@ def back_up(path: Path, target: Path) -> None:
         source.conn.backup(copy.conn)
 
 
-def _upgrade(db: Database, path: Path, version: int) -> None:
+def _upgrade(db: Database, path: Path, version: int, afterwards: Callable[[Database], None] | None) -> None:
     db.execute("pragma foreign_keys = off")  # a migration may rebuild a table that others refer to
     db.execute("begin immediate")  # two processes may open the old file at once
     try:
         if schema.migrations.pending(db):
             back_up(path, path.with_name(f"{path.name}.v{version}-{secrets.token_hex(3)}.bak"))
             schema.migrations.apply(db)
+            if afterwards:
+                afterwards(db)
         db.commit()
     finally:
         db.rollback()

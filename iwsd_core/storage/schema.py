@@ -132,6 +132,8 @@ create table new_outputs ( -- every long value is in `texts`, which keeps these 
     cost real,
     latency real,
     extras integer references texts, -- the file's other columns, as a JSON object
+    answer_length integer, -- without leading reasoning. This and the next: see tables/feature_rows.py
+    consensus real,
     replaced real -- when a newer row took its place
 );
 create table expected_scores ( -- of the check questions that are still asked

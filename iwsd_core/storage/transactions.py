@@ -18,7 +18,7 @@ class Transactions:
 
     def __init__(self, path: Path, db: Connection | None = None) -> None:
         self.path = path.absolute()
-        self._db: Connection | None = db or files.open_file(path)
+        self._db: Connection | None = db or files.open_file(path, self._after_upgrade)
         self._lock = threading.RLock()
         self._closed = False
 
@@ -52,6 +52,9 @@ class Transactions:
             self._disconnect()
             self._closed = True
             self._forget()
+
+    def _after_upgrade(self, db: Connection) -> None:
+        """For a subclass that has more to fill in when an older file is opened."""
 
     def _remembered(self) -> object:
         """For a subclass that caches what it reads: a value that changes whenever its cache does."""

@@ -13,10 +13,11 @@ import numpy as np
 from iwsd_core.arrays import Bools, Floats, Ints
 from iwsd_core.errors import Message, Option, StudyError
 from iwsd_core.methods.model.score_model import MOST_CELLS, MOST_PAIRS
-from iwsd_core.methods.setup import Pool
+from iwsd_core.methods.setup import Hint, Pool
 from iwsd_core.storage import Connection
 from iwsd_core.storage.renaming import Axis
 from iwsd_core.storage.tables import judge_rows, output_rows, retired_rows, twin_rows
+from iwsd_core.study.hints.stored import stored_hints
 from iwsd_core.study.scoring.judged import judges_points
 from iwsd_core.study.settings import Settings
 
@@ -82,6 +83,8 @@ class Catalogue:
             (number_of[it.output], *it[1:]) for it in judge_rows.every_value(db) if number_of[it.output] >= 0
         )
         judges = judges_points(judged, settings.criteria, settings.scale, names[1], task)
+        of_texts = stored_hints(db, numbers) if settings.text_hints else []
+        pool = replace(pool, hints=[*map(Hint, judges.values()), *of_texts])
         by_id = ids[in_play], numbers, scored_as
         return cls(names[0], names[1], names[2], pool, *by_id, known, retired, *_measured(db, names), judges)
 

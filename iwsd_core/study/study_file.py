@@ -6,6 +6,7 @@ from iwsd_core.storage import Connection
 from iwsd_core.storage.tables import study_row
 from iwsd_core.storage.transactions import Transactions
 from iwsd_core.study.cache import Cache
+from iwsd_core.study.hints.stored import record_features
 from iwsd_core.study.settings import Settings
 
 
@@ -40,6 +41,9 @@ class StudyFile(Transactions):
     def adopt(self, cache: Cache) -> None:
         """That of a copy whose events are the first of this file's. It spares building one again."""
         self._cache = cache
+
+    def _after_upgrade(self, db: Connection) -> None:
+        record_features(db)
 
     def _remembered(self) -> object:
         return (self._cache.revision, self._cache.last_event) if self._cache else None

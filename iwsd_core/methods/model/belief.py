@@ -14,7 +14,7 @@ from iwsd_core.methods.model.score_log import MOST_EVALUATORS
 
 HYPOTHESES = 128
 # The fit's variances are estimates but are taken as known, which makes a plain posterior too sure of itself.
-WIDENING = 1.07
+WIDENING = 1.03
 ODD_CHANCE = 0.05  # before its scores, that a category ranks the models its own way
 
 
