@@ -16,7 +16,7 @@ from iwsd_core.methods.live.reading_time import minutes_a_score
 _HEAD_START = 2.2  # scores that the prior is worth, times the root of the cells
 # The scores to come at the low end, likeliest and at the high end, as multiples of what that rule gives.
 _AGAINST_BEST = np.array([0.48, 1.1, 2.0])
-_AGAINST_EACH = np.array([0.2, 0.54, 2.9])  # one contest's luck does not average out
+_AGAINST_EACH = np.array([0.2, 0.54, 2.9])  # in one contest; in many, the luck at the high end averages out
 _WANDERING = np.array(
     [0, 0.03, 0.05]
 )  # of the scores so far: a bound near its target does not go straight there
@@ -47,8 +47,11 @@ def forecast(method: Method) -> Forecast | None:
     so_far = max(method.scores - method.model.log.of_repeats, 0) + _HEAD_START * math.sqrt(
         setup.pool.present.sum()
     )
+    contests = 1 if setup.each_category else setup.pool.shape[1] / (setup.weights @ setup.weights)
     growth = np.maximum(
-        _AGAINST_EACH * max(verdict.against_each.max() / setup.tolerance - 1, 0),
+        _AGAINST_EACH
+        / [1, 1, math.sqrt(contests)]
+        * max(verdict.against_each.max() / setup.tolerance - 1, 0),
         _AGAINST_BEST * (verdict.against_best / setup.tolerance - 1),
     )
     to_come = np.clip(so_far * growth + _WANDERING * method.scores, max(method.missing.sum(), 1), _MOST)
