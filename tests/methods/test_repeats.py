@@ -8,7 +8,7 @@ import pytest
 from benchmarks.stopping import scoring
 from iwsd_core.methods.live.forecast import forecast
 from iwsd_core.methods.registry import make_method
-from iwsd_core.methods.setup import Score
+from iwsd_core.methods.setup import Hint, Score
 from tests.methods.studies import make_setup, scores_of, table
 
 both = pytest.mark.parametrize("name", ["iwsd-live", "uniform"])
@@ -69,6 +69,15 @@ def test_identical_outputs_among_samples_are_read_once_and_all_count(name):
     read = list(scoring(method, lambda output: Score(output, 0, scores.flat[output])))
     assert len(read) == 60 + (scores[..., 0] != scores[..., 1]).sum()
     assert method.model.totals.ravel() == pytest.approx(scores.mean(axis=1).sum(axis=0))
+
+
+def test_a_hint_counts_for_a_prompt_as_its_samples_average():
+    scores = by_prompt(0, samples=3, sampling=0.5)
+    setup = study(scores).setup
+    method = make_method("iwsd-live", replace(setup, pool=replace(setup.pool, hints=[Hint(scores.ravel())])))
+    method.observe(scores_of(scores.ravel()))
+    assert method.model.mean.ravel() == pytest.approx(scores.mean(axis=(0, 1)), abs=0.05)
+    assert np.diff(method.model.hypotheses).std() > np.diff(scores.mean(axis=1)).std() / np.sqrt(12)
 
 
 def test_the_forecast_counts_prompts():

@@ -17,12 +17,8 @@ _HEAD_START = 2.2  # scores that the prior is worth, times the root of the cells
 # The scores to come at the low end, likeliest and at the high end, as multiples of what that rule gives.
 _AGAINST_BEST = np.array([0.48, 1.1, 2.0])
 _AGAINST_EACH = np.array([0.2, 0.54, 2.9])  # in one contest; in many, the luck at the high end averages out
-_WANDERING = np.array(
-    [0, 0.03, 0.05]
-)  # of the scores so far: a bound near its target does not go straight there
-_SPAN = (
-    5  # from the low end to the high one: at least this in scores to come, at most this in the study's total
-)
+_WANDERING = np.array([0, 0.03, 0.05])  # of the scores so far: the last stretch is never straight
+_SPAN = 5  # of the range: at least this in the scores to come, and at most this in the study's total
 _OPENING = 12  # with so many times the scores still to come, a close race cannot be told from a clear one
 _SPARE = 1.5  # texts are planned for this many times the likeliest scores
 _MOST = 1e9
@@ -44,14 +40,12 @@ def forecast(method: Method) -> Forecast | None:
     if method.finished:
         return Forecast((0, 0), (0, 0), verdict.bound, np.zeros(len(setup.weights), dtype=np.int64))
 
-    so_far = max(method.scores - method.model.log.of_repeats, 0) + _HEAD_START * math.sqrt(
-        setup.pool.present.sum()
-    )
+    head_start = _HEAD_START * math.sqrt(setup.pool.present.sum())
+    so_far = max(method.scores - method.model.log.of_repeats, 0) + head_start
     contests = 1 if setup.each_category else setup.pool.shape[1] / (setup.weights @ setup.weights)
+    against_each = _AGAINST_EACH / [1, 1, math.sqrt(contests)]
     growth = np.maximum(
-        _AGAINST_EACH
-        / [1, 1, math.sqrt(contests)]
-        * max(verdict.against_each.max() / setup.tolerance - 1, 0),
+        against_each * max(verdict.against_each.max() / setup.tolerance - 1, 0),
         _AGAINST_BEST * (verdict.against_best / setup.tolerance - 1),
     )
     to_come = np.clip(so_far * growth + _WANDERING * method.scores, max(method.missing.sum(), 1), _MOST)
@@ -99,9 +93,8 @@ def _room(method: Method) -> tuple[Floats, Floats]:
     """By category, the scores until its busiest cell has no outputs left, and the new texts that a score takes."""
     strata, pool = method.model.strata, method.setup.pool
     categories = pool.shape[0]
-    outputs = np.bincount(
-        strata.pool.cell[strata.modelled & ~pool.is_repeat], minlength=strata.unanimous.size
-    )
+    counted = strata.modelled & ~pool.is_repeat
+    outputs = np.bincount(strata.pool.cell[counted], minlength=strata.unanimous.size)
     outputs = (outputs * ~strata.unanimous.ravel()).reshape(categories, -1)
     scored = method.model.log.counts.reshape(categories, -1) * (outputs > 0)
     busiest = np.arange(categories), np.lexsort((outputs, scored))[:, -1]

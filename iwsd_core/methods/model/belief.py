@@ -26,6 +26,7 @@ class Draws:
     """
 
     def __init__(self, shape: tuple[int, ...], strata: int, seed: int) -> None:
+        """`shape` counts the categories, the pairs and the hints' slopes."""
         categories, pairs, slopes = shape
         rng = np.random.default_rng(seed)
 
@@ -38,7 +39,7 @@ class Draws:
         steps = (np.arange(HYPOTHESES) + 0.5) / HYPOTHESES
         self.uniforms = rng.permuted(np.tile(steps, (categories, 1)), axis=1)
         self.shares = antithetic(categories, strata)
-        self.pool = antithetic(categories, pairs) if slopes else None  # the error of the hints' means
+        self.hint_means = antithetic(categories, pairs) if slopes else None
 
 
 class Belief:
@@ -84,8 +85,8 @@ class Belief:
         is_odd = draws.uniforms < self._odd_chance
         if len(some := np.flatnonzero(is_odd.any(axis=1))):
             quality[some] = np.where(is_odd[some, None], drawn(self._odd, some), quality[some])
-        if draws.pool is not None:
-            quality += np.sqrt(self._pool_variance, dtype=np.float32)[..., None] * draws.pool
+        if draws.hint_means is not None:
+            quality += np.sqrt(self._pool_variance, dtype=np.float32)[..., None] * draws.hint_means
 
         # Bend the draws about the mean: near the top of the scale, a cell may be much worse but not much better.
         height = (self.mean - MIDDLE) / REACH

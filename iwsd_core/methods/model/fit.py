@@ -75,9 +75,8 @@ def fit(rows: Rows, shape: tuple[int, int, int], authors: Floats, hints: Hints) 
         quality, loadings = local.regression @ mean, factor @ local.regression.mT
         variance = (local.factor**2).sum(axis=1) + (loadings**2).sum(axis=1)
         shared_factor, slopes, leniencies = factor[:, :pairs], mean[pairs : people.start], mean[people]
-        own_factor = np.concatenate([local.factor, loadings - factor @ local.prior.mT], axis=1).reshape(
-            -1, pairs
-        )
+        own_loadings = loadings - factor @ local.prior.mT
+        own_factor = np.concatenate([local.factor, own_loadings], axis=1).reshape(-1, pairs)
 
         shared = _mackay_update(shared, _SHARED, kernels, precision, mean[None, :pairs], shared_factor)
         own = _mackay_update(own, _OWN, kernels, local.precision, quality - local.prior @ mean, own_factor)

@@ -22,7 +22,8 @@ _PRIORS = {
     "trait": ((0, 0, 0), (0.15, 0.3, 0.2)),
 }
 _ALIKE = 0.6  # the correlation between one hint's slopes
-_FURTHEST = 3  # standard deviations, for one output
+# In the hint's spread: for one output, and for a cell, which a hint alone must not push to the end of the scale.
+_FURTHEST, _FURTHEST_LEVEL = 3, 4
 
 
 class Hints:
@@ -77,6 +78,7 @@ def _parts(pool: Pool, of_samples: Floats) -> tuple[Floats, Floats] | None:
     contest = np.arange(len(means)) // pool.shape[2]
     level = np.nan_to_num(means - _means(contest, means)[contest])
     spread = np.sqrt(np.mean(within[known] ** 2 + level[pool.cell[known]] ** 2))
+    spread = max(spread, np.abs(level).max() / _FURTHEST_LEVEL)
     if spread < 1e-9:
         return None
     within = np.clip(within / spread, -_FURTHEST, _FURTHEST)

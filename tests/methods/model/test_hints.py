@@ -68,6 +68,12 @@ def test_a_judges_favourite_falls_to_peoples_scores():
     assert np.diff(model.mean).item() == pytest.approx(np.diff(hidden.reshape(-1, 2)).mean(), abs=0.03)
 
 
+def test_a_judge_that_singles_out_one_cell_of_many_leaves_it_in_doubt():
+    pool = make_pool(table(20, 5, 2, 5))
+    model = fitted(pool, scores_of(hidden_scores(pool, 3), range(100, 160)), Hint(1.0 * (pool.cell == 0)))
+    assert model.mean.flat[0] < 4.8 and model.spread.flat[0] > 0.5
+
+
 def test_even_a_perfect_judge_leaves_the_doubt_of_a_small_pool():
     pool = make_pool(table(1, 100, 1, 2))
     hidden = hidden_scores(pool, 3)
