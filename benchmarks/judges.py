@@ -3,8 +3,8 @@
 python -m benchmarks.judges [--trials 40] [--seed 0] SOURCE --judge COLUMN...
 
 SOURCE is a CSV file of scored outputs with the judges' columns. A file with scores above 5 is read as 0-100. Each
-trial is a new study of texts drawn with replacement, which iwsd-live scores with one judge as a hint. A model may
-take two tasks. The truth is the same figure from the whole file.
+trial is a new study of texts drawn with replacement, which iwsd-live scores with hints from the texts and one judge.
+A model may take two tasks. The truth is the same figure from the whole file.
 """
 
 import argparse
@@ -49,12 +49,12 @@ def whole_file(population: Population) -> JudgeCheck:
         Estimates(truth, truth[None], pool.present * 1, pool.present, USUAL_SCALE),
     )
     known = Appraisal(setup, best, best[None], certain)
-    return check("", pool.hints[0].values, known, Answers(outputs, 0 * outputs, population.scores))
+    return check("", pool.hints[-1].values, known, Answers(outputs, 0 * outputs, population.scores))
 
 
 def trial(population: Population, truly: JudgeCheck, seed: int) -> list[dict[str, object]]:
     pool, hidden = population.draw(_TEXTS, np.random.default_rng(seed))
-    method, judged = Live(_setup(population, pool, seed)), pool.hints[0].values
+    method, judged = Live(_setup(population, pool, seed)), pool.hints[-1].values
     scores, scored, rows = scoring(method, lambda output: Score(output, 0, hidden[output])), [], []
     for budget in BUDGETS:
         scored += islice(scores, budget - len(scored))

@@ -32,7 +32,6 @@ from iwsd_core.lab.population import Population
 from iwsd_core.methods.live.method import Live
 from iwsd_core.methods.live.reading_time import minutes
 from iwsd_core.methods.setup import Hint, Score, Setup
-from iwsd_core.study.hints.features import consensus, text_hints
 
 BUDGETS = (50, 100, 200, 400, 800, 1600)
 _EARLY, _LATER = slice(0, 3), slice(2, None)  # of the budgets
@@ -64,9 +63,7 @@ def _hints(population: Population, table: pd.DataFrame, options: argparse.Namesp
         return hints
     outputs, pool = table.drop_duplicates(_OUTPUT).sort_values(_OUTPUT), population.pool
     if options.texts:
-        hints["the texts' hints"] = text_hints(
-            1.0 * pool.output_length, consensus(list(outputs.output), pool.group)
-        )
+        hints["the texts' hints"] = list(pool.hints)
     if options.judge:
         judged = pd.to_numeric(outputs[options.judge]).to_numpy(dtype=float)
         hints["the judge"] = [Hint(judged)]

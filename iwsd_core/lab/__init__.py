@@ -1,6 +1,6 @@
 """Experiments that need no study: replay of methods on scored data, the paper's experiments, and its bounds.
 
-It uses `decision`, `methods`, `formats`, and the scales and criteria of `study`.
+It uses `decision`, `methods`, `formats`, and the scales, criteria and hints of `study`.
 """
 
 from iwsd_core.lazy import lazy_names

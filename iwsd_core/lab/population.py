@@ -20,12 +20,13 @@ from iwsd_core.lab.overall_scores import OUTPUT, overall_scores
 from iwsd_core.methods.paper.labels import per_cell
 from iwsd_core.methods.setup import Hint, Pool
 from iwsd_core.study.criteria import RUBRIC, Criterion, folded, read_criteria
+from iwsd_core.study.hints.features import features, text_hints
 from iwsd_core.study.scale import Scale
 from iwsd_core.study.scoring.judged import judges_points
 
 LEAST_SCORED = 2  # texts a cell; with one, every draw is the truth itself
 _CELL = ["category", "task", "model"]
-_RECORD = ("evaluator", "criterion", "score", "cost", "judged", "source_length", "output_length", "simulated")
+_RECORD = ("evaluator", "criterion", "score", "cost", "judged", "source_length", "output", "simulated")
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,8 +81,10 @@ class Population:
             pd.factorize(outputs[column], sort=True) for column in _CELL
         )
         item = outputs.groupby(["category", "item"]).ngroup().to_numpy().astype(np.int64)
-        lengths = outputs.source_length.to_numpy(), outputs.output_length.to_numpy()
+        lengths = outputs.source_length.to_numpy(), outputs.output.map(len).to_numpy()
         pool = Pool((len(categories), len(tasks), len(models)), category, item, task, model, *lengths)
+        found = features(zip(pool.group.tolist(), range(len(outputs)), outputs.output, strict=True))
+        pool = replace(pool, hints=text_hints(*np.array(found).T[:2]))
         scores, counts = (
             scored.score.to_numpy(dtype=float),
             scored.groupby(OUTPUT).size().to_numpy().astype(np.int64),
@@ -194,7 +197,7 @@ def _record(row: Row, scale: Scale) -> tuple[object, ...]:
         np.nan if row.cost is None else row.cost,
         row.judged,
         len(row.input),
-        len(row.output),
+        row.output,
         row.simulated,
     )
 

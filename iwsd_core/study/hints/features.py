@@ -1,10 +1,13 @@
 """An output's length, and its consensus: how much it is like the other models' outputs for the same text."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 
 from iwsd_core.arrays import Floats, Ints
+from iwsd_core.formats.reasoning import split_reasoning
 from iwsd_core.methods.setup import Hint
 
 _COMPARED = 2000  # characters at the start of each text
@@ -12,11 +15,22 @@ _BITS = 12  # of a 4-gram's hash
 _MIXER = np.uint64(0x9E3779B97F4A7C15)  # Fibonacci hashing
 _PAD = "   "  # between texts, so that no 4-gram spans two, and a one-letter answer has some
 _SHORT = 10  # characters; below this, twice the length means little
+_AT_ONCE = 100  # outputs, or the few more that complete an item and task
 
 
 def text_hints(lengths: Floats, consensuses: Floats) -> list[Hint]:
     """Longer is better on some tasks and worse on others, while a model that stands alone is mostly wrong."""
     return [Hint(np.log(lengths + _SHORT), "trait"), Hint(consensuses, "merit")]
+
+
+def features(outputs: Iterable[tuple[int, int, str]]) -> list[tuple[int, float, int]]:
+    """Each output's length, consensus and id, from its group, id and text. Leading reasoning is left out."""
+    found: list[tuple[int, float, int]] = []
+    for batch in _batches(outputs):
+        groups, ids, texts = zip(*batch, strict=True)
+        answers = [split_reasoning(text).answer for text in texts]
+        found += zip(map(len, answers), consensus(answers, np.array(groups)).tolist(), ids, strict=True)
+    return found
 
 
 def consensus(texts: Sequence[str], group: Ints) -> Floats:
@@ -37,6 +51,17 @@ def consensus(texts: Sequence[str], group: Ints) -> Floats:
             total[side] += dice
             others[side] += 1
     return total / np.where(others > 0, others, np.nan)
+
+
+def _batches(rows: Iterable[tuple[int, int, str]]) -> Iterator[list[tuple[int, int, str]]]:
+    batch: list[tuple[int, int, str]] = []
+    for _, group in groupby(rows, itemgetter(0)):
+        batch += group
+        if len(batch) >= _AT_ONCE:
+            yield batch
+            batch = []
+    if batch:
+        yield batch
 
 
 def _bitmaps(texts: Sequence[str]) -> np.ndarray:

@@ -1,7 +1,7 @@
 """The Compare page's choices and results."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
@@ -56,7 +56,9 @@ def _of_study(study: Study) -> Population:
         raise StudyError(
             "This study has no scores to replay. Score some outputs, or choose simulated scores."
         )
-    return Population.from_rows(study.view.scored_rows(), study.view.settings().scale)
+    settings = study.view.settings()
+    population = Population.from_rows(study.view.scored_rows(), settings.scale)
+    return population if settings.text_hints else replace(population, pool=replace(population.pool, hints=()))
 
 
 def _uploaded() -> Source | None:
