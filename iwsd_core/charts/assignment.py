@@ -194,6 +194,6 @@ def _bargains(grid: Grid) -> str:
     target = points(grid.settings.tolerance, grid.settings.scale.step)
     return (
         f"{where} cheaper model looks within the target of {target} points of the chosen one. "
-        + "The promise does not cover a swap"
+        + "The confidence stated above does not cover a swap"
         + ("." if grid.settings.trade_off else ": set a trade-off to let price count.")
     )

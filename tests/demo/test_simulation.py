@@ -3,6 +3,7 @@ import pytest
 from iwsd_core import Study, StudyError
 from iwsd_core.demo import simulation
 from iwsd_core.demo.studies import make_demo
+from tests.charts.helpers import parts_of, said
 
 
 def test_the_demo_is_real_and_unscored_and_its_twin_plays_to_a_stop(tmp_path):
@@ -15,6 +16,8 @@ def test_the_demo_is_real_and_unscored_and_its_twin_plays_to_a_stop(tmp_path):
         played = next(count for count in range(2000) if not simulation.score_one(study))
         status = study.status()
         assert (status.state, status.scores, status.simulated) == ("done", played, True)
+        [judge] = parts_of(study.view.decision())["judges"]["tabs"]
+        assert "over-rates Gemma3" in said(judge)
         simulation.start_over(study)
         assert study.status().scores == 0
         study.configure(criteria=["helpful", {"name": "safe", "levels": ["No", "Yes"]}])
