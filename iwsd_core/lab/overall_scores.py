@@ -19,9 +19,10 @@ class Overall(NamedTuple):
 
 
 def overall_scores(scored: pd.DataFrame, criteria: Sequence[Criterion]) -> Overall:
-    """From rows with a `criterion` and a `score` in points. A named evaluator's later score corrects her earlier.
+    """From rows with a `criterion`, a `time` and a `score` in points.
 
-    Without `criteria`, labels that meet on one output are criteria that weigh alike, as they are in an import.
+    A named evaluator's later score corrects her earlier. Without `criteria`, labels that meet on one output are
+    criteria that weigh alike, as they are in an import.
     """
     scored = scored.assign(criterion=scored.criterion.map(folded))
     if not criteria and scored.groupby(OUTPUT).criterion.nunique().max() < 2:
@@ -60,4 +61,7 @@ def overall_scores(scored: pd.DataFrame, criteria: Sequence[Criterion]) -> Overa
 
 
 def _corrected(scored: pd.DataFrame, answer: list[str]) -> pd.DataFrame:
+    """The later time wins, or else the later row."""
+    outdated = scored.time < scored.groupby(answer).time.cummax()
+    scored = scored[~outdated | (scored.evaluator == "")]
     return scored[~scored.duplicated(answer, keep="last") | (scored.evaluator == "")]

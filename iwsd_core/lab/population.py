@@ -26,7 +26,17 @@ from iwsd_core.study.scoring.judged import judges_points
 
 LEAST_SCORED = 2  # texts a cell; with one, every draw is the truth itself
 _CELL = ["category", "task", "model"]
-_RECORD = ("evaluator", "criterion", "score", "cost", "judged", "source_length", "output", "simulated")
+_RECORD = (
+    "evaluator",
+    "criterion",
+    "score",
+    "time",
+    "cost",
+    "judged",
+    "source_length",
+    "output",
+    "simulated",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -194,6 +204,7 @@ def _record(row: Row, scale: Scale) -> tuple[object, ...]:
     return (
         *names,
         score,
+        np.nan if row.time is None else row.time,
         np.nan if row.cost is None else row.cost,
         row.judged,
         len(row.input),

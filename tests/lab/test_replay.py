@@ -129,3 +129,11 @@ def test_a_method_that_takes_hints_runs_without_and_with_the_judge():
     assert list(first.index) == ["iwsd-live", "iwsd-live with judge", "uniform"] and "'auto'" in result.text()
     assert first["iwsd-live with judge"] > first["iwsd-live"]  # at first, it follows this wrong judge
     assert replay(Population.read(table), ["iwsd-live"], **settings).table.regret[0] == first["iwsd-live"]
+
+
+def test_the_score_with_the_later_time_counts_in_any_order():
+    table = scored_table().assign(evaluator="ana", score=5, time="2026-03-02")
+    older = table.assign(score=1, time="2026-03-01")
+    assert set(Population.read(pd.concat([table, older])).scores) == {5}
+    assert set(Population.read(pd.concat([table, older.assign(time="")])).scores) == {1}
+    assert set(Population.read(pd.concat([table, older]).assign(evaluator="")).scores) == {1, 5}
