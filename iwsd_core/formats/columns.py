@@ -131,6 +131,12 @@ def names_of(ours: str) -> list[str]:
     return " ".join([ours, *USUAL_NAMES[ours]]).split()
 
 
+@lru_cache(maxsize=4096)
+def may_be_ours(name: str) -> bool:
+    is_usual = any(fold(name) in map(fold, names_of(ours)) for ours in USUAL_NAMES)
+    return is_usual or not (OUTPUT_WORDS | ANSWER_WORDS).isdisjoint(words(name))
+
+
 def given(options: ReadOptions, ours: str) -> list[str]:
     """The columns that the user named for one of ours."""
     named = [theirs for role, theirs in options.columns.items() if fold(role) == fold(ours)]

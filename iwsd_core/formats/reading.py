@@ -39,6 +39,7 @@ class Reading:
         self.scale = (1.0, 5.0)  # likewise: a column of numbers is taken for scores only if it fits
         self.levels: Levels = {}  # likewise: a score may be the label of a level
         self.adding = False  # likewise: it has outputs already, which a table of ratings may be for
+        self.known: Callable[[], Iterable[Row]] = list  # likewise: those outputs, without their texts
         self.sources, self._progress = _listed(sources), progress
 
     def afresh(self) -> "Reading":
@@ -49,7 +50,7 @@ class Reading:
         criteria = Criteria(self.options.criterion, self.report, self.criteria, self.scale, self.levels)
         scores = judged = 0
         items = Items(self.options, self.report, self._clashes)
-        for count, row in enumerate(self._rows(criteria, self.report, items), 1):
+        for count, row in enumerate(self._rows(criteria, items), 1):
             scores += row.score is not None
             if row.judged:
                 judged += 1
@@ -62,14 +63,17 @@ class Reading:
         judges.require_all(self.options, self.report)
         self.report.raise_if_bad()
 
-    def _rows(self, criteria: Criteria, report: Report, items: Items) -> Iterator[Row]:
+    def _rows(self, criteria: Criteria, items: Items) -> Iterator[Row]:
         found = survey(self.sources, self.options, self.adding)
-        from_tools = read_tools(found.tool_files, self.options, report, self.criteria)
-        return JoinedTables(found, criteria, report).rows(items, from_tools)
+        from_tools = read_tools(found.tool_files, self.options, self.report, self.criteria)
+        return JoinedTables(found, criteria, self.report).rows(items, from_tools, self.known)
 
     def _clashes(self) -> Clashes:
         finder, report = ClashFinder(self.options), Report()
-        for _ in self._rows(Criteria(None, report, self.criteria, self.scale), report, finder):
+        found = survey(self.sources, self.options, self.adding)
+        for _ in JoinedTables(found, Criteria(None, report, self.criteria, self.scale), report).outputs_only(
+            finder
+        ):
             pass
         return finder.found
 

@@ -136,5 +136,5 @@ def test_text_files_with_sources_and_references(tmp_path):
 
 
 def test_a_table_that_is_called_txt_is_no_list_of_lines(tmp_path):
-    assert "--column output=THEIRS" in refusal(save(tmp_path, "Frage;Antwort\nWer?;Sie.\n", "a.txt"))
+    assert "--column output=THEIRS" in refusal(save(tmp_path, "Fraga;Svar\nWer?;Sie.\n", "a.txt"))
     assert values(save(tmp_path, "output\nx\n", "a.txt"), model="owl") == [("owl", "x")]

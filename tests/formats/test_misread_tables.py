@@ -149,8 +149,10 @@ def test_one_match_holds_for_a_whole_file(tmp_path):
     path = save(
         tmp_path, early + '{"question": "R", "model": "owl", "answer": "gold", "response": "So."}', "a.jsonl"
     )
-    assert "3,000 rows" in refusal(path) and "--column output=THEIRS" in refusal(path)
-    assert set(values(path, "output", columns={"output": "answer"})) == {"gold"}
+    rows, report = read(path)
+    assert {row.output for row in rows} == {"gold"} and rows[-1].extras == {"response": "So."}
+    assert "only 1 of 3,001 records had 'response'" in report.warnings[0]
+    assert "3,000 rows" in refusal(path, columns={"output": "response"})
 
 
 def test_a_guessed_output_that_is_the_same_for_all_models_stops_the_import(tmp_path):

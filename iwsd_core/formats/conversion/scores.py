@@ -27,6 +27,7 @@ from iwsd_core.formats.tables.table import Cells
 from iwsd_core.formats.values import as_number, as_text, as_truth, as_whole_number
 
 _TEXTS = ("score", "evaluator", "criterion", "comment", "status", "score_source")
+_UNSURE = ("pending", "incomplete", "invalid", "spam", "void")  # statuses of the score, or else of the output
 
 
 class Scores:
@@ -89,8 +90,8 @@ class Scores:
     def _counts(self, place: str, status: str) -> bool:
         column = self._table.columns[self._ours["status"]]
         # A bare "rejected" may be the verdict on the output, and leaving those scores out would flatter it.
-        if fold(status) == "rejected" and fold(column) == "status":
-            self._report.odd(place, "the status is 'rejected'. The score counts all the same.")
+        if (fold(status) == "rejected" and fold(column) == "status") or fold(status) in _UNSURE:
+            self._report.odd(place, f"the status is '{status}'. The score counts all the same.")
         elif fold(status) in NOT_COUNTED or fold(status) == "rejected":
             self._table.left_out["score", f"whose status is '{status}'"] += 1
             return False
@@ -134,7 +135,9 @@ class Scores:
                 raise ValueError("is not a number" if verdict else "is a number, among yes and no")
         except ValueError as error:
             fault = f"the score '{written[:40]}' {error}. Mend it"
-            raise BadRow(Message(fault, OR_NO_SCORES)) from None
+            levels = Message(", give criteria that have such levels with ", Option("rubric", "FILE"))
+            is_word = not any(map(str.isdigit, written)) and len(written) < 40
+            raise BadRow(Message(fault, levels if is_word else "", OR_NO_SCORES)) from None
         return score
 
     def _evaluator(self, place: str, name: str) -> str:

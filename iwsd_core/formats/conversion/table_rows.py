@@ -14,6 +14,8 @@ from iwsd_core.formats.row import ReadOptions, Row
 from iwsd_core.formats.tables.table import Cells
 from iwsd_core.formats.values import as_text
 
+_REPLACED = "row", "whose text has been replaced"
+
 
 def table_rows(
     match: Match,
@@ -35,7 +37,7 @@ def table_rows(
         # One more cell, an empty one, stands for the columns that the table lacks.
         place, cells = table.place(number), [*cells, ""]
         if status is not None and as_text(cells[status]).strip().lower() == "replaced":
-            table.left_out["row", "whose text has been replaced"] += 1
+            table.left_out[_REPLACED] += 1
             continue
         try:
             row = output_of(number, place, cells)
@@ -47,6 +49,11 @@ def table_rows(
             found = True
             yield cells, row
     if not found and not report.bad_count and "output" in match.ours:
+        if table.left_out[_REPLACED]:
+            raise StudyError(
+                f"Every row of {table.name} has the status 'replaced': its scores are of texts that newer ones "
+                "have replaced. For the current texts, export the study's outputs."
+            )
         raise StudyError(f"{table.name} has a header but no outputs. Add a row for each output.")
     report.warn_of_oddities()
     for (what, why), count in (+table.left_out).items():

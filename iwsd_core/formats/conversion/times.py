@@ -13,6 +13,8 @@ _DAY_AND_MONTH = re.compile(r"(\d\d?)([/.-])(\d\d?)\2(\d{4}|\d\d)(?!\d)")
 _WHOLE_DATE = re.compile(
     r"\d{4}([/.-])\d\d?\1\d|[A-Za-z]{3,}\.? \d\d?\b.*\b\d{4}|\d\d?[ -][A-Za-z]{3,}.*\d{4}"
 )
+_YEAR_FIRST = re.compile(r"\A(\d{4})(?:[年년] ?|\. )(\d\d?)[月월.] ?(\d\d?)[日일.]?")
+_HALVES = {"AM": "上午|午前|오전", "PM": "下午|午後|오후"}
 _HOURS = {"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7, "CET": 1}
 _HOURS["CEST"] = 2
 
@@ -28,7 +30,7 @@ class Times:
     def read(self, cell: object) -> float | None:
         with suppress(ValueError):
             return as_time(cell)
-        text = as_text(cell).strip()
+        text = _in_western_form(as_text(cell).strip())
         local = self._learn(text)
         if local and self._day_first is None and int(local[1]) != int(local[3]):
             raise ValueError("may have its day or its month first, unlike 2026-01-31T09:30:00Z")
@@ -48,6 +50,16 @@ class Times:
             elif local[2] == ".":
                 self._day_first = True
         return local
+
+
+def _in_western_form(text: str) -> str:
+    """From "2026年3月14日 下午3:05" or "2026. 3. 14 오후 3:05"."""
+    text = _YEAR_FIRST.sub(r"\1-\2-\3 ", text)
+    for half, names in _HALVES.items():
+        text = re.sub(
+            rf"({names})\s*(?P<a>\d+:[\d:]+)|(?P<b>\d+:[\d:]+)\s*({names})", rf" \g<a>\g<b> {half}", text
+        )
+    return text
 
 
 def _zone(name: str | None, offset: int | None) -> tz.tzoffset:

@@ -22,13 +22,21 @@ class Key(NamedTuple):
 
 def key_between(main: Match, other: Match) -> Key | None:
     """By ids of the same name; else by `id` and an id whose values it shares; else by the text itself."""
-    mains, others = _ids(main), _ids(other)
+    mains, others = id_columns(main), id_columns(other)
+    if (
+        "model" in main.ours
+        and len(others) == 1
+        and other.ours.keys().isdisjoint(["input", "prompt", "score"])
+    ):
+        by_model = others.get(fold(main.table.columns[main.ours["model"]]))
+        if by_model is not None:  # a table of models, with a name for each id
+            return Key([(main.ours["model"], by_model)], [], of_one_output=True)
     pairs = [(mains[name], others[name]) for name in mains if name in others and name != "id"]
     items = [match.ours.get("item", -1) for match in (main, other)]
     bare = [
         it
         for it in (main, other)
-        if it.ours.get("item") == _ids(it).get("id") and it.basis.get("item") != Basis.GIVEN
+        if it.ours.get("item") == id_columns(it).get("id") and it.basis.get("item") != Basis.GIVEN
     ]
     if not pairs and min(items) >= 0 and not bare:
         pairs = [(items[0], items[1])]
@@ -61,7 +69,7 @@ def key_of(cells: Cells, indexes: list[int]) -> tuple[str, ...]:
     return tuple(as_text(cells[index]).strip() for index in indexes)
 
 
-def _ids(match: Match) -> dict[str, int]:
+def id_columns(match: Match) -> dict[str, int]:
     table, named = match.table, set(match.ours.values()) - {match.ours.get("item")}
     return {
         fold(name): index

@@ -33,7 +33,8 @@ class Lookup:
         ours = [one for one, _ in key.pairs] + [main.ours[name] for name in names]
         theirs = [another for _, another in key.pairs] + [self.match.ours[name] for name in names]
         # Where the file's name is the model's, it stands in for the column.
-        model = (for_file(options.model, table.name),) * ("model" in key.names and "model" not in main.ours)
+        stands_in = "model" in key.names and "model" not in main.ours and bool(options.model)
+        model = (for_file(options.model, table.name),) * stands_in
         theirs += [self.match.ours["model"]] if model else []
         index = self._index(theirs)
         added = [n for n, name in enumerate(other.columns) if name and n not in theirs]

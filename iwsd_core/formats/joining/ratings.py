@@ -45,7 +45,7 @@ class Ratings:
         def note(cells: Cells, row: Row) -> None:
             found = index[(*key_of(cells, ours), *(getattr(row, name).strip() for name in key.names))]
             if row[1:5] not in found:
-                found[row[1:5]] = _unscored(row)
+                found[row[1:5]] = unscored(row)
 
         return note
 
@@ -107,7 +107,7 @@ def _needs_them(main: Match, key: Key) -> bool:
     return key.of_one_output or len(keys) == len(outputs)
 
 
-def _unscored(row: Row) -> Row:
+def unscored(row: Row) -> Row:
     kept = {
         name: getattr(row, name)
         for name in ("context", "reference", "cost", "latency", "extras", "sample_of")

@@ -1,7 +1,7 @@
 """The rows of all the tables of a reading: the outputs with their texts, and then the ratings."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
 
@@ -11,6 +11,7 @@ from iwsd_core.formats.conversion.outputs import Outputs
 from iwsd_core.formats.conversion.table_rows import table_rows
 from iwsd_core.formats.criteria import Criteria
 from iwsd_core.formats.joining import text_files
+from iwsd_core.formats.joining.forms import Form, is_a_form
 from iwsd_core.formats.joining.keys import NAME_THE_ID
 from iwsd_core.formats.joining.lookup import Lookup
 from iwsd_core.formats.joining.ratings import Ratings, by_model
@@ -21,7 +22,7 @@ from iwsd_core.formats.matching.same_outputs import SameOutputs
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions, Row
 from iwsd_core.formats.shapes.pipeline import by_output, by_score
-from iwsd_core.formats.tables.table import Table
+from iwsd_core.formats.tables.table import Cells, Table
 
 
 class JoinedTables:
@@ -29,26 +30,40 @@ class JoinedTables:
         self._found, self._criteria, self._report = found, criteria, report
         self._lookups: list[tuple[Lookup, Part]] = []
         self._ratings: list[tuple[Ratings, Part]] = []
+        self._forms: list[tuple[Form, Part]] = []
 
-    def rows(self, items: Items, others: Iterable[Row]) -> Iterator[Row]:
-        """`others` are rows from elsewhere, which the ratings may be for too."""
-        report, same = self._report, SameOutputs()
+    def rows(self, items: Items, others: Iterable[Row], known: Callable[[], Iterable[Row]]) -> Iterator[Row]:
+        """`others` are rows from elsewhere, and `known` gives the study's outputs. Ratings may be for those too."""
         with ExitStack() as files:
-            self._open_the_others(files)
-            for match, options in self._outputs():
-                outputs = Outputs(match, options, report, items)
-                notes = [note for ratings, _ in self._ratings if (note := ratings.noting(match))]
-                notes += filter(None, [same.noting(match)])
-                for cells, row in table_rows(match, options, self._criteria, report, outputs.output_of):
-                    for note in notes:
-                        note(cells, row)
-                    yield row
-            same.check(report)
+            yield from self._output_rows(files, items)
             yield from others
             for lookup, part in self._lookups:
                 lookup.finish() if lookup.was_joined else self._unlinked(lookup.match, part)
             for ratings, part in self._ratings:
                 yield from self._scores(ratings, part)
+            for form, part in self._forms:
+                if rated := form.settle(known()):
+                    yield from self._scored(rated, part, form.output_for(rated))
+                else:
+                    self._unlinked(form.match, part)
+
+    def outputs_only(self, items: Items) -> Iterator[Row]:
+        with ExitStack() as files:
+            yield from self._output_rows(files, items)
+
+    def _output_rows(self, files: ExitStack, items: Items) -> Iterator[Row]:
+        report, same = self._report, SameOutputs()
+        self._open_the_others(files)
+        for match, options in self._outputs():
+            outputs = Outputs(match, options, report, items)
+            notes = [note for ratings, _ in self._ratings if (note := ratings.noting(match))]
+            notes += [form.noting(match) for form, _ in self._forms]
+            notes += filter(None, [same.noting(match)])
+            for cells, row in table_rows(match, options, self._criteria, report, outputs.output_of):
+                for note in notes:
+                    note(cells, row)
+                yield row
+        same.check(report)
 
     def matches(self) -> Iterator[Match]:
         """Of each table that is not part of another. It is open until the next is asked for."""
@@ -58,6 +73,7 @@ class JoinedTables:
                 yield match
             yield from (lookup.match for lookup, _ in self._lookups if not lookup.was_joined)
             yield from (ratings.match for ratings, _ in self._ratings)
+            yield from (form.as_shown() for form, _ in self._forms)
 
     def _open_the_others(self, files: ExitStack) -> None:
         """The tables without outputs. Texts are read whole, and ratings stay open."""
@@ -66,6 +82,9 @@ class JoinedTables:
             # Ratings are known as such even where they are to be left out.
             options = replace(part.options, scores=True)
             match = by_output(files.enter_context(part.open(self._report)), options)
+            if is_a_form(match, part.is_spare_sheet):
+                self._forms.append((Form(match, part.options, self._criteria), part))
+                continue
             if not part.has_texts:
                 stack = by_model(match, self._found.models)
                 match = by_score(match_table(stack, options) if stack else match, options, self._criteria)
@@ -114,6 +133,9 @@ class JoinedTables:
             return
         if not part.options.scores:
             match.unwanted += [match.ours.pop("score")] if "score" in match.ours else []
+        yield from self._scored(match, part, output_of)
+
+    def _scored(self, match: Match, part: Part, output_of: Callable[[int, str, Cells], Row]) -> Iterator[Row]:
         for _, row in table_rows(match, part.options, self._criteria, self._report, output_of):
             if row.score is not None or row.judged:
                 yield row

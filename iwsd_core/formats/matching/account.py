@@ -1,7 +1,7 @@
 """Says what became of each column, and points out those that look more useful than an extra."""
 
 import shlex
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from iwsd_core.errors import Message, Option, listing
@@ -18,9 +18,10 @@ from iwsd_core.formats.columns import (
 from iwsd_core.formats.criteria import Criteria, criterion_in
 from iwsd_core.formats.matching import looks, loose_names
 from iwsd_core.formats.matching.checks import rival_outputs
-from iwsd_core.formats.matching.match import Match
+from iwsd_core.formats.matching.match import Basis, Match
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions
+from iwsd_core.formats.values import as_text
 
 _SUMMARIES = {
     "mean",
@@ -101,6 +102,14 @@ def hints(match: Match, options: ReadOptions, criteria: Criteria) -> Iterator[tu
             _flags("wide", "", outputs) if "side" in match.ours else _flags("column", "output=", outputs[:1])
         )
         yield True, Message(f"{listing(outputs)} may hold outputs, but went unused. If so, give ", flag, ".")
+    if _ids_part_a_text(match):
+        start = f"{listing(_sources(match, [match.ours['item']]))} gives each output an id of its own, so outputs "
+        yield (
+            True,
+            Message(
+                start, "for one text are not compared. To pair them, give ", Option("column", "item="), "."
+            ),
+        )
     if not options.scores or options.criterion:
         return
     if shared := names.get("shared ratings"):
@@ -119,6 +128,26 @@ def hints(match: Match, options: ReadOptions, criteria: Criteria) -> Iterator[tu
     if (raters := names.get("raters")) and not options.evaluator:
         flag = _flags("column", "evaluator=", raters[:1])
         yield True, Message(f"if {listing(raters[:1])} says who gave each score, give ", flag, ".")
+
+
+def _ids_part_a_text(match: Match) -> bool:
+    """Whether models have texts in common, but no id."""
+    ours = match.ours
+    text = ours.get("input", ours.get("prompt"))
+    if (
+        text is None
+        or not {"model", "output"} <= ours.keys()
+        or match.basis.get("item", 0) < Basis.USUAL_NAME
+    ):
+        return False
+
+    def is_common(index: int) -> bool:
+        pairs = {(as_text(cells[index]), as_text(cells[ours["model"]])) for cells in match.table.head}
+        return any(value and count > 1 for value, count in Counter(value for value, _ in pairs).items())
+
+    # One prompt for all the rows is an instruction, and no text.
+    texts = set(map(as_text, match.table.values(text)))
+    return len(texts) > 1 and not is_common(ours["item"]) and is_common(text)
 
 
 def _kind(match: Match, index: int, criteria: Criteria) -> str:
@@ -147,6 +176,10 @@ def _kind(match: Match, index: int, criteria: Criteria) -> str:
         return "raters" if looks.labels(values) else ""
     if "side" in match.ours and index in table.shared and looks.texts(values):
         return "outputs" if MODEL_FAMILY.search(name) or loose_names.by_ending("output", name) else ""
+    if "side" not in match.ours and "output" in match.ours and loose_names.hints_at_outputs(name):
+        # Short values are no outputs beside long ones.
+        alike = not looks.labels(values) or looks.labels(table.values(match.ours["output"]))
+        return "outputs" if alike and looks.texts(values) else ""
     return ""
 
 

@@ -5,16 +5,17 @@ from functools import partial
 
 from iwsd_core.errors import Message, Option
 from iwsd_core.formats.chat import split_chat
-from iwsd_core.formats.columns import ANSWER_WORDS, OF_A_TEXT, fold, names_of, words
+from iwsd_core.formats.columns import ANSWER_WORDS, MODEL_FAMILY, OF_A_TEXT, fold, names_of, words
 from iwsd_core.formats.matching import looks, loose_names
 from iwsd_core.formats.matching.amounts import as_cost, as_seconds
 from iwsd_core.formats.matching.match import Basis, Match
 from iwsd_core.formats.matching.score_values import NOT_COUNTED, as_scale, by_a_program
 from iwsd_core.formats.passages import passages_text, structure
 from iwsd_core.formats.row import NOTES
-from iwsd_core.formats.values import NO_VALUE, TRUTH, as_text
+from iwsd_core.formats.values import NO_VALUE, TRUTH, as_text, as_time
 
-_WHEN_MADE = ("createdat", "updatedat", "date", "datetime")  # the output, or else the score
+# A name of only these words may say when the output was made, or else the score.
+_WHEN_MADE = {"created", "updated", "modified", "completed", "last", "at", "on", "date", "time", "datetime"}
 _OF_ONE_OUTPUT = ("output", "score", "cost", "latency")
 
 
@@ -34,6 +35,9 @@ def fits(match: Match, ours: str, index: int, basis: Basis) -> bool:
     if not table.head:
         return True
     match ours:
+        case "model" if fold(table.columns[index]) == "key":  # of a JSON object, with a list under each
+            names = set(map(as_text, values))
+            return len(names) * 2 <= len(values) and any(map(MODEL_FAMILY.search, names))
         case "model":
             return basis < Basis.WEAK_NAME or not looks.sentences(values)
         case "input" | "output" | "prompt" if basis == Basis.LOOSE_NAME:
@@ -58,8 +62,8 @@ def fits(match: Match, ours: str, index: int, basis: Basis) -> bool:
             return not values or bool(looks.numbers(values, lambda value: (as_scale(value) or [0])[0]))
         case "status" if basis == Basis.LOOSE_NAME:
             return any(fold(as_text(value)) in NOT_COUNTED for value in values)
-        case "time" if fold(table.columns[index]) in _WHEN_MADE:
-            return _differs_within_an_output(match, index)
+        case "time" if basis == Basis.LOOSE_NAME:
+            return _says_when_scored(match, index)
         case "score_source":
             return _says_who_scored(match, index)
     return bool(values) or basis != Basis.LOOSE_NAME
@@ -145,11 +149,26 @@ def _says_where_from(match: Match, index: int) -> bool:
     )
 
 
+def _says_when_scored(match: Match, index: int) -> bool:
+    values = match.table.values(index)
+    is_duration = looks.numbers(values) and not looks.numbers(values, as_time)
+    said = set(words(match.table.columns[index]))
+    return (
+        bool(values)
+        and not is_duration
+        and (not said <= _WHEN_MADE or _differs_within_an_output(match, index))
+    )
+
+
 def _says_who_scored(match: Match, index: int) -> bool:
     said = {as_text(value) for value in match.table.values(index)}
     kinds = set(map(by_a_program, said))
-    if fold(match.table.columns[index]) not in ("source", "type"):
-        return bool(kinds - {None})
+    name = fold(match.table.columns[index])
+    if name not in ("source", "type"):
+        if name in map(fold, names_of("score_source")):
+            return bool(kinds - {None})
+        if kinds != {True, False}:  # a name such as "method" may mean anything
+            return False
     # These may say who wrote the text instead, but then they are the same in all of an output's rows.
     is_plain = "datatype" in map(fold, match.table.columns) or {"annotation", "judge"} & set(
         words(" ".join(said))

@@ -1,11 +1,17 @@
 """What to tell someone whose table lacks a column that it needs."""
 
 from iwsd_core.errors import Message, Option, listing
-from iwsd_core.formats.columns import MODEL_OPTION, fold
+from iwsd_core.formats.columns import MODEL_OPTION, fold, names_of
+from iwsd_core.formats.matching import looks
 from iwsd_core.formats.matching.match import Match
 from iwsd_core.formats.tables.table import Table
 
 _TRY_WIDE = Message(" If each model has a column of its own, name each with ", Option("wide", "COLUMN"), ".")
+NAME_THE_OUTPUT = (
+    "Each question must name one output: by its id, as in 'Rate it [R12]', by its item and model, as in "
+    "'Q3 [owl]', or by quoting it."
+)
+_A_FORM = f" If this is a form that rates many outputs, it needs their table beside it. {NAME_THE_OUTPUT}"
 
 
 def no_output(table: Table, has_model: bool) -> Message:
@@ -17,7 +23,20 @@ def no_output(table: Table, has_model: bool) -> Message:
         Option("column", "output=THEIRS"),
         ".",
         "" if has_model else _TRY_WIDE,
+        _A_FORM if fold(table.columns[0]) == "timestamp" else "",
     )
+
+
+def no_judge(table: Table, index: int) -> Message | None:
+    """For a judge's column that the table needs for something else."""
+    name, values = table.columns[index], table.values(index)
+    for ours in ("output", "model", "input", "prompt"):
+        if fold(name) == ours or (fold(name) in map(fold, names_of(ours)) and looks.texts(values)):
+            start = f"{table.name}: '{name}' holds the {ours}s, not a judge's scores. Give "
+            return Message(
+                start, Option("judge", "COLUMN"), " a column of automatic scores, or leave it out."
+            )
+    return None
 
 
 def no_model(match: Match) -> Message:

@@ -6,7 +6,7 @@ from functools import partial
 
 from iwsd_core.errors import Message, Option, listing
 from iwsd_core.formats.columns import CHATS, EXTRA, ROLES, USUAL_NAMES, fold, given, names_of
-from iwsd_core.formats.matching import checks, lacks, loose_names
+from iwsd_core.formats.matching import checks, foreign_names, lacks, looks, loose_names
 from iwsd_core.formats.matching.match import Basis, Match
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.formats.tables.table import Table
@@ -44,6 +44,7 @@ class _Matcher:
             self.settled.add("output")
             match.chat = True
         self._take_loose()
+        self._take_foreign()
         self._take_by("score", loose_names.by_pattern)
         # A bare "id" may count rows, not texts, so the source text is the better guide where there is one.
         if "side" in ours or not {"input", "prompt"} & ours.keys():
@@ -87,8 +88,10 @@ class _Matcher:
         for column in self.options.wide if "side" not in match.ours else ():
             self._find(column, Option("wide", column))
         match.judges = list(dict.fromkeys(i for name in self.options.judges for i in self.table.find(name)))
+        match.problems += filter(None, (lacks.no_judge(self.table, index) for index in match.judges))
         # Where a column says which rows a program scored, the judge's column may hold people's scores too.
         sources = self._spare(lambda name: fold(name) in map(fold, names_of("score_source")))
+        sources += self._spare(partial(loose_names.by_pattern, "score_source"))
         if not (match.judges and self._fitting("score_source", sources, Basis.USUAL_NAME)):
             match.spare = [index for index in match.spare if index not in match.judges]
 
@@ -140,6 +143,21 @@ class _Matcher:
         for ours in ("category", "task", "prompt"):
             self._take_by(ours, nested)
 
+    def _take_foreign(self) -> None:
+        """Likewise, and only if one of these names is what the table lacks."""
+        lacking = ["output"] * ("output" not in self.match.ours) + ["model"] * (not self._has_model())
+        found = (
+            foreign_names.among(self.table.columns[index] for index in self.match.spare) if lacking else {}
+        )
+        if self.options.wide or not any(map(found.get, lacking)):
+            return
+        for ours, names in found.items():
+            for name in names if ours != "model" or "model" in lacking else ():
+                named = [n for n in self.match.spare if self._folded(n) == fold(name)]
+                # "Evaluation" and the like may as well hold a comment.
+                fitting = [n for n in named if ours != "score" or looks.ratings(self.table.values(n), 0.5)]
+                self._take(ours, fitting, Basis.LOOSE_NAME)
+
     def _take_text(self) -> None:
         """A table of answers may have only `text` beside its model and the question's id."""
         match, ours = self.match, self.match.ours
@@ -164,8 +182,8 @@ class _Matcher:
             match.unwanted.append(ours.pop("score"))
         if "score" in ours:
             self._take_usual(_ABOUT_A_SCORE)
-            for role in ("evaluator", "time", "status"):
-                self._take_by(role, loose_names.by_pattern)
+            for role in ("evaluator", "time", "status", "score_source"):
+                self._take_by(role, loose_names.by_change, loose_names.by_pattern)
         else:
             of_judges = ["criterion", "status"] if match.judges else []
             self._take_usual(of_judges)

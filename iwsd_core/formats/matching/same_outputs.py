@@ -1,6 +1,8 @@
 """Catches a column that was guessed to hold the outputs, but is the same for every model: a right answer."""
 
+import shlex
 from collections.abc import Callable
+from itertools import chain
 
 from iwsd_core.errors import Message, Option, StudyError
 from iwsd_core.formats.matching.checks import rival_outputs
@@ -19,7 +21,7 @@ class SameOutputs:
         self._first: dict[int, tuple[str, int]] = {}  # for each text: a model, and the hash of its output
         self._agreed: set[int] = set()
         self._differ = False
-        self._column, self._allowed = "", _TOO_MANY - 1
+        self._column, self._rival, self._allowed = "", "", _TOO_MANY - 1
 
     def noting(self, match: Match) -> Callable[[Cells, Row], None] | None:
         basis, rivals = match.basis["output"], rival_outputs(match)
@@ -27,7 +29,9 @@ class SameOutputs:
             return None
         self._column = self._column or f"{match.table.name}: '{match.table.columns[match.ours['output']]}'"
         others = (index for index in match.spare if match.varies(index) and match.is_prose(index))
-        if basis >= Basis.WEAK_NAME or rivals or any(True for _ in others):
+        rival = next((shlex.quote(match.table.columns[index]) for index in chain(rivals, others)), "")
+        self._rival = self._rival or rival
+        if basis >= Basis.WEAK_NAME or rival:
             self._allowed = 0
         return self._note
 
@@ -37,7 +41,7 @@ class SameOutputs:
         doubt = Message(
             f"{self._column} is the same for every model, so it may be the right answer and no output. "
             "Name the column of outputs, even if it is this one, with ",
-            Option("column", "output=THEIRS"),
+            Option("column", f"output={self._rival or 'THEIRS'}"),
             ".",
         )
         if len(self._agreed) > self._allowed:

@@ -10,6 +10,8 @@ from iwsd_core.formats.tables.table import Cells, Table
 from iwsd_core.formats.values import TRUTH, as_text
 
 _ROLES = dict.fromkeys(NOT_COUNTED - {"corrected"}, "status")  # that each name, where true, is the value of
+_OPPOSITES = {"submitted": "unsubmitted"}  # what a column says where it is false
+_ROLES |= dict.fromkeys(_OPPOSITES, "status")
 _ROLES |= dict.fromkeys(["automatic", "automated", "auto"], "score_source")
 
 
@@ -28,7 +30,9 @@ def reshape(match: Match, options: ReadOptions, criteria: Criteria) -> Table | N
 
     def said(cells: Cells) -> list[str]:
         true = {
-            _ROLES[name]: name for index, name in flags.items() if TRUTH.get(as_text(cells[index]).lower())
+            _ROLES[name]: _OPPOSITES.get(name, name)
+            for index, name in flags.items()
+            if TRUTH.get(as_text(cells[index]).lower()) is (name not in _OPPOSITES)
         }
         return [true.get(role, "") for role in roles]
 

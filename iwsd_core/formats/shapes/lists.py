@@ -38,6 +38,7 @@ def of_outputs(match: Match, options: ReadOptions) -> Table | None:
     names = {index: _singular(table.columns[index]) for index in partners}
     models = [index for index, name in names.items() if fold(name) in map(fold, names_of("model"))]
     plural = match.basis["output"] == Basis.LOOSE_NAME and table.columns[output].endswith("s")
+    plural &= "sentences" not in words(table.columns[output])  # of one output
     samples = options.repeats and isinstance(table.values(output)[0], list)  # a text that is JSON stays whole
     if not (models or plural or samples):
         return None

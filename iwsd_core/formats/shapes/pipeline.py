@@ -18,11 +18,13 @@ from iwsd_core.formats.shapes import (
     object_cells,
     raters,
     slots,
+    uneven_keys,
     wide,
 )
 from iwsd_core.formats.tables.table import Table
 
 _OF_OUTPUTS = (
+    uneven_keys.reshape,
     mturk.reshape,
     langfuse.traces,
     object_cells.reshape,

@@ -10,6 +10,8 @@ from iwsd_core.formats.values import as_text
 Group = dict[str, int | str]  # by the name that it takes: a column's position, or a fixed text
 Made = tuple[str, list[str], str | None]  # a new column's name, the file's columns behind it, and its role
 
+_NAMES = ("item", "model", "side", "evaluator", "criterion")
+
 
 def exploded(
     table: Table,
@@ -58,7 +60,7 @@ def stacked(table: Table, groups: Sequence[Group], roles: Collection[str], neede
     layouts = [[group.get(name, "") for name in fields] for group in groups]
     wanted = [fields.index(name) for name in needed if name in fields]
     of_outputs = "output" in roles
-    values = [n for n, name in enumerate(fields) if name not in ("model", "side", "evaluator", "criterion")]
+    values = [n for n, name in enumerate(fields) if name not in _NAMES]
     why = "beside an empty output" if of_outputs else "beside an empty score"
 
     def entries(cells: Cells) -> list[list[object]]:

@@ -1,16 +1,19 @@
 """Tables in JSON and JSONL."""
 
 import json
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from decimal import Decimal
 from functools import lru_cache
-from itertools import islice
+from itertools import groupby, islice
+from operator import methodcaller
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 from iwsd_core.errors import listing
 from iwsd_core.formats import sizes
+from iwsd_core.formats.columns import may_be_ours
 from iwsd_core.formats.json_values import invalid_json, objects_in_lines, read_jsonl, read_whole
 from iwsd_core.formats.opening import open_text
 from iwsd_core.formats.report import Report
@@ -23,6 +26,11 @@ from iwsd_core.formats.values import MOST_KEYS, checked, flattened, keys_of
 Records = Iterator[tuple[int, dict[str, Any]]]
 
 AS_WRITTEN = json.JSONDecoder(strict=False, parse_float=Decimal)  # the model 3.10 is not the model 3.1
+
+
+class Keys(NamedTuple):
+    names: Sequence[str]
+    sets: Counter[frozenset[str]]  # as `Table.key_sets`
 
 
 @contextmanager
@@ -66,17 +74,30 @@ def _of_objects(name: str, values: list[Any], report: Report) -> Table:
 def records_table(name: str, unit: str, records: Records, report: Report) -> Table:
     """A table of objects. What is nested in one is also a column, such as "meta.topic"."""
     listed = list(records)
-    return _table(name, unit, keys_of(record for _, record in listed), iter(listed), report)
+    return _table(name, unit, _keys(record for _, record in listed), iter(listed), report)
 
 
 @lru_cache(maxsize=1000)  # a file is opened once to see how it fits the others, and once to read it
-def _keys_in_lines(path: Path, encoding: str | None, _version: object) -> tuple[str, ...]:
+def _keys_in_lines(path: Path, encoding: str | None, _version: object) -> Keys:
     """Of the whole file, so that one match of columns holds for all of it."""
     with closing(objects_in_lines(path, encoding)) as records:
-        return tuple(checked(key, "", Report()) for key in keys_of(records))
+        names, sets = _keys(records)
+    return Keys([checked(key, "", Report()) for key in names], sets)
 
 
-def _table(name: str, unit: str, keys: Sequence[str], records: Records, report: Report) -> Table:
+def _keys(records: Iterable[Mapping[str, Any]]) -> Keys:
+    sets: Counter[frozenset[str]] = Counter()
+
+    def one_of_each_run() -> Iterator[Mapping[str, Any]]:
+        for keys, alike in groupby(map(flattened, filter(None, records)), methodcaller("keys")):
+            sets[frozenset(filter(may_be_ours, map(str, keys)))] += sum(1 for _ in alike)
+            yield dict.fromkeys(keys)
+
+    return Keys(keys_of(one_of_each_run()), sets)
+
+
+def _table(name: str, unit: str, found: Keys, records: Records, report: Report) -> Table:
+    keys = found.names
     if not keys:
         for _ in records:
             pass
@@ -87,7 +108,7 @@ def _table(name: str, unit: str, keys: Sequence[str], records: Records, report: 
         keys = keys[:MOST_KEYS]
     flat = ((number, flattened(record)) for number, record in records if record)
     rows = ((number, [record.get(key, ABSENT) for key in keys]) for number, record in flat)
-    return Table(name, unit, [key.strip() for key in keys], rows)
+    return Table(name, unit, [key.strip() for key in keys], rows, key_sets=found.sets)
 
 
 def write_jsonl(file: BinaryIO, columns: Mapping[str, type], rows: Iterable[Sequence[object]]) -> None:

@@ -37,6 +37,8 @@ class Table:
     filled_sheets: list[str] = field(default_factory=list)  # known only where no sheet was asked for
     sheet: str | None = None  # the one that `rows` come from
     doubt: str | None = None  # why a preview may show this table but an import may not take it
+    # Of JSON records: how many have each set of keys, where the sets hold only keys that may be ours.
+    key_sets: Counter[frozenset[str]] = field(default_factory=Counter)
     # The rest is filled in by the table's shape. Columns go by their position. Two roles are for shapes alone:
     # "side" tells apart the outputs of one row of the file, and "siblings" holds all of them together.
     roles: dict[int, str] = field(default_factory=dict)  # the columns that are settled as ours
