@@ -15,7 +15,7 @@ from iwsd_core.storage.tables.output_rows import OutputRow
 _NAMES = ("category", "item", "task", "model")
 _CHAT = re.compile(r"(System|User|Developer):\n")
 _ALIKE = 0.5  # the share of their words that two versions of one text have in common
-_ENOUGH = 3  # outputs that two models have in common, and no others, before they seem to be one
+_ENOUGH = 3  # outputs that two models or files have in common, and no others, before they seem to be one
 
 
 def check_items(db: Connection, first_id: int, report: Report, lenient: bool) -> None:
@@ -51,14 +51,27 @@ def check_names(db: Connection, first_id: int, report: Report) -> None:
     old: dict[int, str] = {}
     again: Counter[tuple[str, str, str]] = Counter()
     added: Counter[str] = Counter()
+    lines: set[int] = set()  # each old output with the place that it came from
+    from_old_lines: list[int] = []  # the texts of the new outputs that are among them
     for output in output_rows.current(db):
         added[output.model] += output.id >= first_id
+        line = hash((output.origin, output.model, output.output))
+        if output.id < first_id:
+            lines.add(line)
+        elif line in lines and not output.sample_of:
+            from_old_lines.append(output.output)
         for kind in _NAMES:
             key = hash((kind, *(getattr(output, it) for it in _NAMES if it != kind), *_texts(output)))
             if output.id < first_id:
                 old[key] = getattr(output, kind)
             elif key in old and not output.sample_of:
                 again[kind, old[key], getattr(output, kind)] += 1
+    if not again and len(from_old_lines) == added.total() and len(set(from_old_lines)) >= _ENOUGH:
+        report.warn(
+            f"The study already has all {added.total():,} new outputs, from the same rows of a file of that name, "
+            "but with other texts or names beside them. If the file is the same, they and their scores now "
+            "count twice: make a new study from it."
+        )
     renamed_items = 0
     for (kind, was, now), count in again.items():
         if kind == "item":

@@ -3,23 +3,32 @@
 None may vanish, count twice or pass to another person without a word.
 """
 
+import re
 import shlex
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 
 from iwsd_core.errors import Message, Option, counted, listing
+from iwsd_core.formats.columns import fold, names_of
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import Row
 from iwsd_core.storage import Connection
 from iwsd_core.storage.tables import output_rows, score_rows
 from iwsd_core.storage.tables.score_rows import Part, StoredScore
 
+UNNAMED = "imported"  # the evaluator of earlier scores that name none
 _PAST_CHANCE = 8  # scores that two evaluators have alike, with no others, before they seem to be one
 _EACH_FILE = Option("evaluator", "{file}")
 _WHOSE = Message(" If they are someone else's, name that person with ", Option("evaluator", "NAME"), ".")
 
 
+def is_unnamed(evaluator: str) -> bool:
+    return bool(re.fullmatch(rf"{UNNAMED}(-\d+)?", evaluator))
+
+
 class Repeats:
-    def __init__(self, db: Connection, report: Report) -> None:
+    def __init__(self, db: Connection, report: Report, people: Mapping[str, int]) -> None:
+        """`people` are the study's so far."""
         self.known = 0  # scores that the study had
         self.under_another_name: list[str] = []  # this and the other lists hold places
         self._db, self._report = db, report
@@ -31,9 +40,42 @@ class Repeats:
         self._corrected: list[str] = []
         self._outdated: list[str] = []
         self._perhaps_known: list[str] = []
+        self._old_people = dict(people)
+        self._nameless = {person: name for name, person in people.items() if is_unnamed(name)}
+        self._claimed: set[int] = set()  # the ids of their scores that a row has been found equal to
+        self._named_at_last: list[str] = []
+        self._named: Counter[str] = Counter()  # scores added, by evaluator
+        self._as_nameless: dict[str, list[str]] = defaultdict(list)  # for each that is equal: whose it equals
+
+    def is_named_at_last(self, row: Row, output: int, last_old_score: int) -> bool:
+        """Whether the study has this score from the same file, whose column of evaluators then went unread."""
+        if not self._nameless or not row.evaluator or is_unnamed(row.evaluator):
+            return False
+        own = self._old_people.get(row.evaluator)
+        if own is not None and score_rows.given_by(self._db, own, output):
+            return False
+        equal = (
+            (name, given.id)
+            for person, name in self._nameless.items()
+            for given in score_rows.given_by(self._db, person, output)
+            if given.part.value == row.score and given.id <= last_old_score and given.id not in self._claimed
+        )
+        if not (found := next(equal, None)):
+            return False
+        self._claimed.add(found[1])
+        file = _file(row.place)
+        # A column with a usual name has always been read, so the study's scores came from a table without it.
+        column = self._report.matches.get(file, {}).get("evaluator", "evaluator")
+        is_usual = fold(column) in map(fold, names_of("evaluator"))
+        if is_usual or _file(output_rows.find(self._db, *row[1:5]).origin) != file:
+            self._as_nameless[row.evaluator].append(found[0])
+            return False
+        self._named_at_last.append(row.place)
+        return True
 
     def added(self, row: Row) -> None:
         if row.evaluator:
+            self._named[row.evaluator] += 1
             self._files[row.evaluator][_file(row.place)] = None
         elif not row.simulated:
             self._unnamed[_file(row.place)] += 1
@@ -44,6 +86,7 @@ class Repeats:
             self._outdated.append(row.place)
             return
         self.known += 1
+        self._claimed.update(given.id for given in equal if not row.evaluator)
         # A tool calls each laptop's user "1".
         other_time = row.time is not None and all(abs(row.time - (it.time or row.time)) > 1 for it in equal)
         if not row.evaluator or (row.evaluator.isdigit() and other_time):
@@ -95,6 +138,13 @@ class Repeats:
         if sources and not is_same_file:
             equal = f"Left out: {_some(self._perhaps_known, 'score')}, equal to what the study holds."
             report.warn(Message(equal, _WHOSE))
+        if self._named_at_last:
+            held = (
+                f"Left out: {_some(self._named_at_last, 'score')}, which the study has from this file without "
+                f"their evaluators' names, under '{UNNAMED}'. If these are other people's, give that one a name with "
+            )
+            rename = Option("rename", f"evaluator {UNNAMED} NAME")
+            report.warn(Message(held, rename, ", and add the file again."))
         if self.under_another_name:
             report.warn(
                 f"Added: {_some(self.under_another_name, 'score')}, equal in value and time to another "
@@ -105,15 +155,24 @@ class Repeats:
 
     def _warn_of_new_names(self, last_old_score: int) -> None:
         """As when a file comes again after its evaluator was renamed."""
-        for name, other, count in score_rows.repeated_by_others(self._db, last_old_score):
-            if count >= _PAST_CHANCE:
-                same = f"All {count:,} new scores of '{name}' equal those that the study has from '{other}'. "
-                merge = Option("rename", shlex.join(["evaluator", name, other]))
-                self._report.warn(
-                    Message(
-                        same, "If the two are one person, they now count twice: merge them with ", merge, "."
-                    )
-                )
+        found = score_rows.repeated_by_others(self._db, last_old_score)
+        repeated = {name: (other, count) for name, other, count in found if count >= _PAST_CHANCE}
+        # Nothing speaks against a nameless evaluator being this one, so even a few scores are worth a word.
+        for name, others in self._as_nameless.items():
+            if len(others) >= self._named[name] > 0:
+                repeated[name] = others[0], self._named[name]
+        for name, (other, count) in repeated.items():
+            same = (
+                f"All {count:,} new scores of '{name}' equal"
+                if count > 1
+                else f"The new score of '{name}' is among"
+            )
+            twice = (
+                f" those that the study has from '{other}'. If the two are one person, they now count twice: "
+            )
+            names = (other, name) if is_unnamed(other) else (name, other)
+            merge = Option("rename", shlex.join(["evaluator", *names]))
+            self._report.warn(Message(same, twice, "merge them with ", merge, "."))
 
     def _warn_of_unnamed(self, file: str, count: int) -> None:
         columns = self._report.matches.get(file, {}).get("score", "COLUMN")

@@ -16,9 +16,8 @@ from iwsd_core.study.scale import Scale
 from iwsd_core.study.scoring import overall
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.transfer.import_criteria import Labels
-from iwsd_core.study.transfer.import_repeats import Repeats
+from iwsd_core.study.transfer.import_repeats import UNNAMED, Repeats
 
-UNNAMED = "imported"  # the evaluator of earlier scores that name none
 _PSEUDONYM = re.compile(r"evaluator-(\d{1,9})")  # with the person's id
 _NO_SCORES = Option("no-scores")
 
@@ -36,7 +35,7 @@ class ScoreWriter:
         self._strays: Counter[str] = Counter()  # scores under a name that is no criterion of their task
         self._last_scorable = output_rows.next_id(db) - 1  # no output after it has a score yet
         self._known_people = set(self._people)
-        self._repeats = Repeats(db, report)
+        self._repeats = Repeats(db, report, self._people)
         self._of_old_text = 0
         self._on_new_text = 0
 
@@ -58,6 +57,8 @@ class ScoreWriter:
         if self._is_the_studys(row, row.score, output if replaces is None else replaces):
             self._of_old_text += replaces is not None
             self._repeats.known += replaces is None
+            return
+        if self._repeats.is_named_at_last(row, output, self._last_old_score):
             return
         person = self._person(row.evaluator or self._next_unnamed(output, name))
         earlier = score_rows.given_by(self._db, person, output) if output <= self._last_scorable else []

@@ -34,6 +34,7 @@ class Importer:
         }
         reading.adding = not self.is_new_study
         self._replace, self._placer = replace_texts, Placer(db, reading, keep, replace_texts)
+        reading.known = self._placer.known
         self._extras = ExtraKeeper(db, keep)
         self.outputs = OutputWriter(db, reading.report, keep, self._extras, replace_texts)
         self.scores = ScoreWriter(db, reading.report, settings, self.is_new_study)
@@ -59,6 +60,7 @@ class Importer:
                     self.judged += judge_rows.put(self._db, JudgeValue(output, *judged))
         if self.is_new_study and not self.outputs.added:
             raise StudyError("There are no outputs to score. Give a table with a row for each output.")
+        self._reading.report.warn_of_oddities()
         self._check()
         self._extras.finish()
         self.outputs.finish()
