@@ -1,0 +1,76 @@
+"""The names added since release 0.1. Add to these lists; never remove from them or change an entry."""
+
+import pandas as pd
+import pytest
+
+from iwsd_core import Study
+from tests.surface.test_released_commands import parsed
+from tests.surface.test_released_python import OUTPUTS, assert_takes, lacking
+
+CALLS = {
+    "rename": "kind, old, new",
+    "retire": "kind, name, retired=True",
+    "add": "outputs, *, dry_run=False, replace=False, prices=None",
+    "results": "",
+    "judges": "",
+}
+SETTINGS = {
+    "criteria": [
+        {"name": "helpful", "weight": 2},
+        {"name": "safe", "levels": [("No", ""), ("Yes", "")], "scale": (0, 1), "must_pass": True},
+        {"name": "short", "tasks": ["headline"]},
+    ],
+    "guidelines": {"summary": "Be fair."},
+    "each_category": True,
+    "share_identical": True,
+    "text_hints": False,
+    "trade_off": 0.3,
+    "show": ["tool_log"],
+    "show_reasoning": True,
+    "views": {"summary": "code"},
+}
+CHOOSING = "--rubric r.toml --each-category --share-identical --no-text-hints --trade-off 0.3 --show log"
+READING = "--judge grader --evaluator {file} --repeats"
+LINES = [
+    f"new s.db a.csv {CHOOSING} {READING}",
+    f"set s.db {CHOOSING} --clear criteria --clear guidelines --clear show --clear views",
+    f"add s.db a.csv {READING} --replace --price owl=1",
+    "rename s.db evaluator old new",
+    "retire s.db model old --undo",
+    "judge s.db plan.toml --dry-run",
+    "export s.db out.csv --what results",
+    "export s.db out.jsonl --what chat-pairs",
+    "serve --allow-plans",
+]
+
+
+@pytest.mark.parametrize("line", LINES)
+def test_the_commands(line):
+    assert parsed(line).params
+
+
+def test_the_calls_settings_and_fields(tmp_path):
+    table = OUTPUTS.assign(context="c", reference="r", cost=1.0, latency=2.0, tool_log="t", grader=range(24))
+    with Study.create(
+        tmp_path / "s.db", table, judges=["grader"], evaluator="{file}", repeats=True, **SETTINGS
+    ) as study:
+        for name, signature in CALLS.items():
+            assert_takes(getattr(study, name), signature)
+        ticket = study.next("ana")
+        assert (ticket.context, ticket.reference) == ("c", "r")
+        study.submit(ticket.id, dict.fromkeys(ticket.criteria, 1))
+        status = study.status()
+        assert (
+            lacking(status, "score price trade_off each_category share_identical borrowed missing outlook")
+            == []
+        )
+        assert lacking(status.categories["news"], "bound wanted") == []
+        assert lacking(study.add(table), "replaced incomplete notes forecast outlook") == []
+        assert lacking(study.team.agreement(), "by_criterion") == []
+        has_columns(study.scores(), "criterion scale shared context reference cost latency tool_log")
+        has_columns(study.results(), "category task model estimate low high scored chosen price latency safe")
+        has_columns(study.judges(), "judge outputs correlation regret regret_low regret_high")
+
+
+def has_columns(table, names):
+    assert isinstance(table, pd.DataFrame) and set(names.split()) <= set(table.columns)
