@@ -46,31 +46,35 @@ class ScoreLog:
         self._ends: list[int] = []  # the entry that corrects each
         self._in_group: defaultdict[int, list[int]] = defaultdict(list)
         self._latest: defaultdict[int, dict[int, int]] = defaultdict(dict)  # output: {evaluator: entry}
-        self._samples: defaultdict[tuple[int, int], dict[int, float]] = defaultdict(
-            dict
-        )  # by output, evaluator
+        # An evaluator's scores of a prompt's samples, by first sample and evaluator. None if there are no repeats.
+        self._samples: dict[tuple[int, int], dict[int, float]] | None = (
+            None if pool.first_sample is None else {}
+        )
 
     def __len__(self) -> int:
         return len(self._entries)
 
     def append(self, score: Score) -> None:
-        score = self._reading(score)
-        entry, latest, cell = len(self), self._latest[score.output], self._cell[score.output]
-        if score.evaluator in latest:
-            self._ends[latest[score.evaluator]] = entry
+        output, person, value = score if self._samples is None else self._reading(score, self._samples)
+        entry, latest = len(self._entries), self._latest[output]
+        # Through `item` and `flat`, since a large study appends every score each time that it is opened.
+        cell, group, totals = self._cell.item(output), self.group.item(output), self.totals.flat
+        if self._samples is None:
+            self.current += person not in latest
+        if person in latest:
+            self._ends[latest[person]] = entry
         if latest:
-            self.totals.flat[cell] -= self._average(latest)
+            totals[cell] -= self._average(latest)
         else:
-            self.scored_in_group[self.group[score.output]] += 1
+            self.scored_in_group[group] += 1
             self.counts.flat[cell] += 1
-        evaluator = self.evaluators.setdefault(
-            score.evaluator, min(len(self.evaluators), MOST_EVALUATORS - 1)
-        )
-        self._entries.append((score.output, evaluator, score.value))
+        if person not in self.evaluators:
+            self.evaluators[person] = min(len(self.evaluators), MOST_EVALUATORS - 1)
+        self._entries.append((output, self.evaluators[person], value))
         self._ends.append(sys.maxsize)
-        self._in_group[self.group[score.output]].append(entry)
-        latest[score.evaluator] = entry
-        self.totals.flat[cell] += self._average(latest)
+        self._in_group[group].append(entry)
+        self.scored[score.output], latest[person] = True, entry
+        totals[cell] += value if len(latest) == 1 else self._average(latest)
 
     def rows(self, length: int) -> Rows:
         """The scores that counted when the log had this length."""
@@ -86,12 +90,12 @@ class ScoreLog:
         removed = [one for one in earlier if self._ends[one] == entry]
         return self._rows(kept + removed) if removed else None, self._rows([*kept, entry])
 
-    def _reading(self, score: Score) -> Score:
+    def _reading(self, score: Score, by_prompt: dict[tuple[int, int], dict[int, float]]) -> Score:
         first = int(self._original[score.output])
-        samples = self._samples[first, score.evaluator]
+        samples = by_prompt.setdefault((first, score.evaluator), {})
         self.current += score.output not in samples
         self.of_repeats += bool(self._latest[first]) and not self.scored[score.output]
-        self.scored[score.output], samples[score.output] = True, score.value
+        samples[score.output] = score.value
         return Score(first, score.evaluator, sum(samples.values()) / len(samples))
 
     def _rows(self, entries: Sequence[int]) -> Rows:
