@@ -11,7 +11,7 @@ from iwsd_core.study.views.decision import DecisionView, Standing
 from iwsd_core.wording import points
 
 
-class Answer(NamedTuple):
+class Headline(NamedTuple):
     tone: str  # picks a colour
     lead: str  # the short answer
     text: str  # the reason
@@ -35,10 +35,10 @@ def nobody_may(uncovered: list[str]) -> str:
     return f"Nobody may score {listing(uncovered, 3)}. On Team, widen a limit or a quota, or invite someone."
 
 
-def answer(study: Standing) -> Answer:
+def answer(study: Standing) -> Headline:
     status, standing = study.status, _standing(study)
     if status.state == "paused":
-        return Answer("idle", "Paused.", f"Evaluators get no outputs until it is resumed. {standing}")
+        return Headline("idle", "Paused.", f"Evaluators get no outputs until it is resumed. {standing}")
     if status.state == "done":
         return _done(study)
     if status.state == "exhausted":
@@ -47,14 +47,16 @@ def answer(study: Standing) -> Answer:
         start = (
             "Press Play." if status.simulated else "Give the first ones on Score, or invite people on Team."
         )
-        return Answer("idle", "Not yet: there are no scores.", start, status.outlook)
+        return Headline("idle", "Not yet: there are no scores.", start, status.outlook)
     if study.uncovered:
-        return Answer("warn", "Not yet: some work has no evaluator.", standing, nobody_may(study.uncovered))
+        return Headline("warn", "Not yet: some work has no evaluator.", standing, nobody_may(study.uncovered))
     if still_missing(status):
-        return Answer("busy", "Not yet: some scores are still needed.", standing)
+        return Headline("busy", "Not yet: some scores are still needed.", standing)
     if status.outlook:  # which names the target
-        return Answer("busy", "Not yet: keep scoring.", promise_of(status, study.scale.step), status.outlook)
-    return Answer("busy", "Not yet: keep scoring.", standing, _papers_outlook(study))
+        return Headline(
+            "busy", "Not yet: keep scoring.", promise_of(status, study.scale.step), status.outlook
+        )
+    return Headline("busy", "Not yet: keep scoring.", standing, _papers_outlook(study))
 
 
 def _judged_on(settings: Settings) -> str:
@@ -62,39 +64,39 @@ def _judged_on(settings: Settings) -> str:
     return "" if list(map(folded, names)) == [OVERALL] else f"judged on {in_a_row(names, 6)}"
 
 
-def _done(study: Standing) -> Answer:
+def _done(study: Standing) -> Headline:
     if study.status.bound is None:
         cause = "The hypotheses given" if study.hypothesis_list else "The outputs and limits"
-        return Answer("good", "No scores are needed.", f"{cause} leave only one assignment.")
+        return Headline("good", "No scores are needed.", f"{cause} leave only one assignment.")
     if study.hypothesis_list and study.status.bound > study.status.tolerance:
         rule = (
             "The hypotheses left all agree. That picks the best of their list, not always the best there is."
         )
-        return Answer("warn", "The paper's rule says stop.", f"{rule} {_standing(study)}")
-    return Answer("good", "Yes, you can stop.", _standing(study))
+        return Headline("warn", "The paper's rule says stop.", f"{rule} {_standing(study)}")
+    return Headline("good", "Yes, you can stop.", _standing(study))
 
 
-def _exhausted(study: Standing) -> Answer:
+def _exhausted(study: Standing) -> Headline:
     status, standing = study.status, _standing(study)
     if status.bound is None:
-        return Answer(
+        return Headline(
             "warn", "There is nothing left to score.", "Every output was skipped.", "Add more texts."
         )
     if still_missing(status):
         remedy = "Those outputs were skipped. Add more texts, or invite someone who can judge them."
-        return Answer("warn", "The outputs ran out with scores still needed.", standing, remedy)
+        return Headline("warn", "The outputs ran out with scores still needed.", standing, remedy)
     if not status.tolerance or status.bound <= status.tolerance:  # the paper's methods do not stop in a pilot
-        return Answer("good", "There is nothing left to score.", standing)
+        return Headline("good", "There is nothing left to score.", standing)
     lead = "The outputs ran out before the target."
     if status.outlook:
-        return Answer(
+        return Headline(
             "warn", lead, f"{promise_of(status, study.scale.step)} Accept that, or add texts.", status.outlook
         )
     categories = zip(status.categories.items(), study.weights, strict=True)
     bounds = {name: (category.bound or 0) * (weight > 0) for (name, category), weight in categories}
     first, *rest = sorted(bounds, key=lambda name: -bounds[name])
     needy = [first, *(name for name in rest if bounds[name] > status.tolerance)]
-    return Answer("warn", lead, standing, f"Add more texts{f' in {listing(needy, 6)}' * bool(rest)}.")
+    return Headline("warn", lead, standing, f"Add more texts{f' in {listing(needy, 6)}' * bool(rest)}.")
 
 
 def _standing(study: Standing) -> str:

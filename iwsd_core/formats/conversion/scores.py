@@ -15,7 +15,7 @@ from iwsd_core.formats.matching.match import Match
 from iwsd_core.formats.matching.score_values import (
     NOT_COUNTED,
     YES_OR_NO,
-    Score,
+    WrittenScore,
     as_scale,
     as_score,
     by_a_program,
@@ -125,9 +125,9 @@ class Scores:
             return row
         return row._replace(judged=[*row.judged, Judged(judge, criterion, score.value)])
 
-    def _score(self, criterion: str, written: str) -> Score | None:
+    def _score(self, criterion: str, written: str) -> WrittenScore | None:
         if self._criteria.own_names and (level := self._criteria.level(criterion, written)) is not None:
-            return Score(level)
+            return WrittenScore(level)
         try:
             score = as_score(written)
             verdict = score is not None and score.scale == YES_OR_NO

@@ -26,7 +26,7 @@ _QUOTABLE = 10  # characters; a shorter text may be in a question by chance
 _LONGEST_ID = 20  # words
 
 
-class _Question(NamedTuple):
+class _FormQuestion(NamedTuple):
     output: Row
     rest: str  # the column's name, less the texts and names in it
 
@@ -58,7 +58,7 @@ class Form:
         self._named: dict[str, defaultdict[str, set[tuple[str, ...]]]] = {
             kind: defaultdict(set) for kind in ("output", "input", "model", "task", "id")
         }
-        self._questions: dict[int, _Question] = {}
+        self._questions: dict[int, _FormQuestion] = {}
 
     def noting(self, main: Match) -> Callable[[Cells, Row], None]:
         """What to call with each row of a table of outputs."""
@@ -108,7 +108,7 @@ class Form:
         for name in filter(None, [row.item, *ids]):
             self._named["id"]["".join(words(name))].add(key)
 
-    def _question(self, column: str) -> _Question | None:
+    def _question(self, column: str) -> _FormQuestion | None:
         """Texts and names go first, since they may hold numbers that look like ids."""
         rest, found = _plain(column), {}
         for kind in ("output", "input"):
@@ -132,7 +132,7 @@ class Form:
             raise StudyError(
                 f"{self.match.table.name}: '{excerpt(column)}' could be for {one} or for {other}. {NAME_THE_OUTPUT}"
             )
-        return _Question(self._outputs[keys[0]], rest) if keys else None
+        return _FormQuestion(self._outputs[keys[0]], rest) if keys else None
 
     def _with_an_id_in(self, question: str) -> set[tuple[str, ...]]:
         """Beside an id such as "R7", a bare number only counts the questions."""

@@ -15,7 +15,7 @@ from iwsd_core.formats.joining.forms import Form, is_a_form
 from iwsd_core.formats.joining.keys import NAME_THE_ID
 from iwsd_core.formats.joining.lookup import Lookup
 from iwsd_core.formats.joining.ratings import Ratings, by_model
-from iwsd_core.formats.joining.survey import Part, Survey
+from iwsd_core.formats.joining.survey import Survey, SurveyedTable
 from iwsd_core.formats.matching.match import Match
 from iwsd_core.formats.matching.matcher import match_table
 from iwsd_core.formats.matching.same_outputs import SameOutputs
@@ -28,9 +28,9 @@ from iwsd_core.formats.tables.table import Cells, Table
 class JoinedTables:
     def __init__(self, found: Survey, criteria: Criteria, report: Report) -> None:
         self._found, self._criteria, self._report = found, criteria, report
-        self._lookups: list[tuple[Lookup, Part]] = []
-        self._ratings: list[tuple[Ratings, Part]] = []
-        self._forms: list[tuple[Form, Part]] = []
+        self._lookups: list[tuple[Lookup, SurveyedTable]] = []
+        self._ratings: list[tuple[Ratings, SurveyedTable]] = []
+        self._forms: list[tuple[Form, SurveyedTable]] = []
 
     def rows(self, items: Items, others: Iterable[Row], known: Callable[[], Iterable[Row]]) -> Iterator[Row]:
         """`others` are rows from elsewhere, and `known` gives the study's outputs. Ratings may be for those too."""
@@ -121,7 +121,7 @@ class JoinedTables:
                 match = match_table(joined, options)
         return by_score(match, options, self._criteria), options
 
-    def _scores(self, ratings: Ratings, part: Part) -> Iterator[Row]:
+    def _scores(self, ratings: Ratings, part: SurveyedTable) -> Iterator[Row]:
         match = ratings.match
         if ratings.was_joined:
             ratings.settle()
@@ -135,12 +135,14 @@ class JoinedTables:
             match.unwanted += [match.ours.pop("score")] if "score" in match.ours else []
         yield from self._scored(match, part, output_of)
 
-    def _scored(self, match: Match, part: Part, output_of: Callable[[int, str, Cells], Row]) -> Iterator[Row]:
+    def _scored(
+        self, match: Match, part: SurveyedTable, output_of: Callable[[int, str, Cells], Row]
+    ) -> Iterator[Row]:
         for _, row in table_rows(match, part.options, self._criteria, self._report, output_of):
             if row.score is not None or row.judged:
                 yield row
 
-    def _unlinked(self, match: Match, part: Part) -> None:
+    def _unlinked(self, match: Match, part: SurveyedTable) -> None:
         name = match.table.name
         if part.is_spare_sheet:
             self._report.note(f"Left out: {name}, which has no outputs, and was not joined to them.")

@@ -23,7 +23,7 @@ _OF_QUESTIONS = REFERENCE_WORDS | {"question", "questions", "prompts", "inputs",
 
 
 @dataclass
-class Part:
+class SurveyedTable:
     """One table, with the options that apply to it."""
 
     source: Source
@@ -39,8 +39,8 @@ class Part:
 class Survey:
     options: ReadOptions
     has_other_outputs: bool  # than the tables': the study's, or tools'
-    outputs: list[Part] = field(default_factory=list)
-    others: list[Part] = field(default_factory=list)  # tables of texts or of ratings
+    outputs: list[SurveyedTable] = field(default_factory=list)
+    others: list[SurveyedTable] = field(default_factory=list)  # tables of texts or of ratings
     text_files: list[Path] = field(default_factory=list)
     tool_files: list[Path] = field(default_factory=list)
     models: list[str] = field(default_factory=list)  # in the first rows of the outputs
@@ -48,7 +48,7 @@ class Survey:
 
 @dataclass
 class _Seen:
-    part: Part
+    part: SurveyedTable
     named: set[str]  # the columns named in the options that it has
     roles: set[str]
     is_answer_key: bool  # its "output" may be the right answer in a table of questions
@@ -60,13 +60,13 @@ def survey(sources: Sequence[Source], options: ReadOptions, adding: bool) -> Sur
     found, parts = Survey(options, adding), []
     for source in sources:
         if isinstance(source, pd.DataFrame):
-            parts.append(Part(source, options))
+            parts.append(SurveyedTable(source, options))
         elif recognise(source):
             found.tool_files.append(Path(source))
         elif has_lines(Path(source), options):
             found.text_files.append(Path(source))
         else:
-            parts += _sheets(Part(source, options))
+            parts += _sheets(SurveyedTable(source, options))
     if found.text_files and (parts or found.tool_files) and not options.model:
         stray = (
             f"{found.text_files[0].name} is no table. If each of its lines is an output, name the model with "
@@ -93,7 +93,7 @@ def survey(sources: Sequence[Source], options: ReadOptions, adding: bool) -> Sur
     return found
 
 
-def _sheets(part: Part) -> Iterator[Part]:
+def _sheets(part: SurveyedTable) -> Iterator[SurveyedTable]:
     """The sheet that is read when a file stands alone, and then the others. `{sheet}` asks for them all."""
     options = part.options
     if (
@@ -110,7 +110,7 @@ def _sheets(part: Part) -> Iterator[Part]:
             model, evaluator = (
                 name and name.replace("{sheet}", sheet) for name in (options.model, options.evaluator)
             )
-            yield Part(
+            yield SurveyedTable(
                 part.source,
                 replace(options, sheet=sheet, model=model, evaluator=evaluator),
                 is_spare_sheet=True,
@@ -119,7 +119,7 @@ def _sheets(part: Part) -> Iterator[Part]:
         yield part
     else:
         yield from (
-            Part(part.source, replace(options, sheet=sheet), is_spare_sheet=sheet != first)
+            SurveyedTable(part.source, replace(options, sheet=sheet), is_spare_sheet=sheet != first)
             for sheet in sheets
         )
 
@@ -128,7 +128,7 @@ def _every_sheet(options: ReadOptions) -> bool:
     return "{sheet}" in f"{options.model}{options.evaluator}"
 
 
-def _look_at(part: Part) -> _Seen:
+def _look_at(part: SurveyedTable) -> _Seen:
     options = part.options
     wanted = {*options.wide, *(name for ours in options.columns for name in given(options, ours))}
     with part.open(Report()) as table:
@@ -137,7 +137,7 @@ def _look_at(part: Part) -> _Seen:
         return _seen(part, named | {name for name in wanted if match.table.find(name)}, match)
 
 
-def _seen(part: Part, named: set[str], match: Match) -> _Seen:
+def _seen(part: SurveyedTable, named: set[str], match: Match) -> _Seen:
     table, ours, model = match.table, match.ours, part.options.model
     answers = "output" in ours and fold(table.columns[ours["output"]]) in {*ANSWER_WORDS, "output"}
     # Where files are named after their models, only its name can tell the questions from a model's answers.

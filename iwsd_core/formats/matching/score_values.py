@@ -37,13 +37,13 @@ _AGREEMENT["neither agree nor disagree"] = 3
 YES_OR_NO = (0.0, 1.0)
 
 
-class Score(NamedTuple):
+class WrittenScore(NamedTuple):
     value: float
     scale: tuple[float, float] | None = None  # where the words imply one
     out_of: float | None = None
 
 
-def as_score(cell: object) -> Score | None:
+def as_score(cell: object) -> WrittenScore | None:
     """None for an empty cell. A ValueError says what is wrong."""
     text = as_text(cell)
     if len(text) > 300:
@@ -52,20 +52,20 @@ def as_score(cell: object) -> Score | None:
 
 
 @lru_cache(maxsize=1024)
-def _score(written: str) -> Score | None:
+def _score(written: str) -> WrittenScore | None:
     text = unicodedata.normalize("NFKC", written).strip().casefold()
     if text in _VERDICTS:
-        return Score(_VERDICTS[text], YES_OR_NO)
+        return WrittenScore(_VERDICTS[text], YES_OR_NO)
     if text in _AGREEMENT:
-        return Score(float(_AGREEMENT[text]), (1.0, 5.0))
+        return WrittenScore(float(_AGREEMENT[text]), (1.0, 5.0))
     if found := _OUT_OF.fullmatch(text):
-        return Score(_float(found[1]), out_of=float(found[2]))
+        return WrittenScore(_float(found[1]), out_of=float(found[2]))
     if found := _LABELLED.fullmatch(text):
-        return Score(_float(found[1] or found[2]))
+        return WrittenScore(_float(found[1] or found[2]))
     if found := _STARS.fullmatch(text.replace("\ufe0f", "")):
-        return Score(float(len(found[1])), out_of=float(len(found[0])) if found[2] else None)
+        return WrittenScore(float(len(found[1])), out_of=float(len(found[0])) if found[2] else None)
     number = as_number(text)
-    return None if number is None else Score(number)
+    return None if number is None else WrittenScore(number)
 
 
 def by_a_program(source: str) -> bool | None:
