@@ -30,6 +30,7 @@ CATEGORIES, TASKS, MODELS = 5, 5, 4
 FORMATS = ("csv", "jsonl", "parquet")
 JOINED = "joined"
 MOST_RATIO = 3
+MOST_HINTED = 1.5
 MOST_MEGABYTES = 500
 MOST_GROWTH = 13  # "about ten times"
 
@@ -53,8 +54,8 @@ def with_pandas(source: Path, database: Path) -> None:
         pd.read_csv(source).to_sql("outputs", connection, index=False)
 
 
-def create(source: Path | list[Path], database: Path) -> None:
-    Study.create(database, source).close()
+def create(source: Path | list[Path], database: Path, text_hints: bool = False) -> None:
+    Study.create(database, source, text_hints=text_hints).close()
 
 
 def export(database: Path, target: Path) -> None:
@@ -96,11 +97,12 @@ def measure_format(extension: str, count: int) -> dict[str, tuple[float, float]]
         folder = Path(name)
         source, study = folder / f"in.{extension}", folder / "study.db"
         measure(make, source, count)
-        return {
-            "import": measure(create, source, study),
-            "export": measure(export, study, folder / f"out.{extension}"),
-            **({"pandas": measure(with_pandas, source, folder / "plain.db")} if extension == "csv" else {}),
-        }
+        steps = {"import": measure(create, source, study)}
+        steps["export"] = measure(export, study, folder / f"out.{extension}")
+        if extension == "csv":
+            steps["hinted"] = measure(create, source, folder / "hinted.db", True)
+            steps["pandas"] = measure(with_pandas, source, folder / "plain.db")
+        return steps
 
 
 def measure_join(count: int) -> dict[str, tuple[float, float]]:
@@ -116,7 +118,7 @@ def main() -> None:
     parser.add_argument("--rows", type=int, default=100_000, help="the larger size")
     rows = parser.parse_args().rows
     print(f"{'':16}{rows // 10:>12,} rows{rows:>12,} rows   growth")
-    met, ratio = True, 0.0
+    met, ratio, hinted = True, 0.0, 0.0
     for extension in (*FORMATS, JOINED):
         measured = measure_join if extension == JOINED else partial(measure_format, extension)
         small, large = measured(rows // 10), measured(rows)
@@ -131,8 +133,12 @@ def main() -> None:
             met &= step == "pandas" or (growth <= MOST_GROWTH and large[step][1] <= most)
         if "pandas" in large:
             ratio = large["import"][0] / large["pandas"][0]
+            hinted = large["hinted"][0] / large["import"][0]
     print(f"Import takes {ratio:.2f} times as long as pandas.read_csv plus to_sql (at most {MOST_RATIO}).")
-    if not met or ratio > MOST_RATIO:
+    print(
+        f"With hints from the texts it takes {hinted:.2f} times as long as without (at most {MOST_HINTED})."
+    )
+    if not met or ratio > MOST_RATIO or hinted > MOST_HINTED:
         sys.exit("A target was missed.")
 
 

@@ -35,6 +35,8 @@ class StudyFile(Transactions):
     def rebuild(self) -> Cache:
         """After a change to outputs, settings or exclusions. Raises if the study no longer makes sense."""
         with self.writing() as db:
+            if read_settings(db).text_hints:
+                record_features(db)
             study_row.raise_revision(db)
             return self.cache()
 

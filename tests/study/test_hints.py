@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from iwsd_core import Study
+from iwsd_core.storage.tables import feature_rows
 from iwsd_core.study.hints.features import consensus
 from tests.storage.test_file import VERSIONS
 
@@ -72,3 +73,11 @@ def test_a_judge_that_comes_later_leads_until_people_score_and_never_ends_the_st
             study.submit(ticket.id, 5 if ticket.model == "bee" else 2)
         [[chosen]] = [list(tasks.values()) for tasks in study.status().assignment.values()]
         assert (chosen, study.status().state) == (["bee"], "done")
+
+
+def test_the_features_are_worked_out_only_once_they_are_wanted(tmp_path):
+    with Study.create(tmp_path / "study.db", outputs(), text_hints=False) as study:
+        with study._file.reading() as db:
+            assert not list(feature_rows.known(db))
+        study.configure(text_hints=True)
+        assert (hints(study)["merit"].argmin(axis=1) == 2).all()

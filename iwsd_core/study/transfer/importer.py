@@ -11,7 +11,6 @@ from iwsd_core.storage.tables import judge_rows, output_rows, study_row, twin_ro
 from iwsd_core.storage.tables.judge_rows import JudgeValue
 from iwsd_core.storage.tables.text_rows import text_keeper
 from iwsd_core.study.catalogue import AXES, check_size
-from iwsd_core.study.hints.stored import record_features
 from iwsd_core.study.study_file import read_settings
 from iwsd_core.study.transfer.import_checks import check_items, check_names
 from iwsd_core.study.transfer.import_extras import ExtraKeeper
@@ -67,7 +66,6 @@ class Importer:
         settings = self.scores.finish(list(tasks))
         if self.outputs.added or self.outputs.replaced:
             twin_rows.record(self._db)
-            record_features(self._db)
         if self.is_new_study:
             study_row.set_settings(self._db, settings.to_json())
             study_row.remember_settings(self._db)
