@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.harness import Server, free_port
-from tests.web.helpers import press, saved
+from tests.web.helpers import press, saved, upload
 
 MANUAL = Path(__file__).parents[2] / "docs" / "serving.md"
 CERTIFICATE = (
@@ -47,8 +47,10 @@ def test_the_manuals_nginx_block_serves_https_under_a_sub_path(study, browser, t
             page.goto(server.researcher_link)
             expect(page.locator("section[data-key=assignment]")).to_contain_text("zebra")
             page.goto(f"{url}/data")
-            page.locator("input[type=file]").first.set_input_files(
-                {"name": "a.csv", "mimeType": "text/csv", "buffer": b"input,model,output\nq,a,x\nq,b,y\n"}
+            upload(
+                page,
+                "New study",
+                {"name": "a.csv", "mimeType": "text/csv", "buffer": b"input,model,output\nq,a,x\nq,b,y\n"},
             )
             expect(page.get_by_text("2 new outputs")).to_be_visible()
             page.get_by_role("tab", name="Generate").click()

@@ -8,7 +8,7 @@ from iwsd_core import Study
 from tests.generate.mock_endpoint import MockEndpoint
 from tests.generate.replies import completion
 from tests.study.helpers import endless, score
-from tests.web.helpers import on_screen, settled
+from tests.web.helpers import on_screen, settled, upload
 
 
 def cards(page):
@@ -65,7 +65,7 @@ def test_a_study_is_made_staffed_and_downloaded_without_a_terminal(
 ):
     made_up_outputs().rename(columns={"output": "Words"}).to_excel(tmp_path / "My sheet.xlsx", index=False)
     page = as_researcher("data", served())
-    page.locator("input[type=file]").first.set_input_files(tmp_path / "My sheet.xlsx")
+    upload(page, "New study", tmp_path / "My sheet.xlsx")
     expect(page.get_by_role("alert").filter(has_text="output")).to_be_visible()
     page.get_by_role("combobox", name="Role of Words").click()
     page.get_by_role("option", name="What the model wrote").click()
