@@ -10,6 +10,7 @@ from typing import Protocol, SupportsInt
 
 from iwsd_core.errors import counted
 
+PLURALS = {"category": "categories", "task": "tasks", "model": "models", "evaluator": "evaluators"}
 _MOST_NAMED = 6
 
 

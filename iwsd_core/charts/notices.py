@@ -9,9 +9,7 @@ from iwsd_core.charts.phrases import in_a_row
 from iwsd_core.study.views.breakdown import Failures
 from iwsd_core.study.views.decision import DecisionView
 from iwsd_core.study.views.grid import Grid
-from iwsd_core.wording import incomplete_answers
-
-_PLURALS = {"category": "categories", "task": "tasks", "model": "models"}
+from iwsd_core.wording import PLURALS, incomplete_answers
 
 
 def notices(study: DecisionView) -> list[Block]:
@@ -20,7 +18,7 @@ def notices(study: DecisionView) -> list[Block]:
     if parts and parts.incomplete:
         said.append(line(incomplete_answers(parts.incomplete), "info"))
     retired = [
-        f"the {_PLURALS[axis] if len(names) > 1 else axis} {in_a_row(names, 6)}"
+        f"the {PLURALS[axis] if len(names) > 1 else axis} {in_a_row(names, 6)}"
         for axis, names in study.grid.names.retired.items()
         if names
     ]

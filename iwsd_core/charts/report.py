@@ -13,7 +13,7 @@ from iwsd_core.charts.blocks import Block, cell, line, part, tab
 from iwsd_core.charts.board import board
 from iwsd_core.charts.depth import depth
 from iwsd_core.charts.phrases import in_a_row, number, span
-from iwsd_core.study.criteria import OVERALL, Criterion
+from iwsd_core.study.criteria import Criterion
 from iwsd_core.study.scale import USUAL_SCALE
 from iwsd_core.study.team.agreement import Agreement
 from iwsd_core.study.views.decision import DecisionView
@@ -82,9 +82,7 @@ def _scoring_part(study: DecisionView, agreed: Agreement) -> Block:
     settings, title = study.grid.settings, "How it was scored"
     who = "A simulated score is for" if settings.simulated else "Evaluators judged"
     if len(settings.criteria) < 2:
-        only = next(
-            iter(settings.criteria), Criterion(settings.criterion or OVERALL, settings.rubric, settings.scale)
-        )
+        only = next(iter(settings.criteria), settings.sole_criterion)
         return part(
             "scoring", title, lines=[line(f"{who} {only.name}, from {_ends(only)}."), line(str(agreed))]
         )

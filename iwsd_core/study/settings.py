@@ -22,7 +22,7 @@ from pydantic.dataclasses import dataclass
 from iwsd_core.decision.limits import Limits
 from iwsd_core.errors import StudyError, listing
 from iwsd_core.methods.registry import method_named
-from iwsd_core.study.criteria import RUBRIC, Criterion, read_criteria
+from iwsd_core.study.criteria import OVERALL, RUBRIC, Criterion, read_criteria
 from iwsd_core.study.scale import USUAL_SCALE, Scale, plain_number
 
 TextView = Literal["auto", "markdown", "code", "json", "plain"]
@@ -77,6 +77,19 @@ class Settings:
     trade_off: Annotated[Number, Field(ge=0)] = 0  # points of 1-5 that the reference price is worth
     reference_price: Number | None = None  # the dearest cell's when the trade-off was set; nobody chooses it
 
+    @property
+    def sole_criterion(self) -> Criterion:
+        """What a study without criteria judges, as if it were one."""
+        return Criterion(self.criterion or OVERALL, self.rubric, self.scale)
+
+    @property
+    def guidelines_by_task(self) -> dict[str, str]:
+        return {"": self.guidelines} if isinstance(self.guidelines, str) else self.guidelines
+
+    def shown(self, extras: Mapping[str, object]) -> dict[str, str]:
+        """Those of an output's extras that evaluators and judges see."""
+        return {name: str(extras[name]) for name in self.show if name in extras}
+
     def criteria_for(self, task: str) -> tuple[Criterion, ...]:
         return tuple(
             criterion for criterion in self.criteria if not criterion.tasks or task in criterion.tasks
@@ -84,7 +97,7 @@ class Settings:
 
     def guidelines_for(self, task: str) -> str:
         """The study's, and then the task's own."""
-        by_task = {"": self.guidelines} if isinstance(self.guidelines, str) else self.guidelines
+        by_task = self.guidelines_by_task
         return "\n\n".join(text for name in ("", task) if (text := by_task.get(name, "")).strip())
 
     def changed(self, changes: Mapping[str, Any]) -> Self:

@@ -12,6 +12,7 @@ import yaml
 
 from iwsd_core.errors import StudyError, counted
 from iwsd_core.formats.exports.writing import write_table, write_text
+from iwsd_core.wording import PLURALS
 
 DATA_FILE = "scores.parquet"
 CARD_FILE = "README.md"
@@ -25,7 +26,6 @@ SHARING = (
     " **Scores are shared:** where models wrote the very same output for one item and task, it was read once, "
     "and its score is repeated for the others with `shared` set. Leave those rows out to count judgments."
 )
-COUNTED = {"category": "categories", "task": "tasks", "model": "models", "evaluator": "evaluators"}
 MEANINGS = {
     "category": "the kind of source text",
     "item": "the id of the source text",
@@ -120,7 +120,7 @@ class _Counts:
         self.criteria: dict[str, None] = {}
         self.scales: set[object] = set()
         self.outputs: set[tuple[object, ...]] = set()
-        self.names: dict[str, set[object]] = {column: set() for column in COUNTED if column in columns}
+        self.names: dict[str, set[object]] = {column: set() for column in PLURALS if column in columns}
 
     def passing(self, rows: Iterable[Sequence[object]]) -> Iterator[Sequence[object]]:
         for row in rows:
@@ -158,7 +158,7 @@ def _card(facts: DatasetFacts, columns: Mapping[str, type], counts: _Counts) -> 
     )
     amounts = {"scores": counts.scores} | ({"shared copies": counts.shared} if "shared" in columns else {})
     amounts |= {"outputs": len(counts.outputs)}
-    amounts |= {COUNTED[column]: len(names) for column, names in counts.names.items()}
+    amounts |= {PLURALS[column]: len(names) for column, names in counts.names.items()}
     parts = [
         f"---\n{yaml.safe_dump(header, sort_keys=False)}---",
         f"# {_as_text(title)}",

@@ -40,8 +40,7 @@ def check_rubric(db: Connection, settings: Settings, names: Catalogue) -> None:
 def check_tasks(settings: Settings, tasks: Sequence[str]) -> None:
     for criterion in settings.criteria:
         check_names(f"criterion, '{criterion.name}',", criterion.tasks, "task", tasks)
-    if not isinstance(settings.guidelines, str):
-        check_names("guideline", filter(None, settings.guidelines), "task", tasks)
+    check_names("guideline", filter(None, settings.guidelines_by_task), "task", tasks)
     check_names("view", settings.views, "task", tasks)
 
 

@@ -8,7 +8,7 @@ from iwsd_core.formats.reasoning import split_reasoning
 from iwsd_core.formats.row import Judged
 from iwsd_core.storage import export_queries
 from iwsd_core.storage.tables import judge_rows
-from iwsd_core.study.criteria import OVERALL, Criterion
+from iwsd_core.study.criteria import Criterion
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.study_file import StudyFile, read_settings
 
@@ -59,7 +59,7 @@ class JudgeSeat:
                             ),
                             details.context,
                             details.reference,
-                            shown={name: str(extras[name]) for name in settings.show if name in extras},
+                            shown=settings.shown(extras),
                         )
                     )
         return outputs, {task: _rubric(settings, task) for task in {output.task for output in outputs}}
@@ -83,6 +83,4 @@ def _rubric(settings: Settings, task: str) -> TaskRubric:
     guidelines = settings.guidelines_for(task)
     if criteria := settings.criteria_for(task):
         return TaskRubric(criteria, guidelines, [criterion.name for criterion in criteria])
-    return TaskRubric(
-        [Criterion(settings.criterion or OVERALL, settings.rubric, settings.scale)], guidelines, [""]
-    )
+    return TaskRubric([settings.sole_criterion], guidelines, [""])

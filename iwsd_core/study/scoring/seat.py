@@ -144,7 +144,7 @@ def blind_ticket(texts: Mapping[str, Any], extras: Mapping[str, object], setting
         **{name: texts[name] for name in _SHOWN_AS_THEY_ARE},
         output=answer,
         reasoning=(reasoning or stored_apart) if settings.show_reasoning else "",
-        shown={name: str(extras[name]) for name in settings.show if name in extras},
+        shown=settings.shown(extras),
         given={},
     )
 

@@ -26,7 +26,7 @@ def dataset_facts(db: Connection, name: str, agreed: Agreement) -> DatasetFacts:
         name=name,
         scale=settings.scale,
         rubrics=[_rubric(criterion) for criterion in settings.criteria] or [_only_rubric(settings)],
-        guidelines={"": settings.guidelines} if isinstance(settings.guidelines, str) else settings.guidelines,
+        guidelines=settings.guidelines_by_task,
         samplings=[
             Sampling(method, scores, adaptive=method != "uniform") for method, scores in drawn.items()
         ],
@@ -37,7 +37,7 @@ def dataset_facts(db: Connection, name: str, agreed: Agreement) -> DatasetFacts:
 
 
 def _only_rubric(settings: Settings) -> Rubric:
-    return Rubric(settings.criterion, _meanings(Criterion("", settings.rubric, settings.scale)))
+    return Rubric(settings.criterion, _meanings(settings.sole_criterion))
 
 
 def _rubric(criterion: Criterion) -> Rubric:

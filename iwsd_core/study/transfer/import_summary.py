@@ -19,11 +19,10 @@ from iwsd_core.study.cache import Cache
 from iwsd_core.study.catalogue import Catalogue
 from iwsd_core.study.names.lookalikes import closest
 from iwsd_core.study.transfer.importer import Importer
-from iwsd_core.wording import cost_outlook, incomplete_answers
+from iwsd_core.wording import PLURALS, cost_outlook, incomplete_answers
 
 _MOST_EXTRAS = 100  # that are named
 _RARE = 3  # times fewer outputs than a like name has
-_PLURALS = {"category": "categories", "task": "tasks", "model": "models", "evaluator": "evaluators"}
 
 
 class Lookalike(NamedTuple):
@@ -125,7 +124,7 @@ def summarise(db: Connection, importer: Importer, report: Report, cache: Cache) 
             )
         )
     lookalikes = list(_typos(db, importer))
-    for kind, found in zip(_PLURALS, (names.categories, names.tasks, names.models, evaluators), strict=True):
+    for kind, found in zip(PLURALS, (names.categories, names.tasks, names.models, evaluators), strict=True):
         warnings += _spelled_alike(kind, found, lookalikes)
     misspelled = [it for it in lookalikes if _spelling(it.name) != _spelling(it.meant)]
     (notes if importer.is_new_study else warnings).extend(
@@ -227,7 +226,7 @@ def _spelled_alike(kind: str, names: Sequence[str], typos: Sequence[Lookalike]) 
                 (name for name in group if not any(it[:2] == (kind, name) for it in typos)), group[0]
             )
             apart = (
-                f"The {_PLURALS[kind]} {listing(group)} differ only in case or spaces, and are kept apart. "
+                f"The {PLURALS[kind]} {listing(group)} differ only in case or spaces, and are kept apart. "
             )
             other = next(name for name in group if name != meant)
             yield Message(apart, _did_you_mean(Lookalike(kind, other, meant)))

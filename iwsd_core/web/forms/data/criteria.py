@@ -25,7 +25,7 @@ _USUAL_LABELS = {
 
 def judged(settings: Settings) -> tuple[Criterion, ...]:
     """A study without criteria judges one thing, which stands for a criterion here."""
-    return settings.criteria or (Criterion(settings.criterion or OVERALL, settings.rubric, settings.scale),)
+    return settings.criteria or (settings.sole_criterion,)
 
 
 def as_cards(criteria: Iterable[Criterion]) -> Cards:

@@ -1,7 +1,7 @@
 """What evaluators judge, are told and are shown: one folded panel, for a new study and for Settings."""
 
 import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
@@ -45,7 +45,7 @@ class Typed:
     @classmethod
     def of(cls, old: Settings) -> Self:
         cards = criteria.as_cards(criteria.judged(old))
-        return cls(old, cards, _by_task(old.guidelines), list(old.show), old.show_reasoning, dict(old.views))
+        return cls(old, cards, _written(old), list(old.show), old.show_reasoning, dict(old.views))
 
     def settings(self) -> dict[str, Any]:
         """Raises if a criterion is unfinished."""
@@ -154,7 +154,7 @@ def _take(path: Path, title: str, tasks: Sequence[str], key: str) -> None:
     if rubric.criteria:
         own = _with_task(own, rubric.criteria, task) if task else list(rubric.criteria)
     guidelines = dict(typed.guidelines)
-    for name, text in _by_task(rubric.guidelines).items():
+    for name, text in _written(rubric).items():
         guidelines[name or task] = _joined(guidelines.get(name or task, ""), text)
     st.session_state[f"{key} typed"] = Typed(
         typed.old,
@@ -240,6 +240,5 @@ def _display(typed: Typed, tasks: Sequence[str], extras: Sequence[str]) -> None:
     typed.views = {task: view for task, view in views.items() if view != "auto" or task in typed.old.views}
 
 
-def _by_task(guidelines: str | Mapping[str, str]) -> dict[str, str]:
-    texts = {_EVERY_TASK: guidelines} if isinstance(guidelines, str) else guidelines
-    return {task: text for task, text in texts.items() if text}
+def _written(settings: Settings) -> dict[str, str]:
+    return {task: text for task, text in settings.guidelines_by_task.items() if text}
