@@ -23,7 +23,7 @@ from iwsd_core.methods.setup import Pool, Score, Setup
 _JUST_OVER = 1.05  # tolerances
 _TEXT_SHARE = 0.2  # of the noise, shared by the outputs of one text
 _IDENTICAL = "pass or fail, four outputs in five identical"
-_PAST_THE_PROMISE = "any two of four categories lose too much"  # a known limit: shown, but not graded
+_PAST_THE_PROMISE = "any two of four categories lose too much"  # a known limit, held to twice the risk
 
 
 def _graded(mean: float) -> Floats:
@@ -127,8 +127,9 @@ def main() -> int:
             delayed(trial)(name, seed, options.tolerance, options.confidence) for seed in seeds
         )
         stops, textbook = zip(*runs, strict=True)
-        holds, words = stops_hold(stops, options.confidence)
-        failures += not holds and name != _PAST_THE_PROMISE
+        risk = (1 - options.confidence) * (2 if name == _PAST_THE_PROMISE else 1)
+        holds, words = stops_hold(stops, 1 - risk)
+        failures += not holds
         costs.append(np.mean([stop.scores for stop in stops]) / np.mean(textbook))
         print(f"{name}: {words}, textbook {np.mean(textbook):.0f}; {forecasts_hold(stops)}", flush=True)
     cost = np.exp(np.log(costs).mean())

@@ -16,9 +16,10 @@ from iwsd_core.arrays import Floats, Ints
 from iwsd_core.methods.setup import Pool
 
 # The three slopes' prior means and standard deviations, in points for each standard deviation of the hint.
+# A merit says little about a model as a whole, since the best model is often the one that writes unlike the rest.
 _PRIORS = {
     "judge": ((0.2, 0.45, 0.45), (0.15, 0.35, 0.3)),
-    "merit": ((0.12, 0.3, 0.2), (0.12, 0.3, 0.2)),
+    "merit": ((0.1, 0.05, 0.2), (0.1, 0.08, 0.2)),
     "trait": ((0, 0, 0), (0.15, 0.3, 0.2)),
 }
 _ALIKE = 0.6  # the correlation between one hint's slopes
