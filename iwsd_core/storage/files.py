@@ -14,7 +14,6 @@ from iwsd_core.errors import StorageError, StudyError
 from iwsd_core.storage import schema
 
 _WAIT_SECONDS = 60  # for another process's write, such as a large import
-_IMPORT_CACHE_KB = 16_000  # holds the index of the texts, which grows in random order
 
 
 @contextmanager
@@ -49,7 +48,6 @@ def connect_for_import(path: Path) -> Database:
     """An import refers only to rows that it has just seen, so foreign keys go unchecked."""
     db = connect(path)
     db.execute("pragma foreign_keys = off")
-    db.execute(f"pragma cache_size = -{_IMPORT_CACHE_KB}")
     return db
 
 

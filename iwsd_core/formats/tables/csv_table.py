@@ -16,7 +16,6 @@ from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.formats.tables.table import (
     HEAD_ROWS,
-    NumberedRows,
     Table,
     find_header,
     grid_table,
@@ -35,6 +34,8 @@ FORMULA = re.compile(r"'*[=+\-@\t\r]")
 # around the header's last name and no other.
 OUR_HEADER = re.compile(r'[^"]+([,\t])"\w+"\r?\n?')
 
+_Records = Iterator[tuple[int, list[str]]]
+
 
 @contextmanager
 def open_csv(path: Path, options: ReadOptions, known: Collection[str], report: Report) -> Iterator[Table]:
@@ -47,11 +48,7 @@ def open_csv(path: Path, options: ReadOptions, known: Collection[str], report: R
             delimiter, head[0] = delimiter or declared[1], "\n"
         lines = chain(head, lines)
         if head and (ours := OUR_HEADER.fullmatch(head[0])):
-            guarded = _records(path.name, lines, {"delimiter": ours[1]}, report)
-            rows: NumberedRows = (
-                (number, [_unguarded(cell) if cell[:1] == "'" else cell for cell in map(str, cells)])
-                for number, cells in guarded
-            )
+            rows = _unguarded(_records(path.name, lines, {"delimiter": ours[1]}, report))
         else:
             dialect = _dialect(head, delimiter or _find_delimiter(path.name, head, known))
             rows = _records(path.name, lines, dialect, report)
@@ -78,11 +75,15 @@ def write_csv(
     text.detach()
 
 
-def _unguarded(cell: str) -> str:
-    return cell[1:] if FORMULA.match(cell) else cell
+def _unguarded(records: _Records) -> _Records:
+    for number, cells in records:
+        yield (
+            number,
+            [cell[1:] if cell and cell[0] == "'" and FORMULA.match(cell) else cell for cell in cells],
+        )
 
 
-def _records(name: str, lines: Iterator[str], dialect: dict[str, Any], report: Report) -> NumberedRows:
+def _records(name: str, lines: Iterator[str], dialect: dict[str, Any], report: Report) -> _Records:
     """Each record, with the line where it starts."""
     last = [""]
     reader = csv.reader(_keeping_last(lines, last), strict=True, **dialect)

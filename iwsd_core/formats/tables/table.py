@@ -140,7 +140,10 @@ def empty_file(name: str) -> StudyError:
 
 
 def is_blank(cells: Cells) -> bool:
-    return all(cell is None or (isinstance(cell, str) and not cell.strip()) for cell in cells)
+    for cell in cells:  # noqa: SIM110, since every row comes here, and a generator takes three times as long
+        if cell is not None and (not isinstance(cell, str) or cell.strip()):
+            return False
+    return True
 
 
 def known_count(cells: Cells, known: Collection[str]) -> int:

@@ -7,24 +7,25 @@ from functools import lru_cache
 from iwsd_core.storage import Connection
 
 
-def _digest(text: str) -> bytes:
-    return hashlib.sha256(text.encode()).digest()[:16]
+def _digest(encoded: bytes) -> bytes:
+    return hashlib.sha256(encoded).digest()[:16]
 
 
-EMPTY = f"coalesce((select id from texts where digest = x'{_digest('').hex()}'), 0)"  # SQL for that text's id
+# SQL for the empty text's id.
+EMPTY = f"coalesce((select id from texts where digest = x'{_digest(b'').hex()}'), 0)"
+_INSERT = "insert into texts (digest, text) values (?, cast(? as text)) on conflict do nothing"
 
 
 def text_keeper(db: Connection) -> Callable[[str], int]:
     """A function from a text to its id, good for one transaction."""
+    cursor = db.conn.cursor()
 
     @lru_cache(maxsize=256)
     def keep(text: str) -> int:
-        digest = _digest(text)
-        new = db.conn.execute(
-            "insert into texts (digest, text) values (?, ?) on conflict do nothing", (digest, text)
-        )
-        if new.rowcount:
-            return new.lastrowid or 0
+        encoded = text.encode()  # once, for both the digest and SQLite
+        digest = _digest(encoded)
+        if cursor.execute(_INSERT, (digest, encoded)).rowcount:
+            return cursor.lastrowid or 0
         return db.conn.execute("select id from texts where digest = ?", [digest]).fetchone()[0]
 
     return keep

@@ -20,6 +20,12 @@ def closest(name: str, others: Iterable[str]) -> str | None:
     return found if likeness >= _LEAST_LIKENESS else None
 
 
+def spelling(name: str) -> str:
+    """Without case, spaces or the characters that nobody can see or type."""
+    letters = unicodedata.normalize("NFKC", name).casefold()
+    return "".join(letter for letter in letters if letter.isprintable() and not letter.isspace())
+
+
 def _likeness(one: str, other: str) -> float:
     ours, theirs = _words(one), _words(other)
     if re.findall(r"\d+", one) != re.findall(r"\d+", other) or not ours:

@@ -1,7 +1,6 @@
 """What an import found and did, for the person who asked for it."""
 
 import shlex
-import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -14,10 +13,11 @@ from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import DEFAULT_CATEGORY, DEFAULT_TASK
 from iwsd_core.methods.live.forecast import Forecast, forecast
 from iwsd_core.storage import Connection
+from iwsd_core.storage.renaming import Axis
 from iwsd_core.storage.tables import output_rows, person_rows, score_rows, twin_rows
 from iwsd_core.study.cache import Cache
-from iwsd_core.study.catalogue import Catalogue
-from iwsd_core.study.names.lookalikes import closest
+from iwsd_core.study.catalogue import AXES, Catalogue
+from iwsd_core.study.names.lookalikes import closest, spelling
 from iwsd_core.study.transfer.importer import Importer
 from iwsd_core.wording import PLURALS, cost_outlook, incomplete_answers
 
@@ -90,53 +90,30 @@ class ImportSummary:
 
 
 def summarise(db: Connection, importer: Importer, report: Report, cache: Cache) -> ImportSummary:
-    names, settings = cache.catalogue, cache.settings
-    notes = [f"{file}: read as {tool}." for file, tool in report.tools.items()]
-    for file, match in report.matches.items():
-        pairs = [ours if ours == theirs else f"{ours} = '{theirs}'" for ours, theirs in match.items()]
-        notes.append(f"Columns of {file}: {', '.join(pairs)}")
-    for file, extras in report.extras.items():
-        if extras:
-            notes.append(f"Kept as extra columns of {file}: {listing(extras, _MOST_EXTRAS)}.")
-    if report.failed_calls:
-        notes.append(f"Left out: {counted(report.failed_calls, 'failed call')}.")
-    outputs, scores = importer.outputs, importer.scores
-    notes += report.notes
-    if outputs.known and importer.changed:
-        notes.append(f"Already in the study: {counted(outputs.known, 'row')}.")
-    if outputs.repeated:
-        notes.append(
-            f"Merged: {counted(outputs.repeated, 'row')} with an earlier row's output, and no score that counts."
-        )
-    notes += _sharing(twin_rows.count_repeats(db), scores.shared, settings.share_identical)
+    names, settings, outputs = cache.catalogue, cache.settings, importer.outputs
     incomplete = score_rows.count_incomplete(db) if settings.criteria else 0
     outdated = score_rows.count_answers(db, list(outputs.replaced.values()))
-    notes += _changes(importer, names, outdated, incomplete)
+    notes = [
+        *_how_read(importer, report),
+        *_sharing(twin_rows.count_repeats(db), importer.scores.shared, settings.share_identical),
+        *_changes(importer, names, outdated, incomplete),
+    ]
+    warnings = [*report.warnings, *_sourceless(outputs.sourceless)]
+
+    old_names = {axis: list(output_rows.sizes(db, axis, outputs.first_id)) for axis in AXES}
+    lookalikes = list(_typos(db, importer, old_names))
     evaluators = [person.name for person in person_rows.everyone(db) if not person.joined]
-    warnings = [*report.warnings]
-    if outputs.sourceless:
-        warnings.append(
-            Message(
-                f"Evaluators will see no source text or instruction beside {counted(outputs.sourceless, 'output')}. "
-                "If a column holds the source text, name it (",
-                Option("column", "input=THEIRS"),
-                ").",
-            )
-        )
-    lookalikes = list(_typos(db, importer))
     for kind, found in zip(PLURALS, (names.categories, names.tasks, names.models, evaluators), strict=True):
         warnings += _spelled_alike(kind, found, lookalikes)
-    misspelled = [it for it in lookalikes if _spelling(it.name) != _spelling(it.meant)]
     (notes if importer.is_new_study else warnings).extend(
-        Message(f"The {it.kind} '{it.name}' may be a typo. ", _did_you_mean(it)) for it in misspelled
+        Message(f"The {it.kind} '{it.name}' may be a typo. ", _did_you_mean(it))
+        for it in lookalikes
+        if spelling(it.name) != spelling(it.meant)
     )
-    old_models = output_rows.sizes(db, "model", outputs.first_id)
-    prices = settings.limits.prices if old_models else {}
-    unpriced = [model for model in names.models if prices and model not in (*prices, *old_models)]
-    if unpriced:
-        lacks = f"The study has prices, but none for {listing(unpriced)}, which would count as "
-        lacks += f"{'dear' if settings.trade_off else 'free'}. Give one with "
-        warnings.append(Message(lacks, Option("price", "MODEL=AMOUNT"), "."))
+    prices = settings.limits.prices if old_names["model"] else {}
+    unpriced = [model for model in names.models if prices and model not in (*prices, *old_names["model"])]
+    warnings += _without_prices(unpriced, bool(settings.trade_off))
+
     gaps = list(_gaps(names))
     gaps[5:] = [f"and {len(gaps) - 5} more"] if len(gaps) > 5 else []
     ahead = forecast(cache.method)
@@ -145,7 +122,7 @@ def summarise(db: Connection, importer: Importer, report: Report, cache: Cache) 
         outlook += " Targets and bounds are in points of 1-5."
     return ImportSummary(
         outputs=outputs.added,
-        scores=scores.added,
+        scores=importer.scores.added,
         categories=names.categories,
         tasks=names.tasks,
         models=names.models,
@@ -163,6 +140,38 @@ def summarise(db: Connection, importer: Importer, report: Report, cache: Cache) 
         unpriced=unpriced,
         changed=importer.changed,
     )
+
+
+def _how_read(importer: Importer, report: Report) -> Iterator[str]:
+    for file, tool in report.tools.items():
+        yield f"{file}: read as {tool}."
+    for file, match in report.matches.items():
+        pairs = [ours if ours == theirs else f"{ours} = '{theirs}'" for ours, theirs in match.items()]
+        yield f"Columns of {file}: {', '.join(pairs)}"
+    for file, extras in report.extras.items():
+        if extras:
+            yield f"Kept as extra columns of {file}: {listing(extras, _MOST_EXTRAS)}."
+    if report.failed_calls:
+        yield f"Left out: {counted(report.failed_calls, 'failed call')}."
+    yield from report.notes
+    if importer.outputs.known and importer.changed:
+        yield f"Already in the study: {counted(importer.outputs.known, 'row')}."
+    if repeated := importer.outputs.repeated:
+        yield f"Merged: {counted(repeated, 'row')} with an earlier row's output, and no score that counts."
+
+
+def _sourceless(outputs: int) -> Iterator[str]:
+    if outputs:
+        alone = f"Evaluators will see no source text or instruction beside {counted(outputs, 'output')}. "
+        column = Option("column", "input=THEIRS")
+        yield Message(alone, "If a column holds the source text, name it (", column, ").")
+
+
+def _without_prices(models: list[str], has_trade_off: bool) -> Iterator[str]:
+    if models:
+        lacks = f"The study has prices, but none for {listing(models)}, which would count as "
+        lacks += f"{'dear' if has_trade_off else 'free'}. Give one with "
+        yield Message(lacks, Option("price", "MODEL=AMOUNT"), ".")
 
 
 def _changes(importer: Importer, names: Catalogue, outdated: int, incomplete: int) -> Iterator[str]:
@@ -184,19 +193,19 @@ def _changes(importer: Importer, names: Catalogue, outdated: int, incomplete: in
             yield f"The {axis} {listing(idle)} is retired, so its outputs are kept but not scored."
 
 
-def _typos(db: Connection, importer: Importer) -> Iterator[Lookalike]:
+def _typos(db: Connection, importer: Importer, old_names: dict[Axis, list[str]]) -> Iterator[Lookalike]:
     """A new name is held against the study's or, in a new study, against those with far more outputs.
 
     Of new names that differ only in case or spaces, the commonest is meant, or else the first.
     """
     for axis, brought in importer.names.items():
-        old = list(output_rows.sizes(db, axis, importer.outputs.first_id))
+        old = old_names[axis]
         new = [name for name in brought if name not in old]
         sizes = Counter(output_rows.sizes(db, axis, output_rows.next_id(db)) if new else {})
         commonest: dict[str, str] = {}
         for name in sorted(new, key=lambda name: -sizes[name]):
             usual = old or [other for other, size in sizes.items() if size >= _RARE * sizes[name]]
-            meant = commonest.setdefault(_spelling(name), closest(name, usual) or name)
+            meant = commonest.setdefault(spelling(name), closest(name, usual) or name)
             if meant != name:
                 yield Lookalike(axis, name, meant)
 
@@ -219,7 +228,7 @@ def _sharing(identical: int, shared_rows: int, is_on: bool) -> Iterator[str]:
 def _spelled_alike(kind: str, names: Sequence[str], typos: Sequence[Lookalike]) -> Iterator[str]:
     alike = defaultdict(list)
     for name in names:
-        alike[_spelling(name)].append(name)
+        alike[spelling(name)].append(name)
     for group in alike.values():
         if len(group) > 1:
             meant = next(
@@ -230,10 +239,6 @@ def _spelled_alike(kind: str, names: Sequence[str], typos: Sequence[Lookalike]) 
             )
             other = next(name for name in group if name != meant)
             yield Message(apart, _did_you_mean(Lookalike(kind, other, meant)))
-
-
-def _spelling(name: str) -> str:
-    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def _gaps(names: Catalogue) -> Iterator[str]:

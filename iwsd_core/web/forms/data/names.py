@@ -1,11 +1,10 @@
 """Second thoughts about a category, task, model or evaluator: renaming, merging, retiring and bringing back."""
 
-import unicodedata
-
 import streamlit as st
 
 from iwsd_core.errors import StudyError
 from iwsd_core.study.catalogue import AXES, Catalogue
+from iwsd_core.study.names.lookalikes import spelling
 from iwsd_core.study.study import Study
 from iwsd_core.study.team.people import RESEARCHER
 from iwsd_core.web.library import key_of
@@ -56,7 +55,7 @@ def _merge(study: Study, kind: str, old: str, new: str, key: str) -> None:
         typed = st.text_input(plain(f"To confirm, type '{old}'"), key=f"{key} confirm {new}", width=340)
         is_merging = st.button(plain(f"Merge '{old}' into '{new}'"), f"{key} merge {new}", type="primary")
     if is_merging:
-        if _as_typed(typed) != _as_typed(old):
+        if spelling(typed) != spelling(old):
             raise StudyError(f"Nothing was merged. To confirm, type '{old}' first.")
         study.rename(kind, old, new)
         _done(f"Merged the {kind} '{old}' into '{new}'.", "rename")
@@ -108,9 +107,3 @@ def _key(study: Study, form: str) -> str:
 def _done(words: str, form: str) -> None:
     st.session_state["changes of names"] = st.session_state.get("changes of names", 0) + 1
     rerun_saying(words, form)
-
-
-def _as_typed(name: str) -> str:
-    """A name that is wrong often has a character that nobody can see or type."""
-    letters = unicodedata.normalize("NFKC", name).casefold()
-    return "".join(letter for letter in letters if letter.isprintable() and not letter.isspace())
