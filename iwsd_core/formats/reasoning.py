@@ -32,7 +32,7 @@ def split_reasoning(text: str) -> Split:
         thoughts.append(text[opener.end() : closer.start() if closer else None])
         at = closer.end() if closer else len(text)
     if not thoughts:
-        closer = _LONE_CLOSER.search(text)
+        closer = _LONE_CLOSER.search(text) if "</think>" in text else None  # the pattern is slow to fail
         before = text[: closer.start()] if closer else ""
         if not closer or "<think>" in before or before.count("```") % 2:  # quoted, not used
             return Split("", text)
