@@ -71,9 +71,7 @@ class Setup:
     confidence: float = 0.95
     seed: int = 0
     each_category: bool = False  # the tolerance holds for every category, not only for their average
-    penalty: Floats | None = (
-        None  # points that a cell's price takes off its score, as [category, task, model]
-    )
+    penalty: Floats | None = None  # points that each cell's price takes off its score
     # The rest is read by the paper's methods only.
     hypotheses: Floats | None = None  # scores as [hypothesis, category, task, model]; None: from a pilot
     hypothesis_names: Sequence[str] = ()  # of those; empty: they are numbered

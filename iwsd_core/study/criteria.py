@@ -36,9 +36,8 @@ class Criterion:
     def values(self) -> list[float]:
         """The score of each level."""
         low, high = self.scale
-        return [low + (high - low) * key / (len(self.levels) - 1) for key in range(len(self.levels) - 1)] + [
-            high
-        ]
+        steps = len(self.levels) - 1
+        return [*(low + (high - low) * key / steps for key in range(steps)), high]
 
 
 def folded(name: str) -> str:
@@ -72,13 +71,10 @@ def read_criteria(given: object, scale: Scale, rubric: Levels) -> tuple[Criterio
 
 
 def _criterion(place: int, given: object, scale: Scale, rubric: Levels) -> Criterion:
-    given = (
-        asdict(given)
-        if isinstance(given, Criterion)
-        else {"name": given}
-        if isinstance(given, str)
-        else given
-    )
+    if isinstance(given, Criterion):
+        given = asdict(given)
+    elif isinstance(given, str):
+        given = {"name": given}
     name = given.get("name") if isinstance(given, Mapping) else None
     if not isinstance(given, Mapping) or not isinstance(name, str) or not name.strip():
         raise StudyError(f"Criterion {place} has no name. Give it one, as in {{'name': 'helpful'}}.")

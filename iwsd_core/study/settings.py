@@ -59,17 +59,14 @@ class Settings:
     pilot: Annotated[Whole, Field(ge=1)] = 3
     overlap: Annotated[Number, Field(ge=0, le=1)] = 0.1
     rubric: Annotated[tuple[tuple[Label, StrictStr], ...], Field(min_length=5, max_length=5)] = RUBRIC
-    criterion: StrictStr = (
-        ""  # without `criteria`, what evaluators are asked to judge; empty for overall quality
-    )
+    criterion: StrictStr = ""  # what evaluators judge if there are no `criteria`; empty: overall quality
     paused: StrictBool = False
     simulated: StrictBool = False
     each_category: StrictBool = False  # the tolerance holds in every category, not only for their average
     share_identical: StrictBool = False  # one score serves the models that wrote the very same output
     criteria: SkipValidation[tuple[Criterion, ...]] = ()  # checked by `read_criteria`
-    guidelines: StrictStr | dict[StrictStr, StrictStr] = (
-        ""  # Markdown, or that by task; the key "" is for all
-    )
+    # Markdown, or a dict of it by task, in which the key "" stands for all tasks.
+    guidelines: StrictStr | dict[StrictStr, StrictStr] = ""
     show: Annotated[tuple[StrictStr, ...], BeforeValidator(_one_or_more)] = ()  # extras that evaluators see
     show_reasoning: StrictBool = False  # evaluators see the reasoning that leads an output
     views: dict[StrictStr, TextView] = field(default_factory=dict)  # how a task's outputs are shown
@@ -161,17 +158,7 @@ _REMEDIES = {
         for name in ("capacities", "demand", "prices", "weights")
     },
     **{name: f"Give {name} as text." for name in ("method", "criterion")},
-    **{
-        name: f"Give {name} as True or False."
-        for name in (
-            "paused",
-            "simulated",
-            "each_category",
-            "share_identical",
-            "show_reasoning",
-            "text_hints",
-        )
-    },
+    **{it.name: f"Give {it.name} as True or False." for it in fields(Settings) if it.type is StrictBool},
     "scale": "The scale is {}. Give its lowest and highest score, such as (1, 5).",
     "tolerance": "The tolerance is {}. Give a number, 0 or more.",
     "trade_off": "The trade-off is {}. Give the points that the dearest price is worth, 0 or more.",

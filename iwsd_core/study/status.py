@@ -46,9 +46,7 @@ class Status:
     borrowed: Cells = field(default_factory=dict)  # choices that have no scores of their own
     missing: Cells = field(default_factory=dict)  # what must have a score before the study is done
     outlook: str = ""  # the scores, time and texts still needed, in words
-    score: float | None = (
-        None  # expected of the assignment, per task, on the study's scale; None before any score
-    )
+    score: float | None = None  # the assignment's, per task, on the study's scale; None before any score
     price: float | None = None  # of one text's tasks, averaged over the categories; None with no prices
     trade_off: float = 0  # where it is set, the bounds are of the score less the price's worth
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from iwsd_core.formats.reasoning import split_reasoning
 from iwsd_core.formats.row import Judged
 from iwsd_core.storage import export_queries
+from iwsd_core.storage.export_queries import OutputDetails, OutputTexts
 from iwsd_core.storage.tables import judge_rows
 from iwsd_core.study.criteria import Criterion
 from iwsd_core.study.settings import Settings
@@ -41,27 +42,8 @@ class JudgeSeat:
         with self._file.reading():
             in_play = set(self._file.cache().catalogue.ids.tolist())
         with self._file.reading_unlocked() as db:
-            settings, outputs = read_settings(db), []
-            for texts, details in export_queries.outputs(db):
-                if details.id in in_play:
-                    extras = json.loads(details.extras or "{}") if settings.show else {}
-                    answer = texts.output if settings.show_reasoning else split_reasoning(texts.output).answer
-                    outputs.append(
-                        BlindOutput(
-                            *(
-                                details.id,
-                                texts.item,
-                                texts.task,
-                                texts.input,
-                                texts.prompt,
-                                answer,
-                                texts.note,
-                            ),
-                            details.context,
-                            details.reference,
-                            shown=settings.shown(extras),
-                        )
-                    )
+            settings, stored = read_settings(db), export_queries.outputs(db)
+            outputs = [_blind(texts, details, settings) for texts, details in stored if details.id in in_play]
         return outputs, {task: _rubric(settings, task) for task in {output.task for output in outputs}}
 
     def store(self, verdicts: Mapping[tuple[int, str], Sequence[Judged]]) -> None:
@@ -77,6 +59,21 @@ class JudgeSeat:
             for (output, judge), values in changed.items():
                 judge_rows.replace(db, output, judge, {it.criterion: it.value for it in values})
             self._file.rebuild()
+
+
+def _blind(texts: OutputTexts, details: OutputDetails, settings: Settings) -> BlindOutput:
+    return BlindOutput(
+        id=details.id,
+        item=texts.item,
+        task=texts.task,
+        input=texts.input,
+        prompt=texts.prompt,
+        output=texts.output if settings.show_reasoning else split_reasoning(texts.output).answer,
+        note=texts.note,
+        context=details.context,
+        reference=details.reference,
+        shown=settings.shown(json.loads(details.extras or "{}")) if settings.show else {},
+    )
 
 
 def _rubric(settings: Settings, task: str) -> TaskRubric:

@@ -2,14 +2,14 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations, groupby
 from statistics import fmean
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 from iwsd_core.formats.exports.chat_messages import Messages, answered, asked
+from iwsd_core.formats.exports.export_table import ExportTable
+from iwsd_core.formats.tables.xlsx_table import shortened
 from iwsd_core.storage import Connection, export_queries
 from iwsd_core.storage.export_queries import OutputDetails, OutputTexts, ScoreDetails
 from iwsd_core.storage.tables import extra_rows, judge_rows, output_rows, score_rows
@@ -36,32 +36,17 @@ _SCORE: dict[str, type] = {
 _RESERVED = {*_OUTPUT, *_SCORE, "status", "shared", "scale", "mean_score", "scores", "sample_of"}
 
 
-class ExportTable(NamedTuple):
-    columns: Mapping[str, type]
-    rows: Iterator[tuple[Any, ...]]
-
-    def frame(self) -> pd.DataFrame:
-        table = pd.DataFrame(list(self.rows), columns=list(self.columns))
-        # Even with no rows, so that `table[~table.shared]` picks rows and not columns.
-        return table.astype({name: bool for name in ("simulated", "shared") if name in self.columns})
-
-    def with_optional(self, changed: Callable[[str], str]) -> "ExportTable":
-        """The same, with each text changed in the columns that only some studies have."""
-        is_optional = [name not in _RESERVED for name in self.columns]
-        rows = (
-            tuple(
-                changed(it) if optional and isinstance(it, str) else it
-                for it, optional in zip(row, is_optional, strict=True)
-            )
-            for row in self.rows
+def fitted_to_excel(table: ExportTable) -> ExportTable:
+    """Long texts are cut in the optional columns, so that a log or a context does not keep the scores from Excel."""
+    is_optional = [name not in _RESERVED for name in table.columns]
+    rows = (
+        tuple(
+            shortened(it) if optional and isinstance(it, str) else it
+            for it, optional in zip(row, is_optional, strict=True)
         )
-        return self._replace(rows=rows)
-
-    def numeric_frame(self) -> pd.DataFrame:
-        """A column of numbers holds NaN, and not None, even if every value is missing."""
-        return self.frame().astype(
-            {name: kind for name, kind in self.columns.items() if kind in (int, float)}
-        )
+        for row in table.rows
+    )
+    return table._replace(rows=rows)
 
 
 class _Optional:

@@ -8,10 +8,11 @@ from typing import Any
 from zipfile import ZipFile
 
 from iwsd_core.errors import Message, Option, StudyError, listing
+from iwsd_core.formats.exports.export_table import ExportTable
 from iwsd_core.formats.exports.hf_dataset import write_dataset
 from iwsd_core.formats.exports.litellm import write_router
 from iwsd_core.formats.exports.writing import replacing, write_table, write_text
-from iwsd_core.formats.tables.xlsx_table import shortened
+from iwsd_core.storage import Connection
 from iwsd_core.storage.tables import output_rows
 from iwsd_core.study.status import status
 from iwsd_core.study.status_text import promised, state_in_words, still_missing
@@ -61,20 +62,21 @@ def export(
         _dataset(file, path, pseudonyms)
     else:
         with file.reading_unlocked() as db:
-            if what in ("scores", "history"):
-                table = export_tables.scores(db, pseudonyms=pseudonyms, history=what == "history")
-            elif what in ("pairs", "chat-pairs"):
-                table = export_tables.pairs(db, chat=what == "chat-pairs")
-            else:
-                table = (export_tables.means if what == "means" else export_tables.outputs)(
-                    db, pseudonyms=pseudonyms
-                )
-            if path.suffix.lower() == ".xlsx" and what not in ("pairs", "chat-pairs"):
-                table = table.with_optional(
-                    shortened
-                )  # a long log or context must not keep the scores from Excel
+            table = _table(db, what, pseudonyms, for_excel=path.suffix.lower() == ".xlsx")
             write_table(path, table.columns, _counted(table.rows, progress) if progress else table.rows)
     return what
+
+
+def _table(db: Connection, what: str, pseudonyms: bool, for_excel: bool) -> ExportTable:
+    if what in ("pairs", "chat-pairs"):
+        return export_tables.pairs(db, chat=what == "chat-pairs")
+    if what == "means":
+        table = export_tables.means(db, pseudonyms=pseudonyms)
+    elif what == "outputs":
+        table = export_tables.outputs(db, pseudonyms=pseudonyms)
+    else:
+        table = export_tables.scores(db, pseudonyms=pseudonyms, history=what == "history")
+    return export_tables.fitted_to_excel(table) if for_excel else table
 
 
 def _was_imported(file: StudyFile, name: str) -> bool:

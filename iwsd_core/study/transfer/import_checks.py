@@ -46,7 +46,7 @@ def check_items(db: Connection, first_id: int, report: Report, lenient: bool) ->
     report.raise_if_bad()
 
 
-def check_names(db: Connection, first_id: int, report: Report) -> None:
+def warn_of_renamed(db: Connection, first_id: int, report: Report) -> None:
     """A file whose names were corrected would bring the same outputs a second time."""
     old: dict[int, str] = {}
     again: Counter[tuple[str, str, str]] = Counter()

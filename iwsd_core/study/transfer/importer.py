@@ -12,7 +12,7 @@ from iwsd_core.storage.tables.judge_rows import JudgeValue
 from iwsd_core.storage.tables.text_rows import text_keeper
 from iwsd_core.study.catalogue import AXES, check_size
 from iwsd_core.study.study_file import read_settings
-from iwsd_core.study.transfer.import_checks import check_items, check_names
+from iwsd_core.study.transfer.import_checks import check_items, warn_of_renamed
 from iwsd_core.study.transfer.import_extras import ExtraKeeper
 from iwsd_core.study.transfer.import_outputs import OutputWriter
 from iwsd_core.study.transfer.import_placing import Placer
@@ -77,4 +77,4 @@ class Importer:
             inputs = {fold(match.get("input", "")) for match in report.matches.values()}
             check_items(self._db, first, report, lenient=self._replace or not inputs or "context" in inputs)
         if self.outputs.added and not self.is_new_study:
-            check_names(self._db, first, report)
+            warn_of_renamed(self._db, first, report)

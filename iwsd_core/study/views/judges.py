@@ -13,8 +13,8 @@ from scipy.special import stdtrit
 
 from iwsd_core.arrays import Bools, Floats, Ints
 from iwsd_core.decision.assignment import best_assignments
+from iwsd_core.formats.exports.export_table import ExportTable
 from iwsd_core.methods.setup import Pool
-from iwsd_core.study.transfer.export_tables import ExportTable
 from iwsd_core.study.views.appraisal import Appraisal
 from iwsd_core.study.views.breakdown import Answers, Breakdown
 from iwsd_core.study.views.estimates import SPREADS, Interval
@@ -103,9 +103,8 @@ def check(name: str, points: Floats, known: Appraisal, answers: Answers) -> Judg
     x, y = _standardised(points[outputs], weights), _standardised(human, weights)
     r = float(np.clip(weights @ (x.values * y.values), -0.9999, 0.9999))
     squares = weights * (x.values**2 + y.values**2) / 2
-    if_normal = (1 - r**2) / max(
-        1 / float(weights @ weights) - 3, 1
-    ) ** 0.5  # at Kish's effective sample size
+    effective_size = 1 / float(weights @ weights)  # Kish's
+    if_normal = (1 - r**2) / max(effective_size - 3, 1) ** 0.5
     error = _error(weights * x.values * y.values - r * squares, squares, texts, if_normal)
     ratio_error = _error(weights * (y.values**2 - x.values**2) / 2, squares, texts)
     excess = (x.values - y.values) * y.spread  # of the judge over the person, in points

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from iwsd_core.study.transfer.export_tables import ExportTable
+from iwsd_core.formats.exports.export_table import ExportTable
 from iwsd_core.study.views.breakdown import Breakdown
 from iwsd_core.study.views.grid import Grid
 

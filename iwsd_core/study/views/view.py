@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from iwsd_core.formats.exports.export_table import ExportTable
 from iwsd_core.formats.row import Row
 from iwsd_core.methods.base import Method
 from iwsd_core.methods.live.forecast import Forecast, forecast
@@ -21,7 +22,6 @@ from iwsd_core.study.scoring import overall
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.status import State, state_of, status, uncovered
 from iwsd_core.study.study_file import StudyFile, read_settings
-from iwsd_core.study.transfer.export_tables import ExportTable
 from iwsd_core.study.views import convergence, what_if
 from iwsd_core.study.views.breakdown import Breakdown, breakdown
 from iwsd_core.study.views.decision import DecisionView, Standing
