@@ -1,8 +1,8 @@
 """Our columns, the names that they go by in other people's tables, and the words in a name."""
 
 import re
-from collections.abc import Collection
-from functools import lru_cache
+from collections.abc import Collection, Iterable
+from functools import cache, lru_cache
 
 from iwsd_core.errors import Message, Option
 from iwsd_core.formats.row import ReadOptions
@@ -79,6 +79,9 @@ REFERENCE_WORDS = frozenset(
 RATER_WORDS = frozenset(
     {"rater", "annotator", "reviewer", "evaluator", "labeler", "labeller", "worker", "coder", "grader"}
 )
+VOTE_WORDS = frozenset(
+    {"winner", "preference", "preferred", "prefer", "vote", "votes", "choice", "better", "best", "win"}
+)
 MODEL_FAMILY = re.compile(
     r"(?<![a-z])(chat)?(gpt|claude|gemini|gemma|llama|mistral|mixtral|qwen|deepseek|grok|phi|falcon|vicuna|"
     r"alpaca|bard|palm|cohere|sonnet|opus|haiku|davinci|openai|anthropic|bart|pegasus|t5|olmo|o[134])(?![a-z])",
@@ -102,6 +105,11 @@ def words(name: str) -> tuple[str, ...]:
     return tuple(word.casefold() for word in _WORD.findall(name))
 
 
+def spaced(name: str) -> str:
+    """The form that patterns of names are written for: "totalCost (USD)" gives total_cost_usd."""
+    return "_".join(words(name))
+
+
 def trimmed(name: str, unwanted: Collection[str]) -> str:
     """The name as it is spelled, less these words at either end."""
     kept = [word for word in _WORD.finditer(name) if word[0].casefold() not in unwanted]
@@ -123,6 +131,11 @@ def without(name: str, part: str) -> str | None:
     return None
 
 
+def longest_in(name: str, parts: Iterable[str]) -> str:
+    """The longest of `parts` that the name has among its words. Empty if it has none."""
+    return max((part for part in parts if without(name, part) is not None), key=len, default="")
+
+
 def _closed(name: str) -> str:
     return name + ")" * (name.count("(") - name.count(")"))
 
@@ -131,9 +144,18 @@ def names_of(ours: str) -> list[str]:
     return " ".join([ours, *USUAL_NAMES[ours]]).split()
 
 
+def is_name_of(ours: str, name: str) -> bool:
+    return fold(name) in _folded_names(ours)
+
+
+@cache
+def _folded_names(ours: str) -> frozenset[str]:
+    return frozenset(map(fold, names_of(ours)))
+
+
 @lru_cache(maxsize=4096)
 def may_be_ours(name: str) -> bool:
-    is_usual = any(fold(name) in map(fold, names_of(ours)) for ours in USUAL_NAMES)
+    is_usual = any(is_name_of(ours, name) for ours in USUAL_NAMES)
     return is_usual or not (OUTPUT_WORDS | ANSWER_WORDS).isdisjoint(words(name))
 
 
@@ -143,8 +165,13 @@ def given(options: ReadOptions, ours: str) -> list[str]:
     return [name for theirs in named for name in ([theirs] if isinstance(theirs, str) else theirs) if name]
 
 
+def all_given(options: ReadOptions) -> list[str]:
+    return [name for ours in options.columns for name in given(options, ours)]
+
+
 def known_names(options: ReadOptions) -> set[str]:
     """The folded names by which a header is told from a title."""
     usual = [name for ours in USUAL_NAMES for name in names_of(ours)]
-    named = [name for ours in options.columns for name in given(options, ours)]
-    return {fold(name) for name in [*usual, *named, *options.wide, *options.judges, "id"] if name}
+    return {
+        fold(name) for name in [*usual, *all_given(options), *options.wide, *options.judges, "id"] if name
+    }

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Generator
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from iwsd_core.formats.report import Report
 from iwsd_core.formats.values import checked
 
 PLAIN = json.JSONDecoder(strict=False)  # lets a raw tab or line break stand in a text
+NO_OBJECT = 'this is not an object, such as {"model": "a", "output": "b"}.'
 _SURROGATE = re.compile(r"\\u[dD]")
 
 
@@ -50,7 +52,14 @@ def read_jsonl(
             if isinstance(record, dict):
                 yield number, checked(record, place, report) if _needs_checking(line) else record
             else:
-                report.bad(place, 'this is not an object, such as {"model": "a", "output": "b"}.')
+                report.bad(place, NO_OBJECT)
+
+
+def first_lines(path: Path, encoding: str | None, count: int) -> list[str]:
+    """Stripped, and without the empty ones. A whole document may be one line, so a long one is only cut."""
+    with open_text(path, encoding) as text:
+        lines = (line.strip() for line in iter(lambda: text.readline(sizes.MAX_LINE), ""))
+        return list(islice(filter(None, lines), count))
 
 
 def objects_in_lines(path: Path, encoding: str | None) -> Generator[dict[str, Any], None, None]:

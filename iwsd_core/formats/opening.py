@@ -13,10 +13,9 @@ from typing import BinaryIO, TextIO, cast
 from iwsd_core.errors import StudyError
 from iwsd_core.formats import sizes
 from iwsd_core.formats.report import Report
-from iwsd_core.formats.tables.encoding import detect_encoding, undecodable
+from iwsd_core.formats.tables.encoding import CHUNK, detect_encoding, undecodable
 
 GZIP_MAGIC = b"\x1f\x8b"
-CHUNK = 1 << 20
 
 
 @contextmanager

@@ -170,35 +170,34 @@ def _add_text_files(shown: Preview, paths: list[Path], options: ReadOptions) -> 
 
 def _add_tool_files(shown: Preview, paths: list[Path], options: ReadOptions) -> None:
     """Label Studio's data is a table. Other tools say which text is which, and leave only their fields open."""
-    others = [path for path in paths if recognise(path) != label_studio.NAME]
+    others = []
     for path in paths:
-        if path not in others:
-            match, criteria = label_studio.look_at(
-                ToolFile(path, label_studio.NAME, glance_at(path), options, Report())
-            )
+        if recognise(path) == label_studio.NAME:
+            file = ToolFile(path, label_studio.NAME, glance_at(path), options, Report())
+            match, criteria = label_studio.look_at(file)
             _add_table(shown, match, is_alone=True)
             shown.add_criteria(criteria)
-    if not others:
-        return
-    report = Report()
+        else:
+            others.append(path)
+    if others:
+        _add_fields(shown, others, options)
+
+
+def _add_fields(shown: Preview, paths: list[Path], options: ReadOptions) -> None:
+    report, plain = Report(), ReadOptions(model=options.model or "{file}", encoding=options.encoding)
+
+    def matched() -> dict[str, str]:
+        return {theirs: ours for match in report.matches.values() for ours, theirs in match.items()}
+
     fields: dict[str, list[object]] = defaultdict(list)
-    for row in read_tools(
-        others, ReadOptions(model=options.model or "{file}", encoding=options.encoding), report
-    ):
-        named = {
-            theirs: getattr(row, ours) for match in report.matches.values() for ours, theirs in match.items()
-        }
+    for row in read_tools(paths, plain, report):
+        named = {theirs: getattr(row, ours) for theirs, ours in matched().items()}
         for name, value in {**named, **row.extras}.items():
-            fields[name] += [value] * (len(fields[name]) < _SAMPLES)
-    roles = {
-        theirs: ours
-        for match in report.matches.values()
-        for ours, theirs in match.items()
-        if ours not in options.columns
-    }
-    roles |= {theirs: ours for ours in CHOOSABLE for theirs in given(options, ours)} | dict.fromkeys(
-        options.judges, JUDGE
-    )
+            if len(fields[name]) < _SAMPLES:
+                fields[name].append(value)
+    roles = {theirs: ours for theirs, ours in matched().items() if ours not in options.columns}
+    roles |= {theirs: ours for ours in CHOOSABLE for theirs in given(options, ours)}
+    roles |= dict.fromkeys(options.judges, JUDGE)
     columns = [Column(name, _samples(fields[name]), roles.get(name, EXTRA)) for name in fields]
     names = [f"{name} (read as {tool})" for name, tool in report.tools.items()]
     shown.add(TablePreview(names, columns, (*CHOOSABLE, JUDGE, EXTRA)))

@@ -71,9 +71,8 @@ class Reading:
     def _clashes(self) -> Clashes:
         finder, report = ClashFinder(self.options), Report()
         found = survey(self.sources, self.options, self.adding)
-        for _ in JoinedTables(found, Criteria(None, report, self.criteria, self.scale), report).outputs_only(
-            finder
-        ):
+        tables = JoinedTables(found, Criteria(None, report, self.criteria, self.scale), report)
+        for _ in tables.outputs_only(finder):
             pass
         return finder.found
 

@@ -50,9 +50,17 @@ class Row(NamedTuple):
     judged: Sequence[Judged] = ()
     sample_of: str = ""  # for a repeated sample, which has an item name of its own: the first sample's item
     out_of: float | None = None  # the highest score, where the file writes it as in "4/5"
-    has_texts: bool = (
-        True  # False: it only names an output that came before, perhaps without its category or task
-    )
+    # False: it only names an output that came before, perhaps without its category or task.
+    has_texts: bool = True
+
+    @property
+    def text_key(self) -> tuple[str, str, str]:
+        """What the outputs that compete with this one have in common."""
+        return self.category, self.item, self.task
+
+    @property
+    def output_key(self) -> tuple[str, str, str, str]:
+        return self.category, self.item, self.task, self.model
 
 
 @dataclass(frozen=True)
@@ -83,4 +91,8 @@ class ReadOptions:
 
 def for_file(option: str | None, name: str) -> str:
     """The value of an option, with the file's name, less its ending, for `{file}`."""
-    return (option or "").replace("{file}", name.removesuffix(".gz").rsplit(".", 1)[0])
+    return (option or "").replace("{file}", stem_of(name))
+
+
+def stem_of(name: str) -> str:
+    return name.removesuffix(".gz").rsplit(".", 1)[0]

@@ -18,16 +18,7 @@ MOST_KEYS = 500  # past this, keys are data and not names of columns
 _HARMLESS = (int, float, bool, type(None))
 NO_VALUE = {"", "-", "–", "—", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none"}
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
-TRUTH = {
-    "true": True,
-    "yes": True,
-    "1": True,
-    "1.0": True,
-    "false": False,
-    "no": False,
-    "0": False,
-    "0.0": False,
-}
+TRUTH = dict.fromkeys(["true", "yes", "1", "1.0"], True) | dict.fromkeys(["false", "no", "0", "0.0"], False)
 
 
 def default_item(text: str) -> str:
@@ -40,7 +31,7 @@ def checked(value: Any, place: str, report: Report, depth: int = 0) -> Any:
     if isinstance(value, str):
         if len(value) > sizes.MAX_CELL:
             raise sizes.cell_too_long(place)
-        return value if value.isascii() else _whole_characters(value, place, report)
+        return value if value.isascii() else _storable(value, place, report)
     if not isinstance(value, dict | list | tuple):
         return value
     if depth >= sizes.MAX_DEPTH:
@@ -53,13 +44,18 @@ def checked(value: Any, place: str, report: Report, depth: int = 0) -> Any:
     return [part if type(part) in _HARMLESS else checked(part, place, report, depth + 1) for part in value]
 
 
-def _whole_characters(text: str, place: str, report: Report) -> str:
+def _storable(text: str, place: str, report: Report) -> str:
     try:
         text.encode()
     except UnicodeEncodeError:
         report.warn(f"{place}: half of a character, such as a cut emoji, was replaced with \ufffd.")
-        return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+        return whole_characters(text)
     return text
+
+
+def whole_characters(text: str) -> str:
+    """With U+FFFD for each half character, such as a cut leaves of an emoji."""
+    return text if text.isascii() else text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
 def flattened(record: Mapping[str, Any]) -> Mapping[str, Any]:

@@ -8,7 +8,7 @@ from contextlib import ExitStack, closing
 from itertools import chain
 
 from iwsd_core.errors import StudyError
-from iwsd_core.formats.tools.replies import Failure, Outcome
+from iwsd_core.formats.replies import Failure, Outcome
 from iwsd_core.generate.calls import Call, Model
 from iwsd_core.generate.endpoint import Endpoint, read_key
 from iwsd_core.generate.journal import Journal

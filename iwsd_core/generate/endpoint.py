@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from urllib.parse import urlsplit
 
 from iwsd_core.errors import StudyError
-from iwsd_core.formats.tools.replies import Failure, Outcome, measured, read_message, reply
+from iwsd_core.formats.replies import Failure, Outcome, measured, read_message, reply
 from iwsd_core.generate.calls import Call, Model
 
 if TYPE_CHECKING:

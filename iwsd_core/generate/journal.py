@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from iwsd_core.errors import StudyError
-from iwsd_core.formats.tools.replies import Outcome, Reply
+from iwsd_core.formats.replies import Outcome, Reply
 from iwsd_core.generate.calls import Call
 
 

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from iwsd_core.errors import StudyError, counted, listing
+from iwsd_core.formats.replies import Reply
 from iwsd_core.formats.row import Judged
-from iwsd_core.formats.tools.replies import Reply
 from iwsd_core.generate import fields
 from iwsd_core.generate.asking import Progress, ask_all, check_ready, problems
 from iwsd_core.generate.calls import Call, Decoding, Model, Text
@@ -88,7 +88,7 @@ class Judging:
         unused = [
             key for key in FOR_GENERATING if any(key in table for table in [top, *top["models"].values()])
         ]
-        self.warnings = [f"{path.name}: judging makes no use of {listing(unused)}."] * bool(unused)
+        self.warnings = [f"{path.name}: judging makes no use of {listing(unused)}."] if unused else []
 
     def outlook(self) -> str:
         judges = listing(model.name for model, _ in self._judges)

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from iwsd_core.errors import listing
-from iwsd_core.formats.tools.replies import Failure, Outcome, measured, reply
+from iwsd_core.formats.replies import Failure, Outcome, measured, reply
 from iwsd_core.generate.calls import Call, Model
 
 DEFAULT_MAX_TOKENS = 256
@@ -28,9 +28,8 @@ def ask_local(model: Model, calls: Sequence[Call], batch_size: int) -> Iterator[
     alike = defaultdict(list)
     for call in sorted(calls, key=lambda call: len(call.message)):  # like lengths waste less padding
         decoding = call.decoding
-        alike[repr((decoding.max_tokens, decoding.temperature, decoding.top_p, decoding.options))].append(
-            call
-        )
+        settings = decoding.max_tokens, decoding.temperature, decoding.top_p, decoding.options
+        alike[repr(settings)].append(call)
     for group in alike.values():
         for start in range(0, len(group), batch_size):
             yield from loaded.answer(group[start : start + batch_size])

@@ -16,7 +16,7 @@ from iwsd_core.errors import StudyError
 from iwsd_core.formats.columns import fold
 from iwsd_core.formats.exports.writing import write_table
 from iwsd_core.formats.reading import Reading
-from iwsd_core.formats.tools.replies import Reply, doubt_about
+from iwsd_core.formats.replies import Reply, doubt_about
 from iwsd_core.generate.asking import Progress, ask_all, problems
 from iwsd_core.generate.calls import Call
 from iwsd_core.generate.journal import Journal
@@ -24,7 +24,9 @@ from iwsd_core.generate.plan import Plan
 
 COLUMNS: dict[str, type] = {
     **dict.fromkeys(("category", "item", "task", "model", "input", "prompt", "output", "note"), str),
-    **{"latency": float, "input_tokens": int, "output_tokens": int},
+    "latency": float,
+    "input_tokens": int,
+    "output_tokens": int,
 }
 IF_ANY: dict[str, type] = {"cost": float, "reasoning": str, "context": str, "reference": str}
 ROWS_TRIED = 200

@@ -80,11 +80,12 @@ def without_repeats(texts: Sequence[tuple[str, Text]], asked: Sequence[str]) -> 
         elif first != text:
             merged.append(place)
     report.raise_if_bad()
-    warnings = [
-        f"{place}: this repeats an earlier text, whose other columns are kept in place of its own "
-        f"({counted(len(merged), 'such row')})."
-        for place in merged[:1]
-    ]
+    warnings = []
+    if merged:
+        warnings.append(
+            f"{merged[0]}: this repeats an earlier text, whose other columns are kept in place of its own "
+            f"({counted(len(merged), 'such row')})."
+        )
     return [text for text, _ in found.values()], warnings
 
 
@@ -105,6 +106,22 @@ def in_table(path: Path, plan: Mapping[str, Any]) -> tuple[Entries, dict[str, st
     options = ReadOptions(columns, **{name: plan[name] for name in TABLE_OPTIONS if name in plan})
     table = read_table(path, options)
     names = list(table.columns)
+    matched = naming_columns(path, names, columns, options)
+    keys = [name or f"column {at + 1}" for at, name in enumerate(names)]
+    keys = [f"{key} {at + 1}" if key in keys[:at] else key for at, key in enumerate(keys)]
+    filled = [
+        at for at, name in enumerate(names) if name or at in matched.values() or table.iloc[:, at].any()
+    ]
+    entries: Entries = [
+        (place, {keys[at]: cells[at] for at in filled}) for place, *cells in table.itertuples(name=None)
+    ]
+    return entries, {ours: keys[matched[ours]] for ours in NAMING if ours in matched}
+
+
+def naming_columns(
+    path: Path, names: list[str], columns: Mapping[str, str], options: ReadOptions
+) -> dict[str, int]:
+    """Where the category, the item and the input are, among others. `columns` are the plan's own matches."""
     for ours, theirs in columns.items():
         if ours not in NAMING + BESIDE or (theirs and theirs not in names):
             raise StudyError(
@@ -125,15 +142,7 @@ def in_table(path: Path, plan: Mapping[str, Any]) -> tuple[Entries, dict[str, st
                 f"It is not clear which column of {path.name} holds the {ours}: {listing(names, 20)}. "
                 f'Name it at the top of the plan: columns = {{ {ours} = "THEIRS" }}.'
             )
-    keys = [name or f"column {at + 1}" for at, name in enumerate(names)]
-    keys = [f"{key} {at + 1}" if key in keys[:at] else key for at, key in enumerate(keys)]
-    filled = [
-        at for at, name in enumerate(names) if name or at in matched.values() or table.iloc[:, at].any()
-    ]
-    entries: Entries = [
-        (place, {keys[at]: cells[at] for at in filled}) for place, *cells in table.itertuples(name=None)
-    ]
-    return entries, {ours: keys[matched[ours]] for ours in NAMING if ours in matched}
+    return matched
 
 
 def context_and_reference(names: Sequence[str], given: Mapping[str, str]) -> dict[str, str]:

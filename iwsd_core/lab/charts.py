@@ -23,6 +23,10 @@ def with_band(name: str, trials: Floats) -> dict[str, Floats]:
     return {name: mean, f"{name}_low": np.maximum(mean - half, 0), f"{name}_high": mean + half}
 
 
+def band_in_words(table: pd.DataFrame, name: str) -> pd.Series:
+    return table[f"{name}_low"].map("{:.3f} to ".format) + table[f"{name}_high"].map("{:.3f}".format)
+
+
 def band_chart(table: pd.DataFrame, x: str, y: str, titles: tuple[str, str, str]) -> go.Figure:
     """One line a method. `titles` are the chart's, then those of x and y."""
     figure = _figure(*titles)

@@ -1,5 +1,6 @@
 """The paper's study of LLM assignment: its curves, its extra constraint, and its two histograms."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 
@@ -14,7 +15,7 @@ from iwsd_core.decision.inputs import category_weights
 from iwsd_core.decision.limits import Limits
 from iwsd_core.decision.losses import spo_loss, squared_loss
 from iwsd_core.errors import Message, StudyError, listing
-from iwsd_core.lab.charts import band_chart, histogram, with_band
+from iwsd_core.lab.charts import band_chart, band_in_words, histogram, with_band
 from iwsd_core.lab.paper_means import CAPACITIES, EXTRA_GROUP
 from iwsd_core.lab.population import Population
 from iwsd_core.lab.result import Result
@@ -46,10 +47,8 @@ def llm_study(
     limits = replace(
         limits, capacities=limits.capacities or usual.capacities, groups=limits.groups or usual.groups
     )
-    problems, shares = (
-        population.problems(replace(limits, groups=())),
-        category_weights(population.categories, weights),
-    )
+    problems = population.problems(replace(limits, groups=()))
+    shares = category_weights(population.categories, weights)
     texts = whole_texts(population, problems)
     notes = [
         f"Means of {trials} trials of {labels} labels, with 95% bands, on the fifth of the texts held out in "
@@ -94,7 +93,9 @@ def usual_limits(population: Population, given: Limits) -> Limits:
     means = population.truth.mean(axis=(0, 1), where=present)
     best, *others = (population.models[model] for model in np.argsort(-means, kind="stable"))
     needed = sum(given.demand.get(task, 1) for task in population.tasks)
-    room = max(2, -(-(needed - 1) // len(others)))  # more than two only where two cannot cover the tasks
+    room = max(
+        2, math.ceil((needed - 1) / len(others))
+    )  # more than two only where two cannot cover the tasks
     return Limits({best: 1} | dict.fromkeys(others, room), groups=[(others[:2], room)])
 
 
@@ -200,7 +201,7 @@ def _summary(last: pd.DataFrame) -> pd.DataFrame:
             "method": last.method,
             "decision loss": last.spo_loss.map("{:.3f}".format),
             "excess": last.excess.map("{:.3f}".format),
-            "95% interval": last.excess_low.map("{:.3f} to ".format) + last.excess_high.map("{:.3f}".format),
+            "95% interval": band_in_words(last, "excess"),
             "squared loss": last.squared_loss.map("{:.2f}".format),
         }
     )

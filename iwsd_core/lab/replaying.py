@@ -14,7 +14,7 @@ from iwsd_core.decision.assignment import Assignment, best_assignments
 from iwsd_core.decision.inputs import category_weights
 from iwsd_core.decision.limits import Limits, check_number
 from iwsd_core.errors import StudyError, listing
-from iwsd_core.lab.charts import WITH_JUDGE, band_chart, with_band
+from iwsd_core.lab.charts import WITH_JUDGE, band_chart, band_in_words, with_band
 from iwsd_core.lab.population import Population
 from iwsd_core.lab.result import Result
 from iwsd_core.lab.trials import Progress, check_trials
@@ -165,7 +165,7 @@ def _result(population: Population, table: pd.DataFrame, settings: dict[str, obj
         {
             "method": last.method,
             "regret": last.regret.map("{:.3f}".format),
-            "95% interval": last.regret_low.map("{:.3f} to ".format) + last.regret_high.map("{:.3f}".format),
+            "95% interval": band_in_words(last, "regret"),
             "squared error": last.squared_error.map("{:.3f}".format),
             "scores": last.scores.map("{:,.0f}".format),
             "texts read": last.texts_read.map("{:,.0f}".format),

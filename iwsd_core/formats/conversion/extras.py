@@ -18,10 +18,9 @@ class ExtraColumns:
     def __init__(self, match: Match) -> None:
         table, ours = match.table, match.ours
         indexes = match.extras
-        if (
-            "status" in ours and "simulated" not in ours and table.sources_of(ours["status"])
-        ):  # unless it is an export's, it may say much else
-            indexes.append(ours["status"])
+        is_an_export = "simulated" in ours
+        if "status" in ours and table.sources_of(ours["status"]) and not is_an_export:
+            indexes.append(ours["status"])  # it may say much more than whether a score counts
         self._names: dict[int, str] = {}
         for index in indexes:
             name, count = table.columns[index], 1

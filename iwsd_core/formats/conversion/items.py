@@ -36,11 +36,11 @@ class Items:
         Models may well have a prompt or a context each.
         """
         base = row.item
-        for field in self._fields[:1] if has_id else self._fields:
+        for field in ("prompt",) if has_id else self._fields:
             text = getattr(row, field)
             if not text or (field == "prompt" and not row.input):
                 continue
-            first = self._first.setdefault(hash((field, row.category, row.item, row.task)), hash(text))
+            first = self._first.setdefault(hash((field, *row.text_key)), hash(text))
             if first != hash(text) and (field, row.category, base, row.task) in self._clashes():
                 row = row._replace(item=split_item(row.item, text))
                 self._report.note(f"A text that comes with several {field}s counts as an item for each.")
@@ -54,12 +54,12 @@ class Items:
     def sample(self, row: Row, scorer: Hashable) -> Row:
         if row.sample_of:  # an export's
             return row
-        samples = self._samples.setdefault(hash(row[1:5]), {})
+        samples = self._samples.setdefault(hash(row.output_key), {})
         number = samples.setdefault((hash(row.output), self._occurrence(row, scorer)), len(samples) + 1)
         return row if number == 1 else row._replace(item=f"{row.item} #{number}", sample_of=row.item)
 
     def _occurrence(self, row: Row, scorer: Hashable) -> int:
-        key = hash((row[1:5], row.output, scorer))
+        key = hash((row.output_key, row.output, scorer))
         self._met[key] += 1
         return self._met[key]
 
@@ -72,11 +72,11 @@ class ClashFinder(Items):
         self.found: Clashes = set()
 
     def by_version(self, row: Row, has_id: bool) -> Row:
-        key: Hashable = row[1:5]
+        key: Hashable = row.output_key
         for field in self._fields:
             text = getattr(row, field)
             if text and self._first.setdefault(hash((field, key)), hash(text)) != hash(text):
-                self.found.add((field, *row[1:4]))
+                self.found.add((field, *row.text_key))
             key = key, hash(text)
         return row
 

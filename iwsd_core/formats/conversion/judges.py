@@ -1,7 +1,7 @@
 """Automatic scores, which are read only from what the option `judges` names."""
 
 from iwsd_core.errors import Message, Option, StudyError, listing
-from iwsd_core.formats.columns import fold, without
+from iwsd_core.formats.columns import fold, longest_in
 from iwsd_core.formats.criteria import Criteria
 from iwsd_core.formats.matching.match import Match
 from iwsd_core.formats.matching.score_values import as_score
@@ -21,16 +21,13 @@ class Judges:
         if self._criterion >= 0 and not table.sources_of(self._criterion):  # the criteria are columns
             names += map(as_text, table.values(self._criterion))
             self._criterion = -1
-        self._borne = {
-            index: max((name for name in names if without(column, name) is not None), key=len, default="")
-            for index, column in self._columns.items()
-        }
+        self._in_name = {index: longest_in(column, names) for index, column in self._columns.items()}
         self._name = match.ours.get("judge_name", -1)
 
     def add_to(self, row: Row, cells: Cells) -> Row:
         judged = []
         for index, column in self._columns.items():
-            criterion = self._borne[index] or as_text(cells[self._criterion]).strip()
+            criterion = self._in_name[index] or as_text(cells[self._criterion]).strip()
             try:
                 score = as_score(cells[index])
             except ValueError:

@@ -32,13 +32,8 @@ class Outputs:
         if fault := table.doubt or next(iter(match.problems), match.lack):
             raise StudyError(fault)
         items.next_table()
-        self._table, self._ours, self._is_chat, self._report, self._items = (
-            table,
-            ours,
-            match.chat,
-            report,
-            items,
-        )
+        self._table, self._ours, self._is_chat = table, ours, match.chat
+        self._report, self._items = report, items
         self._model = for_file(options.model, table.name)
         self._item_of = lru_cache(maxsize=1)(default_item)  # an item's rows tend to come together
         self._texts = itemgetter(*(ours.get(name, -1) for name in _TEXTS))

@@ -37,9 +37,11 @@ class Scores:
         scored = (cells for cells in self._table.head if self._text("score", cells))
         named = {self._text("evaluator", cells) for cells in scored}
         self._evaluators = Evaluators(options, self._table.name, named, report)
-        # Where models gave all the scores, they may be meant to stand in for people.
         is_an_export = "simulated" in self._ours
-        self._sifts = not (all(map(is_a_model, named)) or is_an_export or "score_source" in options.columns)
+        # Models' scores are set apart from people's. Where they gave all, they may be meant to stand in for people.
+        self._sets_models_apart = not (
+            all(map(is_a_model, named)) or is_an_export or "score_source" in options.columns
+        )
         self._is_a_model = cache(is_a_model)
         self._judges = {fold(name) for name in options.judges}
         times = Times(self._table.values(self._ours["time"]) if "time" in self._ours else ())
@@ -101,20 +103,18 @@ class Scores:
         """The name of the program that gave the score, if one did."""
         if source and by_a_program(source):
             return evaluator or source
-        return (
+        is_a_judge = (self._sets_models_apart and self._is_a_model(evaluator)) or fold(
             evaluator
-            if (self._sifts and self._is_a_model(evaluator)) or fold(evaluator) in self._judges
-            else ""
-        )
+        ) in self._judges
+        return evaluator if is_a_judge else ""
 
     def _judged(self, row: Row, judge: str, criterion: str, written: str) -> Row:
         column = self._ours["score"]
         if column not in self._match.judges and fold(judge) not in self._judges:
             by_column = "score_source" in self._ours and self._table.sources_of(self._ours["score_source"])
             use = Option("judge", shlex.quote(self._table.sources_of(column)[0] if by_column else judge))
-            self._table.left_out[
-                "automatic score", Message(f"by '{judge}' (", use, " keeps such scores)")
-            ] += 1
+            why = Message(f"by '{judge}' (", use, " keeps such scores)")
+            self._table.left_out["automatic score", why] += 1
             return row
         try:
             score = as_score(written)

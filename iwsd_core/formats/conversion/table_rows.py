@@ -11,7 +11,7 @@ from iwsd_core.formats.matching.account import account_for
 from iwsd_core.formats.matching.match import Match
 from iwsd_core.formats.report import BadRow, Report
 from iwsd_core.formats.row import ReadOptions, Row
-from iwsd_core.formats.tables.table import Cells
+from iwsd_core.formats.tables.table import Cells, Table
 from iwsd_core.formats.values import as_text
 
 _REPLACED = "row", "whose text has been replaced"
@@ -31,10 +31,7 @@ def table_rows(
     if match.problems:
         raise StudyError(match.problems[0])
     account_for(match, options, criteria, report)
-    extras = ExtraColumns(match)
-    steps: list[ExtraColumns | Judges | Scores] = [extras] if extras.any else []
-    steps += [Judges(match, criteria, report)] if match.judges else []
-    steps += [Scores(match, options, criteria, report)] if "score" in match.ours else []
+    steps = list(_steps(match, options, criteria, report))
     batch: list[tuple[Cells, Row]] = []
     size = 0
     for number, cells in table.rows:
@@ -57,12 +54,28 @@ def table_rows(
             batch, size = [], 0
     yield from batch
     if not found and not report.bad_count and "output" in match.ours:
-        if table.left_out[_REPLACED]:
-            raise StudyError(
-                f"Every row of {table.name} has the status 'replaced': its scores are of texts that newer ones "
-                "have replaced. For the current texts, export the study's outputs."
-            )
-        raise StudyError(f"{table.name} has a header but no outputs. Add a row for each output.")
+        raise _no_outputs(table)
     report.warn_of_oddities()
     for (what, why), count in (+table.left_out).items():
         report.note(Message(f"Left out of {table.name}: {counted(count, what)} ", why, "."))
+
+
+def _steps(
+    match: Match, options: ReadOptions, criteria: Criteria, report: Report
+) -> Iterator[ExtraColumns | Judges | Scores]:
+    """Only those that the table has columns for, since each costs time in every row."""
+    if (extras := ExtraColumns(match)).any:
+        yield extras
+    if match.judges:
+        yield Judges(match, criteria, report)
+    if "score" in match.ours:
+        yield Scores(match, options, criteria, report)
+
+
+def _no_outputs(table: Table) -> StudyError:
+    if table.left_out[_REPLACED]:
+        return StudyError(
+            f"Every row of {table.name} has the status 'replaced': its scores are of texts that newer ones "
+            "have replaced. For the current texts, export the study's outputs."
+        )
+    return StudyError(f"{table.name} has a header but no outputs. Add a row for each output.")

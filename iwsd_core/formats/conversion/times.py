@@ -15,8 +15,8 @@ _WHOLE_DATE = re.compile(
 )
 _YEAR_FIRST = re.compile(r"\A(\d{4})(?:[年년] ?|\. )(\d\d?)[月월.] ?(\d\d?)[日일.]?")
 _HALVES = {"AM": "上午|午前|오전", "PM": "下午|午後|오후"}
-_HOURS = {"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7, "CET": 1}
-_HOURS["CEST"] = 2
+_HOURS = {"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
+_HOURS |= {"CET": 1, "CEST": 2}
 
 
 class Times:

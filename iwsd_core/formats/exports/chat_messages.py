@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from iwsd_core.formats.chat import SHOWN_APART
-from iwsd_core.formats.tools.tool_file import usual_meanings
+from iwsd_core.formats.matching.loose_names import usual_meanings
 
 Messages = list[dict[str, str]]
 
@@ -32,14 +32,14 @@ def asked(prompt: str, source: str, context: str, reference: str, extras: Mappin
         quoted = text == said or (len(text) >= _SHORTEST_QUOTE and text in said)
         return bool(text) and text not in filled_in and not quoted
 
-    missing = [context] * is_missing(context)
+    missing = [context] if is_missing(context) else []
     if is_missing(source) and not _is_made_of(source, variables, said):
         if conversation := _turns(source):
             before = "\n\n".join(filter(None, [said, *missing]))
-            return [{"role": "system", "content": before}] * bool(before) + conversation
+            return [{"role": "system", "content": before}, *conversation] if before else conversation
         missing.append(source)
-    if not messages or messages[-1]["role"] != "user":
-        messages += [{"role": "user", "content": ""}] * (bool(missing) or not messages)
+    if not messages or (missing and messages[-1]["role"] != "user"):
+        messages.append({"role": "user", "content": ""})
     messages[-1]["content"] = "\n\n".join(filter(None, [messages[-1]["content"], *missing]))
     return messages
 

@@ -145,27 +145,14 @@ def _card(facts: DatasetFacts, columns: Mapping[str, type], counts: _Counts) -> 
         "tags": ["iwsd", "llm-evaluation", "synthetic" if facts.simulated else "human-feedback"],
         "configs": [{"config_name": "default", "data_files": [{"split": "train", "path": DATA_FILE}]}],
     }
-    low, high = facts.scale
-    givers = (
-        "**These scores are simulated. No person gave them.** Scores"
-        if facts.simulated
-        else "People's scores"
-    )
-    criteria = [_as_text(name) for name in counts.criteria if name]
-    judged = f", for {', '.join(criteria)}" * bool(criteria)
-    judged += (
-        ", on the scale that each row names" if len(counts.scales) > 1 else f", from {low:g} to {high:g}"
-    )
     amounts = {"scores": counts.scores} | ({"shared copies": counts.shared} if "shared" in columns else {})
     amounts |= {"outputs": len(counts.outputs)}
     amounts |= {PLURALS[column]: len(names) for column, names in counts.names.items()}
+    agreement = [_as_text(f"{name}: {words}" if name else words) for name, words in facts.agreement.items()]
     parts = [
         f"---\n{yaml.safe_dump(header, sort_keys=False)}---",
         f"# {_as_text(title)}",
-        f"{givers} of language models' outputs{judged}, collected with iwsd. "
-        "Each row is one evaluator's score of one output, under one criterion."
-        + SHARING
-        * ("shared" in columns),
+        _introduction(facts, counts) + (SHARING if "shared" in columns else ""),
         HOW_TO_LOAD,
         "## Counts",
         _table(list(amounts), [[f"{amount:,}" for amount in amounts.values()]]),
@@ -173,14 +160,29 @@ def _card(facts: DatasetFacts, columns: Mapping[str, type], counts: _Counts) -> 
         *(part for rubric in facts.rubrics for part in _rubric(rubric)),
         *_guidelines(facts.guidelines),
         "## Agreement",
-        *(_as_text(f"{name}: {words}" if name else words) for name, words in facts.agreement.items()),
-        *["Not measured: too few outputs were scored by more than one evaluator."] * (not facts.agreement),
+        *(agreement or ["Not measured: too few outputs were scored by more than one evaluator."]),
         "## How the outputs were chosen",
         *_sampling(facts, counts.scores),
         "## Columns",
         _table(["column", "holds"], [[f"`{column}`", MEANINGS.get(column, "")] for column in columns]),
     ]
     return "\n\n".join(parts) + "\n"
+
+
+def _introduction(facts: DatasetFacts, counts: _Counts) -> str:
+    givers = (
+        "**These scores are simulated. No person gave them.** Scores"
+        if facts.simulated
+        else "People's scores"
+    )
+    criteria = [_as_text(name) for name in counts.criteria if name]
+    judged = f", for {', '.join(criteria)}" if criteria else ""
+    low, high = facts.scale
+    scale = "on the scale that each row names" if len(counts.scales) > 1 else f"from {low:g} to {high:g}"
+    return (
+        f"{givers} of language models' outputs{judged}, {scale}, collected with iwsd. "
+        "Each row is one evaluator's score of one output, under one criterion."
+    )
 
 
 def _rubric(rubric: Rubric) -> Iterator[str]:
@@ -195,9 +197,8 @@ def _guidelines(by_task: Mapping[str, str]) -> Iterator[str]:
     for task, text in by_task.items():
         if text.strip():
             yield "## Guidelines" + f" for {_as_text(task)}" * bool(task)
-            yield "\n".join(
-                f"    {line}" for line in text.splitlines()
-            )  # a code block, so that it stays text
+            # A code block, so that it stays text.
+            yield "\n".join(f"    {line}" for line in text.splitlines())
 
 
 def _sampling(facts: DatasetFacts, scores: int) -> Iterator[str]:

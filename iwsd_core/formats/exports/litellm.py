@@ -18,25 +18,10 @@ PREAMBLE = """\
 BORROWED = (
     "A choice marked iwsd_borrowed has no scores of its own: it is borrowed from other categories' scores."
 )
+_NAMED_ALIKE = """anthropic azure bedrock cerebras cohere databricks deepseek github groq huggingface mistral ollama
+openai openrouter perplexity replicate xai"""
 # How promptfoo and LiteLLM each begin the name of a provider's model.
-PROVIDERS = {
-    **{
-        name: name
-        for name in (
-            *(
-                "anthropic",
-                "azure",
-                "bedrock",
-                "cerebras",
-                "cohere",
-                "databricks",
-                "deepseek",
-                "github",
-                "groq",
-            ),
-            *("huggingface", "mistral", "ollama", "openai", "openrouter", "perplexity", "replicate", "xai"),
-        )
-    },
+PROVIDERS = {name: name for name in _NAMED_ALIKE.split()} | {
     "azureopenai": "azure",
     "fireworks": "fireworks_ai",
     "google": "gemini",
@@ -85,7 +70,8 @@ def write_router(
             ]
     marking = "# SIMULATED: this assignment comes from simulated scores, not from people's.\n" * simulated
     body = yaml.safe_dump({"model_list": deployments}, allow_unicode=True, sort_keys=False)
-    lines = [line for remark in [*remarks, *[BORROWED] * bool(borrowed)] for line in remark.splitlines()]
+    remarks = [*remarks, BORROWED] if borrowed else remarks
+    lines = [line for remark in remarks for line in remark.splitlines()]
     write_text(path, marking + PREAMBLE + "".join(f"# {line}\n" for line in lines) + body)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from iwsd_core.errors import StudyError, excerpt, listing
-from iwsd_core.formats.columns import fold, without, words
+from iwsd_core.formats.columns import fold, longest_in, without, words
 from iwsd_core.formats.criteria import Criteria, criterion_in
 from iwsd_core.formats.joining.keys import id_columns
 from iwsd_core.formats.joining.ratings import unscored
@@ -97,7 +97,7 @@ class Form:
         return lambda _, place, cells: self._questions[int(str(cells[column]))].output._replace(place=place)
 
     def _note(self, row: Row, ids: list[str]) -> None:
-        if (key := row[1:5]) in self._outputs:
+        if (key := row.output_key) in self._outputs:
             return
         self._outputs[key] = unscored(row) if row.has_texts else row
         for kind, text in [("output", row.output), ("input", row.input), ("input", row.prompt)]:
@@ -118,7 +118,7 @@ class Form:
         rest = rest if quotes else column
         for kind in ("model", "task"):
             names = self._named[kind] if kind == "model" or len(self._named[kind]) > 1 else {}
-            if name := max((it for it in names if without(rest, it) is not None), key=len, default=""):
+            if name := longest_in(rest, names):
                 rest, found[kind] = without(rest, name) or "", names[name]
         if not quotes or len(set.intersection(*found.values())) > 1:
             if named := self._with_an_id_in(rest):
@@ -151,13 +151,13 @@ class Form:
     def _with_criteria(self) -> dict[int, str]:
         """Several questions about one output must each name a criterion."""
         table = self.match.table
-        several = len({it.output[1:5] for it in self._questions.values()}) < len(self._questions)
+        several = len({it.output.output_key for it in self._questions.values()}) < len(self._questions)
         criteria: dict[int, str] = {}
         first: dict[tuple[str, ...], int] = {}
         for index, (output, rest) in self._questions.items():
             name = self._criterion(rest)
             criteria[index] = self._criteria.own(name) or (name if several else "")
-            other = first.setdefault((*output[1:5], fold(name)), index)
+            other = first.setdefault((*output.output_key, fold(name)), index)
             if other != index:
                 both = listing(excerpt(table.columns[n]) for n in (other, index))
                 raise StudyError(
@@ -185,8 +185,8 @@ class Form:
         match = match_table(table, self._options)
         if "score" in match.ours and "evaluator" not in {*match.ours, *self._options.columns}:
             named = [n for name in _RESPONDENT for n in match.spare if fold(table.columns[n]) == name]
-            for index in [n for n in named if set(map(as_text, table.values(n))) - {"anonymous"}][:1]:
-                match.assign("evaluator", index, Basis.LOOSE_NAME)
+            if signed := [n for n in named if set(map(as_text, table.values(n))) - {"anonymous"}]:
+                match.assign("evaluator", signed[0], Basis.LOOSE_NAME)
         return match
 
 

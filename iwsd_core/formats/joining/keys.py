@@ -1,5 +1,7 @@
 """Finds the columns by which another table's rows belong to those of a table of outputs."""
 
+from collections.abc import Iterable
+from itertools import product
 from typing import NamedTuple
 
 from iwsd_core.errors import Message, Option
@@ -13,56 +15,67 @@ _OF_SOMETHING_ELSE = RATER_WORDS | {"user", "author", "session", "project", "con
 _OF_AN_OUTPUT = OUTPUT_WORDS | ANSWER_WORDS | {"trace", "run"}
 NAME_THE_ID = Message("Name the column that both have with ", Option("column", "item=THEIRS"), ".")
 
+_Pairs = list[tuple[int, int]]  # a column of the outputs' table, and the other table's that repeats it
+
 
 class Key(NamedTuple):
-    pairs: list[tuple[int, int]]  # a column of the outputs' table, and the other table's that repeats it
+    pairs: _Pairs
     names: list[str]  # of ours, such as "model", that the other table has too
     of_one_output: bool
 
 
 def key_between(main: Match, other: Match) -> Key | None:
     """By ids of the same name; else by `id` and an id whose values it shares; else by the text itself."""
-    mains, others = id_columns(main), id_columns(other)
-    if (
-        "model" in main.ours
-        and len(others) == 1
-        and other.ours.keys().isdisjoint(["input", "prompt", "score"])
-    ):
-        by_model = others.get(fold(main.table.columns[main.ours["model"]]))
-        if by_model is not None:  # a table of models, with a name for each id
-            return Key([(main.ours["model"], by_model)], [], of_one_output=True)
-    pairs = [(mains[name], others[name]) for name in mains if name in others and name != "id"]
-    items = [match.ours.get("item", -1) for match in (main, other)]
-    bare = [
-        it
-        for it in (main, other)
-        if it.ours.get("item") == id_columns(it).get("id") and it.basis.get("item") != Basis.GIVEN
-    ]
-    if not pairs and min(items) >= 0 and not bare:
-        pairs = [(items[0], items[1])]
-    unpaired = {name: n for name, n in others.items() if name != "id" and n not in [b for _, b in pairs]}
-    pointers = [
-        (mains["id"], n) for n in unpaired.values() if "id" in mains and _overlap(main, other, mains["id"], n)
-    ]
-    to_output = [pair for pair in pointers if _OF_AN_OUTPUT & set(words(other.table.columns[pair[1]]))]
-    pairs += to_output[:1]
-    if not pairs:
-        back = [(n, others["id"]) for name, n in mains.items() if name != "id" and "id" in others]
-        crossed = [*pointers, *(pair for pair in back if _overlap(main, other, *pair))]
-        by_item = [pair for pair in crossed if pair[0] == items[0] or pair[1] == items[1]]
-        pairs = by_item[:1] or (crossed if len(crossed) == 1 else [])
-    if not pairs and "id" in mains and "id" in others:
-        pairs = [(mains["id"], others["id"])]
-    if not pairs:
-        texts = [ours for ours in ("input", "prompt") if ours in main.ours and ours in other.ours]
-        pairs = [(main.ours[ours], other.ours[ours]) for ours in texts]
+    if (model := _id_of_the_model(main, other)) is not None:
+        return Key([(main.ours["model"], model)], [], of_one_output=True)
+    pairs = _by_ids(main, other) or _by_texts(main, other)
     names: list[str] = [
         ours
         for ours in ("category", "task", "model")
         if ours in other.ours and (ours in main.ours or ours == "model")
     ]
-    by_output = any(_OF_AN_OUTPUT & set(words(other.table.columns[n])) for _, n in pairs)
+    by_output = any(_is_an_outputs(other, theirs) for _, theirs in pairs)
     return Key(pairs, names, by_output or "model" in names) if pairs else None
+
+
+def _id_of_the_model(main: Match, other: Match) -> int | None:
+    """In a table of models, which has a name for each id."""
+    ids = id_columns(other)
+    if "model" not in main.ours or len(ids) != 1 or other.ours.keys() & {"input", "prompt", "score"}:
+        return None
+    return ids.get(fold(main.table.columns[main.ours["model"]]))
+
+
+def _by_ids(main: Match, other: Match) -> _Pairs:
+    """A bare `id` comes last, since each table may have one for its own rows."""
+    mains, others = id_columns(main), id_columns(other)
+    main_id, other_id = mains.pop("id", None), others.pop("id", None)
+    pairs = [(mains[name], others[name]) for name in mains if name in others]
+    if not pairs and _names_its_items(main, main_id) and _names_its_items(other, other_id):
+        pairs = [(main.ours["item"], other.ours["item"])]
+    unpaired = [n for n in others.values() if n not in [theirs for _, theirs in pairs]]
+    to_main = _overlapping(main, other, product([main_id], unpaired))
+    pairs += [pair for pair in to_main if _is_an_outputs(other, pair[1])][:1]
+    if pairs:
+        return pairs
+    crossed = to_main + _overlapping(main, other, product(mains.values(), [other_id]))
+    by_item = [(a, b) for a, b in crossed if a == main.ours.get("item") or b == other.ours.get("item")]
+    if by_item or len(crossed) == 1:
+        return by_item[:1] or crossed
+    return [] if main_id is None or other_id is None else [(main_id, other_id)]
+
+
+def _by_texts(main: Match, other: Match) -> _Pairs:
+    texts = [ours for ours in ("input", "prompt") if ours in main.ours and ours in other.ours]
+    return [(main.ours[ours], other.ours[ours]) for ours in texts]
+
+
+def _names_its_items(match: Match, bare_id: int | None) -> bool:
+    return "item" in match.ours and (match.ours["item"] != bare_id or match.basis["item"] == Basis.GIVEN)
+
+
+def _is_an_outputs(match: Match, index: int) -> bool:
+    return not _OF_AN_OUTPUT.isdisjoint(words(match.table.columns[index]))
 
 
 def key_of(cells: Cells, indexes: list[int]) -> tuple[str, ...]:
@@ -79,6 +92,12 @@ def id_columns(match: Match) -> dict[str, int]:
     }
 
 
-def _overlap(main: Match, other: Match, one: int, another: int) -> bool:
-    values = {as_text(value).strip() for value in main.table.values(one)}
-    return any(as_text(value).strip() in values for value in other.table.values(another))
+def _overlapping(main: Match, other: Match, pairs: Iterable[tuple[int | None, int | None]]) -> _Pairs:
+    """The pairs of columns that have a value in common."""
+
+    def values(match: Match, index: int) -> set[str]:
+        return {as_text(value).strip() for value in match.table.values(index)}
+
+    return [
+        (a, b) for a, b in pairs if a is not None and b is not None and values(main, a) & values(other, b)
+    ]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from iwsd_core.errors import Message, Option, StudyError, counted, listing
 from iwsd_core.formats.columns import EXTRA, OF_A_TEXT, fold
 from iwsd_core.formats.joining.keys import NAME_THE_ID, key_between, key_of
-from iwsd_core.formats.matching.match import Match
+from iwsd_core.formats.matching.match import Basis, Match
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions, for_file
 from iwsd_core.formats.tables.table import Cells, NumberedRows, Table
@@ -32,10 +32,10 @@ class Lookup:
         names = [ours for ours in key.names if ours in main.ours]
         ours = [one for one, _ in key.pairs] + [main.ours[name] for name in names]
         theirs = [another for _, another in key.pairs] + [self.match.ours[name] for name in names]
-        # Where the file's name is the model's, it stands in for the column.
-        stands_in = "model" in key.names and "model" not in main.ours and bool(options.model)
-        model = (for_file(options.model, table.name),) * stands_in
-        theirs += [self.match.ours["model"]] if model else []
+        model: tuple[str, ...] = ()
+        if "model" in key.names and "model" not in main.ours and options.model:  # the option stands in for it
+            model = (for_file(options.model, table.name),)
+            theirs.append(self.match.ours["model"])
         index = self._index(theirs)
         added = [n for n, name in enumerate(other.columns) if name and n not in theirs]
 
@@ -44,7 +44,8 @@ class Lookup:
             for number, cells in table.rows:
                 place, found = index.get(key_of(cells, ours) + model, ("", None))
                 self._used.add(place)
-                missing += [number] * (found is None)
+                if found is None:
+                    missing.append(number)
                 yield number, [*cells, *("" if found is None else found[n] for n in added)]
             if missing:
                 count = counted(len(set(missing)), "row")
@@ -52,21 +53,14 @@ class Lookup:
                     f"{count} of {table.name}, first {table.unit} {missing[0]}, found nothing in {self.name}."
                 )
 
-        result = table.keeping(range(len(table.columns)), rows())
-        taken = set(map(fold, table.columns))
-        roles = {
-            n: role for role, n in self.match.ours.items() if role in OF_A_TEXT or not self.match.basis[role]
-        }
-        roles |= dict.fromkeys(set(self.match.extras) - set(self.match.spare), EXTRA)
-        # A sheet that nobody asked for renames nothing in a table that has its own texts.
-        stands_alone = self._is_spare and not main.ours.keys().isdisjoint(["input", "prompt"])
+        result = table.with_rows(rows())
         for n in added:
-            name, role = other.columns[n], roles.get(n)
-            again = fold(name) in taken
-            if role in main.ours or (again and not role) or (stands_alone and role in _NAMES):
-                role = EXTRA
-            result.shared |= set() if key.of_one_output else {len(result.columns)}
-            result.append(name, [f"{name} in {self.name}"] if again else other.sources_of(n), role)
+            name = other.columns[n]
+            is_taken = fold(name) in map(fold, table.columns)
+            if not key.of_one_output:
+                result.shared.add(len(result.columns))
+            sources = [f"{name} in {self.name}"] if is_taken else other.sources_of(n)
+            result.append(name, sources, self._role(n, main, is_taken))
         result.file_columns = [*table.file_columns, *other.file_columns]
         result.joined = [*table.joined, self.name]
         result.notes.append(f"joined to {self.name} by {listing(other.columns[n] for n in theirs)}.")
@@ -76,6 +70,19 @@ class Lookup:
     def finish(self) -> None:
         if unused := sum(place not in self._used for place, _ in self._rows):
             self._report.note(f"Left out of {self.name}: {counted(unused, 'row')} with no output.")
+
+    def _role(self, index: int, main: Match, is_taken: bool) -> str | None:
+        """Of a column beside the outputs' own, which come first. None leaves it to the matcher."""
+        match = self.match
+        if index in match.extras and index not in match.spare:
+            return EXTRA
+        settled = [ours for ours in match.ours if ours in OF_A_TEXT or match.basis[ours] == Basis.GIVEN]
+        role = {match.ours[ours]: ours for ours in settled}.get(index)
+        # A sheet that nobody asked for renames nothing in a table that has its own texts.
+        stands_alone = self._is_spare and not main.ours.keys().isdisjoint(["input", "prompt"])
+        if role in main.ours or (is_taken and not role) or (stands_alone and role in _NAMES):
+            return EXTRA
+        return role
 
     def _index(self, columns: list[int]) -> dict[tuple[str, ...], tuple[str, Cells]]:
         index: dict[tuple[str, ...], tuple[str, Cells]] = {}
@@ -92,5 +99,6 @@ class Lookup:
                         ".",
                     )
                 )
-            self._used |= {place} - {earlier}
+            if place != earlier:  # a repeat is not left out
+                self._used.add(place)
         return index

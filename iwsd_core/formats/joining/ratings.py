@@ -44,8 +44,8 @@ class Ratings:
 
         def note(cells: Cells, row: Row) -> None:
             found = index[(*key_of(cells, ours), *(getattr(row, name).strip() for name in key.names))]
-            if row[1:5] not in found:
-                found[row[1:5]] = unscored(row)
+            if row.output_key not in found:
+                found[row.output_key] = unscored(row)
 
         return note
 
@@ -60,7 +60,7 @@ class Ratings:
         named = listing(next(iter(keys.values())))
         if not found:
             raise BadRow(f"no output is {named}. Correct the id, or remove the row.")
-        if len({row[1:5] for row in found}) > 1:
+        if len({row.output_key for row in found}) > 1:
             raise BadRow(
                 Message(
                     f"{named} could be the output in {found[0].place} or that in {found[-1].place}. "
@@ -92,7 +92,8 @@ def by_model(match: Match, models: Sequence[str]) -> Table | None:
     groups: list[Group] = []
     for model, own in bearing(table, models, rated).items():
         fields: Group = {"score" if set(words(rest)) <= SCORE_WORDS else rest: n for rest, n in own.items()}
-        groups += [{"model": model, **fields}] if fields else []
+        if fields:
+            groups.append({"model": model, **fields})
     needed = {name for group in groups for name in group} - {"model"}
     return stacked(table, groups, ("model",), needed) if len(groups) > 1 else None
 
@@ -108,8 +109,9 @@ def _needs_them(main: Match, key: Key) -> bool:
 
 
 def unscored(row: Row) -> Row:
-    kept = {
-        name: getattr(row, name)
-        for name in ("context", "reference", "cost", "latency", "extras", "sample_of")
-    }
-    return Row(*row[:9], **kept)
+    """The output alone, ready to take a score from another table."""
+    names = row.place, *row.output_key
+    details = ("context", "reference", "cost", "latency", "extras", "sample_of")
+    return Row(
+        *names, row.input, row.prompt, row.output, row.note, **{it: getattr(row, it) for it in details}
+    )

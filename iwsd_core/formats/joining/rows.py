@@ -38,7 +38,10 @@ class JoinedTables:
             yield from self._output_rows(files, items)
             yield from others
             for lookup, part in self._lookups:
-                lookup.finish() if lookup.was_joined else self._unlinked(lookup.match, part)
+                if lookup.was_joined:
+                    lookup.finish()
+                else:
+                    self._unlinked(lookup.match, part)
             for ratings, part in self._ratings:
                 yield from self._scores(ratings, part)
             for form, part in self._forms:
@@ -131,8 +134,8 @@ class JoinedTables:
         else:
             self._unlinked(match, part)
             return
-        if not part.options.scores:
-            match.unwanted += [match.ours.pop("score")] if "score" in match.ours else []
+        if not part.options.scores and "score" in match.ours:
+            match.unwanted.append(match.ours.pop("score"))
         yield from self._scored(match, part, output_of)
 
     def _scored(

@@ -8,7 +8,15 @@ from pathlib import Path
 import pandas as pd
 
 from iwsd_core.errors import Message, StudyError
-from iwsd_core.formats.columns import ANSWER_WORDS, MODEL_OPTION, REFERENCE_WORDS, fold, given, words
+from iwsd_core.formats.columns import (
+    ANSWER_WORDS,
+    MODEL_OPTION,
+    REFERENCE_WORDS,
+    all_given,
+    fold,
+    given,
+    words,
+)
 from iwsd_core.formats.joining.text_files import has_lines
 from iwsd_core.formats.matching.match import Basis, Match
 from iwsd_core.formats.report import Report
@@ -75,8 +83,14 @@ def survey(sources: Sequence[Source], options: ReadOptions, adding: bool) -> Sur
     found.has_other_outputs |= bool(found.tool_files)
     if len(parts) == 1 and not (found.has_other_outputs or found.text_files):
         found.outputs = parts
-        return found
-    seen = [_look_at(part) for part in parts]
+    else:
+        _sort_out([_look_at(part) for part in parts], found)
+    return found
+
+
+def _sort_out(seen: list[_Seen], found: Survey) -> None:
+    """Into the tables of outputs and the others."""
+    options = found.options
     anywhere = {name for one in seen for name in one.named}
     signed = [one for one in seen if "output" in one.roles and not one.is_unsigned_text]
     lack_texts = any(not {"input", "prompt"} & one.roles for one in signed)
@@ -90,7 +104,6 @@ def survey(sources: Sequence[Source], options: ReadOptions, adding: bool) -> Sur
         is_outputs &= not one.part.is_spare_sheet or _every_sheet(options)
         (found.outputs if is_outputs else found.others).append(one.part)
         found.models += [model for model in one.models if is_outputs and model not in found.models]
-    return found
 
 
 def _sheets(part: SurveyedTable) -> Iterator[SurveyedTable]:
@@ -130,7 +143,7 @@ def _every_sheet(options: ReadOptions) -> bool:
 
 def _look_at(part: SurveyedTable) -> _Seen:
     options = part.options
-    wanted = {*options.wide, *(name for ours in options.columns for name in given(options, ours))}
+    wanted = {*options.wide, *all_given(options)}
     with part.open(Report()) as table:
         named = {name for name in wanted if table.find(name)}
         match = by_output(table, _without(options, wanted - named))

@@ -11,8 +11,9 @@ from iwsd_core.formats.opening import lines_of, open_text
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions, for_file
 from iwsd_core.formats.tables.csv_table import DELIMITERS
+from iwsd_core.formats.tables.grid import known_count
 from iwsd_core.formats.tables.sources import is_plain_text
-from iwsd_core.formats.tables.table import HEAD_ROWS, Table, empty_file, known_count
+from iwsd_core.formats.tables.table import HEAD_ROWS, Table, empty_file
 from iwsd_core.formats.values import checked
 
 _TABLES = {".csv", ".tsv", ".tab", ".psv"}

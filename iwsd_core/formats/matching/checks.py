@@ -5,7 +5,7 @@ from functools import partial
 
 from iwsd_core.errors import Message, Option
 from iwsd_core.formats.chat import split_chat
-from iwsd_core.formats.columns import ANSWER_WORDS, MODEL_FAMILY, OF_A_TEXT, fold, names_of, words
+from iwsd_core.formats.columns import ANSWER_WORDS, MODEL_FAMILY, OF_A_TEXT, fold, is_name_of, names_of, words
 from iwsd_core.formats.matching import looks, loose_names
 from iwsd_core.formats.matching.amounts import as_cost, as_seconds
 from iwsd_core.formats.matching.match import Basis, Match
@@ -25,7 +25,7 @@ def fits(match: Match, ours: str, index: int, basis: Basis) -> bool:
     values = table.values(index)
     if index in table.shared and ours in _OF_ONE_OUTPUT:
         return False
-    is_generated = bool(loose_names.GENERATED.fullmatch(_spaced(match, index)))
+    is_generated = loose_names.is_generated(table.columns[index])
     if (
         index in table.holders
         and not is_generated
@@ -94,7 +94,7 @@ def rival_outputs(match: Match) -> list[int]:
         index
         for index in match.spare
         if fold(name := match.table.columns[index]) in usual
-        or loose_names.GENERATED.fullmatch(_spaced(match, index))
+        or loose_names.is_generated(name)
         or (is_weak and loose_names.by_ending("output", name) and words(name)[-1] not in ANSWER_WORDS)
         if index not in match.table.shared and looks.texts(match.table.values(index))
     ]
@@ -165,7 +165,7 @@ def _says_who_scored(match: Match, index: int) -> bool:
     kinds = set(map(by_a_program, said))
     name = fold(match.table.columns[index])
     if name not in ("source", "type"):
-        if name in map(fold, names_of("score_source")):
+        if is_name_of("score_source", name):
             return bool(kinds - {None})
         if kinds != {True, False}:  # a name such as "method" may mean anything
             return False
@@ -180,7 +180,3 @@ def _differs_within_an_output(match: Match, index: int) -> bool:
     key = [match.ours[ours] for ours in (*OF_A_TEXT, "model", "output") if ours in match.ours]
     rows = {(*(as_text(cells[part]) for part in key), as_text(cells[index])) for cells in match.table.head}
     return "output" in match.ours and len(rows) > len({row[:-1] for row in rows})
-
-
-def _spaced(match: Match, index: int) -> str:
-    return loose_names.spaced(match.table.columns[index])

@@ -1,7 +1,7 @@
 """What to tell someone whose table lacks a column that it needs."""
 
 from iwsd_core.errors import Message, Option, listing
-from iwsd_core.formats.columns import MODEL_OPTION, fold, names_of
+from iwsd_core.formats.columns import MODEL_OPTION, fold, is_name_of
 from iwsd_core.formats.matching import looks
 from iwsd_core.formats.matching.match import Match
 from iwsd_core.formats.tables.table import Table
@@ -31,7 +31,7 @@ def no_judge(table: Table, index: int) -> Message | None:
     """For a judge's column that the table needs for something else."""
     name, values = table.columns[index], table.values(index)
     for ours in ("output", "model", "input", "prompt"):
-        if fold(name) == ours or (fold(name) in map(fold, names_of(ours)) and looks.texts(values)):
+        if fold(name) == ours or (is_name_of(ours, name) and looks.texts(values)):
             start = f"{table.name}: '{name}' holds the {ours}s, not a judge's scores. Give "
             return Message(
                 start, Option("judge", "COLUMN"), " a column of automatic scores, or leave it out."

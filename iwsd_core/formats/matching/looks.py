@@ -11,37 +11,14 @@ from iwsd_core.formats.values import as_number, as_text
 Values = Sequence[object]
 
 _ENOUGH = 200  # values tell as much as all of them
-_ORDERS = (
-    "you|be|act|answer|respond|reply|please|always|never|write|speak|explain|as an?"  # how prompts begin
-)
+# How prompts begin.
+_ORDERS = "you|be|act|answer|respond|reply|please|always|never|write|speak|explain|as an?"
 _SENTENCE = re.compile(
     rf"(\S+\s+){{2,}}\S*[^\W\d][.!?:]\s*|({_ORDERS})\s.*|.{{8,}}[。！？]\s*", re.IGNORECASE | re.DOTALL
 )
-_AUTOMATIC = {
-    "judge",
-    "llm",
-    "auto",
-    "automatic",
-    "ai",
-    "bleu",
-    "rouge",
-    "bert",
-    "bertscore",
-    "comet",
-    "chrf",
-}
-_AUTOMATIC |= {
-    "meteor",
-    "bleurt",
-    "similarity",
-    "reward",
-    "metric",
-    "metrics",
-    "geval",
-    "ragas",
-    "recall",
-    "precision",
-}
+_JUDGES_AND_METRICS = """judge llm auto automatic ai bleu rouge bert bertscore comet chrf meteor bleurt similarity
+reward metric metrics geval ragas recall precision"""
+_AUTOMATIC = frozenset(_JUDGES_AND_METRICS.split())
 
 
 def automatic(name: str) -> bool:
@@ -60,7 +37,8 @@ def numbers(
         except ValueError:
             others += 1
         else:
-            found += [] if number is None else [number]
+            if number is not None:
+                found.append(number)
     return found if len(found) >= share * (len(found) + others) else []
 
 

@@ -1,6 +1,8 @@
 """Names that are no usual ones, but say what a column is: "generated_answer", "inputs.question"."""
 
 import re
+from collections.abc import Iterable
+from functools import lru_cache
 
 from iwsd_core.formats.columns import (
     ANSWER_WORDS,
@@ -8,8 +10,10 @@ from iwsd_core.formats.columns import (
     OUTPUT_WORDS,
     RATER_WORDS,
     REFERENCE_WORDS,
+    USUAL_NAMES,
     fold,
-    names_of,
+    is_name_of,
+    spaced,
     words,
 )
 from iwsd_core.formats.matching.amounts import LATENCY_NAME
@@ -19,7 +23,7 @@ _WRITER = (
     "generated|predicted|pred|model|llm|system|candidate|machine|ai|bot|chatbot|assistant|actual|rag|mt|gen"
 )
 _RIGHT = "|".join([*sorted(REFERENCE_WORDS), "ground_truth"])
-GENERATED = re.compile(
+_GENERATED = re.compile(
     rf"({_WRITER})(_generated)?_({_WRITTEN})(s|_text)?|preds?|predict(ed)?|generated|decoded|hyp|mt"
 )
 _PATTERNS = {
@@ -55,8 +59,9 @@ note notes critique error prompt question context file path url metadata label c
 options choices evidence retrieved"""
 
 
-def spaced(name: str) -> str:
-    return "_".join(words(name))
+def is_generated(name: str) -> bool:
+    """Whether the name says that a model wrote the column, as "generated_answer" and "pred" do."""
+    return bool(_GENERATED.fullmatch(spaced(name)))
 
 
 def by_pattern(ours: str, name: str) -> bool:
@@ -80,8 +85,8 @@ def by_last_part(ours: str, name: str) -> bool:
     path, _, key = name.rpartition(".")
     if not path or not _may_be(ours, path):
         return False
-    known = fold(key) in map(fold, names_of(ours))
-    return known or by_pattern(ours, key) or (ours == "output" and bool(GENERATED.fullmatch(spaced(key))))
+    known = is_name_of(ours, key)
+    return known or by_pattern(ours, key) or (ours == "output" and is_generated(key))
 
 
 def by_holder(ours: str, name: str) -> bool:
@@ -92,6 +97,22 @@ def by_holder(ours: str, name: str) -> bool:
 def by_ending(ours: str, name: str) -> bool:
     """Such as "owl_response"."""
     return ours == "output" and bool(_ANY_MODEL.fullmatch(spaced(name))) and _may_be(ours, name)
+
+
+def usual_meanings(fields: Iterable[str]) -> dict[str, str]:
+    """Which of a tool's fields are the context and the reference, by names that leave no doubt.
+
+    A "target", say, may be the language to translate into.
+    """
+    return {ours: theirs for theirs in reversed(list(fields)) if (ours := _meaning(theirs))}
+
+
+@lru_cache(maxsize=1024)
+def _meaning(name: str) -> str:
+    for ours in ("context", "reference"):
+        if fold(name) in map(fold, [ours, *USUAL_NAMES[ours][0].split()]) or by_pattern(ours, name):
+            return ours
+    return "reference" if fold(name) in ("expected", "ideal", "gold") else ""
 
 
 def _may_be(ours: str, path: str) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from iwsd_core.errors import Message, Option, listing
-from iwsd_core.formats.columns import CHATS, EXTRA, ROLES, USUAL_NAMES, fold, given, names_of
+from iwsd_core.formats.columns import CHATS, EXTRA, ROLES, USUAL_NAMES, fold, given, is_name_of
 from iwsd_core.formats.matching import checks, foreign_names, lacks, looks, loose_names
 from iwsd_core.formats.matching.match import Basis, Match
 from iwsd_core.formats.row import ReadOptions
@@ -85,12 +85,17 @@ class _Matcher:
             self._take_chosen(
                 roles[fold(name)], [index for index in dict.fromkeys(found) if index is not None]
             )
-        for column in self.options.wide if "side" not in match.ours else ():
-            self._find(column, Option("wide", column))
-        match.judges = list(dict.fromkeys(i for name in self.options.judges for i in self.table.find(name)))
+        if "side" not in match.ours:  # then the wide shape did not find them all
+            for column in self.options.wide:
+                self._find(column, Option("wide", column))
+        self._take_judges()
+
+    def _take_judges(self) -> None:
+        match = self.match
+        match.judges = self.table.find_all(self.options.judges)
         match.problems += filter(None, (lacks.no_judge(self.table, index) for index in match.judges))
         # Where a column says which rows a program scored, the judge's column may hold people's scores too.
-        sources = self._spare(lambda name: fold(name) in map(fold, names_of("score_source")))
+        sources = self._spare(partial(is_name_of, "score_source"))
         sources += self._spare(partial(loose_names.by_pattern, "score_source"))
         if not (match.judges and self._fitting("score_source", sources, Basis.USUAL_NAME)):
             match.spare = [index for index in match.spare if index not in match.judges]
@@ -125,7 +130,7 @@ class _Matcher:
         for ours in guessed:
             self._take_named(ours, USUAL_NAMES[ours][0].split(), Basis.USUAL_NAME)
         if "output" in wanted:
-            generated = self._spare(lambda name: loose_names.GENERATED.fullmatch(loose_names.spaced(name)))
+            generated = self._spare(loose_names.is_generated)
             self._take("output", generated if len(generated) == 1 else [], Basis.LOOSE_NAME)
         for ours in guessed:
             self._take_named(ours, USUAL_NAMES[ours][1].split(), Basis.WEAK_NAME)
@@ -145,14 +150,15 @@ class _Matcher:
 
     def _take_foreign(self) -> None:
         """Likewise, and only if one of these names is what the table lacks."""
-        lacking = ["output"] * ("output" not in self.match.ours) + ["model"] * (not self._has_model())
-        found = (
-            foreign_names.among(self.table.columns[index] for index in self.match.spare) if lacking else {}
-        )
+        has = {"output": "output" in self.match.ours, "model": self._has_model()}
+        lacking = [ours for ours, is_there in has.items() if not is_there]
+        found = foreign_names.among(self.table.columns[n] for n in self.match.spare) if lacking else {}
         if self.options.wide or not any(map(found.get, lacking)):
             return
         for ours, names in found.items():
-            for name in names if ours != "model" or "model" in lacking else ():
+            if ours == "model" and has["model"]:
+                continue
+            for name in names:
                 named = [n for n in self.match.spare if self._folded(n) == fold(name)]
                 # "Evaluation" and the like may as well hold a comment.
                 fitting = [n for n in named if ours != "score" or looks.ratings(self.table.values(n), 0.5)]
@@ -166,7 +172,7 @@ class _Matcher:
         text, varies = ours["input"], match.varies(ours["input"])
         if (
             self._folded(text) == "text"
-            and match.basis["input"]
+            and match.basis["input"] != Basis.GIVEN
             and (varies or (varies is None and "score" not in ours))
         ):
             match.release("input")
@@ -203,7 +209,9 @@ class _Matcher:
 
     def _take_by(self, ours: str, *tests: Callable[[str, str], bool]) -> None:
         """The one column that the first fruitful test finds."""
-        for test in tests if ours not in self.settled else ():
+        if ours in self.settled:
+            return
+        for test in tests:
             found = self._fitting(ours, self._spare(partial(test, ours)), Basis.LOOSE_NAME)
             if len(found) == 1 or (found and ours in _ANY_WILL_DO):
                 self._take(ours, found, Basis.LOOSE_NAME)

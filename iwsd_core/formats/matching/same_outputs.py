@@ -49,13 +49,12 @@ class SameOutputs:
         report.warn(doubt)
 
     def _note(self, _cells: Cells, row: Row) -> None:
-        if (
-            self._differ
-            or not row.output
-            or not (row.input or row.prompt or not row.item.startswith("text-"))
-        ):
+        if self._differ or not row.output:
             return
-        model, output = self._first.setdefault(text := hash(row[1:4]), (row.model, hash(row.output)))
+        if row.item.startswith("text-") and not (row.input or row.prompt):  # named after the output itself
+            return
+        text = hash(row.text_key)
+        model, output = self._first.setdefault(text, (row.model, hash(row.output)))
         if model != row.model:
             self._agreed.add(text)
             self._differ = output != hash(row.output)

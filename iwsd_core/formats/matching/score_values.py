@@ -71,7 +71,9 @@ def _score(written: str) -> WrittenScore | None:
 def by_a_program(source: str) -> bool | None:
     """From a score's source, such as "ANNOTATION" or "llm_judge". None if that does not say."""
     said = set(words(source))
-    return False if said & _PEOPLE else True if said & _PROGRAMS else None
+    if said & _PEOPLE:
+        return False
+    return True if said & _PROGRAMS else None
 
 
 def is_a_model(evaluator: str) -> bool:

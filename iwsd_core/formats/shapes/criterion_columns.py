@@ -1,7 +1,15 @@
 """A column of scores for each criterion: `fluency`, `score_relevance`."""
 
 from iwsd_core.errors import listing
-from iwsd_core.formats.columns import SCORE_BY, SCORE_FOR, SCORE_WORDS, fold, given, names_of, words
+from iwsd_core.formats.columns import (
+    SCORE_BY,
+    SCORE_FOR,
+    SCORE_WORDS,
+    fold,
+    given,
+    is_name_of,
+    words,
+)
 from iwsd_core.formats.criteria import Criteria, criterion_in
 from iwsd_core.formats.matching import looks
 from iwsd_core.formats.matching.match import Basis, Match
@@ -23,13 +31,12 @@ def reshape(match: Match, options: ReadOptions, criteria: Criteria) -> Table | N
     )
     if not found:
         return None
-    comments = set(map(fold, names_of("comment")))
     partners = bearing(table, list(found.values()), [index for index in free if index not in found])
     groups: list[Group] = []
     for index, name in found.items():
         groups.append({"criterion": criteria.own(name) or name, "score": index})
-        for rest in filter(lambda rest: fold(rest) in comments, partners[name]):
-            groups[-1]["comment"] = partners[name][rest]
+        if comments := [n for rest, n in partners[name].items() if is_name_of("comment", rest)]:
+            groups[-1]["comment"] = comments[-1]
     if len(found) > 1:
         table.notes.append(f"the scores are for the criteria {listing(found.values(), 20)}, a column each.")
     return stacked(table, groups, ("criterion", "score"), ["score"])
@@ -100,7 +107,5 @@ def _pattern(column: str) -> frozenset[str]:
 
 
 def _names_raters(match: Match) -> bool:
-    names = set(map(fold, names_of("evaluator")))
-    return "evaluator" in match.table.roles.values() or any(
-        fold(name) in names for name in match.table.columns
-    )
+    table = match.table
+    return "evaluator" in table.roles.values() or any(is_name_of("evaluator", name) for name in table.columns)

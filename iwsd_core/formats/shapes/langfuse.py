@@ -21,9 +21,8 @@ _ROLES = {"value": "score", "name": "criterion", "authorusername": "evaluator", 
 def traces(match: Match, options: ReadOptions) -> Table | None:
     """In a CSV file even a plain text is written as JSON, and a trace's one score as a list."""
     table = match.table
-    if not {"id", "input", "output"} <= set(table.columns) or not {"sessionId", "traceId"} & set(
-        table.columns
-    ):
+    names = set(table.columns)
+    if not {"id", "input", "output"} <= names or not {"sessionId", "traceId"} & names:
         return None
     texts = [table.columns.index(name) for name in ("input", "output")]
     coded = [n for n in texts if all(as_text(value).startswith(('"', "[", "{")) for value in table.values(n))]
@@ -36,7 +35,7 @@ def traces(match: Match, options: ReadOptions) -> Table | None:
         (number, [_decoded(cell) if n in coded else cell for n, cell in enumerate(cells)])
         for number, cells in table.later_rows()
     )
-    return table.keeping(range(len(table.columns)), rows)
+    return table.with_rows(rows)
 
 
 def _decoded(cell: object) -> object:
@@ -56,7 +55,7 @@ def scores(match: Match, options: ReadOptions, criteria: Criteria) -> Table | No
         return None
     if "score" in options.columns and table.find_all(given(options, "score")) != [columns["value"]]:
         return None
-    result = table.keeping(range(len(table.columns)), table.later_rows())
+    result = table.with_rows(table.later_rows())
     for name, ours in _ROLES.items():
         free = ours == "score" or (ours not in options.columns and ours not in result.roles.values())
         if free and name in columns and table.values(columns[name]):

@@ -1,5 +1,6 @@
 """Lists side by side in a row: of outputs and their models, or of scores and their raters, as Argilla has them."""
 
+from collections.abc import Sequence
 from itertools import zip_longest
 
 from iwsd_core.errors import listing
@@ -8,9 +9,8 @@ from iwsd_core.formats.columns import (
     SCORE_BY,
     SCORE_FOR,
     SCORE_WORDS,
-    fold,
     given,
-    names_of,
+    is_name_of,
     words,
 )
 from iwsd_core.formats.criteria import Criteria, criterion_in
@@ -18,7 +18,7 @@ from iwsd_core.formats.matching import looks
 from iwsd_core.formats.matching.match import Basis, Match
 from iwsd_core.formats.passages import structure
 from iwsd_core.formats.row import ReadOptions
-from iwsd_core.formats.shapes.stacking import exploded
+from iwsd_core.formats.shapes.stacking import Made, exploded
 from iwsd_core.formats.tables.table import Cells, Table
 
 _PEOPLE = RATER_WORDS | {word + "s" for word in RATER_WORDS} | {"users"}
@@ -29,14 +29,12 @@ def of_outputs(match: Match, options: ReadOptions) -> Table | None:
     table, output = match.table, match.ours.get("output")
     if output is None or match.chat or not _is_list(table, output):
         return None
-    listed = [
-        n
-        for n in [*match.spare, *map(match.ours.get, ("model", "score", "cost", "latency"))]
-        if n is not None
+    listed = match.spare + [
+        n for ours, n in match.ours.items() if ours in ("model", "score", "cost", "latency")
     ]
     partners = [n for n in sorted(listed) if _is_list(table, n) and _as_long(table, n, output)]
     names = {index: _singular(table.columns[index]) for index in partners}
-    models = [index for index, name in names.items() if fold(name) in map(fold, names_of("model"))]
+    models = [index for index, name in names.items() if is_name_of("model", name)]
     plural = match.basis["output"] == Basis.LOOSE_NAME and table.columns[output].endswith("s")
     plural &= "sentences" not in words(table.columns[output])  # of one output
     samples = options.repeats and isinstance(table.values(output)[0], list)  # a text that is JSON stays whole
@@ -45,53 +43,47 @@ def of_outputs(match: Match, options: ReadOptions) -> Table | None:
     table.notes.append(f"each entry in '{table.columns[output]}' is an output.")
     columns = [("output", [table.columns[output]], "output")]
     columns += [(name, [table.columns[index]], "") for index, name in names.items()]
-    return exploded(
-        table, [output, *names], columns, lambda cells: _zipped(table, cells, [output, *names]), True
-    )
+    used = [output, *names]
+    return exploded(table, used, columns, lambda cells: _zipped(table, cells, used), of_outputs=True)
 
 
 def of_scores(match: Match, options: ReadOptions, criteria: Criteria) -> Table | None:
-    table = match.table
-    chosen = table.find_all(
-        [name for ours in ("score", SCORE_FOR, SCORE_BY) for name in given(options, ours)]
-    )
-    if not chosen and "score" in options.columns:
-        return None
-    among = chosen or ([match.ours["score"]] if "score" in match.ours else match.spare)
-    rated = [
-        index
-        for index in among
-        if index not in table.shared
-        and _is_list(table, index)
-        and looks.ratings(_lists(table, index), share=0.5)
-        if chosen or _are_scores(table, index, criteria)
-    ]
+    table, rated = match.table, _lists_of_scores(match, options, criteria)
     if not rated:
         return None
-    about = {
-        n: (_partner(table, n, "users", _PEOPLE), _partner(table, n, "status", {"statuses"})) for n in rated
-    }
-    labels = {index: criterion_in(table.columns[index].removesuffix(".responses")) for index in rated}
+    raters = [_partner(table, index, "users", _PEOPLE) for index in rated]
+    statuses = [_partner(table, index, "status", {"statuses"}) for index in rated]
+    labels = [criterion_in(table.columns[index].removesuffix(".responses")) for index in rated]
+    if len(rated) > 1:
+        labels = [label or table.columns[index] for label, index in zip(labels, rated, strict=True)]
 
     def entries(cells: Cells) -> list[list[object]]:
-        return [
-            [*entry, labels[index] or (table.columns[index] if len(rated) > 1 else "")]
-            for index, partners in about.items()
-            for entry in _zipped(table, cells, [index, *partners])
-        ]
+        lists = zip(labels, rated, raters, statuses, strict=True)
+        return [[*entry, label] for label, *indexes in lists for entry in _zipped(table, cells, indexes)]
 
-    raters, statuses = (
-        [n for n in dict.fromkeys(found) if n is not None] for found in zip(*about.values(), strict=True)
-    )
-    names = [[table.columns[index] for index in indexes] for indexes in (rated, raters, statuses)]
     # A part that no list gives has no name, and leaves its role to another column.
-    columns = [
-        (ours * bool(of), of, ours * bool(of))
-        for ours, of in zip(("score", "evaluator", "status"), names, strict=True)
+    nameless: Made = ("", [], None)
+    used, columns = [], []
+    for ours, found in (("score", rated), ("evaluator", raters), ("status", statuses)):
+        indexes = [n for n in dict.fromkeys(found) if n is not None]
+        used += indexes
+        columns.append((ours, [table.columns[n] for n in indexes], ours) if indexes else nameless)
+    columns.append(("criterion", [], "criterion") if any(labels) else nameless)
+    table.notes.append(f"each entry in {listing(table.columns[n] for n in rated)} is one person's score.")
+    return exploded(table, used, columns, entries, of_outputs=False)
+
+
+def _lists_of_scores(match: Match, options: ReadOptions, criteria: Criteria) -> list[int]:
+    table = match.table
+    chosen = table.find_all(name for ours in ("score", SCORE_FOR, SCORE_BY) for name in given(options, ours))
+    if not chosen and "score" in options.columns:
+        return []
+    return [
+        index
+        for index in chosen or ([match.ours["score"]] if "score" in match.ours else match.spare)
+        if index not in table.shared and _is_list(table, index)
+        if looks.ratings(_lists(table, index), share=0.5) and (chosen or _are_scores(table, index, criteria))
     ]
-    named = "criterion" * (len(rated) > 1 or any(labels.values()))
-    table.notes.append(f"each entry in {listing(names[0])} is one person's score.")
-    return exploded(table, [*rated, *raters, *statuses], [*columns, (named, [], named)], entries, False)
 
 
 def _lists(table: Table, index: int) -> list[object]:
@@ -122,9 +114,7 @@ def _are_scores(table: Table, index: int, criteria: Criteria) -> bool:
         return True
     plain = set(words(name)) <= SCORE_WORDS | {"human", *_PEOPLE} and bool(SCORE_WORDS & set(words(name)))
     fits = looks.on_scale(_lists(table, index), criteria.scale)
-    return fold(name) in map(fold, names_of("score")) or (
-        fits and (plain or criteria.knows(criterion_in(name)))
-    )
+    return is_name_of("score", name) or (fits and (plain or criteria.knows(criterion_in(name))))
 
 
 def _partner(table: Table, index: int, key: str, names: set[str] | frozenset[str]) -> int | None:
@@ -142,7 +132,7 @@ def _partner(table: Table, index: int, key: str, names: set[str] | frozenset[str
     )
 
 
-def _zipped(table: Table, cells: Cells, indexes: list[int | None]) -> list[list[object]]:
+def _zipped(table: Table, cells: Cells, indexes: Sequence[int | None]) -> list[list[object]]:
     values = [None if index is None else structure(cells[index]) for index in indexes]
     lists = [value if isinstance(value, list) else [value] if value else [] for value in values]
     if lists[0] and any(len(other) not in (0, len(lists[0])) for other in lists):

@@ -4,16 +4,15 @@ import re
 from collections import defaultdict
 
 from iwsd_core.formats.columns import OF_A_TEXT, fold, names_of
-from iwsd_core.formats.matching.match import Match
+from iwsd_core.formats.matching.match import Basis, Match
 from iwsd_core.formats.passages import structure
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.formats.tables.table import Cells, Table
 from iwsd_core.formats.values import as_text, flattened, keys_of
 
 _ALL_ANSWERS = "Answer.taskAnswers"
-_BUTTON = re.compile(
-    r"(Answer\..+?)(?:\.|_(?=\d+\.on))(-?\d+)(?:\.on)?"
-)  # a radio button, which is true or false
+# A radio button, which is true or false.
+_BUTTON = re.compile(r"(Answer\..+?)(?:\.|_(?=\d+\.on))(-?\d+)(?:\.on)?")
 _SHOWN = {fold(name) for ours in (*OF_A_TEXT, "model", "output") for name in names_of(ours)}
 
 
@@ -65,5 +64,5 @@ def _short(column: str, match: Match) -> str:
     side, _, name = column.partition(".")
     if side == "Answer" and fold(name) not in _SHOWN:
         return name.removesuffix(".label")
-    chosen = {"item", "input"} & {ours for ours, basis in match.basis.items() if not basis}
+    chosen = {"item", "input"} & {ours for ours, basis in match.basis.items() if basis == Basis.GIVEN}
     return name if side == "Input" and not (chosen and match.readable) else column

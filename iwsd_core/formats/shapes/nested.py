@@ -12,7 +12,7 @@ from iwsd_core.formats.columns import (
     SCORE_WORDS,
     fold,
     given,
-    names_of,
+    is_name_of,
     words,
 )
 from iwsd_core.formats.criteria import Criteria
@@ -48,11 +48,8 @@ def of_outputs(match: Match, options: ReadOptions) -> Table | None:
         elif texts and (named or "model" in inner.ours):
             found[index] = keys, {texts[0]: "output"}
     # The models' own objects may hold lists too.
-    found = {
-        n: it
-        for n, it in found.items()
-        if not any(table.columns[n].startswith(f"{table.columns[m]}.") for m in found)
-    }
+    paths = tuple(f"{table.columns[index]}." for index in found)
+    found = {index: it for index, it in found.items() if not table.columns[index].startswith(paths)}
     if len(found) != 1 or options.wide:
         return None
     ((index, (keys, roles)),) = found.items()
@@ -78,14 +75,12 @@ def of_scores(match: Match, options: ReadOptions, criteria: Criteria) -> Table |
         return None
     ((index, keys),) = found.items()
     table.notes.append(f"each entry in '{table.columns[index]}' has one person's scores.")
-    roles = {key: "evaluator" for key in keys if fold(key) in ("user", "userid", "username")}
-    inner = match_columns(table.name, keys, ReadOptions())
-    if "score" not in inner.ours and "value" in keys:
+    roles = {}
+    if not any(is_name_of("evaluator", key) for key in keys):
+        roles = {key: "evaluator" for key in keys if fold(key) in ("user", "userid", "username")}
+    if "value" in keys and "score" not in match_columns(table.name, keys, ReadOptions()).ours:
         roles["value"] = "score"
-    named = any(fold(key) in map(fold, names_of("evaluator")) for key in keys)
-    result = _opened(
-        table, index, keys, {k: r for k, r in roles.items() if r == "score" or not named}, of_outputs=False
-    )
+    result = _opened(table, index, keys, roles, of_outputs=False)
     result.opened += table.sources_of(index)
     return result
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from iwsd_core.formats.columns import fold, given
+from iwsd_core.formats.columns import all_given, fold
 from iwsd_core.formats.matching.match import Match
 from iwsd_core.formats.passages import structure
 from iwsd_core.formats.row import ReadOptions
@@ -18,7 +18,7 @@ def reshape(match: Match, options: ReadOptions) -> Table | None:
     if match.is_clear:
         return None
     table = match.table
-    named = [name for ours in options.columns for name in given(options, ours)] + [*options.judges]
+    named = [*all_given(options), *options.judges]
     keys = {}
     for index, column in enumerate(table.columns):
         wanted = fold(column) in _HOLDERS or any(name.startswith(f"{column}.") for name in named)
@@ -34,17 +34,14 @@ def reshape(match: Match, options: ReadOptions) -> Table | None:
         objects = {index: structure(cells[index]) for index in keys}
         for index, cell in enumerate(cells):
             # An object with a key that the first rows lack stays as text too, so that nothing is lost.
-            known = isinstance(objects.get(index), dict) and set(flattened(objects[index])) <= set(
-                keys[index]
-            )
-            yield objects[index] if known else cell
+            found = objects.get(index)
+            is_known = isinstance(found, dict) and set(flattened(found)).issubset(keys[index])
+            yield found if is_known else cell
         for index, names in keys.items():
             flat = flattened(objects[index]) if isinstance(objects[index], dict) else {}
             yield from (flat.get(name, ABSENT) for name in names)
 
-    result = table.keeping(
-        range(len(table.columns)), ((n, list(opened(cells))) for n, cells in table.later_rows())
-    )
+    result = table.with_rows(((n, list(opened(cells))) for n, cells in table.later_rows()))
     result.columns += [f"{table.columns[index]}.{name}" for index, names in keys.items() for name in names]
     result.file_columns = [*table.file_columns, *result.columns[len(table.columns) :]]
     return result

@@ -58,9 +58,8 @@ def by_score(match: Match, options: ReadOptions, criteria: Criteria) -> Match:
     """The match of that table, reshaped to at most one score in a row."""
     for shape in _OF_SCORES if options.scores else ():
         if reshaped := shape(match, options, criteria):
-            if reshaped.opened and set(given(options, "score")) == set(
-                reshaped.opened
-            ):  # it has done its work
+            # An option that chose a list of ratings has done its work once that list is opened.
+            if reshaped.opened and set(given(options, "score")) == set(reshaped.opened):
                 options = replace(options, columns={k: v for k, v in options.columns.items() if k != "score"})
             match = match_table(reshaped, options)
     return match

@@ -11,6 +11,7 @@ from iwsd_core.formats.columns import (
     fold,
     given,
     names_of,
+    spaced,
     trimmed,
     words,
 )
@@ -80,8 +81,7 @@ def _labels(columns: list[str], criteria: Criteria) -> list[str]:
 
 
 def _rater_in(column: str, criteria: Criteria) -> str:
-    spaced = "_".join(words(column))
-    found = _NUMBERED.fullmatch(spaced) or _NAMED.fullmatch(spaced)
+    found = _NUMBERED.fullmatch(spaced(column)) or _NAMED.fullmatch(spaced(column))
     return found[1] if found and found[1] not in _NO_NAME and not criteria.knows(found[1]) else ""
 
 

@@ -122,4 +122,5 @@ def _pair_scores(table: Table, groups: list[Group], outputs: list[int], options:
 
 
 def _is_bare_score(name: str) -> bool:
-    return {word for word in words(name) if not word.isdigit()} in [{word} for word in SCORE_WORDS]
+    said = {word for word in words(name) if not word.isdigit()}
+    return len(said) == 1 and said <= SCORE_WORDS

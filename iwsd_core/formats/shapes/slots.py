@@ -28,5 +28,6 @@ def reshape(match: Match, options: ReadOptions) -> Table | None:
         written = [index for rest, index in own.items() if set(words(rest)) <= WRITTEN | {"model", "system"}]
         # Beside "response_a", a "conversation_a" only says it again.
         written.sort(key=lambda index: "conversation" in fold(table.columns[index]))
-        outputs |= {index: slot for index in written[:1] if table.values(index)}
+        if written and table.values(written[0]):
+            outputs[written[0]] = slot
     return side_by_side(match, outputs, options) if len(outputs) > 1 else None

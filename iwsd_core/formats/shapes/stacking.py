@@ -49,8 +49,10 @@ def exploded(
     has_id = "id" in map(fold, result.columns)
     if of_outputs:
         result.shared = set(range(len(common)))
-    for name, sources, role in [*columns, *[("side", [], "side")] * numbered]:
+    for name, sources, role in columns:
         result.append(sources[0] if has_id and fold(name) == "id" else name, sources, role)
+    if numbered:
+        result.append("side", [], "side")
     return result
 
 
@@ -75,7 +77,7 @@ def stacked(table: Table, groups: Sequence[Group], roles: Collection[str], neede
 
     positions = {name: [n for group in groups if isinstance(n := group.get(name), int)] for name in fields}
     columns = [
-        (name, [source for n in indexes for source in table.sources_of(n)], name if name in roles else None)
+        (name, table.all_sources(indexes), name if name in roles else None)
         for name, indexes in positions.items()
     ]
     return exploded(
@@ -88,7 +90,7 @@ def widened(
 ) -> Table:
     """With further columns, each with its role if that is settled, whose cells `more` works out."""
     rows = ((number, [*cells, *more(cells)]) for number, cells in table.later_rows())
-    result = table.keeping(range(len(table.columns)), rows)
+    result = table.with_rows(rows)
     for name, role in columns.items():
         result.append(name, [] if role else [name], role)
     return result

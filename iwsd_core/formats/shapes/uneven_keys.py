@@ -59,7 +59,7 @@ def _without_rare(table: Table, ours: str, keys: list[str]) -> Table:
     common = [key for key in keys if key not in rare]
     if not (keys[0] in rare and common and counts[common[0]] == records):
         return table
-    result = table.keeping(range(len(table.columns)), table.later_rows())
+    result = table.with_rows(table.later_rows())
     for key in rare:
         result.roles[table.columns.index(key)] = EXTRA
         start = f"{table.name}: only {counts[key]:,} of {counted(records, 'record')} had '{key}', so "

@@ -14,13 +14,11 @@ from iwsd_core.formats import sizes
 from iwsd_core.formats.opening import lines_of, open_text
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions
+from iwsd_core.formats.tables.grid import find_header, grid_table, known_count
 from iwsd_core.formats.tables.table import (
     HEAD_ROWS,
     Table,
-    find_header,
-    grid_table,
     is_blank,
-    known_count,
 )
 
 DELIMITERS = ",;\t|"

@@ -68,20 +68,19 @@ def _is_mostly_utf8(chunk: bytes) -> bool:
 
 def _code_page(sample: bytes, name: str, report: Report) -> str:
     pages, clear = likely_code_pages(sample)
-    words = max(re.findall(rb"[\w\x80-\xff]*[\x80-\xff][\w\x80-\xff]*", sample[:2000] + b" \x80"), key=len)[
-        :30
-    ]
+    beyond_ascii = re.findall(rb"[\w\x80-\xff]*[\x80-\xff][\w\x80-\xff]*", sample[:2000])
+    word = max(beyond_ascii, key=len, default=b"\x80")[:30]  # for the user to check
     if clear:
         report.warn(
             Message(
                 f"{name} is not UTF-8, and was read as {pages[0]}, which gives "
-                f"'{words.decode(pages[0], 'ignore')}'. If that is wrong, name its encoding with ",
+                f"'{word.decode(pages[0], 'ignore')}'. If that is wrong, name its encoding with ",
                 Option("encoding"),
                 ".",
             )
         )
         return pages[0]
-    readings = {words.decode(page, "ignore"): page for page in reversed([*pages[:4], WESTERN])}
+    readings = {word.decode(page, "ignore"): page for page in reversed([*pages[:4], WESTERN])}
     choices = [
         Message(Option("encoding", page), f" gives '{text}'") for text, page in reversed(readings.items())
     ]

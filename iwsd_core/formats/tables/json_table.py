@@ -6,16 +6,21 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from decimal import Decimal
 from functools import lru_cache
-from itertools import groupby, islice
+from itertools import groupby
 from operator import methodcaller
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 from iwsd_core.errors import listing
-from iwsd_core.formats import sizes
 from iwsd_core.formats.columns import may_be_ours
-from iwsd_core.formats.json_values import invalid_json, objects_in_lines, read_jsonl, read_whole
-from iwsd_core.formats.opening import open_text
+from iwsd_core.formats.json_values import (
+    NO_OBJECT,
+    first_lines,
+    invalid_json,
+    objects_in_lines,
+    read_jsonl,
+    read_whole,
+)
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.formats.tables.json_layouts import Layout, layout_of
@@ -133,9 +138,7 @@ def _encoded(columns: Mapping[str, type], rows: Iterable[Sequence[object]]) -> I
 
 def has_a_record_a_line(path: Path, encoding: str | None) -> bool:
     """By content, since people give either form either name."""
-    with open_text(path, encoding) as text:
-        lines = (line.strip() for line in iter(lambda: text.readline(sizes.MAX_LINE), ""))
-        head = list(islice(filter(None, lines), 2))
+    head = first_lines(path, encoding, 2)
     if not head or head[0].startswith("[") or head[0] == "{":
         return False
     if len(head) == 2 and head[0].endswith("}") and head[1].startswith("{"):
@@ -171,4 +174,4 @@ def _objects(name: str, values: list[Any], report: Report) -> Records:
         if isinstance(value, dict):
             yield number, checked(value, place, report)
         else:
-            report.bad(place, 'this is not an object, such as {"model": "a", "output": "b"}.')
+            report.bad(place, NO_OBJECT)

@@ -1,16 +1,14 @@
-"""What every table format is opened as, and where a table's header is."""
+"""What every table format is opened as."""
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, islice
 
 from iwsd_core.errors import StudyError
 from iwsd_core.formats.columns import fold
-from iwsd_core.formats.report import Report
-from iwsd_core.formats.values import as_text
 
 Cells = Sequence[object]
 NumberedRows = Iterator[tuple[int, Cells]]
@@ -92,7 +90,11 @@ class Table:
         }
 
     def sources_of(self, index: int) -> list[str]:
+        """The file's own columns behind one of these."""
         return self.origins.get(index, [self.columns[index]])
+
+    def all_sources(self, indexes: Iterable[int]) -> list[str]:
+        return [name for index in indexes for name in self.sources_of(index)]
 
     def find(self, theirs: str) -> list[int]:
         """The columns that a user's name means: exactly, or else in another case or spacing.
@@ -103,7 +105,8 @@ class Table:
         if (nth := re.fullmatch(r"(.*) \((\d{1,3})\)", theirs)) and theirs not in self.file_columns:
             same = [index for index in indexes if nth[1] in self.sources_of(index)]
             if self.file_columns.count(nth[1]) > 1:
-                return same[int(nth[2]) - 1 :][:1] or same[-1:] * (self.columns != self.file_columns)
+                wanted, was_reshaped = same[int(nth[2]) - 1 :][:1], self.columns != self.file_columns
+                return wanted or (same[-1:] if was_reshaped else [])  # a shape may have made one of several
         return (
             [index for index in indexes if theirs.strip() in self.sources_of(index)]
             or [index for index in indexes if fold(theirs) in map(fold, self.sources_of(index))]
@@ -127,6 +130,9 @@ class Table:
         table.as_read, table.file_columns = self.as_read, self.file_columns
         return table
 
+    def with_rows(self, rows: NumberedRows) -> "Table":
+        return self.keeping(range(len(self.columns)), rows)
+
     def append(self, column: str, sources: list[str], role: str | None = None) -> None:
         """Name one more of the cells in each row."""
         self.origins[len(self.columns)] = sources
@@ -144,69 +150,3 @@ def is_blank(cells: Cells) -> bool:
         if cell is not None and (not isinstance(cell, str) or cell.strip()):
             return False
     return True
-
-
-def known_count(cells: Cells, known: Collection[str]) -> int:
-    """How many different column names of `known` a row holds."""
-    return len(
-        {fold(cell) for cell in cells if isinstance(cell, str) and len(cell) < 200}.intersection(known)
-    )
-
-
-def find_header(head: Sequence[Cells], known: Collection[str]) -> int:
-    """The header's index among a table's first rows, some of which may be titles."""
-    widths = [sum(not is_blank([cell]) for cell in cells) for cells in head]
-    counts = [known_count(cells, known) for cells in head]
-    usual, rows = sorted(widths)[len(widths) // 2], range(len(head))
-    # What follows a full row with a known name in it is data, whatever words it holds.
-    last = next((row for row in rows if counts[row] and widths[row] >= max(usual, 3)), rows[-1])
-    best = max(rows[: last + 1], key=counts.__getitem__)
-    first_wide = next((row for row in rows if widths[row] > max(1, usual / 2)), 0)
-    if counts[best] > 1 or (counts[best] and best < first_wide and not counts[first_wide]):
-        return best
-    return first_wide
-
-
-def grid_table(
-    name: str, unit: str, rows: NumberedRows, known: Collection[str], report: Report, *, delimited: bool
-) -> Table:
-    """The table in a grid of cells, less its titles, empty rows and repeats of the header.
-
-    In a `delimited` grid, a row of another length than the header may have had its cells shifted.
-    """
-    filled = (row for row in rows if not is_blank(row[1]))
-    head = list(islice(filled, HEAD_ROWS))
-    if not head:
-        report.raise_if_bad()
-        raise empty_file(name)
-    start = find_header([cells for _, cells in head], known)
-    number, header = head[start]
-    if start:
-        report.warn(f"{name}: the header is in {unit} {number}; what is above it was left out.")
-    table = Table(name, unit, [as_text(cell).strip(" \t\r\n\xa0\ufeff\u200b") for cell in header], iter(()))
-    body = (row for row in chain(head[start + 1 :], filled) if not _repeats(header, row[1]))
-    width = len(header)
-    padded = ((number, [*cells, *[""] * width][:width]) for number, cells in body)
-    table.rows = _of_header_length(table, body, report) if delimited else padded
-    return table
-
-
-def _repeats(header: Cells, cells: Cells) -> bool:
-    """Files joined end to end repeat the header, with its byte-order mark."""
-    return cells[1:] == header[1:] and as_text(cells[0]).lstrip("\ufeff").strip('"') == header[0]
-
-
-def _of_header_length(table: Table, rows: NumberedRows, report: Report) -> NumberedRows:
-    width, warned = len(table.columns), False
-    for number, cells in rows:
-        if len(cells) == width:
-            yield number, cells
-            continue
-        mismatch = f"it has {len(cells)} cell{'s' * (len(cells) > 1)}, but the header has {width}."
-        if not is_blank(cells[width:]):
-            report.bad(table.place(number), f"{mismatch} Put quotes around a text that holds the delimiter.")
-            continue
-        if any(table.columns[len(cells) :]) and not warned:
-            report.warn(f"{table.place(number)}: {mismatch} The last cells of such rows were read as empty.")
-            warned = True
-        yield number, [*cells, *[ABSENT] * width][:width]

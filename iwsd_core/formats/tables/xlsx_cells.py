@@ -24,17 +24,8 @@ from iwsd_core.formats.tables.table import NumberedRows
 from iwsd_core.formats.values import checked
 
 MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3}\d+):([A-Z]{1,3}\d+)"')
-DAMAGE = (
-    BadZipFile,
-    zlib.error,
-    EOFError,
-    OSError,
-    LookupError,
-    ValueError,
-    TypeError,
-    SyntaxError,
-    RuntimeError,
-)
+_UNREADABLE = (BadZipFile, zlib.error, EOFError, OSError)
+_MALFORMED = (LookupError, ValueError, TypeError, SyntaxError, RuntimeError)  # as openpyxl meets it
 
 # It warns of styles and extensions that it would lose on saving, which is nothing to a reader.
 warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
@@ -115,7 +106,7 @@ class Book:
     def _refusing_damage(self) -> Iterator[None]:
         try:
             yield
-        except DAMAGE:
+        except (*_UNREADABLE, *_MALFORMED):
             raise StudyError(f"{self.name} is a damaged or incomplete workbook. Save it again.") from None
 
 

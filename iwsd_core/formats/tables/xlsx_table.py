@@ -11,8 +11,9 @@ from iwsd_core.errors import StudyError
 from iwsd_core.formats.opening import open_seekable
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions
+from iwsd_core.formats.tables.grid import grid_table
 from iwsd_core.formats.tables.sheets import likely_sheet, named_sheet
-from iwsd_core.formats.tables.table import HEAD_ROWS, Table, empty_file, grid_table, is_blank
+from iwsd_core.formats.tables.table import HEAD_ROWS, Table, empty_file, is_blank
 
 if TYPE_CHECKING:
     from iwsd_core.formats.tables.xlsx_cells import Book

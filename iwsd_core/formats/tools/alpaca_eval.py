@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from iwsd_core.formats.replies import amount, reply
 from iwsd_core.formats.row import Row
 from iwsd_core.formats.tools.glance import Glance
-from iwsd_core.formats.tools.replies import amount, reply
 from iwsd_core.formats.tools.tool_file import ToolFile, ToolOutput
 from iwsd_core.formats.values import as_text
 
@@ -13,10 +13,8 @@ NAME = "AlpacaEval"
 # With any of these, someone has made a table of their own from it.
 TABLE_KEYS = {"model", "task", "item", "category", "score", "rating", "evaluator", "human_score"}
 OWN_KEYS = ("instruction", "input", "output", "generator")
-PAIR_KEYS = (  # the annotator's, not the output's
-    *(*OWN_KEYS, "output_1", "output_2", "generator_1", "generator_2"),
-    *("annotator", "preference", "raw_completion", "price_per_example", "time_per_example"),
-)
+ANNOTATORS_KEYS = ("annotator", "preference", "raw_completion", "price_per_example", "time_per_example")
+PAIR_KEYS = (*OWN_KEYS, "output_1", "output_2", "generator_1", "generator_2", *ANNOTATORS_KEYS)
 
 
 def recognises(glance: Glance) -> bool:

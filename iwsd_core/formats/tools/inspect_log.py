@@ -12,10 +12,10 @@ from iwsd_core.formats import sizes
 from iwsd_core.formats.chat import SHOWN_APART, content_text
 from iwsd_core.formats.json_values import parse_json
 from iwsd_core.formats.opening import open_bytes
+from iwsd_core.formats.replies import measured, numbers_in, read_message
 from iwsd_core.formats.row import Row
 from iwsd_core.formats.tools.glance import Glance
 from iwsd_core.formats.tools.messages import prompt_and_input
-from iwsd_core.formats.tools.replies import measured, numbers_in, read_message
 from iwsd_core.formats.tools.tool_file import ToolFile, ToolOutput
 from iwsd_core.formats.values import as_text
 

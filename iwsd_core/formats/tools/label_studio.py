@@ -65,11 +65,8 @@ def _rows(file: ToolFile, tasks: Sequence[Task]) -> Iterator[Row]:
     people = (rating.evaluator for task in tasks for rating in task.ratings)
     evaluators = Evaluators(file.options, file.name, people, file.report)
     side = match.ours.get("side")
-    sides = (
-        []
-        if side is None
-        else [name for name in dict.fromkeys(match.table.values(side)) if isinstance(name, str)]
-    )
+    named = [] if side is None else match.table.values(side)
+    sides = [name for name in dict.fromkeys(named) if isinstance(name, str)]
     outputs = Outputs(match, options, file.report, Items(options, file.report))
     for cells, row in table_rows(match, options, criteria, file.report, outputs.output_of):
         about: Iterable[Rating] = by_place[row.place].ratings if file.options.scores else []
@@ -107,10 +104,9 @@ def _chat_to_split(file: ToolFile, data: Mapping[str, Any], options: ReadOptions
 
 
 def _split(data: dict[str, Any], chat: str | None) -> dict[str, Any]:
-    if chat is None or not is_chat(turns := data.get(chat)):
-        return data
-    replies = [at for at, turn in enumerate(data[chat]) if turn.get("role") in ("assistant", "bot")]
-    if not turns or not replies:
+    turns = data[chat] if chat is not None and is_chat(data.get(chat)) else []
+    replies = [at for at, turn in enumerate(turns) if turn.get("role") in ("assistant", "bot")]
+    if not replies:
         return data
     return data | {"input": turns[: replies[-1]] or "", "output": turns[replies[-1]].get("content")}
 

@@ -7,9 +7,9 @@ from typing import Any
 
 from iwsd_core.errors import StudyError
 from iwsd_core.formats.chat import turns_in_text
+from iwsd_core.formats.replies import numbers_in, reply
 from iwsd_core.formats.row import Row
 from iwsd_core.formats.tools.glance import Glance
-from iwsd_core.formats.tools.replies import numbers_in, reply
 from iwsd_core.formats.tools.tool_file import ToolFile, ToolOutput
 from iwsd_core.formats.values import as_text, default_item
 
@@ -97,11 +97,8 @@ def _told_apart(totals: Sequence[Mapping[str, Any]], tasks: Sequence[str]) -> It
             for name, value in arguments.items()
             if name in VARIANTS and (model, name) in telling
         ]
-        if (
-            model
-            and (model, "revision") in telling
-            and (revision := arguments.get("revision") or "main") != "main"
-        ):
+        revision = arguments.get("revision") or "main"
+        if model and (model, "revision") in telling and revision != "main":
             model += f"@{revision}"
         yield f"{model} ({', '.join(variant)})" if model and variant else model
 
@@ -121,7 +118,7 @@ def _answers(
     file: ToolFile, model: str, task: str, texts: dict[tuple[str, str], str]
 ) -> Iterator[ToolOutput]:
     marks: dict[str, dict[str, float]] = {}  # by document
-    answers = []
+    answers = []  # held back, since later records add to their marks
     for place, record in file.records():
         with file.expecting(place):
             doc, doc_id = record.get("doc") or {}, as_text(record["doc_id"])
@@ -131,9 +128,7 @@ def _answers(
                 marks[identity] |= {f"{name},{record.get('filter')}": value for name, value in metrics}
                 continue
             marks[identity] = _metrics(record)
-            arguments = record["arguments"]
-            first = arguments["gen_args_0"] if isinstance(arguments, dict) else arguments[0]
-            context, settings = (first["arg_0"], first.get("arg_1")) if isinstance(first, dict) else first[:2]
+            context, settings = _request(record)
             if not isinstance(settings, dict):
                 file.report.warn(f"{file.name} holds likelihoods, not written replies, and was left out.")
                 return
@@ -142,6 +137,7 @@ def _answers(
             item = f"{task}-{doc_id}" if task else ""
             written = record["resps"][0] if isinstance(record["resps"][0], list) else record["resps"][:1]
             file.report.failed_calls += written.count(None)
+            own_marks = marks[identity] if len(written) == 1 else {}  # else they are of all replies together
             answers += [
                 ToolOutput(
                     place,
@@ -152,14 +148,19 @@ def _answers(
                     item=item,
                     fields={"doc_id": doc_id, **doc, "target": record.get("target")},
                     meanings={"reference": "target"},
-                    marks=marks[identity]
-                    if len(written) == 1
-                    else {},  # else they are of all replies together
+                    marks=own_marks,
                 )
                 for text in written
                 if text is not None
             ]
     yield from answers
+
+
+def _request(record: Mapping[str, Any]) -> tuple[Any, Any]:
+    """The first one's context, and its settings if it asked for a reply. Older versions write lists."""
+    arguments = record["arguments"]
+    first = arguments["gen_args_0"] if isinstance(arguments, dict) else arguments[0]
+    return (first["arg_0"], first.get("arg_1")) if isinstance(first, dict) else (first[0], first[1])
 
 
 def _metrics(record: Mapping[str, Any]) -> dict[str, float]:

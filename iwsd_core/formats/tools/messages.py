@@ -12,6 +12,5 @@ def prompt_and_input(messages: Any) -> tuple[str, str]:
     start = next(
         (at for at, turn in enumerate(messages) if turn.get("role") not in ("system", "developer")), 0
     )
-    return "\n\n".join(content_text(turn["content"]) for turn in messages[:start]), chat_text(
-        messages[start:]
-    )
+    prompt = "\n\n".join(content_text(turn["content"]) for turn in messages[:start])
+    return prompt, chat_text(messages[start:])

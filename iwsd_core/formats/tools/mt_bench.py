@@ -9,9 +9,9 @@ from typing import Any
 from iwsd_core.errors import StudyError
 from iwsd_core.formats.chat import chat_text
 from iwsd_core.formats.reasoning import split_reasoning
+from iwsd_core.formats.replies import Outcome, amount, reply
 from iwsd_core.formats.row import Row
 from iwsd_core.formats.tools.glance import Glance
-from iwsd_core.formats.tools.replies import Outcome, amount, reply
 from iwsd_core.formats.tools.tool_file import ToolFile, ToolOutput
 from iwsd_core.formats.values import as_text
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from iwsd_core.errors import Message, Option, StudyError
-from iwsd_core.formats.row import Row
+from iwsd_core.formats.replies import Outcome, measured, read_message, tool_call_text
+from iwsd_core.formats.row import Row, stem_of
 from iwsd_core.formats.tools.glance import Glance
 from iwsd_core.formats.tools.messages import prompt_and_input
-from iwsd_core.formats.tools.replies import Outcome, measured, read_message, tool_call_text
 from iwsd_core.formats.tools.tool_file import ToolFile, ToolOutput
 from iwsd_core.formats.values import as_text, default_item
 
@@ -75,7 +75,7 @@ def _requests(files: Sequence[ToolFile]) -> Requests:
                 system, source = prompt_and_input(_turns(asked))
                 prompt = "\n\n".join(filter(None, [as_text(body.get("instructions")), system]))
                 custom_id = as_text(record["custom_id"])
-                fields = {"custom_id": custom_id, "file": file.stem, **(body.get("metadata") or {})}
+                fields = {"custom_id": custom_id, "file": stem_of(file.name), **(body.get("metadata") or {})}
                 identity = prompt_and_input(asked)[1]
                 requests[custom_id].append(
                     Request(as_text(body.get("model")), prompt, source, identity, fields)

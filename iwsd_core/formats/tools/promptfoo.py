@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from iwsd_core.formats.chat import turns_in_text
+from iwsd_core.formats.matching.loose_names import usual_meanings
 from iwsd_core.formats.row import Row
 from iwsd_core.formats.tables.csv_table import open_csv
 from iwsd_core.formats.tools.glance import Glance
@@ -21,7 +22,7 @@ from iwsd_core.formats.tools.promptfoo_results import (
     outcome_of,
     read_output,
 )
-from iwsd_core.formats.tools.tool_file import ToolFile, ToolOutput, usual_meanings
+from iwsd_core.formats.tools.tool_file import ToolFile, ToolOutput
 from iwsd_core.formats.values import as_text, default_item
 
 NAME = "promptfoo"

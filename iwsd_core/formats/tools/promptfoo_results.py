@@ -8,7 +8,7 @@ from contextlib import suppress
 from statistics import fmean
 from typing import Any
 
-from iwsd_core.formats.tools.replies import Failure, Outcome, amount, measured, numbers_in, reply
+from iwsd_core.formats.replies import Failure, Outcome, amount, measured, numbers_in, reply
 from iwsd_core.formats.tools.tool_file import ToolFile
 from iwsd_core.formats.values import as_text
 

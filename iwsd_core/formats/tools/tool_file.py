@@ -4,21 +4,20 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from iwsd_core.errors import Message, Option, StudyError, listing
 from iwsd_core.formats import sizes
-from iwsd_core.formats.columns import MODEL_OPTION, USUAL_NAMES, fold, given, without
-from iwsd_core.formats.json_values import read_json, read_jsonl
-from iwsd_core.formats.matching.loose_names import by_pattern
-from iwsd_core.formats.opening import open_text
+from iwsd_core.formats.columns import MODEL_OPTION, fold, given, longest_in
+from iwsd_core.formats.json_values import first_lines, read_json, read_jsonl
+from iwsd_core.formats.matching.loose_names import usual_meanings
 from iwsd_core.formats.passages import passages_text
+from iwsd_core.formats.replies import REPLY_EXTRAS, Failure, Outcome, Reply, doubt_about, numbers_in
 from iwsd_core.formats.report import Report
-from iwsd_core.formats.row import DEFAULT_CATEGORY, DEFAULT_TASK, Judged, ReadOptions, Row
+from iwsd_core.formats.row import DEFAULT_CATEGORY, DEFAULT_TASK, Judged, ReadOptions, Row, for_file
 from iwsd_core.formats.tools.glance import Glance
-from iwsd_core.formats.tools.replies import REPLY_EXTRAS, Failure, Outcome, Reply, doubt_about, numbers_in
 from iwsd_core.formats.values import as_text, default_item
 
 SHOWN = ("context", "reference")
@@ -43,19 +42,6 @@ class ToolOutput:
     marks: Mapping[str, float] = field(default_factory=dict)  # automatic scores, by their scorer's name
 
 
-def usual_meanings(fields: Iterable[str]) -> dict[str, str]:
-    """The fields whose names leave no doubt. A "target", say, may be the language to translate into."""
-    return {ours: theirs for theirs in reversed(list(fields)) if (ours := _meaning(theirs))}
-
-
-@lru_cache(maxsize=1024)
-def _meaning(name: str) -> str:
-    for ours in SHOWN:
-        if fold(name) in map(fold, [ours, *USUAL_NAMES[ours][0].split()]) or by_pattern(ours, name):
-            return ours
-    return "reference" if fold(name) in ("expected", "ideal", "gold") else ""
-
-
 @dataclass
 class ToolFile:
     path: Path
@@ -78,16 +64,11 @@ class ToolFile:
     def name(self) -> str:
         return self.path.name
 
-    @property
-    def stem(self) -> str:
-        return Path(self.name.removesuffix(".gz")).stem
-
     def records(self) -> Iterator[tuple[str, Any]]:
         """Each line of JSONL, each element of a JSON list, or the one JSON object, with its place."""
         encoding = self.options.encoding
-        with open_text(self.path, encoding) as text:
-            first = next(filter(str.strip, iter(lambda: text.readline(sizes.MAX_LINE), "")), "")
-        if first.lstrip().startswith("{") and first.rstrip().endswith("}") and len(first) < sizes.MAX_LINE:
+        first = "".join(first_lines(self.path, encoding, 1))
+        if first.startswith("{") and first.endswith("}") and len(first) < sizes.MAX_LINE:
             for number, record in read_jsonl(self.path, self.report, encoding):
                 yield f"{self.name}, line {number}", record
             return
@@ -117,8 +98,8 @@ class ToolFile:
                 self.report.warn(f"{self.name}: {doubt_about(answer.reply.unknown_ending)}")
             fields.update(dict.fromkeys(answer.fields))
             row = self._row(answer, answer.reply)
-            repeats[row[1:5]] += 1
-            if (count := repeats[row[1:5]]) > 1:
+            repeats[row.output_key] += 1
+            if (count := repeats[row.output_key]) > 1:
                 row = row._replace(item=f"{row.item} #{count}", sample_of=row.item)
                 self.report.warn(f"{self.name}: a model's further replies to a text count as items #2, #3...")
             yield row
@@ -135,15 +116,8 @@ class ToolFile:
     def judged(self, marks: Mapping[str, float]) -> list[Judged]:
         """The automatic scores that were asked for. One that is named after a criterion is for that."""
         self.scorers.update(dict.fromkeys(marks))
-        return [
-            Judged(
-                name,
-                max((own for own in self.criteria if without(name, own) is not None), key=len, default=""),
-                value,
-            )
-            for name, value in marks.items()
-            if self.is_judge(name)
-        ]
+        asked = filter(self.is_judge, marks)
+        return [Judged(name, longest_in(name, self.criteria), marks[name]) for name in asked]
 
     def is_judge(self, name: str) -> bool:
         return fold(name) in map(fold, self.options.judges)
@@ -198,4 +172,4 @@ class ToolFile:
                     ".",
                 )
             )
-        return self.options.model.replace("{file}", self.stem)
+        return for_file(self.options.model, self.name)

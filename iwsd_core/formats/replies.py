@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from iwsd_core.formats.chat import content_text
 from iwsd_core.formats.reasoning import split_reasoning
-from iwsd_core.formats.values import as_text
+from iwsd_core.formats.values import as_text, whole_characters
 
 # Finish reasons, as the services spell them, and the note that each gives an output.
-NOTES = {
+NOTE_BY_ENDING = {
     ending: note
     for note, endings in {
         "": "stop eos eos_token end_turn stop_sequence complete completed tool_calls tool_call tool_use "
@@ -31,7 +31,7 @@ class Reply(NamedTuple):
     output: str
     note: str = ""  # "empty", "refused" or "cut off"
     reasoning: str = ""
-    unknown_ending: str = ""  # a finish reason that is not in NOTES
+    unknown_ending: str = ""  # a finish reason that is not in NOTE_BY_ENDING
     latency: float | None = None  # seconds
     cost: float | None = None
     input_tokens: int | None = None
@@ -56,14 +56,14 @@ def reply(text: str, ending: object = None, reasoning: str = "", refused: bool =
     kind = re.split(r"[:\s]", ending.lower())[0] or "stop"
     if kind in BROKEN_OFF:
         return Failure(f"The provider broke off its reply, with the finish reason '{kind}'.", passing=True)
-    note = "refused" if refused else NOTES.get(kind, "cut off")
-    thoughts, output = split_reasoning(_whole_characters(text))
+    note = "refused" if refused else NOTE_BY_ENDING.get(kind, "cut off")
+    thoughts, output = split_reasoning(whole_characters(text))
     if not output.strip() and note != "refused":
-        if NOTES.get(kind) == "cut off":
+        if NOTE_BY_ENDING.get(kind) == "cut off":
             return OUT_OF_TOKENS
         note = "empty"
-    reasoning = "\n\n".join(dict.fromkeys(filter(None, [_whole_characters(reasoning).strip(), thoughts])))
-    return Reply(output, note, reasoning, "" if refused or kind in NOTES else ending)
+    reasoning = "\n\n".join(dict.fromkeys(filter(None, [whole_characters(reasoning).strip(), thoughts])))
+    return Reply(output, note, reasoning, "" if refused or kind in NOTE_BY_ENDING else ending)
 
 
 def read_message(message: Mapping[str, Any], ending: object = None) -> Outcome:
@@ -139,8 +139,3 @@ def _thought(part: Mapping[str, Any]) -> str:
         None if part.get("redacted") else part.get("thinking") or part.get("reasoning") or part.get("text")
     )
     return content_text(words or part.get("summary"))
-
-
-def _whole_characters(text: str) -> str:
-    """A cut can halve an emoji."""
-    return text if text.isascii() else text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
