@@ -56,7 +56,15 @@ class Server:
     def of(cls, path: Path, *options: str, before: Sequence[str] = ()) -> Self:
         return cls(*before, IWSD, "serve", path, "--no-browser", *options)
 
-    def start(self) -> Self:
+    @classmethod
+    def of_script(cls, script: Path) -> Self:
+        """A plain Streamlit page, to compare with."""
+        local = "--server.address=127.0.0.1", "--server.headless=true", "--browser.gatherUsageStats=false"
+        command = sys.executable, "-m", "streamlit", "run", script, *local
+        return cls(*command, cwd=script.parent, port_flag="--server.port")
+
+    def start(self, ready: str = "/_stcore/health") -> Self:
+        """Returns once it answers at the path `ready`."""
         quiet = os.environ | {"BROWSER": "true"}
         self.process = subprocess.Popen(
             self._command, stdout=self._log, stderr=self._log, cwd=self._cwd, env=quiet
@@ -65,11 +73,11 @@ class Server:
         while time.monotonic() < deadline and self.process.poll() is None:
             probe = http.client.HTTPConnection("127.0.0.1", self.port, timeout=30)
             try:
-                probe.request("GET", "/_stcore/health")
+                probe.request("GET", ready)
                 probe.getresponse()
                 return self
             except OSError:
-                time.sleep(0.05)
+                time.sleep(0.02)
             finally:
                 probe.close()
         self.kill()
@@ -95,9 +103,12 @@ class Server:
     def __enter__(self) -> Self:
         return self.start()
 
-    def __exit__(self, *_: object) -> None:
+    def close(self) -> None:
         self.kill()
         self._log.close()
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
 
 
 class Client:

@@ -7,7 +7,6 @@ It runs twice: with outputs of one word, and with 3,000 words of Markdown, which
 
 import math
 import statistics
-import sys
 import tempfile
 from pathlib import Path
 
@@ -89,9 +88,7 @@ def compare(browser: Browser, outputs: pd.DataFrame) -> tuple[float, float]:
         folder = Path(name)
         Study.create(folder / "plain.db", outputs, tolerance=0, seed=0).close()
         (folder / "plain.py").write_text(PLAIN_PAGE)
-        local = "--server.address 127.0.0.1 --server.headless true --browser.gatherUsageStats false".split()  # noqa: SIM905
-        command = [sys.executable, "-m", "streamlit", "run", "plain.py", *local]
-        with Server(*command, cwd=folder, port_flag="--server.port") as plain:
+        with Server.of_script(folder / "plain.py") as plain:
             slow = median_wait(browser, plain.url)
         with (
             Study.create(folder / "ours.db", outputs, tolerance=0, seed=0) as study,

@@ -1,7 +1,9 @@
-"""Where people reach the server."""
+"""Where people reach the server, and the secret links that let them in."""
 
+import hashlib
 import ipaddress
 import re
+import secrets
 
 from iwsd_core.errors import Message, Option, StudyError
 
@@ -24,6 +26,15 @@ def is_loopback(host: str) -> bool:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
         return host.lower() == "localhost"
+
+
+def new_token() -> str:
+    return secrets.token_hex(20)
+
+
+def digest(token: str) -> str:
+    # The token is 160 random bits, so a fast unsalted hash leaves nothing to guess.
+    return hashlib.sha256(token.encode(errors="replace")).hexdigest()
 
 
 def link_to(token: str, url: str) -> str:

@@ -6,7 +6,6 @@ from itertools import combinations
 from typing import Literal
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, linear_sum_assignment, milp
 
 from iwsd_core.arrays import Bools, Floats
 from iwsd_core.decision.beam import beam_search
@@ -69,6 +68,8 @@ class Assignment:
                     f"The task '{task}' needs {demand} model(s){where}, but only {options} can do it. "
                     "Lower its demand, rule out fewer pairs, or add outputs of another model."
                 )
+        if self.vertices is not None and len(self.vertices):
+            return
         anything = np.zeros(self.allowed.size)
         if (self.demand <= 1).all() and not len(self._side_caps):
             enough = self._feasible(self._match(anything[None]))[0]
@@ -131,7 +132,7 @@ class Assignment:
                 if total > 4 * MOST_LISTED:
                     return None
             partial = np.concatenate(grown)
-        return partial.reshape(len(partial), -1).astype(float) if len(partial) <= MOST_LISTED else None
+        return partial.reshape(-1, tasks * models).astype(float) if len(partial) <= MOST_LISTED else None
 
     def solve(self, costs: Floats, exact: bool = True) -> Floats:
         """The `w` of least `cost @ w` for each of `costs[..., pair]`.
@@ -197,6 +198,8 @@ class Assignment:
 
     def _match(self, costs: Floats) -> Floats:
         """Minimum-cost bipartite matching, for a demand of one under capacities alone. Zeros if there is none."""
+        from scipy.optimize import linear_sum_assignment  # slow to load, and small problems never need it
+
         tasks = np.flatnonzero(self.demand)
         slots = np.repeat(np.arange(len(self.models)), self.capacity)  # a column for each task it may take
         if len(slots) < len(tasks):
@@ -233,6 +236,8 @@ class Assignment:
         )
 
     def _milp(self, cost: Floats, side_caps: Floats) -> Floats | None:
+        from scipy.optimize import Bounds, LinearConstraint, milp
+
         tasks, models = self.allowed.shape
         constraints = [
             LinearConstraint(np.repeat(np.eye(tasks), models, axis=1), self.demand, self.demand),

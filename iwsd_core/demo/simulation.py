@@ -1,5 +1,6 @@
 """A study whose evaluators and judge are a program, drawing on the paper's table of mean scores."""
 
+from functools import lru_cache
 from itertools import product
 from pathlib import Path
 
@@ -68,13 +69,14 @@ def _require_simulated(study: Study) -> None:
         raise StudyError("Only the simulated demo study can be played. Make it with `iwsd demo`.")
 
 
+@lru_cache
+def _draw(spread: float, *seed: int) -> float:
+    return np.random.default_rng(np.array(seed, dtype=np.uint32)).normal(0, spread)
+
+
 def _quality(category: str, item: str, task: str, model: str) -> float:
     k, t, m = CATEGORIES.index(category), TASKS.index(task), MODELS.index(model)
-    return (
-        MEANS[t, m]
-        + np.random.default_rng([0, k, t, m]).normal(0, _CATEGORY_SPREAD)
-        + np.random.default_rng([1, t, *item.encode()]).normal(0, _ITEM_SPREAD)
-    )
+    return MEANS[t, m] + _draw(_CATEGORY_SPREAD, 0, k, t, m) + _draw(_ITEM_SPREAD, 1, t, *item.encode())
 
 
 def _opinion(ticket: Ticket) -> float:
@@ -87,9 +89,9 @@ def _nearest_level(criterion: Criterion, points: float) -> float:
 
 
 def _judged(category: str, item: str, task: str, model: str) -> float:
-    noise = np.random.default_rng([3, *f"{item}{task}{model}".encode()]).normal(0, _JUDGES_NOISE)
+    noise = _draw(_JUDGES_NOISE, 3, *f"{item}{task}{model}".encode())
     return _key(_quality(category, item, task, model) + _FAVOUR * (model == _FAVOURITE) + noise)
 
 
 def _key(points: float) -> float:
-    return float(np.clip(np.rint(points), 1, 5))
+    return float(min(max(round(points), 1), 5))

@@ -1,27 +1,38 @@
-"""The two demo studies."""
+"""The two demo studies. Finding that they are there already loads no library."""
 
 from pathlib import Path
 
-from iwsd_core.demo import simulation
 from iwsd_core.errors import StudyError
-from iwsd_core.formats.reading import Reading
 from iwsd_core.shipped import shipped
-from iwsd_core.study.study import create_study
 
 REAL_FILE, SIMULATED_FILE = "demo.db", "simulated.db"
 _CAPACITIES = {"bart-large-cnn": 1, "flan-t5-base": 2, "t5-small": 2, "gpt2": 2}
 
 
-def make_demo(folder: Path) -> Path:
-    """Make whichever is missing. Returns the one with real outputs."""
+def make_folder(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise StudyError(f"Cannot make the folder '{folder}': {error.strerror}. Name another.") from error
-    real, simulated = folder / REAL_FILE, folder / SIMULATED_FILE
-    if not real.exists():
-        settings = {"capacities": _CAPACITIES, "share_identical": True}
-        create_study(real, Reading(shipped("data/outputs.csv")), settings)
-    if not simulated.exists():
-        simulation.create(simulated)
-    return real
+
+
+def make_demo(folder: Path) -> Path:
+    """Make whichever is missing. Returns the one with real outputs."""
+    make_folder(folder)
+    make_real(folder)
+    make_simulated(folder)
+    return folder / REAL_FILE
+
+
+def make_real(folder: Path) -> None:
+    if not (path := folder / REAL_FILE).exists():
+        from iwsd_core import Study
+
+        Study.create(path, shipped("data/outputs.csv"), _CAPACITIES, share_identical=True).close()
+
+
+def make_simulated(folder: Path) -> None:
+    if not (path := folder / SIMULATED_FILE).exists():
+        from iwsd_core.demo import simulation
+
+        simulation.create(path)

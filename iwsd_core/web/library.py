@@ -1,15 +1,22 @@
-"""The studies that this server offers, and where it is reached."""
+"""The studies that this server offers, and where it is reached.
+
+The server needs it before `study` is loaded (see `loading.py`), so it imports that only to use it.
+"""
+
+from __future__ import annotations
 
 import re
 import threading
 from pathlib import Path
+from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
 from iwsd_core.errors import StudyError
-from iwsd_core.study.study import Study
-from iwsd_core.study.upkeep import bring_back, is_study
 
-_current: "Library | None" = None
+if TYPE_CHECKING:
+    from iwsd_core.study.study import Study
+
+_current: Library | None = None
 
 
 class Library:
@@ -28,6 +35,8 @@ class Library:
 
     def studies(self) -> dict[str, Study]:
         """By key. Files may come and go while the server runs."""
+        from iwsd_core.study.study import Study
+
         with self._lock:
             paths = sorted(self.folder.iterdir()) if self.served == self.folder else self._files
             for path, (inode, study) in list(self._open.items()):
@@ -80,6 +89,8 @@ class Library:
                 self._open.pop(study.path, None)
 
     def bring_back(self, key: str) -> None:
+        from iwsd_core.study.upkeep import bring_back
+
         if places := self.removed.get(key):
             path, kept = places
             bring_back(kept, path)
@@ -118,6 +129,8 @@ def _originals_first(study: Study) -> tuple[bool, int, Path]:
 
 
 def _may_be_study(path: Path) -> bool:
+    from iwsd_core.study.upkeep import is_study
+
     # Side files are never opened: closing one would drop SQLite's locks on it.
     return (
         not path.name.startswith(".") and not path.name.endswith(("-wal", "-shm", ".bak")) and is_study(path)

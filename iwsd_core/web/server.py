@@ -1,7 +1,6 @@
 """Starts the server, for `iwsd serve` and for `streamlit run app.py`."""
 
 import errno
-import gc
 import os
 import socket
 import sys
@@ -10,24 +9,25 @@ import tomllib
 import webbrowser
 from collections.abc import AsyncIterator, Callable, Iterator
 from contextlib import asynccontextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
 import streamlit as st
 from starlette.middleware import Middleware
+from starlette.routing import Route
 from streamlit import config
-from threadpoolctl import threadpool_limits
 
+import iwsd_core
 from iwsd_core.addresses import DEFAULT_HOST, checked_url, is_loopback, link_to
-from iwsd_core.demo.studies import make_demo
+from iwsd_core.demo.studies import make_demo, make_folder
 from iwsd_core.errors import Message, Option, StudyError
 from iwsd_core.shipped import DEMO_FOLDER, shipped
-from iwsd_core.study.study import Study
 from iwsd_core.web.auth import researchers
 from iwsd_core.web.auth.guard import Guard
 from iwsd_core.web.library import Library, set_library
-from iwsd_core.web.routes import routes
+from iwsd_core.web.loading import Loading
 
 SCRIPT = Path(__file__).with_name("navigation.py")
 
@@ -74,14 +74,18 @@ def parts_for_streamlit_run() -> dict[str, Any]:
 
 
 def _parts(path: Path, url: Callable[[], str], browser: bool, demo: bool, runs_plans: bool) -> dict[str, Any]:
-    threadpool_limits(1, "blas")  # the matrices are small: threads would only spin
-    if demo:
-        make_demo(path)
+    browser = browser and _has_screen()
+    if demo and browser:
+        make_folder(path)  # `Loading` makes the studies
+    elif demo:
+        make_demo(path)  # a program that reads the link may go straight to the files
     elif not path.is_dir():
-        Study.open(path).close()
+        iwsd_core.Study.open(path).close()
     served = Library(path, url(), runs_plans)
     token = researchers.mint(served.served)
     set_library(served)
+    sign_in = Route(f"{served.base}/join/{token}", partial(researchers.sign_in, token))
+    loading = Loading(sign_in, demo)
 
     @asynccontextmanager
     async def lifespan(_app: st.App) -> AsyncIterator[None]:
@@ -92,13 +96,14 @@ def _parts(path: Path, url: Callable[[], str], browser: bool, demo: bool, runs_p
             f"Your link, as the researcher (keep it to yourself):\n{link}",
             flush=True,
         )
-        if browser and _has_screen():
+        if browser:
             threading.Thread(target=webbrowser.open, args=[link], daemon=True).start()
-        gc.freeze()  # the libraries' objects live for ever, and walking them would stall scoring
-        yield
+        async with loading.running():
+            yield
         served.close()
 
-    return {"routes": routes(served.base), "middleware": [Middleware(Guard)], "lifespan": lifespan}
+    middleware = [Middleware(Guard), Middleware(loading.middleware)]
+    return {"routes": [sign_in], "middleware": middleware, "lifespan": lifespan}
 
 
 def _check_port(host: str, port: int) -> None:

@@ -7,13 +7,13 @@ import streamlit as st
 from iwsd_core.errors import StorageError
 from iwsd_core.shipped import shipped
 from iwsd_core.study.study import Study
-from iwsd_core.web.auth import access
+from iwsd_core.web.auth import access, researchers
 from iwsd_core.web.library import library
 
 
 def is_researcher() -> bool:
     """A tab that names a seat is that evaluator's, even in the researcher's own browser."""
-    return "seat" not in st.query_params and access.is_researcher(st.context.cookies)
+    return "seat" not in st.query_params and researchers.is_researcher(st.context.cookies)
 
 
 def evaluator_seat() -> str | None:

@@ -1,26 +1,15 @@
 """Evaluators' secret links. Only a hash of each token is stored."""
 
-import hashlib
-import secrets
 import time
 from collections.abc import Iterable
 
-from iwsd_core.addresses import link_to
+from iwsd_core.addresses import digest, link_to, new_token
 from iwsd_core.errors import StudyError
 from iwsd_core.storage import Connection
 from iwsd_core.storage.tables import link_rows, person_rows, ticket_rows
 from iwsd_core.storage.tables.link_rows import Holder
 from iwsd_core.study.study_file import StudyFile
 from iwsd_core.study.team import people
-
-
-def new_token() -> str:
-    return secrets.token_hex(20)
-
-
-def digest(token: str) -> str:
-    # The token is 160 random bits, so a fast unsalted hash leaves nothing to guess.
-    return hashlib.sha256(token.encode(errors="replace")).hexdigest()
 
 
 class Links:

@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 from iwsd_core.study.scoring.seat import Seat
 from iwsd_core.study.study import Study
-from iwsd_core.study.team.links import digest
 from iwsd_core.study.team.people import RESEARCHER
-from iwsd_core.web.auth import researchers
+from iwsd_core.web.auth.researchers import is_researcher
 from iwsd_core.web.library import key_of, library
 
 LAST_SEAT_COOKIE = "iwsd_last_seat"
@@ -23,11 +22,6 @@ class Seated(NamedTuple):
     seat: Seat
 
 
-def researcher_cookie() -> str:
-    # Cookies ignore ports, so two servers on one machine need different names.
-    return f"iwsd_researcher_{digest(str(library().served))[:8]}"
-
-
 def seat_cookie(seat: str) -> str:
     return f"iwsd_{seat}"
 
@@ -35,10 +29,6 @@ def seat_cookie(seat: str) -> str:
 def seat_id(study: Study, person: int | None = None) -> str:
     """Without a person, the researcher's own seat."""
     return f"{key_of(study)}-{RESEARCHER if person is None else person}"
-
-
-def is_researcher(cookies: Mapping[str, str]) -> bool:
-    return researchers.admits(library().served, cookies.get(researcher_cookie(), ""))
 
 
 def seat_of(cookies: Mapping[str, str], seat: str) -> Seated | None:

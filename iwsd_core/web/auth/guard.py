@@ -9,7 +9,7 @@ from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from starlette.websockets import WebSocketClose
 
-from iwsd_core.web.auth.access import is_researcher
+from iwsd_core.web.auth.researchers import is_researcher
 from iwsd_core.web.library import library
 
 _HEADERS = {

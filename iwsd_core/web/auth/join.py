@@ -5,16 +5,16 @@ from urllib.parse import parse_qs
 
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
-from starlette.responses import HTMLResponse, RedirectResponse, Response
+from starlette.responses import HTMLResponse, Response
 
 from iwsd_core.errors import StorageError, StudyError
 from iwsd_core.study.study import Study
 from iwsd_core.study.team import people
 from iwsd_core.web.auth import access, researchers
+from iwsd_core.web.auth.entering import enter
 from iwsd_core.web.auth.guard import limited_body
 from iwsd_core.web.library import library
 
-_COOKIE_SECONDS = 180 * 24 * 3600
 _LARGEST_FORM = 4096
 
 _PAGE = """<!doctype html><html lang="en"><meta charset="utf-8"><title>iwsd</title><link rel="icon" href="data:,">
@@ -50,8 +50,7 @@ async def join(request: Request) -> Response:
 
 def _join(request: Request, token: str, name: str | None) -> Response:
     if researchers.admits(library().served, token):
-        page = "score" if request.query_params.get("page") == "score" else ""
-        return _enter(request, page, {access.researcher_cookie(): token})
+        return researchers.sign_in(token, request)
     for study in library().studies().values():
         holder = study.links.holder(token)
         if holder and holder.person is not None:
@@ -79,15 +78,4 @@ def _open_link(request: Request, study: Study, name: str | None) -> Response:
 
 def _sit(request: Request, study: Study, person: int, token: str) -> Response:
     seat = access.seat_id(study, person)
-    return _enter(request, f"?seat={seat}", {access.seat_cookie(seat): token, access.LAST_SEAT_COOKIE: seat})
-
-
-def _enter(request: Request, page: str, cookies: dict[str, str]) -> Response:
-    base = library().base
-    secure = request.url.scheme == "https" or library().url.startswith("https:")
-    response = RedirectResponse(f"{base}/{page}", 303, {"cache-control": "no-store"})
-    for name, value in cookies.items():
-        response.set_cookie(
-            name, value, _COOKIE_SECONDS, path=base or "/", secure=secure, httponly=True, samesite="lax"
-        )
-    return response
+    return enter(request, f"?seat={seat}", {access.seat_cookie(seat): token, access.LAST_SEAT_COOKIE: seat})

@@ -1,10 +1,16 @@
 """Researchers' links. They open a whole served folder or file, so their hashes lie beside the studies."""
 
 import secrets
+from collections.abc import Mapping
 from pathlib import Path
 
+from starlette.requests import Request
+from starlette.responses import Response
+
+from iwsd_core.addresses import digest, new_token
 from iwsd_core.errors import StudyError
-from iwsd_core.study.team.links import digest, new_token
+from iwsd_core.web.auth.entering import enter
+from iwsd_core.web.library import library
 
 FILE_NAME = ".iwsd-researchers"  # a line a link: its hash, then a hash of what it opens
 
@@ -27,6 +33,20 @@ def admits(served: Path, token: str) -> bool:
     file, scope = _place(served)
     wanted = f"{digest(token)} {scope}".encode()
     return bool(token) and any(secrets.compare_digest(line.encode(), wanted) for line in _lines(file))
+
+
+def sign_in(token: str, request: Request) -> Response:
+    page = "score" if request.query_params.get("page") == "score" else ""
+    return enter(request, page, {_cookie(): token})
+
+
+def is_researcher(cookies: Mapping[str, str]) -> bool:
+    return admits(library().served, cookies.get(_cookie(), ""))
+
+
+def _cookie() -> str:
+    # Cookies ignore ports, so two servers on one machine need different names.
+    return f"iwsd_researcher_{digest(str(library().served))[:8]}"
 
 
 def _place(served: Path) -> tuple[Path, str]:

@@ -1,0 +1,30 @@
+import subprocess
+import sys
+import time
+from contextlib import closing
+
+from benchmarks.harness import IWSD, Client, Server
+from iwsd_core import Study
+from iwsd_core.web.library import key_of
+
+
+def test_the_server_can_start_before_the_heavy_libraries_are_loaded():
+    code = "import sys, iwsd_core.cli.demo, iwsd_core.web.server; sys.exit('numpy' in sys.modules)"
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_the_demo_lets_the_researcher_in_at_once_and_makes_both_studies_meanwhile(tmp_path):
+    folder = tmp_path / "iwsd-studies"
+    with closing(Server(IWSD, "demo", cwd=tmp_path).start(ready="/")) as server:
+        researcher = Client(server.researcher_link)
+        assert researcher.cookies and not Client(f"{server.url}/join/wrong").cookies
+        with Study.open(folder / "demo.db") as study:  # the wrong link had to wait for it
+            researcher.seat = f"{key_of(study)}-researcher"
+        assert researcher.sync()[1]["tickets"]
+        deadline = time.monotonic() + 60
+        while not (folder / "simulated.db").exists():
+            assert time.monotonic() < deadline, server.log
+            time.sleep(0.1)
+        subprocess.run([IWSD, "link", folder, "--revoke"], check=True, capture_output=True)
+        assert not Client(server.researcher_link).cookies
+        assert "Traceback" not in server.log
