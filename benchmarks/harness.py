@@ -50,7 +50,8 @@ class Server:
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self._command, self._cwd = [*map(str, command), port_flag, str(self.port)], cwd
-        self._log = tempfile.TemporaryFile("a+")  # noqa: SIM115
+        self._folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        self._log = Path(self._folder.name, "log")
 
     @classmethod
     def of(cls, path: Path, *options: str, before: Sequence[str] = ()) -> Self:
@@ -66,9 +67,8 @@ class Server:
     def start(self, ready: str = "/_stcore/health") -> Self:
         """Returns once it answers at the path `ready`."""
         quiet = os.environ | {"BROWSER": "true"}
-        self.process = subprocess.Popen(
-            self._command, stdout=self._log, stderr=self._log, cwd=self._cwd, env=quiet
-        )
+        with self._log.open("ab") as log:
+            self.process = subprocess.Popen(self._command, stdout=log, stderr=log, cwd=self._cwd, env=quiet)
         deadline = time.monotonic() + 90
         while time.monotonic() < deadline and self.process.poll() is None:
             probe = http.client.HTTPConnection("127.0.0.1", self.port, timeout=30)
@@ -89,7 +89,7 @@ class Server:
 
     @property
     def log(self) -> str:
-        return os.pread(self._log.fileno(), 1_000_000, 0).decode(errors="replace")
+        return self._log.read_text(encoding="utf-8", errors="replace")
 
     @property
     def researcher_link(self) -> str:
@@ -105,7 +105,7 @@ class Server:
 
     def close(self) -> None:
         self.kill()
-        self._log.close()
+        self._folder.cleanup()
 
     def __exit__(self, *_: object) -> None:
         self.close()

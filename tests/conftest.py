@@ -5,6 +5,7 @@ from itertools import count
 import pytest
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("PYTHONUTF8", "1")  # for the workers on Windows: tests read and write UTF-8 unasked
 
 from benchmarks.harness import made_up_outputs
 from iwsd_core import Study

@@ -3,15 +3,18 @@
 import os
 import secrets
 import sqlite3
+import stat
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from datetime import datetime
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 from sqlite_utils import Database
 
 from iwsd_core.errors import StorageError, StudyError
 from iwsd_core.storage import schema
+from iwsd_core.windows import refuse_network_drive
 
 _WAIT_SECONDS = 60  # for another process's write, such as a large import
 
@@ -30,14 +33,18 @@ def storage_errors(path: Path) -> Iterator[None]:
             "room and that the file and its folder can be written, then try again."
         ) from error
     except sqlite3.DatabaseError as error:
-        raise StorageError(f"'{path}' is damaged ({error}). Restore it from a backup.") from error
+        raise _damaged(path, error) from error
 
 
 def connect(path: Path) -> Database:
     """A connection that any one thread at a time may use. It commits only where told to."""
     _unlock_side_files(path)
     connection = sqlite3.connect(
-        _uri(path, "mode=rw"), uri=True, timeout=_WAIT_SECONDS, isolation_level=None, check_same_thread=False
+        _uri(path.resolve(), "mode=rw"),
+        uri=True,
+        timeout=_WAIT_SECONDS,
+        isolation_level=None,
+        check_same_thread=False,
     )
     connection.execute("pragma foreign_keys = on")
     connection.execute("pragma synchronous = full")  # a commit is on disk before it is acknowledged
@@ -51,8 +58,12 @@ def connect_for_import(path: Path) -> Database:
     return db
 
 
-def is_study(path: Path) -> bool:
-    return os.path.isfile(path) and _header(path)[0] == schema.APPLICATION_ID
+def may_be_study(path: Path) -> bool:
+    """A `.db` file that cannot be read may be one too, so that opening it will say what is wrong."""
+    try:
+        return os.path.isfile(path) and _header(path)[0] == schema.APPLICATION_ID
+    except StorageError:
+        return path.suffix == ".db"
 
 
 def open_file(path: Path, after_upgrade: Callable[[Database], None] | None = None) -> Database:
@@ -60,11 +71,21 @@ def open_file(path: Path, after_upgrade: Callable[[Database], None] | None = Non
 
     `after_upgrade` fills in, within the same transaction, what a migration cannot work out.
     """
-    if not os.path.exists(path):
-        raise StudyError(f"There is no study at '{path}'. Check the path, or make one with `iwsd new`.")
-    if not is_study(path):
+    try:
+        is_file = stat.S_ISREG(path.stat().st_mode)
+    except (FileNotFoundError, NotADirectoryError, ValueError):
+        raise StudyError(
+            f"There is no study at '{path}'. Check the path, or make one with `iwsd new`."
+        ) from None
+    except OSError as error:
+        raise StorageError(
+            f"'{path}' cannot be reached: {error.strerror}. Check the path and its folders."
+        ) from error
+    owner, version = _header(path) if is_file else (0, 0)
+    if owner != schema.APPLICATION_ID:
         raise StudyError(f"'{path}' is not an iwsd study. Name a file that `iwsd new` made.")
-    _refuse_newer(path, _header(path)[1])
+    refuse_network_drive(path)
+    _refuse_newer(path, version)
     with storage_errors(path):
         db = connect(path)
         try:
@@ -92,9 +113,12 @@ def new_file(path: Path, keep: bool = True) -> Iterator[Path]:
         if keep:
             if path.exists():
                 raise StudyError(taken)
-            for leftover in _side_files(path):  # a deleted study's log would be replayed into this one
-                leftover.unlink(missing_ok=True)
-            draft.rename(path)
+            try:
+                for leftover in _side_files(path):  # a deleted study's log would be replayed into this one
+                    leftover.unlink(missing_ok=True)
+                draft.rename(path)
+            except OSError as error:
+                raise _unwritable(path, error) from error
 
 
 @contextmanager
@@ -106,14 +130,13 @@ def scratch_beside(path: Path) -> Iterator[Path]:
             path.stat()  # the name may be too long
         scratch.touch()
     except OSError as error:
-        raise StudyError(
-            f"Cannot write '{path}': {error.strerror}. Choose another name or folder."
-        ) from error
+        raise _unwritable(path, error) from error
     try:
         yield scratch
     finally:
         for leftover in (scratch, *_side_files(scratch)):
-            leftover.unlink(missing_ok=True)
+            with suppress(OSError):  # on Windows, a virus scanner may have it open
+                leftover.unlink()
 
 
 def back_up(path: Path, target: Path) -> None:
@@ -122,6 +145,34 @@ def back_up(path: Path, target: Path) -> None:
         raise StudyError(f"'{target}' already exists. Choose another name for the backup.")
     with new_file(target) as draft, closing(connect(path)) as source, closing(connect(draft)) as copy:
         source.conn.backup(copy.conn)
+
+
+def put_away(path: Path) -> Path:
+    """Leave only a backup, which is not served. Returns its path."""
+    kept = backup_name(path)
+    back_up(path, kept)
+    try:
+        for file in (path, *_side_files(path)):
+            file.unlink(missing_ok=True)
+    except OSError as error:
+        raise StudyError(f"Cannot remove '{path}': {error.strerror}.") from error
+    return kept
+
+
+def bring_back(kept: Path, path: Path) -> None:
+    """Undo `put_away`."""
+    if not may_be_study(kept):
+        raise StudyError(f"The removed study was kept as '{kept}', which is no longer there.")
+    if path.exists():
+        raise StudyError(f"There is a new study at '{path}'. Give '{kept}' another name that ends in .db.")
+    try:
+        kept.rename(path)
+    except OSError as error:
+        raise StudyError(f"Cannot bring '{path}' back: {error.strerror}.") from error
+
+
+def backup_name(path: Path) -> Path:
+    return path.with_name(f"{path.name}.{datetime.now():%Y%m%d-%H%M%S}.bak")
 
 
 def _upgrade(db: Database, path: Path, version: int, afterwards: Callable[[Database], None] | None) -> None:
@@ -148,14 +199,32 @@ def _refuse_newer(path: Path, version: int) -> None:
 
 
 def _header(path: Path) -> tuple[int, int]:
+    """The program that the file belongs to, and its format. Zeros if it is no database."""
     # Through SQLite, not open(): closing a plain handle would drop this process's locks on the file.
     try:
-        with closing(sqlite3.connect(_uri(path, "immutable=1"), uri=True)) as connection:
+        with closing(sqlite3.connect(_uri(path.resolve(), "immutable=1"), uri=True)) as connection:
             connection.execute("pragma writable_schema = on")  # reads the header even in mid-checkpoint
             owner = connection.execute("pragma application_id").fetchone()[0]
             return owner, connection.execute("pragma user_version").fetchone()[0]
-    except sqlite3.Error:
-        return 0, 0
+    except sqlite3.Error as error:
+        if error.sqlite_errorcode == sqlite3.SQLITE_NOTADB:
+            return 0, 0
+        if error.sqlite_errorcode == sqlite3.SQLITE_CORRUPT:
+            raise _damaged(path, error) from error
+        if not os.access(path, os.R_OK):
+            raise StorageError(f"You have no permission to read '{path}'. Ask its owner for it.") from error
+        raise StorageError(
+            f"'{path}' cannot be read just now ({error}). Check that no other program has locked it, and that "
+            "you may read it."
+        ) from error
+
+
+def _damaged(path: Path, error: sqlite3.Error) -> StorageError:
+    return StorageError(f"'{path}' is damaged ({error}). Restore it from a backup.")
+
+
+def _unwritable(path: Path, error: OSError) -> StudyError:
+    return StudyError(f"Cannot write '{path}': {error.strerror}. Choose another name or folder.")
 
 
 def _unlock_side_files(path: Path) -> None:
@@ -170,33 +239,7 @@ def _side_files(path: Path) -> list[Path]:
     return [path.with_name(path.name + ending) for ending in ("-wal", "-shm", "-journal")]
 
 
-def _uri(path: Path, query: str) -> str:
-    return f"{path.resolve().as_uri()}?{query}"
-
-
-def put_away(path: Path) -> Path:
-    """Leave only a backup, which is not served. Returns its path."""
-    kept = backup_name(path)
-    back_up(path, kept)
-    try:
-        for file in (path, *_side_files(path)):
-            file.unlink(missing_ok=True)
-    except OSError as error:
-        raise StudyError(f"Cannot remove '{path}': {error.strerror}.") from error
-    return kept
-
-
-def bring_back(kept: Path, path: Path) -> None:
-    """Undo `put_away`."""
-    if not is_study(kept):
-        raise StudyError(f"The removed study was kept as '{kept}', which is no longer there.")
-    if path.exists():
-        raise StudyError(f"There is a new study at '{path}'. Give '{kept}' another name that ends in .db.")
-    try:
-        kept.rename(path)
-    except OSError as error:
-        raise StudyError(f"Cannot bring '{path}' back: {error.strerror}.") from error
-
-
-def backup_name(path: Path) -> Path:
-    return path.with_name(f"{path.name}.{datetime.now():%Y%m%d-%H%M%S}.bak")
+def _uri(path: PurePath, query: str) -> str:
+    """Of an absolute path. SQLite refuses a URI with a host, so a network drive's server goes in the path."""
+    text = path.as_posix()
+    return f"file://{'' if text.startswith('/') else '/'}{quote(os.fsencode(text), '/:')}?{query}"

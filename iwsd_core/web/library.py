@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
 from iwsd_core.errors import StudyError
+from iwsd_core.windows import is_device_name
 
 if TYPE_CHECKING:
     from iwsd_core.study.study import Study
@@ -45,7 +46,7 @@ class Library:
                     del self._open[path]
             self.refused = {}
             for path in paths:
-                if path not in self._open and (path == self.served or _may_be_study(path)):
+                if path not in self._open and (path == self.served or _is_worth_opening(path)):
                     try:
                         self._open[path] = _inode(path), Study.open(path)
                     except StudyError as error:
@@ -105,6 +106,8 @@ def checked_name(name: str) -> str:
     """A name that is safe as a file's."""
     if not re.fullmatch(r"\w[\w .,()+-]{0,79}", name.strip()):
         raise StudyError("Give a name of up to 80 letters, digits, spaces, dots or dashes.")
+    if is_device_name(name.strip()):
+        raise StudyError(f"Windows keeps the name '{name.strip()}' for a device. Choose another.")
     return name.strip()
 
 
@@ -128,12 +131,14 @@ def _originals_first(study: Study) -> tuple[bool, int, Path]:
     return not study.upkeep.is_original, len(study.path.name), study.path
 
 
-def _may_be_study(path: Path) -> bool:
-    from iwsd_core.study.upkeep import is_study
+def _is_worth_opening(path: Path) -> bool:
+    from iwsd_core.study.upkeep import may_be_study
 
     # Side files are never opened: closing one would drop SQLite's locks on it.
     return (
-        not path.name.startswith(".") and not path.name.endswith(("-wal", "-shm", ".bak")) and is_study(path)
+        not path.name.startswith(".")
+        and not path.name.endswith(("-wal", "-shm", ".bak"))
+        and may_be_study(path)
     )
 
 

@@ -3,13 +3,14 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing
-from pathlib import Path
+from pathlib import Path, PurePosixPath, PureWindowsPath
 
 import pytest
 from sqlite_utils import Migrations
 
-from iwsd_core import Study, StudyError
-from iwsd_core.storage import schema
+from benchmarks.harness import made_up_outputs
+from iwsd_core import Study, StudyError, windows
+from iwsd_core.storage import files, schema
 from tests.study.helpers import score
 
 VERSIONS = Path(__file__).with_name("versions")
@@ -50,8 +51,45 @@ def test_a_cut_off_file_is_called_damaged(study):
 def test_a_missing_file_is_not_made_and_odd_names_work(make_study, tmp_path):
     with pytest.raises(StudyError, match="no study at"):
         Study.open(tmp_path / "none.db")
-    make_study(path=tmp_path / "50% #1? é.db").close()
-    assert [file.name for file in tmp_path.iterdir()] == ["50% #1? é.db"]
+    name = "50% #1 é.db" if windows.IS_WINDOWS else "50% #1? é.db"
+    make_study(path=tmp_path / name).close()
+    assert [file.name for file in tmp_path.iterdir()] == [name]
+
+
+@pytest.mark.parametrize(
+    ("path", "uri"),
+    [
+        (PurePosixPath("/a b/50%?.db"), "file:///a%20b/50%25%3F.db"),
+        (PureWindowsPath(r"C:\a\é.db"), "file:///C:/a/%C3%A9.db"),
+        (PureWindowsPath(r"\\server\share\x.db"), "file:////server/share/x.db"),
+    ],
+)
+def test_no_path_gives_sqlite_a_host(path, uri):
+    assert files._uri(path, "mode=rw") == f"{uri}?mode=rw"
+
+
+def test_a_study_on_a_network_drive_is_refused_but_a_backup_may_go_there(study, tmp_path, monkeypatch):
+    (drive := tmp_path / "drive").mkdir()
+    monkeypatch.setattr(windows, "IS_WINDOWS", True)
+    monkeypatch.setattr(windows, "is_network_path", lambda path: path.parent.name == "drive")
+    study.backup(drive / "copy.db")
+    before = contents(drive)
+    with pytest.raises(StudyError, match="network drive"):
+        Study.open(drive / "copy.db")
+    with pytest.raises(StudyError, match="network drive"):
+        Study.create(drive / "new.db", made_up_outputs())
+    assert contents(drive) == before
+    Study.open(shutil.copy(drive / "copy.db", tmp_path)).close()
+
+
+@pytest.mark.parametrize(("readable", "reason"), [(False, "no permission"), (True, "locked it")])
+def test_a_study_that_cannot_be_read_is_still_called_a_study(study, monkeypatch, readable, reason):
+    # File modes do not bind root, so SQLite is sent to a file that it really cannot open.
+    monkeypatch.setattr(files, "_uri", lambda *_: "file:/no/such/folder/x.db?mode=ro")
+    monkeypatch.setattr(files.os, "access", lambda *_: readable)
+    assert files.may_be_study(study.path)
+    with pytest.raises(StudyError, match=reason):
+        Study.open(study.path)
 
 
 def test_a_closed_study_says_so(study):
@@ -114,7 +152,7 @@ def test_an_upgrade_from_version_1_finds_identical_outputs_and_keeps_the_rest(tm
 
 KILLED_HALF_WAY = """
 import os, sys
-from pathlib import Path
+from pathlib import Path, PurePosixPath, PureWindowsPath
 from iwsd_core.storage import files, schema
 
 def run(db, statements, run=schema._run, **parameters):

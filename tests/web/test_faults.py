@@ -1,5 +1,4 @@
 import os
-import resource
 import shutil
 import subprocess
 import sys
@@ -29,6 +28,8 @@ def test_no_acknowledged_score_is_lost_or_doubled_when_the_server_is_killed(tmp_
 @contextmanager
 def full_disk(server):
     """No file of the server's may grow."""
+    import resource  # which Windows lacks
+
     before = resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE)
     resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (0, before[1]))
     yield

@@ -1,6 +1,5 @@
 """The score in a row, if it has one that counts, with who gave it and when."""
 
-import shlex
 from collections.abc import Callable
 from functools import cache
 from operator import itemgetter
@@ -25,6 +24,7 @@ from iwsd_core.formats.report import BadRow, Report
 from iwsd_core.formats.row import Judged, ReadOptions, Row
 from iwsd_core.formats.tables.table import Cells
 from iwsd_core.formats.values import as_number, as_text, as_truth, as_whole_number
+from iwsd_core.windows import quoted
 
 _TEXTS = ("score", "evaluator", "criterion", "comment", "status", "score_source")
 _UNSURE = ("pending", "incomplete", "invalid", "spam", "void")  # statuses of the score, or else of the output
@@ -112,7 +112,7 @@ class Scores:
         column = self._ours["score"]
         if column not in self._match.judges and fold(judge) not in self._judges:
             by_column = "score_source" in self._ours and self._table.sources_of(self._ours["score_source"])
-            use = Option("judge", shlex.quote(self._table.sources_of(column)[0] if by_column else judge))
+            use = Option("judge", quoted(self._table.sources_of(column)[0] if by_column else judge))
             why = Message(f"by '{judge}' (", use, " keeps such scores)")
             self._table.left_out["automatic score", why] += 1
             return row

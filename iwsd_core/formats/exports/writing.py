@@ -4,7 +4,7 @@ import gzip
 import os
 import secrets
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import BinaryIO, cast
@@ -14,6 +14,7 @@ from iwsd_core.formats.tables.csv_table import write_csv
 from iwsd_core.formats.tables.json_table import write_json, write_jsonl
 from iwsd_core.formats.tables.parquet_table import write_parquet
 from iwsd_core.formats.tables.xlsx_table import write_xlsx
+from iwsd_core.windows import IS_WINDOWS
 
 Writer = Callable[[BinaryIO, Mapping[str, type], Iterable[Sequence[object]]], None]
 
@@ -81,9 +82,12 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             os.fsync(file.fileno())
         draft.replace(target)
     except OSError as error:
-        raise StudyError(f"{path} cannot be written: {error.strerror or error}.") from None
+        in_use = " If it is open in another program, close it." * (IS_WINDOWS and draft is not None)
+        raise StudyError(f"{path} cannot be written: {error.strerror or error}.{in_use}") from None
     finally:
         if draft:
+            with suppress(OSError):
+                draft.chmod(0o600)  # Windows deletes no read-only file
             draft.unlink(missing_ok=True)
 
 

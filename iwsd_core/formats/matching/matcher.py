@@ -1,6 +1,5 @@
 """Matches a table's columns to ours by their names, passing over those whose values do not fit."""
 
-import shlex
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -10,6 +9,7 @@ from iwsd_core.formats.matching import checks, foreign_names, lacks, looks, loos
 from iwsd_core.formats.matching.match import Basis, Match
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.formats.tables.table import Table
+from iwsd_core.windows import quoted
 
 _OF_AN_EXPORT = ("note", "simulated", "sample_of")
 _CORE = ("category", "item", "task", "model", "input", "prompt", "output", "score", *_OF_AN_EXPORT)
@@ -224,7 +224,7 @@ class _Matcher:
             return
         if len(found) > 1 and ours not in _ANY_WILL_DO:
             theirs = [self.table.columns[index] for index in found]
-            remedy = Message("Choose one with ", Option("column", f"{ours}={shlex.quote(theirs[0])}"))
+            remedy = Message("Choose one with ", Option("column", f"{ours}={quoted(theirs[0])}"))
             self.match.doubtful.add(ours)
             self.match.problems.append(
                 Message(

@@ -1,6 +1,5 @@
 """Catches a column that was guessed to hold the outputs, but is the same for every model: a right answer."""
 
-import shlex
 from collections.abc import Callable
 from itertools import chain
 
@@ -10,6 +9,7 @@ from iwsd_core.formats.matching.match import Basis, Match
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import Row
 from iwsd_core.formats.tables.table import Cells
+from iwsd_core.windows import quoted
 
 _TOO_MANY = 3  # texts on which all models agree to the letter, for a column with a name such as "response"
 
@@ -29,7 +29,7 @@ class SameOutputs:
             return None
         self._column = self._column or f"{match.table.name}: '{match.table.columns[match.ours['output']]}'"
         others = (index for index in match.spare if match.varies(index) and match.is_prose(index))
-        rival = next((shlex.quote(match.table.columns[index]) for index in chain(rivals, others)), "")
+        rival = next((quoted(match.table.columns[index]) for index in chain(rivals, others)), "")
         self._rival = self._rival or rival
         if basis >= Basis.WEAK_NAME or rival:
             self._allowed = 0

@@ -1,6 +1,5 @@
 """Points out the columns that look more useful than an extra, with the options that would use them."""
 
-import shlex
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from enum import Enum, auto
@@ -23,6 +22,7 @@ from iwsd_core.formats.matching.match import Basis, Match
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.formats.values import as_text
+from iwsd_core.windows import quoted
 
 _SUMMARIES = "mean avg average median std total sum min max z zscore normalized"
 _COUNTS = """id index idx number no n num count tokens words length len time turn run round epoch seed sample step
@@ -192,5 +192,5 @@ def _unused_ratings(match: Match, indexes: list[int], criteria: Criteria) -> Mes
 
 
 def _flags(option: str, start: str, columns: list[str]) -> Message:
-    flags = Message.joined(" ", [Option(option, start + shlex.quote(name)) for name in columns[:_MOST_FLAGS]])
+    flags = Message.joined(" ", [Option(option, start + quoted(name)) for name in columns[:_MOST_FLAGS]])
     return Message(flags, " and so on" * (len(columns) > _MOST_FLAGS))

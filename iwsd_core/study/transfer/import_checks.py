@@ -1,7 +1,6 @@
 """Holds the outputs that an import added against each other, and against those that the study had."""
 
 import re
-import shlex
 from collections import Counter
 from itertools import groupby
 from operator import attrgetter
@@ -11,6 +10,7 @@ from iwsd_core.formats.report import Report
 from iwsd_core.storage import Connection
 from iwsd_core.storage.tables import output_rows, text_rows
 from iwsd_core.storage.tables.output_rows import OutputRow
+from iwsd_core.windows import quoted
 
 _NAMES = ("category", "item", "task", "model")
 _CHAT = re.compile(r"(System|User|Developer):\n")
@@ -78,7 +78,7 @@ def warn_of_renamed(db: Connection, first_id: int, report: Report) -> None:
             renamed_items += count * (was.startswith("text-") != now.startswith("text-"))
         elif kind != "model" or count == added[now] >= _ENOUGH:
             same = f"The {kind} '{now}' brings {counted(count, 'output')} that the study has under '{was}', "
-            merge = Option("rename", shlex.join([kind, was, now]))
+            merge = Option("rename", quoted(kind, was, now))
             report.warn(
                 Message(same, "and now has twice. If only the name has changed, merge them with ", merge, ".")
             )

@@ -1,6 +1,5 @@
 """The outputs of an import's rows: new ones, those that the study has already, and new texts for those."""
 
-import shlex
 import time
 from collections import Counter
 from collections.abc import Callable
@@ -13,6 +12,7 @@ from iwsd_core.storage import Connection
 from iwsd_core.storage.tables import output_rows, text_rows
 from iwsd_core.storage.tables.output_rows import OutputRow
 from iwsd_core.study.transfer.import_extras import ExtraKeeper
+from iwsd_core.windows import quoted
 
 _TEXTS = ("output", "input", "prompt", "context", "reference")
 _REPLACE = Option("replace")
@@ -180,7 +180,7 @@ class OutputWriter:
         if column == "output":
             remedies += [" If they are samples of one prompt, give ", Option("repeats"), "."]
         if apart := self._extras.telling_apart(stored.extras, row.extras):
-            option = Option("column", f"task={shlex.quote(apart)}")
+            option = Option("column", f"task={quoted(apart)}")
             remedies += [f" If '{apart}' tells them apart, use it as the model, item or task: ", option, "."]
         clash = (
             f"{item}, task '{row.task}' and model '{row.model}' have a different {column} in {stored.origin}. "

@@ -4,7 +4,6 @@ None may vanish, count twice or pass to another person without a word.
 """
 
 import re
-import shlex
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 
@@ -15,6 +14,7 @@ from iwsd_core.formats.row import Row
 from iwsd_core.storage import Connection
 from iwsd_core.storage.tables import output_rows, score_rows
 from iwsd_core.storage.tables.score_rows import Part, StoredScore
+from iwsd_core.windows import quoted
 
 UNNAMED = "imported"  # the evaluator of earlier scores that name none
 _PAST_CHANCE = 8  # scores that two evaluators have alike, with no others, before they seem to be one
@@ -171,7 +171,7 @@ class Repeats:
                 f" those that the study has from '{other}'. If the two are one person, they now count twice: "
             )
             names = (other, name) if is_unnamed(other) else (name, other)
-            merge = Option("rename", shlex.join(["evaluator", *names]))
+            merge = Option("rename", quoted("evaluator", *names))
             self._report.warn(Message(same, twice, "merge them with ", merge, "."))
 
     def _warn_of_unnamed(self, file: str, count: int) -> None:
@@ -182,7 +182,7 @@ class Repeats:
                 "the study. Name that person with ",
                 _EACH_FILE if len(self._unnamed) > 1 else Option("evaluator", "NAME"),
                 " or, if a program gave them, use ",
-                Option("judge", "COLUMN" if ", " in columns else shlex.quote(columns)),
+                Option("judge", "COLUMN" if ", " in columns else quoted(columns)),
                 ".",
             )
         )

@@ -1,6 +1,5 @@
 """What an import found and did, for the person who asked for it."""
 
-import shlex
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -19,6 +18,7 @@ from iwsd_core.study.cache import Cache
 from iwsd_core.study.catalogue import AXES, Catalogue
 from iwsd_core.study.names.lookalikes import closest, spelling
 from iwsd_core.study.transfer.importer import Importer
+from iwsd_core.windows import quoted
 from iwsd_core.wording import PLURALS, cost_outlook, incomplete_answers
 
 _MOST_EXTRAS = 100  # that are named
@@ -34,7 +34,7 @@ class Lookalike(NamedTuple):
 
     @property
     def merge(self) -> Option:
-        return Option("rename", shlex.join(self))
+        return Option("rename", quoted(*self))
 
 
 @dataclass(frozen=True)

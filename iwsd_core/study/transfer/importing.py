@@ -19,6 +19,7 @@ from iwsd_core.study.settings import Settings
 from iwsd_core.study.study_file import StudyFile, read_settings
 from iwsd_core.study.transfer.import_summary import ImportSummary, summarise
 from iwsd_core.study.transfer.importer import Importer
+from iwsd_core.windows import refuse_network_drive
 
 _TABLE_ENDINGS = (".csv", ".tsv", ".json", ".jsonl", ".xlsx", ".parquet", ".gz")
 
@@ -31,6 +32,7 @@ def create_study(
         raise StudyError(
             f"'{path}' is no name for a study. Give the study first, such as study.db, then the files."
         )
+    refuse_network_drive(path)
     seed = choices.get("seed")
     settings = configuring.changed(
         Settings(), {**choices, "seed": secrets.randbits(32) if seed is None else seed}
