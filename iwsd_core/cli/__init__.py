@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from iwsd_core.cli.terminal import printable
+from iwsd_core.cli.terminal import allow_any_character, printable
 from iwsd_core.errors import StudyError
 
 COMMANDS = (
@@ -17,6 +17,7 @@ COMMANDS = (
     *("export", "backup"),
     *("generate", "judge", "replay", "paper"),
 )
+_CALLING_MODELS = ("generate", "judge")
 
 
 class _Commands(click.Group):
@@ -41,10 +42,11 @@ class _Commands(click.Group):
 def main(context: click.Context) -> None:
     """Find which LLM should do which task, from as few human scores as possible.
 
-    Try `iwsd demo` first.
+    Try `iwsd demo` first. For your own outputs, `iwsd serve` opens the web app, where you can upload them.
+    The other commands do from a terminal what its pages do. A study is one file, such as study.db.
     """
-    if context.invoked_subcommand not in (
-        "generate",
-        "judge",
-    ):  # our own matrices are small: threads would only spin
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    allow_any_character()
+    if context.invoked_subcommand not in _CALLING_MODELS:
+        os.environ.setdefault(
+            "OPENBLAS_NUM_THREADS", "1"
+        )  # our own matrices are small: threads would only spin

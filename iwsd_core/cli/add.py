@@ -4,7 +4,7 @@ from pathlib import Path
 import click
 
 from iwsd_core.cli import options
-from iwsd_core.cli.terminal import printable, row_counter
+from iwsd_core.cli.terminal import printable, row_counter, say
 from iwsd_core.formats.row import ReadOptions
 
 
@@ -12,7 +12,9 @@ from iwsd_core.formats.row import ReadOptions
 @click.argument("study", type=options.PATH)
 @options.files_argument
 @options.read_options
-@click.option("--replace", is_flag=True, help="Take the files' texts where they differ from the study's.")
+@click.option(
+    "--replace", is_flag=True, help="Where a text in the files differs from the study's, take the files'."
+)
 @options.price_option
 @options.dry_run_option
 def command(
@@ -23,7 +25,10 @@ def command(
     prices: list[tuple[str, float]],
     dry_run: bool,
 ) -> None:
-    """Add outputs to a study, even while people score."""
+    """Add outputs to a study, even while people score.
+
+    Any scores in the files come too. Outputs that the study already has are not added again.
+    """
     from iwsd_core import Study
     from iwsd_core.formats.reading import Reading
 
@@ -32,7 +37,7 @@ def command(
             summary = opened.add(
                 Reading(files, read, progress), dry_run=dry_run, replace=replace, prices=dict(prices)
             )
-        click.echo(printable(f"{summary}\n{options.DRY_RUN}" if dry_run else summary))
+        say(f"{summary}\n{options.DRY_RUN}" if dry_run else summary)
         if summary.unpriced and not dry_run and sys.stdin.isatty():
             asked = {
                 model: click.prompt(

@@ -3,6 +3,7 @@ from pathlib import Path
 import click
 
 from iwsd_core.cli import options
+from iwsd_core.cli.terminal import say
 
 
 @click.command("backup")
@@ -11,10 +12,10 @@ from iwsd_core.cli import options
 def command(study: Path, out: Path | None) -> None:
     """Copy a study safely, even while people score.
 
-    By default the copy lies beside it, named after the time.
+    OUT is the copy to make. By default it goes beside the study, with the time in its name.
     """
     from iwsd_core import Study
 
     with Study.open(study) as opened:
         out = opened.upkeep.back_up(out)
-    click.echo(f"Wrote '{out}'.")
+    say(f"Wrote '{out}'.")

@@ -10,9 +10,10 @@ from iwsd_core.shipped import DEMO_FOLDER
 @click.argument("folder", type=options.PATH, default=DEMO_FOLDER)
 @options.serving_options
 def command(folder: Path, host: str, port: int, url: str | None, no_browser: bool, allow_plans: bool) -> None:
-    """Make the demo studies if they are missing, and serve them.
+    """Open two demo studies in your browser.
 
-    They go in FOLDER, by default ./iwsd-studies.
+    One has real models' outputs for you to score, and a program scores the other. They are made in FOLDER,
+    by default ./iwsd-studies, unless they are there already.
     """
     from iwsd_core.web.server import serve
 

@@ -3,7 +3,7 @@ from pathlib import Path
 import click
 
 from iwsd_core.cli import options
-from iwsd_core.cli.terminal import row_counter
+from iwsd_core.cli.terminal import row_counter, say
 from iwsd_core.study.transfer.export_kinds import EXPORTS
 
 
@@ -29,4 +29,5 @@ def command(study: Path, out: Path, what: str | None, pseudonyms: bool) -> None:
     with Study.open(study) as opened, row_counter("Writing") as progress:
         what = opened.upkeep.export(out, what, pseudonyms, progress)
         unscored = what != "outputs" and not opened.view.has_scores()
-    click.echo(f"Wrote the {what} to '{out}'.{' The study has no scores yet.' * unscored}")
+    name = "router configuration" if what == "litellm" else what
+    say(f"Wrote the {name} to '{out}'.{' The study has no scores yet.' * unscored}")

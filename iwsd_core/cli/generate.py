@@ -1,24 +1,22 @@
-"""`iwsd generate`."""
-
 from pathlib import Path
 
 import click
 
 from iwsd_core.cli import options
-from iwsd_core.cli.terminal import call_counter, printable
+from iwsd_core.cli.terminal import progress_bar, say, warn
 from iwsd_core.errors import StudyError
 
 
-def example() -> str:
+def _example() -> str:
     from iwsd_core.generate import EXAMPLE_PLAN
 
     return EXAMPLE_PLAN
 
 
 @click.command("generate")
-@click.argument("plan", type=Path)
-@click.argument("out", type=Path)
-@options.example_option(example)
+@click.argument("plan", type=options.PATH)
+@click.argument("out", type=options.PATH)
+@options.example_option(_example)
 def command(plan: Path, out: Path) -> None:
     """Make outputs by calling models.
 
@@ -28,11 +26,10 @@ def command(plan: Path, out: Path) -> None:
     from iwsd_core.generate import generate, load_plan
 
     loaded = load_plan(plan)
-    for warning in loaded.warnings:
-        click.echo(f"Warning: {printable(warning)}", err=True)
-    with call_counter(len(loaded.calls), "outputs") as progress:
+    warn(loaded.warnings)
+    with progress_bar("outputs") as progress:
         summary = generate(loaded, out, progress)
     report = f"Wrote {out}. {summary}"
     if summary.failed:
         raise StudyError(report)
-    click.echo(printable(report))
+    say(report)

@@ -4,8 +4,9 @@ from typing import Any
 import click
 
 from iwsd_core.cli import options
-from iwsd_core.cli.terminal import printable, row_counter
+from iwsd_core.cli.terminal import row_counter, say
 from iwsd_core.formats.row import ReadOptions
+from iwsd_core.windows import quoted
 
 
 @click.command("new")
@@ -20,13 +21,21 @@ from iwsd_core.formats.row import ReadOptions
 @options.read_options
 @options.dry_run_option
 def command(study: Path, files: list[Path], read: ReadOptions, dry_run: bool, **choices: Any) -> None:
-    """Make a study from files of model outputs."""
-    import shlex
+    """Make a study from files of model outputs.
+
+    STUDY is the file to make, such as study.db. Each FILE is a table with a row for each output, or the
+    results of an evaluation tool. Only the columns `model` and `output` are required. For example:
+
+    \b
+      iwsd new study.db outputs.csv --capacity gpt-5=1
+
+    Repeat an option such as --capacity to give it for several names. `iwsd set` changes settings later.
+    """
 
     from iwsd_core.formats.reading import Reading
     from iwsd_core.study.study import create_study
 
     with row_counter("Reading") as progress:
         summary = create_study(study, Reading(files, read, progress), options.given(choices), dry_run)
-    click.echo(printable(summary))
-    click.echo(options.DRY_RUN if dry_run else f"Made '{study}'. Next: iwsd serve {shlex.quote(str(study))}")
+    say(summary)
+    say(options.DRY_RUN if dry_run else f"Made '{study}'. Next: iwsd serve {quoted(str(study))}")

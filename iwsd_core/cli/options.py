@@ -59,12 +59,22 @@ def limit_options(command: Command) -> Command:
     """Passes `limits: Limits`."""
 
     @stacked(
-        _named("--capacity", "capacities", "MODEL=N", int, "Tasks a model may take in a category."),
-        _named("--demand", "demand", "TASK=N", int, "Models a task needs; 1 unless given."),
-        _named("--group", "groups", "MODEL,MODEL=N", int, "Tasks these models may take together."),
+        _named(
+            "--capacity",
+            "capacities",
+            "MODEL=N",
+            int,
+            "The most tasks that this model may take in each category.",
+        ),
+        _named("--demand", "demand", "TASK=N", int, "How many models this task needs. Default: 1."),
+        _named(
+            "--group", "groups", "MODEL,MODEL=N", int, "The most tasks that these models may take together."
+        ),
         _named("--rule-out", "ruled_out", "TASK=MODEL", str, "Never give this task to this model."),
         price_option,
-        click.option("--budget", type=float, help="The most that one category's tasks may cost."),
+        click.option(
+            "--budget", type=float, metavar="AMOUNT", help="The most that all the tasks of one text may cost."
+        ),
     )
     @wraps(command)
     def wrapped(
@@ -81,23 +91,48 @@ def read_options(command: Command) -> Command:
     """Passes `read: ReadOptions`."""
 
     @stacked(
-        _named("--column", "columns", "OURS=THEIRS", str, "Match a column, such as output=reply."),
-        click.option("--criterion", metavar="NAME", help="Keep the scores of this criterion only."),
-        click.option("--no-scores", is_flag=True, help="Leave out the scores that the files carry."),
-        click.option(
-            "--wide", metavar="COLUMN", multiple=True, help="A column that holds one model's outputs."
-        ),
-        click.option("--model", metavar="NAME", help="The model of files that name none."),
-        click.option(
-            "--evaluator", metavar="NAME", help="Whose scores these are; {file} is each file's name."
+        _named(
+            "--column",
+            "columns",
+            "OURS=THEIRS",
+            str,
+            "Say which column of the file (THEIRS) has a role in iwsd (OURS), such as output=reply.",
         ),
         click.option(
-            "--judge", "judges", metavar="COLUMN", multiple=True, help="A column of automatic scores."
+            "--criterion", metavar="NAME", help="Of the files' scores, take only those for this criterion."
         ),
-        click.option("--repeats", is_flag=True, help="Several samples of one prompt are meant."),
+        click.option("--no-scores", is_flag=True, help="Leave out any scores in the files."),
+        click.option(
+            "--wide",
+            metavar="COLUMN",
+            multiple=True,
+            help="For a table with a column for each model: one such column. Repeat it for each.",
+        ),
+        click.option(
+            "--model", metavar="NAME", help="The model that wrote the outputs, if the files do not say."
+        ),
+        click.option(
+            "--evaluator",
+            metavar="NAME",
+            help="Who gave the files' scores. {file} stands for each file's name.",
+        ),
+        click.option(
+            "--judge",
+            "judges",
+            metavar="COLUMN",
+            multiple=True,
+            help="A column of automatic scores, from an LLM or a metric.",
+        ),
+        click.option(
+            "--repeats",
+            is_flag=True,
+            help="Keep all outputs where a model answered the same prompt several times.",
+        ),
         click.option("--encoding", metavar="NAME", help="The files' encoding, such as cp1252."),
-        click.option("--delimiter", metavar="CHARACTER", help="What separates the columns."),
-        click.option("--sheet", metavar="NAME", help="The sheet of a workbook to read."),
+        click.option(
+            "--delimiter", metavar="CHARACTER", help="What separates the columns, such as a semicolon."
+        ),
+        click.option("--sheet", metavar="NAME", help="Which sheet of an Excel workbook to read."),
     )
     @wraps(command)
     def wrapped(*, columns: Any, no_scores: bool, **rest: Any) -> Any:
@@ -117,9 +152,12 @@ def rubric_options(command: Command) -> Command:
             "--rubric",
             type=PATH,
             metavar="FILE",
-            help="Criteria and guidelines: a TOML file, or overall, pass-fail, rag or code.",
+            help="What evaluators judge: a TOML file of criteria and guidelines, "
+            "or one of the ready-made overall, pass-fail, rag and code.",
         ),
-        click.option("--show", metavar="COLUMN", multiple=True, help="An extra column that evaluators see."),
+        click.option(
+            "--show", metavar="COLUMN", multiple=True, help="Show this extra column to evaluators too."
+        ),
     )
     @wraps(command)
     def wrapped(*, rubric: Path | None, show: tuple[str, ...], **rest: Any) -> Any:
@@ -141,9 +179,8 @@ scale_option = click.option(
     "--scale",
     metavar="LOW-HIGH",
     default="1-5",
-    show_default=True,
     callback=_scale,
-    help="The range of scores.",
+    help="The lowest and highest score. Default: 1-5.",
 )
 weight_option = click.option(
     "--weight",
@@ -151,50 +188,105 @@ weight_option = click.option(
     type=_Named("CATEGORY=N", float),
     multiple=True,
     callback=lambda _context, _option, pairs: dict(pairs),
-    help="How much a category matters; 1 unless given.",
+    help="How much this category matters. Default: 1.",
+)
+paper_options = stacked(
+    click.option(
+        "--r0", type=float, help="For the paper's methods: the initial slack, which the paper calls r0."
+    ),
+    click.option(
+        "--pilot",
+        type=int,
+        help="For the paper's methods: how many texts of each category are scored first. Default: 3.",
+    ),
 )
 method_options = stacked(
-    click.option("--method", metavar="NAME", help=f"One of {', '.join(METHODS)}. The first is the default."),
     click.option(
-        "--tolerance", type=float, help="Stop at this bound, in points of 1-5 (0.1). 0 never stops."
+        "--method",
+        metavar="NAME",
+        help=f"How the next output is chosen: {', '.join(METHODS)}. Default: the first.",
+    ),
+    click.option(
+        "--tolerance",
+        type=float,
+        metavar="POINTS",
+        help="Stop once the assignment loses at most this much against the best one, in points of 1-5. "
+        "With 0 it goes on until the outputs run out. Default: 0.1.",
     ),
     click.option(
         "--trade-off",
         type=float,
         metavar="POINTS",
-        help="Let price count: the points of 1-5 that the dearest price is worth (0).",
+        help="Let price count: how many points of 1-5 you would give up to save the highest price. Default: 0.",
     ),
-    click.option("--confidence", type=float, help="How sure the bound must be (0.95)."),
+    click.option(
+        "--confidence",
+        type=float,
+        metavar="SHARE",
+        help="How sure iwsd must be before it stops. Default: 0.95.",
+    ),
     click.option(
         "--each-category/--no-each-category",
         default=None,
-        help="Hold every category to the tolerance, not only their average (off).",
+        help="Hold every category to the tolerance, not only their average. Default: off.",
     ),
     click.option(
         "--share-identical/--no-share-identical",
         default=None,
-        help="Let one score serve the models that wrote the very same output (off).",
+        help="Score an output only once if several models wrote exactly the same. Default: off.",
     ),
     click.option(
         "--text-hints/--no-text-hints",
         default=None,
-        help="Let iwsd-live take hints from the outputs' lengths and likeness (on).",
+        help="Take hints from how long the outputs are, and how alike. Default: on.",
     ),
-    click.option("--overlap", type=float, help="Share of rounds that a second person scores too (0.1)."),
-    click.option("--hypotheses", type=PATH, help="For the paper's methods: a table of hypotheses."),
-    click.option("--r0", type=float, help="For the paper's methods: the initial slack."),
-    click.option("--pilot", type=int, help="For the paper's methods: items a category in the pilot (3)."),
+    click.option(
+        "--overlap",
+        type=float,
+        metavar="SHARE",
+        help="How much of the work a second person scores too. Default: 0.1.",
+    ),
+    click.option(
+        "--hypotheses",
+        type=PATH,
+        metavar="FILE",
+        help="For the paper's methods: a table of guesses at the mean scores.",
+    ),
+    paper_options,
 )
 files_argument = click.argument("files", metavar="FILE...", type=PATH, nargs=-1, required=True)
 dry_run_option = click.option("--dry-run", is_flag=True, help="Check the files and report, but save nothing.")
-url_option = click.option("--url", default=DEFAULT_URL, show_default=True, help="The server's address.")
+url_option = click.option(
+    "--url",
+    default=DEFAULT_URL,
+    metavar="URL",
+    help=f"The address at which people reach the server. Default: {DEFAULT_URL}.",
+)
 serving_options = stacked(
-    click.option("--host", default=DEFAULT_HOST, show_default=True, help="0.0.0.0 serves the network."),
-    click.option("--port", type=click.IntRange(1, 65535), default=DEFAULT_PORT, show_default=True),
-    click.option("--url", help="The address that people use, when behind a proxy. It may have a sub-path."),
-    click.option("--no-browser", is_flag=True, help="Only print the researcher's link."),
     click.option(
-        "--allow-plans", is_flag=True, help="Let the Data page run plans, even with --host or --url."
+        "--host",
+        default=DEFAULT_HOST,
+        metavar="ADDRESS",
+        help=f"0.0.0.0 lets other computers in. Default: {DEFAULT_HOST}, this computer only.",
+    ),
+    click.option(
+        "--port",
+        type=click.IntRange(1, 65535),
+        default=DEFAULT_PORT,
+        metavar="N",
+        help=f"The port to listen on. Default: {DEFAULT_PORT}.",
+    ),
+    click.option(
+        "--url",
+        metavar="URL",
+        help="Behind a proxy, the address that people use, such as https://example.org/iwsd.",
+    ),
+    click.option("--no-browser", is_flag=True, help="Print your link, but open no browser."),
+    click.option(
+        "--allow-plans",
+        is_flag=True,
+        help="Let the Data page call models even with --host or --url. "
+        "Its plans can read this computer's files and keys.",
     ),
 )
 

@@ -3,7 +3,7 @@ from pathlib import Path
 import click
 
 from iwsd_core.cli import options
-from iwsd_core.cli.terminal import printable
+from iwsd_core.cli.terminal import say
 from iwsd_core.wording import incomplete_answers
 
 
@@ -13,9 +13,9 @@ from iwsd_core.wording import incomplete_answers
 @click.argument("old")
 @click.argument("new")
 def command(study: Path, kind: str, old: str, new: str) -> None:
-    """Rename a category, task, model or evaluator, keeping every score.
+    """Rename or merge a category, task, model or evaluator.
 
-    If the new name is in use, the two are merged. A merge cannot be undone.
+    Every score is kept. If the new name is in use, the two are merged. A merge cannot be undone.
     """
     from iwsd_core import Study
 
@@ -26,8 +26,6 @@ def command(study: Path, kind: str, old: str, new: str) -> None:
         opened.rename(kind, old, new)
         incomplete = opened.view.incomplete()
     merged = new in known[kind] and new != old
-    click.echo(
-        printable(f"Merged '{old}' into '{new}'." if merged else f"The {kind} '{old}' is now '{new}'.")
-    )
+    say(f"Merged '{old}' into '{new}'." if merged else f"The {kind} '{old}' is now '{new}'.")
     if incomplete > before:
-        click.echo(incomplete_answers(incomplete))
+        say(incomplete_answers(incomplete))

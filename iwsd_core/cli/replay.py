@@ -1,60 +1,14 @@
-"""`iwsd replay`, and what it shares with `iwsd paper`."""
-
-import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from iwsd_core.cli import options
-from iwsd_core.cli.terminal import printable
+from iwsd_core.cli.experiments import deliver, run_options
+from iwsd_core.cli.terminal import progress_bar
 from iwsd_core.decision.limits import Limits
-from iwsd_core.errors import StudyError
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.methods.registry import METHODS
-
-if TYPE_CHECKING:
-    from iwsd_core.lab.result import Result
-
-
-def _writable(_context: click.Context, _option: click.Parameter, folder: Path) -> Path:
-    """Found out before the work, and without making anything."""
-    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.exists(path))
-    if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
-        raise StudyError(f"'{nearest}' is not a folder that can be written to. Choose another with --out.")
-    return folder
-
-
-out_option = click.option(
-    "--out",
-    type=options.PATH,
-    metavar="DIR",
-    default="results",
-    show_default=True,
-    callback=_writable,
-    help="The folder for the CSV, JSON and HTML files.",
-)
-seed_option = click.option("--seed", type=int, help="The same seed gives the same result (0).")
-
-
-@contextmanager
-def progress_bar(unit: str) -> Iterator[Callable[[int, int], object]]:
-    from tqdm import tqdm
-
-    with tqdm(unit=f" {unit}", delay=1, leave=False) as bar:
-
-        def show(done: int, total: int) -> None:
-            bar.total = total
-            bar.update(done - bar.n)
-
-        yield show
-
-
-def deliver(result: "Result", out: Path) -> None:
-    click.echo(printable(result.text()))
-    click.echo("\nWrote " + ", ".join(f"'{path}'" for path in result.write(out)) + ".")
 
 
 @click.command("replay")
@@ -64,18 +18,16 @@ def deliver(result: "Result", out: Path) -> None:
     "methods",
     metavar="NAME",
     multiple=True,
-    help=f"Give it once for each of {', '.join(METHODS)} to run (iwsd-live, iwsd-du and uniform).",
+    help=f"A method to run: {', '.join(METHODS)}. Repeat it for several. Default: iwsd-live, iwsd-du and uniform.",
 )
-@click.option("--trials", type=int, help="Studies that each method runs (40).")
-@click.option("--max-scores", type=int, help="Scores that a method may spend in a study (1600).")
-@click.option("--pilot", type=int, help="For the paper's methods: items a category in the pilot (3).")
-@click.option("--r0", type=float, help="For the paper's methods: the initial slack.")
-@click.option("--workers", type=int, help="Processes to use; one a core unless given.")
+@click.option("--trials", type=int, help="How many studies each method runs. Default: 40.")
+@click.option("--max-scores", type=int, help="The most scores that one study may use. Default: 1600.")
+@options.paper_options
+@click.option("--workers", type=int, help="How many processes to use. Default: one for each core.")
 @click.option(
     "--rubric", type=options.PATH, metavar="FILE", help="Criteria with their weights, as for a study."
 )
-@seed_option
-@out_option
+@run_options
 @options.limit_options
 @options.weight_option
 @options.scale_option
@@ -93,7 +45,8 @@ def command(
 ) -> None:
     """Compare methods on outputs that are already scored.
 
-    With no FILE it uses simulated scores, drawn around the paper's table of means.
+    Each method runs many studies, in which the files' scores stand in for people. With no FILE it uses
+    simulated scores, drawn around the mean scores that the paper reports.
     """
     from dataclasses import replace
 

@@ -3,7 +3,7 @@ from pathlib import Path
 import click
 
 from iwsd_core.cli import options
-from iwsd_core.cli.terminal import printable
+from iwsd_core.cli.terminal import say
 
 
 @click.command("retire")
@@ -12,10 +12,13 @@ from iwsd_core.cli.terminal import printable
 @click.argument("name")
 @click.option("--undo", is_flag=True, help="Bring it back, with its scores and limits.")
 def command(study: Path, kind: str, name: str, undo: bool) -> None:
-    """Take a category, task or model out of the queue and the decision. Nothing is deleted."""
+    """Take a category, task or model out of a study.
+
+    It is no longer scored, or part of the decision. Nothing is deleted.
+    """
     from iwsd_core import Study
 
     with Study.open(study) as opened:
         opened.retire(kind, name, retired=not undo)
     done = "is in the study again" if undo else "is retired. Its scores are kept, and --undo brings it back"
-    click.echo(printable(f"The {kind} '{name}' {done}."))
+    say(f"The {kind} '{name}' {done}.")

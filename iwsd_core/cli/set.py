@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from iwsd_core.cli import options
+from iwsd_core.cli.terminal import say
 from iwsd_core.decision.limits import Limits
 from iwsd_core.wording import incomplete_answers
 
@@ -24,11 +25,17 @@ _CLEARABLE = (
 @click.option(
     "--criterion", metavar="NAME", help="What evaluators are asked to judge, in a study without criteria."
 )
-@click.option("--clear", type=click.Choice(_CLEARABLE), multiple=True, help="Drop all of this kind first.")
+@click.option(
+    "--clear",
+    type=click.Choice(_CLEARABLE),
+    metavar="KIND",
+    multiple=True,
+    help=f"Remove all settings of one kind first: {', '.join(_CLEARABLE)}.",
+)
 def command(study: Path, limits: Limits, weights: dict[str, float], clear: list[str], **rest: Any) -> None:
     """Change a study's limits or settings, keeping every score.
 
-    Limits, weights and shown columns that you do not name stay as they are.
+    What you do not name stays as it is. The defaults below are those of a new study.
     """
     from iwsd_core import Study
 
@@ -46,9 +53,9 @@ def command(study: Path, limits: Limits, weights: dict[str, float], clear: list[
             raise click.UsageError("Name a setting to change, such as --capacity MODEL=N.")
         opened.configure(**changes)
         incomplete = opened.view.incomplete() if "criteria" in changes else 0
-    click.echo(f"Changed: {', '.join(changes)}. Every score is kept.")
+    say(f"Changed: {', '.join(changes)}. Every score is kept.")
     if incomplete:
-        click.echo(incomplete_answers(incomplete))
+        say(incomplete_answers(incomplete))
 
 
 def _merged(name: str, old: Any, new: Any) -> Any:

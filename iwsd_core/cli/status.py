@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 from iwsd_core.cli import options
-from iwsd_core.cli.terminal import printable
+from iwsd_core.cli.terminal import say
 from iwsd_core.wording import amount, points
 
 if TYPE_CHECKING:
@@ -16,7 +16,10 @@ if TYPE_CHECKING:
 @click.argument("study", type=options.PATH)
 @click.option("--json", "as_json", is_flag=True, help="Print every field of the status as JSON.")
 def command(study: Path, as_json: bool) -> None:
-    """Print the assignment, the bound, and what is still needed."""
+    """Print which model should do each task, and how sure that is.
+
+    The bound is how much this assignment may lose against the best one, in points of 1-5 for each task.
+    """
     import json
     from dataclasses import asdict
 
@@ -27,7 +30,7 @@ def command(study: Path, as_json: bool) -> None:
     if as_json:
         click.echo(json.dumps(asdict(status), ensure_ascii=False, indent=2))
     else:
-        click.echo(printable("\n".join(_lines(status))))
+        say("\n".join(_lines(status)))
 
 
 def _lines(status: "Status") -> Iterator[str]:
