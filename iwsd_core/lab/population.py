@@ -70,6 +70,7 @@ class Population:
         known = read_criteria(criteria, Scale(*scale), RUBRIC)
         reading = Reading(source, options or ReadOptions())
         reading.scale, reading.criteria = scale, [it.name for it in known]
+        reading.levels = {it.name: it.values_by_label for it in known}
         return cls.from_rows(reading, scale, known)
 
     @classmethod
@@ -190,10 +191,11 @@ def _starts(counts: Ints) -> Ints:
 
 
 def _record(row: Row, scale: Scale) -> tuple[object, ...]:
-    if row.score is not None and not scale.holds(row.score):
+    if row.score is not None and not (scale.holds(row.score) and row.out_of in (None, scale.high)):
+        written = f"{row.score:g} out of {row.out_of:g}" if row.out_of else f"{row.score:g}"
         raise StudyError(
             Message(
-                f"{row.place}: the score {row.score:g} is not within {scale.low:g} to {scale.high:g}. "
+                f"{row.place}: the score {written} is not within {scale.low:g} to {scale.high:g}. "
                 "Give the scale that was used (",
                 Option("scale", "LOW-HIGH"),
                 ").",

@@ -39,6 +39,10 @@ class Criterion:
         steps = len(self.levels) - 1
         return [*(low + (high - low) * key / steps for key in range(steps)), high]
 
+    @property
+    def values_by_label(self) -> dict[str, float]:
+        return {label: value for (label, _), value in zip(self.levels, self.values, strict=False)}
+
 
 def folded(name: str) -> str:
     """Names that fold alike mean one criterion."""

@@ -88,3 +88,12 @@ def test_a_study_is_replayed_on_what_is_in_play(make_study):
     population = Population.from_rows(study.view.scored_rows())
     assert population.truth.ravel() == pytest.approx(table.groupby(CELL).score.mean().to_numpy())
     assert list(population.judges) == ["auto"] and (population.costs == 2).all()
+
+
+def test_scores_are_read_as_an_import_reads_them():
+    table = pd.DataFrame({"input": list("QQRR"), "model": list("abab"), "output": list("wxyz")})
+    criteria = [{"name": "correct", "levels": ["Wrong", "Partly", "Right"]}]
+    labelled = Population.read(table.assign(correct=["Right", "Wrong", "Right", "Partly"]), criteria=criteria)
+    assert labelled.truth.ravel().tolist() == [5, 2]
+    with pytest.raises(StudyError, match="3 out of 10"):
+        Population.read(table.assign(score="3/10"))

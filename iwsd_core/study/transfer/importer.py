@@ -28,9 +28,7 @@ class Importer:
             settings = replace(settings, criterion=settings.criterion or reading.options.criterion or "")
         reading.criteria = [criterion.name for criterion in settings.criteria]
         reading.scale = settings.scale
-        reading.levels = {
-            it.name: dict(zip(dict(it.levels), it.values, strict=False)) for it in settings.criteria
-        }
+        reading.levels = {it.name: it.values_by_label for it in settings.criteria}
         reading.adding = not self.is_new_study
         self._replace, self._placer = replace_texts, Placer(db, reading, keep, replace_texts)
         reading.known = self._placer.known
