@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from iwsd_core.formats.chat import is_chat
-from iwsd_core.formats.columns import EXTRA, OF_A_TEXT, fold, given, without
+from iwsd_core.formats.columns import EXTRA, OF_A_TEXT, fold, given, longest_in, without
 from iwsd_core.formats.conversion.evaluators import Evaluators
 from iwsd_core.formats.conversion.items import Items
 from iwsd_core.formats.conversion.outputs import Outputs
@@ -112,15 +112,28 @@ def _split(data: dict[str, Any], chat: str | None) -> dict[str, Any]:
 
 
 def _about(side: str, sides: Sequence[str], ratings: Iterable[Rating], file: ToolFile) -> Iterator[Rating]:
-    """Side by side, a rating belongs to the column that it points to or is named after."""
-    columns = [fold(column) for column in sides]
+    """Side by side, the ratings of one column, each under the rest of its name."""
     for rating in ratings:
-        name, target = fold(rating.name), fold(rating.target)
-        named = max((column for column in columns if column in name), key=len, default=None)
-        stems = [fold(column) for column in sides if without(rating.name, stem(column)) is not None]
-        column = target if target in columns else named or (stems[0] if len(stems) == 1 else None)
-        if column is None:
+        column = _column_of(rating, sides)
+        if not column:
             file.report.warn(f"{file.name}: '{rating.name}' names no column of outputs, and was left out.")
-        elif column == fold(side):
-            rest = name.replace(column, "") if column in name else without(rating.name, stem(side))
-            yield rating._replace(name=fold(rating.name if rest is None else rest) or "rating")
+        elif column == side:
+            yield rating._replace(name=fold(_less_column(rating.name, side)) or "rating")
+
+
+def _column_of(rating: Rating, sides: Sequence[str]) -> str:
+    """The one that it points to, or else is named after. Whole words come first: "rating_b" has an "a" too."""
+    pointed = [side for side in sides if fold(side) == fold(rating.target)]
+    stems = [side for side in sides if without(rating.name, stem(side)) is not None]
+    run_together = [side for side in sides if len(fold(side)) > 2 and fold(side) in fold(rating.name)]
+    return (
+        "".join(pointed[:1])
+        or longest_in(rating.name, sides)
+        or (stems[0] if len(stems) == 1 else max(run_together, key=len, default=""))
+    )
+
+
+def _less_column(name: str, column: str) -> str:
+    rests = (without(name, part) for part in (column, stem(column)))
+    run_together = fold(name).replace(fold(column), "") if len(fold(column)) > 2 else name
+    return next((rest for rest in rests if rest is not None), run_together)

@@ -54,6 +54,7 @@ def _predicted(record: Mapping[str, Any]) -> Iterator[Rating]:
 
 def _ratings(annotation: Mapping[str, Any], file: ToolFile) -> Iterator[Rating]:
     if annotation.get("was_cancelled") or annotation.get("skipped"):
+        file.report.note(f"{file.name}: skipped annotations were left out.")
         return
     results = [result for result in annotation.get("result") or () if "value" in result]
     written = [result for result in results if result.get("type") == "textarea"]
@@ -62,6 +63,9 @@ def _ratings(annotation: Mapping[str, Any], file: ToolFile) -> Iterator[Rating]:
     evaluator = as_text(person.get("email") or person.get("id") if isinstance(person, dict) else person)
     for result in results:
         if (score := _score(result["value"])) is None:
+            if result.get("type") == "choices":
+                name = as_text(result.get("from_name"))
+                file.report.note(f"{file.name}: the choices in '{name}' are no scores, and were left out.")
             continue
         if result.get("origin") == "prediction":
             file.report.warn(f"{file.name}: ratings that a model filled in and nobody changed were left out.")

@@ -93,6 +93,16 @@ def test_side_by_side(save, read):
     assert [(row.model, row.output, row.score) for row in rows] == [("big", "So.", 5), ("small", "Eh.", 2)]
 
 
+def test_a_side_is_found_by_whole_words_and_other_choices_are_accounted_for(save, read, report):
+    ratings = control("rating_a", "rating", 5), control("rating_b", "rating", 2)
+    task = studio_task(
+        annotation(*ratings, control("safe", "choices", ["Yes"])), text="Why?", A="So.", B="Eh."
+    )
+    rows = read(save("export.json", [task]), wide=["A", "B"])
+    assert [(row.model, row.criterion, row.score) for row in rows] == [("A", "rating", 5), ("B", "rating", 2)]
+    assert "the choices in 'safe' are no scores" in " ".join(report.notes)
+
+
 def test_predictions_become_a_judge_only_on_request(save, read, report):
     prediction = {"model_version": "grader-1", "result": [control("quality", "rating", 3)]}
     path = save("export.json", [studio_task() | {"predictions": [prediction]}])
