@@ -81,7 +81,7 @@ RATER_WORDS = frozenset(
 )
 VOTE_WORDS = frozenset(
     {"winner", "preference", "preferred", "prefer", "vote", "votes", "choice", "better", "best", "win"}
-)
+) | {"winning", "selected"}
 MODEL_FAMILY = re.compile(
     r"(?<![a-z])(chat)?(gpt|claude|gemini|gemma|llama|mistral|mixtral|qwen|deepseek|grok|phi|falcon|vicuna|"
     r"alpaca|bard|palm|cohere|sonnet|opus|haiku|davinci|openai|anthropic|bart|pegasus|t5|olmo|o[134])(?![a-z])",

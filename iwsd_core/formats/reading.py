@@ -1,11 +1,13 @@
 """Reads outputs, with any earlier scores, from DataFrames and files of every known format."""
 
 import os
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
 
 import pandas as pd
 
-from iwsd_core.errors import StudyError
+from iwsd_core.errors import StudyError, listing
 from iwsd_core.formats.columns import fold
 from iwsd_core.formats.conversion import judges
 from iwsd_core.formats.conversion.items import Clashes, ClashFinder, Items
@@ -48,6 +50,7 @@ class Reading:
 
     def __iter__(self) -> Iterator[Row]:
         criteria = Criteria(self.options.criterion, self.report, self.criteria, self.scale, self.levels)
+        self._warn_of_namesakes()
         scores = judged = 0
         items = Items(self.options, self.report, self._clashes)
         for count, row in enumerate(self._rows(criteria, items), 1):
@@ -62,6 +65,16 @@ class Reading:
             criteria.check(scores)
         judges.require_all(self.options, self.report)
         self.report.raise_if_bad()
+
+    def _warn_of_namesakes(self) -> None:
+        if "{file}" not in (self.options.evaluator or ""):
+            return
+        names = Counter(Path(it).name for it in self.sources if not isinstance(it, pd.DataFrame))
+        if shared := [name for name, count in names.items() if count > 1]:
+            self.report.warn(
+                f"Several files are called {listing(shared)}, so their scores count as one person's. "
+                "If they are different people's, name each file after its person."
+            )
 
     def _rows(self, criteria: Criteria, items: Items) -> Iterator[Row]:
         found = survey(self.sources, self.options, self.adding)
@@ -96,4 +109,8 @@ def _listed(sources: Sources) -> list[Source]:
     listed = list(sources) if isinstance(sources, Iterable) and not isinstance(sources, kinds) else [sources]
     if not listed or not all(isinstance(source, kinds) for source in listed):
         raise StudyError("Give the outputs as a DataFrame, a path, or a list of paths.")
-    return listed
+    # Patterns of names may overlap, and a file that was read twice would double its nameless scores.
+    distinct = {
+        n if isinstance(it, pd.DataFrame) else os.path.realpath(it): it for n, it in enumerate(listed)
+    }
+    return list(distinct.values())

@@ -13,6 +13,10 @@ class BadRow(Exception):
     """Says what is wrong with the row in hand."""
 
 
+class NoOutput(Exception):
+    """Says why the row in hand is left out, in words that follow "1 row"."""
+
+
 @dataclass
 class Report:
     """A warning or a reason may be a `Message`, and stays one."""

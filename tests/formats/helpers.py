@@ -23,6 +23,11 @@ def values(sources, fields="model output", **options):
     return rows if len(names) > 1 else [value for (value,) in rows]
 
 
+def said(sources, **options):
+    report = read(sources, **options)[1]
+    return " ".join([*report.warnings, *report.notes])
+
+
 def refusal(sources, **options):
     with pytest.raises(StudyError) as error:
         read(sources, **options)

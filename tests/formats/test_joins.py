@@ -3,7 +3,7 @@ import json
 import pandas as pd
 import pytest
 
-from tests.formats.helpers import read, refusal, save, values
+from tests.formats.helpers import read, refusal, said, save, values
 
 QUESTIONS = "id,topic,question,answer\n1,books,Who?,Austen\n2,ice,Why?,A film\n3,none,Unasked?,\n"
 ANSWERS = "id,question_id,model,response\n11,1,owl,Jane.\n12,1,fox,Charles.\n13,2,owl,Water.\n"
@@ -34,6 +34,7 @@ def test_texts_are_joined_by_id_and_what_is_left_over_is_counted(tmp_path):
         "question_id,model,rater,score\n1,owl,ana,5\n1,fox,ana,1\n",
         "id,response_id,rater,score\n1,11,ana,5\n2,12,ana,1\n",
         "question,model,rater,fluency\nWho?,owl,ana,5\nWho?,fox,ana,1\n",
+        "rating_id,id,rater,score\n12,11,ana,5\n11,12,ana,1\n",
         "question_id,rater,owl,fox_score\n1,ana,5,1\n",
         "id,traceId,name,value,source,authorUserId\na,11,tone,5,ANNOTATION,ana\nb,12,tone,1,ANNOTATION,ana\nc,12,tone,3,EVAL,\n",
     ],
@@ -42,6 +43,24 @@ def test_ratings_find_their_outputs(tmp_path, ratings):
     sources = files(tmp_path, ratings=ratings, questions=QUESTIONS, answers=ANSWERS)
     assert scores(sources) == SCORED
     assert scores(sources, scores=False) == []
+
+
+def test_tables_that_each_number_their_own_rows_are_joined_by_their_texts(tmp_path):
+    sources = files(
+        tmp_path,
+        answers="id,question,model,response\n1,Who?,owl,Jane.\n2,Why?,owl,Water.\n",
+        gold="id,question,expected\n1,Why?,A film\n2,Who?,Austen\n",
+        ratings="id,question,rater,score\n1,Why?,ana,1\n2,Who?,ana,5\n",
+    )
+    assert scores(sources) == [("Water.", "ana", 1), ("Jane.", "ana", 5)]
+    assert values(sources, "reference")[:2] == ["Austen", "A film"]
+    assert "'id' stands for other texts in ratings.csv" in said(sources)
+    assert "all the same, as asked" in said(sources, columns={"item": "id"})
+
+
+def test_a_join_that_two_ids_allow_is_pointed_out(tmp_path):
+    ratings = "id,review_id,rater,score\n11,12,ana,5\n"
+    assert "its 'id' would fit too" in said(files(tmp_path, answers=ANSWERS, ratings=ratings))
 
 
 def test_a_file_for_each_model_and_for_each_rater(tmp_path):

@@ -5,18 +5,13 @@ import json
 import pytest
 
 from iwsd_core import Study
-from tests.formats.helpers import read, refusal, save, values
+from tests.formats.helpers import read, refusal, said, save, values
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 def lines(folder, records):
     return save(folder, "\n".join(map(json.dumps, records)), "a.jsonl")
-
-
-def said(sources, **options):
-    report = read(sources, **options)[1]
-    return " ".join([*report.warnings, *report.notes])
 
 
 @pytest.mark.parametrize("late", ["response", "generated_answer"])

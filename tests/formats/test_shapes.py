@@ -5,7 +5,7 @@ import pytest
 
 from iwsd_core.formats.reading import Reading
 from iwsd_core.formats.row import Judged
-from tests.formats.helpers import read, refusal, save, values
+from tests.formats.helpers import read, refusal, said, save, values
 
 
 def one(**cells):
@@ -48,6 +48,15 @@ OWL, FOX = {"model": "owl", "text": "So.", "score": 5}, {"model": "fox", "text":
         {"responses": {"owl": "So.", "fox": "No."}, "scores": {"owl": 5, "fox": 1}},
         {"outputs": {"owl": {"text": "So.", "score": 5}, "fox": {"text": "No.", "score": 1}}},
         {"by_llm": {"owl": {"response": "So.", "score": 5}, "fox": {"response": "No.", "score": 1}}},
+        {"owl_reply": "So.", "owl_score": 5, "fox_reply": "No.", "fox_score": 1, "preferred_reply": "owl"},
+        {
+            "owl": "So.",
+            "owl_score": 2,
+            "owl_human_score": 5,
+            "fox": "No.",
+            "fox_score": 2,
+            "fox_human_score": 1,
+        },
         {"candidates": [OWL, FOX]},
         {"candidates": json.dumps([OWL, FOX])},
         {"models": ["owl", "fox"], "responses": ["So.", "No."], "scores": [5, 1]},
@@ -105,9 +114,38 @@ def test_each_models_columns_follow_it():
     assert "2 values beside an empty output" in " ".join(report.notes)
 
 
+def test_wide_form_in_another_language_or_with_a_reviewer_for_each_model():
+    german = {"Frage": "Wer?", "Antwort GPT": "So.", "Bewertung GPT": 5, "Antwort Mistral": "No."}
+    assert values(pd.DataFrame([german]), "input model score") == [
+        ("Wer?", "GPT", 5),
+        ("Wer?", "Mistral", None),
+    ]
+    table = one(
+        gpt_reply="So.", gpt_score=5, gpt_reviewer="ana", phi_reply="No.", phi_score=1, phi_reviewer="ben"
+    )
+    assert values(table, "model evaluator") == [("gpt", "ana"), ("phi", "ben")]
+
+
+def test_a_model_that_answers_in_numbers_is_read_or_pointed_out():
+    table = one(gpt4_answer="It is 7.", claude_answer="Seven.", llama_answer="7", elk_answer="8")
+    assert values(table, "model") == ["gpt4", "claude", "llama"]
+    assert "--wide elk_answer" in said(table)
+
+
+def test_the_models_answers_are_no_reference(tmp_path):
+    record = {"question": "Why?", "answers": {"gpt-4": "So.", "fox": "No."}}
+    assert values(save(tmp_path, json.dumps(record), "a.jsonl"), "model reference") == [
+        ("gpt-4", ""),
+        ("fox", ""),
+    ]
+
+
 def test_a_score_that_is_for_no_one_model_is_pointed_out():
     rows, report = read(one(gpt4="So.", claude="No.", rating=3))
     assert [row.score for row in rows] == [None, None] and "'MODEL score'" in report.warnings[0]
+    assert "'Marks for GPT 4' were left out" in said(
+        one(gpt_4o="So.", claude="No.", **{"Marks for GPT 4": 3})
+    )
 
 
 @pytest.mark.parametrize(

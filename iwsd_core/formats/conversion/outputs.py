@@ -6,12 +6,13 @@ from typing import Any
 
 from iwsd_core.errors import Message, Option, StudyError
 from iwsd_core.formats.chat import split_chat, turns_in_text
+from iwsd_core.formats.columns import fold
 from iwsd_core.formats.conversion.items import Items
 from iwsd_core.formats.matching.match import Match
 from iwsd_core.formats.passages import passages_text, sentences_text, structure
-from iwsd_core.formats.report import BadRow, Report
+from iwsd_core.formats.report import BadRow, NoOutput, Report
 from iwsd_core.formats.row import DEFAULT_CATEGORY, DEFAULT_TASK, NOTES, ReadOptions, Row, for_file
-from iwsd_core.formats.tables.table import ABSENT, Cells
+from iwsd_core.formats.tables.table import ABSENT, Cells, is_a_side
 from iwsd_core.formats.values import as_text, default_item
 
 _TEXTS = ("category", "item", "task", "model", "input", "prompt", "note", "sample_of")
@@ -23,6 +24,22 @@ _UNPAIRED = Message(
     " or ",
     Option("column", "item=THEIRS"),
     ".",
+)
+_BLANK_TEXT = (
+    "with its item and input blank, the output counts as a text of its own. If it belongs with the row above, as "
+    "under a merged cell, fill them in, or give the workbook itself."
+)
+_TOTALS = (
+    "average",
+    "averages",
+    "avg",
+    "mean",
+    "median",
+    "sum",
+    "total",
+    "totals",
+    "grandtotal",
+    "averagescore",
 )
 
 
@@ -37,15 +54,17 @@ class Outputs:
         self._model = for_file(options.model, table.name)
         self._item_of = lru_cache(maxsize=1)(default_item)  # an item's rows tend to come together
         self._texts = itemgetter(*(ours.get(name, -1) for name in _TEXTS))
+        self._names_texts = not ours.keys().isdisjoint(["item", "input", "prompt"])
         self._beside = [name for name in ("context", "reference") if name in ours]
         # Who scored, and what for, where the file itself has a row for each score.
         about = [ours[name] for name in ("evaluator", "criterion") if name in ours]
         self._scorer = [index for index in about if index not in table.roles or index not in table.origins]
+        self._sides = itemgetter(*[index for role, index in ours.items() if is_a_side(role)] or [-1])
         self._last: tuple[object, Row] | None = None
 
     def output_of(self, number: int, place: str, cells: Cells) -> Row:
         """An output with several scores in one row of the file comes here once for each."""
-        key = number, cells[self._ours.get("side", -1)]
+        key = number, self._sides(cells)
         if self._last is None or self._last[0] != key:
             self._last = key, self._output(place, cells)
         return self._last[1]
@@ -56,8 +75,8 @@ class Outputs:
             cell if type(cell) is str else as_text(cell) for cell in self._texts(cells)
         ]
         source, prompt, output = turns_in_text(source), turns_in_text(prompt), cells[ours["output"]]
-        if output is ABSENT or output is None:
-            self._note_missing(place, output)
+        if output is None or output == "":
+            self._check_empty(place, output, [category, item, task, model, source, prompt])
         if not model.strip() and not (model := self._model):
             raise BadRow(Message("it names no model. Fill it in, or give ", Option("model", "NAME"), "."))
         if self._is_chat:
@@ -89,16 +108,22 @@ class Outputs:
             row = self._items.by_version(row, has_id) if row.prompt or row.context else row
             return self._items.sample(row, self._who(cells)) if self._items.repeats else row
         if "siblings" not in ours:
-            self._report.odd(place, _UNPAIRED)
+            self._report.odd(place, _BLANK_TEXT if self._names_texts else _UNPAIRED)
         return self._items.unpaired(row, self._who(cells))
 
-    def _note_missing(self, place: str, output: object) -> None:
+    def _check_empty(self, place: str, output: object, names: list[str]) -> None:
         if output is ABSENT:
             lacks = (
                 f"it has no output ('{self._table.columns[self._ours['output']]}'). Add one, remove the row, "
             )
             raise BadRow(Message(lacks, "or choose another column with ", _OTHER_OUTPUT, "."))
-        self._report.odd(place, "the output is missing, and was read as an empty text.")
+        said = [fold(name) for name in names if name.strip()]
+        if len(said) == 1 and said[0] in _TOTALS:
+            raise NoOutput("of totals or means")
+        if not said and self._names_texts:
+            raise NoOutput("with neither a text nor an output")
+        if output is None:
+            self._report.odd(place, "the output is missing, and was read as an empty text.")
 
     def _who(self, cells: Cells) -> tuple[str, ...]:
         return tuple(as_text(cells[index]) for index in self._scorer)

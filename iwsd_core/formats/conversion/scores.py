@@ -10,7 +10,7 @@ from iwsd_core.formats.columns import fold
 from iwsd_core.formats.conversion.evaluators import Evaluators
 from iwsd_core.formats.conversion.times import Times
 from iwsd_core.formats.criteria import OR_NO_SCORES, Criteria
-from iwsd_core.formats.matching.match import Match
+from iwsd_core.formats.matching.match import Basis, Match
 from iwsd_core.formats.matching.score_values import (
     NOT_COUNTED,
     YES_OR_NO,
@@ -60,8 +60,7 @@ class Scores:
         written, evaluator, criterion, comment, status, source = map(as_text, self._texts(cells))
         criterion = criterion.strip()
         if not written.strip():
-            self._table.left_out["comment", "with no score"] += bool(comment.strip())
-            return row
+            return self._unscored(row, comment)
         if status and not self._counts(row.place, status.strip()):
             return row
         if (source or evaluator) and (judge := self._judge(evaluator.strip(), source.strip())):
@@ -71,7 +70,7 @@ class Scores:
             return row
         score = self._score(criterion, written)
         if score is None:
-            return row
+            return self._unscored(row, comment)
         details = {ours: self._detail(row.place, ours, cells) for ours in self._readers}
         for ours in self._marks:
             details[ours] = self._mark(ours, cells)
@@ -85,6 +84,11 @@ class Scores:
             comment=comment,
             **details,
         )
+
+    def _unscored(self, row: Row, comment: str) -> Row:
+        if comment.strip():
+            self._table.left_out["comment", "with no score"] += 1
+        return row
 
     def _text(self, ours: str, cells: Cells) -> str:
         return as_text(cells[self._ours[ours]]) if ours in self._ours else ""
@@ -111,7 +115,8 @@ class Scores:
     def _judged(self, row: Row, judge: str, criterion: str, written: str) -> Row:
         column = self._ours["score"]
         if column not in self._match.judges and fold(judge) not in self._judges:
-            by_column = "score_source" in self._ours and self._table.sources_of(self._ours["score_source"])
+            # Naming the column keeps people's scores only where the matcher finds their source by itself.
+            by_column = self._match.basis.get("score_source", Basis.GIVEN) != Basis.GIVEN
             use = Option("judge", quoted(self._table.sources_of(column)[0] if by_column else judge))
             why = Message(f"by '{judge}' (", use, " keeps such scores)")
             self._table.left_out["automatic score", why] += 1

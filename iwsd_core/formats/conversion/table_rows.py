@@ -9,7 +9,7 @@ from iwsd_core.formats.conversion.scores import Scores
 from iwsd_core.formats.criteria import Criteria
 from iwsd_core.formats.matching.account import account_for
 from iwsd_core.formats.matching.match import Match
-from iwsd_core.formats.report import BadRow, Report
+from iwsd_core.formats.report import BadRow, NoOutput, Report
 from iwsd_core.formats.row import ReadOptions, Row
 from iwsd_core.formats.tables.table import Cells, Table
 from iwsd_core.formats.values import as_text
@@ -46,6 +46,9 @@ def table_rows(
                 row = step.add_to(row, cells)
         except BadRow as error:
             report.bad(place, Message(error))
+            continue
+        except NoOutput as reason:
+            table.left_out["row", str(reason)] += 1
             continue
         batch.append((cells, row))
         found, size = True, size + len(row.output) + len(row.input) + len(row.context)

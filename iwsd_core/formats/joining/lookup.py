@@ -64,6 +64,7 @@ class Lookup:
         result.file_columns = [*table.file_columns, *other.file_columns]
         result.joined = [*table.joined, self.name]
         result.notes.append(f"joined to {self.name} by {listing(other.columns[n] for n in theirs)}.")
+        result.warnings += filter(None, [key.doubt, *other.warnings])
         self.was_joined = True
         return result
 

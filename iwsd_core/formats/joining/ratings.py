@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 
 from iwsd_core.errors import Message, Option, listing
+from iwsd_core.formats.chat import turns_in_text
 from iwsd_core.formats.columns import SCORE_WORDS, words
 from iwsd_core.formats.joining.keys import Key, key_between, key_of
 from iwsd_core.formats.matching import looks
@@ -41,6 +42,7 @@ class Ratings:
         ours, index = [one for one, _ in key.pairs], self._indexes[theirs]
         table = self.match.table
         table.notes.append(f"joined to {main.table.name} by {listing(table.columns[n] for n in theirs)}.")
+        table.warnings += filter(None, [key.doubt])
 
         def note(cells: Cells, row: Row) -> None:
             found = index[(*key_of(cells, ours), *(getattr(row, name).strip() for name in key.names))]
@@ -79,7 +81,7 @@ class Ratings:
             for name in ("category", "item", "task", "model", "input", "prompt")
         )
         model = model or for_file(self._options.model, self.match.table.name)
-        item = item if item.strip() else default_item(source or prompt)
+        item = item if item.strip() else default_item(turns_in_text(source or prompt))
         return Row(place, category, item, task, model, "", "", "", has_texts=False)
 
 

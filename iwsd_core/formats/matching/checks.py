@@ -103,7 +103,8 @@ def rival_outputs(match: Match) -> list[int]:
 def _choose_the_output(match: Match, wants_reference: bool) -> None:
     """A right answer is the same for every model, and their outputs are not."""
     columns, output = match.table.columns, match.ours["output"]
-    answers = [index for index in match.spare if fold(columns[index]) in ANSWER_WORDS]
+    # An object of answers by model is no right answer, and would show evaluators who wrote what.
+    answers = [n for n in match.spare if fold(columns[n]) in ANSWER_WORDS and n not in match.table.holders]
     generated = match.basis["output"] == Basis.LOOSE_NAME
     if generated and (own := [index for index in answers if match.varies(index)]):
         match.assign("output", own[0], Basis.WEAK_NAME)
@@ -156,7 +157,7 @@ def _says_when_scored(match: Match, index: int) -> bool:
     return (
         bool(values)
         and not is_duration
-        and (not said <= _WHEN_MADE or _differs_within_an_output(match, index))
+        and (not said <= _WHEN_MADE or differs_within_an_output(match, index))
     )
 
 
@@ -173,10 +174,10 @@ def _says_who_scored(match: Match, index: int) -> bool:
     is_plain = "datatype" in map(fold, match.table.columns) or {"annotation", "judge"} & set(
         words(" ".join(said))
     )
-    return bool(kinds) and None not in kinds and bool(is_plain or _differs_within_an_output(match, index))
+    return bool(kinds) and None not in kinds and bool(is_plain or differs_within_an_output(match, index))
 
 
-def _differs_within_an_output(match: Match, index: int) -> bool:
+def differs_within_an_output(match: Match, index: int) -> bool:
     key = [match.ours[ours] for ours in (*OF_A_TEXT, "model", "output") if ours in match.ours]
     rows = {(*(as_text(cells[part]) for part in key), as_text(cells[index])) for cells in match.table.head}
     return "output" in match.ours and len(rows) > len({row[:-1] for row in rows})

@@ -117,3 +117,9 @@ def among(columns: Iterable[str]) -> dict[str, list[str]]:
         for language in _NAMES.values()
     )
     return max(found, key=lambda names: len({name for some in names.values() for name in some}))
+
+
+def single_words(ours: str) -> frozenset[str]:
+    """In any language, for names such as "Antwort GPT-4o". A "note" means too many things."""
+    names = (name for language in _NAMES.values() for name in language[ours].split())
+    return frozenset(name for name in names if "_" not in name and name != "note")

@@ -5,6 +5,7 @@ from iwsd_core.formats.columns import MODEL_OPTION, fold, is_name_of
 from iwsd_core.formats.matching import looks
 from iwsd_core.formats.matching.match import Match
 from iwsd_core.formats.tables.table import Table
+from iwsd_core.windows import quoted
 
 _TRY_WIDE = Message(" If each model has a column of its own, name each with ", Option("wide", "COLUMN"), ".")
 NAME_THE_OUTPUT = (
@@ -62,6 +63,20 @@ def not_one(table: Table, theirs: str, option: Option, found: int) -> Message:
     count = "more than one column" if found else "no column"
     which = f"Add (1), (2) and so on to say which: '{theirs} (2)'." if found else its_columns(table)
     return Message(f"{table.name} has {count} '{theirs}' for ", option, ". ", which)
+
+
+def several(table: Table, ours: str, found: list[int]) -> Message:
+    """For columns that are equally likely to be one of ours."""
+    theirs = [table.columns[index] for index in found]
+    fault = f"{table.name}: the columns {listing(theirs)} could each be the {ours}. "
+    if len(set(theirs)) > 1:
+        return Message(fault, "Choose one with ", Option("column", f"{ours}={quoted(theirs[0])}"), ".")
+    wide = Message(
+        " If each model has a column of outputs, name each with ",
+        Option("wide", "COLUMN"),
+        ", adding (1), (2) and so on to a name that several have.",
+    )
+    return Message(fault, "Rename or remove all but one.", wide if ours in ("output", "score") else "")
 
 
 def its_columns(table: Table) -> str:

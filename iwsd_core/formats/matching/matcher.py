@@ -9,7 +9,6 @@ from iwsd_core.formats.matching import checks, foreign_names, lacks, looks, loos
 from iwsd_core.formats.matching.match import Basis, Match
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.formats.tables.table import Table
-from iwsd_core.windows import quoted
 
 _OF_AN_EXPORT = ("note", "simulated", "sample_of")
 _CORE = ("category", "item", "task", "model", "input", "prompt", "output", "score", *_OF_AN_EXPORT)
@@ -151,6 +150,8 @@ class _Matcher:
     def _take_foreign(self) -> None:
         """Likewise, and only if one of these names is what the table lacks."""
         has = {"output": "output" in self.match.ours, "model": self._has_model()}
+        if "side" in self.match.ours:
+            has["input"] = not self.match.ours.keys().isdisjoint(["input", "prompt"])
         lacking = [ours for ours, is_there in has.items() if not is_there]
         found = foreign_names.among(self.table.columns[n] for n in self.match.spare) if lacking else {}
         if self.options.wide or not any(map(found.get, lacking)):
@@ -223,16 +224,8 @@ class _Matcher:
         if not found:
             return
         if len(found) > 1 and ours not in _ANY_WILL_DO:
-            theirs = [self.table.columns[index] for index in found]
-            remedy = Message("Choose one with ", Option("column", f"{ours}={quoted(theirs[0])}"))
             self.match.doubtful.add(ours)
-            self.match.problems.append(
-                Message(
-                    f"{self.table.name}: the columns {listing(theirs)} could each be the {ours}. ",
-                    remedy if len(set(theirs)) > 1 else "Rename or remove all but one",
-                    ".",
-                )
-            )
+            self.match.problems.append(lacks.several(self.table, ours, found))
         self.settled.add(ours)
         self.match.assign(ours, found[0], basis)
 

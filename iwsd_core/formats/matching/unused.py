@@ -19,6 +19,7 @@ from iwsd_core.formats.criteria import Criteria, criterion_in
 from iwsd_core.formats.matching import looks, loose_names
 from iwsd_core.formats.matching.checks import rival_outputs
 from iwsd_core.formats.matching.match import Basis, Match
+from iwsd_core.formats.passages import structure
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.formats.values import as_text
@@ -68,6 +69,20 @@ def _notes(match: Match, unused: _Unused) -> Iterator[str]:
     if judges := match.table.all_sources(unused[_Kind.JUDGES]):
         flags = _flags("judge", "", judges)
         yield Message(f"{listing(judges)} may hold a judge's scores. To use them, give ", flags, ".")
+    if (
+        "output" in match.ours
+        and not match.chat
+        and _holds_lists_as_text(match.table.values(match.ours["output"]))
+    ):
+        columns = listing(match.table.sources_of(match.ours["output"]))
+        yield f"the outputs in {columns} are lists of texts, and were kept as written, brackets and all."
+
+
+def _holds_lists_as_text(values: looks.Values) -> bool:
+    lists = (structure(value) if isinstance(value, str) else None for value in values)
+    return bool(values) and all(
+        isinstance(it, list) and all(isinstance(part, str) for part in it) for it in lists
+    )
 
 
 def _about_outputs(match: Match, unused: _Unused) -> Iterator[str]:
@@ -145,6 +160,10 @@ def _kind_of_numbers(match: Match, index: int, criteria: Criteria) -> _Kind | No
         return None
     named = bool(said & SCORE_WORDS) or any(map(criteria.knows, [criterion_in(name), *said]))
     fractions = not all(map(float.is_integer, ratings)) and all(-1 <= number <= 1 for number in ratings)
+    if index in table.shared and MODEL_FAMILY.search(name) and looks.on_scale(values, criteria.scale):
+        return (
+            _Kind.SHARED_RATINGS
+        )  # beside outputs side by side, the name is as likely a model's as a judge's
     if looks.automatic(name) or (named and fractions):
         return None if index in table.shared else _Kind.JUDGES
     # Under a name that says nothing, ratings are whole numbers on the scale that differ between the models.
@@ -156,12 +175,14 @@ def _kind_of_numbers(match: Match, index: int, criteria: Criteria) -> _Kind | No
 def _may_hold_outputs(match: Match, index: int) -> bool:
     table = match.table
     name, values = table.columns[index], table.values(index)
-    if "output" not in match.ours or not looks.texts(values):
+    if "output" not in match.ours:
+        return False
+    if "side" in match.ours and index in table.shared and loose_names.by_ending("output", name):
+        return True  # even as bare numbers
+    if not looks.texts(values):
         return False
     if "side" in match.ours:
-        return index in table.shared and bool(
-            MODEL_FAMILY.search(name) or loose_names.by_ending("output", name)
-        )
+        return index in table.shared and bool(MODEL_FAMILY.search(name))
     # Short values are no outputs beside long ones.
     return loose_names.hints_at_outputs(name) and (
         not looks.labels(values) or looks.labels(table.values(match.ours["output"]))

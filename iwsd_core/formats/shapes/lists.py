@@ -20,6 +20,7 @@ from iwsd_core.formats.passages import structure
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.formats.shapes.stacking import Made, exploded
 from iwsd_core.formats.tables.table import Cells, Table
+from iwsd_core.formats.values import as_text
 
 _PEOPLE = RATER_WORDS | {word + "s" for word in RATER_WORDS} | {"users"}
 
@@ -40,6 +41,10 @@ def of_outputs(match: Match, options: ReadOptions) -> Table | None:
     samples = options.repeats and isinstance(table.values(output)[0], list)  # a text that is JSON stays whole
     if not (models or plural or samples):
         return None
+    if not (partners or samples) and all(
+        isinstance(it, list) and len(it) == 1 for it in table.values(output)
+    ):
+        return None  # each is read as its one text, which keeps the row's score
     table.notes.append(f"each entry in '{table.columns[output]}' is an output.")
     columns = [("output", [table.columns[output]], "output")]
     columns += [(name, [table.columns[index]], "") for index, name in names.items()]
@@ -134,7 +139,7 @@ def _partner(table: Table, index: int, key: str, names: set[str] | frozenset[str
 
 def _zipped(table: Table, cells: Cells, indexes: Sequence[int | None]) -> list[list[object]]:
     values = [None if index is None else structure(cells[index]) for index in indexes]
-    lists = [value if isinstance(value, list) else [value] if value else [] for value in values]
+    lists = [value if isinstance(value, list) else [value] if as_text(value) else [] for value in values]
     if lists[0] and any(len(other) not in (0, len(lists[0])) for other in lists):
         names = listing(table.columns[index] for index in indexes if index is not None)
         raise ValueError(f"the lists in {names} differ in length. Give each an entry for every other's.")

@@ -16,7 +16,7 @@ from iwsd_core.formats.columns import (
     trimmed,
     words,
 )
-from iwsd_core.formats.matching import looks
+from iwsd_core.formats.matching import foreign_names, looks
 from iwsd_core.formats.matching.match import Basis, Match
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.formats.shapes.stacking import Group, bearing, stacked, widened
@@ -25,12 +25,13 @@ from iwsd_core.formats.values import as_text
 
 WRITTEN = OUTPUT_WORDS | ANSWER_WORDS | {"text", "content", *CHATS}
 MODEL_WORDS = frozenset({"model", "models", "system", "sys", "llm", "generator", "name", "id"})
+_FOREIGN_OUTPUTS, _FOREIGN_SCORES = foreign_names.single_words("output"), foreign_names.single_words("score")
 _PAIR = {"chosen", "rejected"}
 
 
 def stem(column: str) -> str:
     """What tells an output's column from the others: "owl" in "owl_response"."""
-    return trimmed(column, WRITTEN) or column
+    return trimmed(column, WRITTEN | _FOREIGN_OUTPUTS) or column
 
 
 def side_by_side(match: Match, outputs: Mapping[int, str], options: ReadOptions) -> Table:
@@ -78,8 +79,11 @@ def _groups(match: Match, outputs: Mapping[int, str]) -> list[Group]:
             "output": index,
             "side": model if table.columns.count(column) > 1 else column,
         }
-        for rest, part in found[stems[index]].items():
+        # Beside "owl_human_score", an "owl_score" may be a program's.
+        for rest, part in sorted(found[stems[index]].items(), key=lambda pair: not _is_human_score(pair[0])):
             name = _field(rest, table.values(part))
+            if name == "score" and name in group:
+                name = f"other {rest}"
             # A lone letter or number may be in any name, so it must be there for another slot too.
             belongs = name in ("model", "score") or counts[rest] > 1 or len(stems[index]) > 2
             if belongs and (name not in group or group[name] == model):
@@ -89,7 +93,7 @@ def _groups(match: Match, outputs: Mapping[int, str]) -> list[Group]:
         }
         for part in free:
             if fold(table.columns[part]) in run_together:
-                group["score"] = part
+                group.setdefault("score", part)
         groups.append(group)
     return groups
 
@@ -99,7 +103,7 @@ def _field(rest: str, values: looks.Values) -> str:
     if said - {"id"} and said <= MODEL_WORDS and looks.texts(values) and not looks.sentences(values):
         return "model"
     said -= WRITTEN | {"model", "human"}
-    if said <= SCORE_WORDS and (said or looks.ratings(values)):
+    if (said and said <= SCORE_WORDS) or (said <= _FOREIGN_SCORES and looks.ratings(values)):
         return "score"
     return trimmed(rest, OUTPUT_WORDS | {"model"}) if said and "id" not in said else rest or "value"
 
@@ -119,6 +123,10 @@ def _pair_scores(table: Table, groups: list[Group], outputs: list[int], options:
         for group, score in zip(groups, scores, strict=True):
             group["score"] = score
         table.notes.append("the columns of scores were paired with those of outputs by their order.")
+
+
+def _is_human_score(name: str) -> bool:
+    return "human" in words(name) and not SCORE_WORDS.isdisjoint(words(name))
 
 
 def _is_bare_score(name: str) -> bool:

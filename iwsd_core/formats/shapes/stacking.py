@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
 from iwsd_core.errors import StudyError
 from iwsd_core.formats.columns import EXTRA, fold, without
-from iwsd_core.formats.tables.table import Cells, NumberedRows, Table
+from iwsd_core.formats.tables.table import Cells, NumberedRows, Table, is_a_side
 from iwsd_core.formats.values import as_text
 
 Group = dict[str, int | str]  # by the name that it takes: a column's position, or a fixed text
@@ -46,6 +46,10 @@ def exploded(
     result.roles = {n: EXTRA if role in roles else role for n, role in result.roles.items()}
     # An entry's own "id" counts entries, so the row's stays in use.
     result.roles |= {n: EXTRA for n, name in enumerate(result.columns) if fold(name) in names - {"id"}}
+    if of_outputs:  # the row may have been split before, and its outputs then differ by both sides
+        result.roles |= {
+            common.index(n): f"outer {role}" for n, role in table.roles.items() if is_a_side(role)
+        }
     has_id = "id" in map(fold, result.columns)
     if of_outputs:
         result.shared = set(range(len(common)))

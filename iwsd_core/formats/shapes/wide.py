@@ -4,8 +4,10 @@ from iwsd_core.formats.columns import (
     ANSWER_WORDS,
     MODEL_FAMILY,
     OUTPUT_WORDS,
+    RATER_WORDS,
     REFERENCE_WORDS,
     SCORE_WORDS,
+    VOTE_WORDS,
     fold,
     given,
     words,
@@ -19,11 +21,12 @@ from iwsd_core.formats.tables.table import Table
 
 # With one of these words, a column is about an output or a version of it, and no other model's.
 _NO_MODEL = """raw parsed extracted clean cleaned final original revised edited corrected initial previous first
-second last short long full chosen rejected good bad positive negative better worse best generated predicted
+second last short long full chosen rejected good bad positive negative worse generated predicted
 actual user human judge id type kind time date status format language lang length tokens explanation reason
 reasoning rationale comment comments feedback notes error prompt context contexts source sources file path url
 metadata meta label category task question input eval evaluation critique review"""
-_NO_MODEL_WORDS = frozenset(_NO_MODEL.split()) | REFERENCE_WORDS | SCORE_WORDS
+_RATERS = RATER_WORDS - {"coder"}  # which is in the names of models too
+_NO_MODEL_WORDS = frozenset(_NO_MODEL.split()) | REFERENCE_WORDS | SCORE_WORDS | VOTE_WORDS | _RATERS
 
 
 def as_given(match: Match, options: ReadOptions) -> Table | None:
@@ -45,8 +48,8 @@ def by_names(match: Match, options: ReadOptions) -> Table | None:
     table = match.table
     loose = [match.ours["output"]] if match.basis.get("output") == Basis.LOOSE_NAME else []
     free = sorted(index for index in [*match.spare, *loose] if index not in table.holders)
-    texts = {index: stem(table.columns[index]) for index in free if looks.texts(table.values(index))}
-    texts = {index: name for index, name in texts.items() if _may_name_a_model(name)}
+    named = {index: name for index in free if _may_name_a_model(name := stem(table.columns[index]))}
+    texts = {index: name for index, name in named.items() if looks.texts(table.values(index))}
     partners = bearing(table, list(texts.values()), [index for index in free if index not in texts])
     scored = {name for name, rests in partners.items() if any(SCORE_WORDS & set(words(r)) for r in rests)}
     # "short_summary" and "french_translation" are no models' unless there is a reference to hold them against.
@@ -61,9 +64,13 @@ def by_names(match: Match, options: ReadOptions) -> Table | None:
     alike = {index: name for index, name in texts.items() if _kind(table, index, name) in kinds}
     models = {index: name for index, name in alike.items() if index in sure or _kind(table, index, name)}
     unsure = [index for index in alike if index not in models and not _is_label(table, index)]
+    # A model may answer in bare numbers, or with yes and no.
+    for index, name in named.items():
+        if MODEL_FAMILY.search(name) and (kind := _kind(table, index, name)) and kind in kinds:
+            models[index] = name
     if len(set(map(fold, models.values()))) < max(len(models), 2) or len(kinds) > 1 or unsure:
         return None
-    return side_by_side(match, models, options)
+    return side_by_side(match, dict(sorted(models.items())), options)
 
 
 def _may_name_a_model(name: str) -> bool:

@@ -1,12 +1,20 @@
 """Finds the table in a grid of cells, as a CSV file or a sheet has it: its header, and its rows."""
 
+from collections import Counter
 from collections.abc import Collection, Sequence
 from itertools import chain, islice
+from typing import TypeVar
 
-from iwsd_core.formats.columns import fold
+from iwsd_core.formats.columns import ANSWER_WORDS, OUTPUT_WORDS, SCORE_WORDS, fold, words
+from iwsd_core.formats.matching import looks
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.tables.table import ABSENT, HEAD_ROWS, Cells, NumberedRows, Table, empty_file, is_blank
 from iwsd_core.formats.values import as_text
+
+_Cell = TypeVar("_Cell")
+_OTHER_ORDER = (
+    "this is the header again, with its columns in another order. Give each part as a file of its own."
+)
 
 
 def known_count(cells: Cells, known: Collection[str]) -> int:
@@ -42,21 +50,93 @@ def grid_table(
     if not head:
         report.raise_if_bad()
         raise empty_file(name)
-    start = find_header([cells for _, cells in head], known)
-    number, header = head[start]
+    first_rows = [cells for _, cells in head]
+    start = end = find_header(first_rows, known)
+    columns = _names(first_rows[start])
+    if start and (joined := _under_headings(_names(first_rows[start - 1]), columns)):
+        start, columns = start - 1, joined
+    elif start + 1 < len(head) and (joined := _over_labels(columns, _names(first_rows[start + 1]))):
+        end, columns = end + 1, joined
     if start:
-        report.warn(f"{name}: the header is in {unit} {number}; what is above it was left out.")
-    table = Table(name, unit, [as_text(cell).strip(" \t\r\n\xa0\ufeff\u200b") for cell in header], iter(()))
-    body = (row for row in chain(head[start + 1 :], filled) if not _repeats(header, row[1]))
-    width = len(header)
-    padded = ((number, [*cells, *[""] * width][:width]) for number, cells in body)
-    table.rows = _of_header_length(table, body, report) if delimited else padded
+        report.warn(f"{name}: the header is in {unit} {head[start][0]}; what is above it was left out.")
+    table = Table(name, unit, columns, iter(()))
+    if end > start:
+        table.notes.append(f"the header has two {unit}s, which were joined.")
+    body = _without_headers(table, first_rows[end], chain(head[end + 1 :], filled), report)
+    table.rows = _of_header_length(table, body, report) if delimited else _cut_or_padded(table, body)
     return table
 
 
-def _repeats(header: Cells, cells: Cells) -> bool:
+def _names(cells: Cells) -> list[str]:
+    return [as_text(cell).strip(" \t\r\n\xa0\ufeff\u200b") for cell in cells]
+
+
+def _under_headings(above: list[str], header: list[str]) -> list[str] | None:
+    """Where "Response" and "Score" are repeated, with a model's or a person's name over each group."""
+    repeated = _repeated(header)
+    names, heading = [], ""
+    for over, name in zip(_of_width(above, len(header), ""), header, strict=True):
+        if name in repeated:
+            heading = over or heading  # a merged cell is saved as its text, and then as blanks
+            if not heading:
+                return None
+        names.append(f"{heading} {name}" if name in repeated else name)
+    return names if _name_outputs_or_scores(repeated) and not _repeated(names) else None
+
+
+def _over_labels(header: list[str], below: list[str]) -> list[str] | None:
+    """Where "Response" or "Score" spans several columns, with a model's or a person's name for each under it."""
+    width = max(len(header), len(below))
+    headings, labels = _of_width(header, width, ""), _of_width(below, width, "")
+    for index in range(1, width):
+        if labels[index] and not headings[index]:
+            headings[index] = headings[index - 1]
+    spanning = _repeated(headings) - _repeated(header)
+    pairs = list(zip(headings, labels, strict=True))
+    # Under the other names, a row of data would have values.
+    others = [label in ("", over) for over, label in pairs if over and over not in spanning]
+    if not (others and all(others) and _name_outputs_or_scores(spanning) and looks.labels(labels)):
+        return None
+    names = [f"{over} {label}" if over in spanning else over for over, label in pairs]
+    return None if _repeated(names) else names
+
+
+def _repeated(names: list[str]) -> set[str]:
+    return {name for name, count in Counter(names).items() if name and count > 1}
+
+
+def _name_outputs_or_scores(names: set[str]) -> bool:
+    return any((OUTPUT_WORDS | ANSWER_WORDS | SCORE_WORDS).intersection(words(name)) for name in names)
+
+
+def _without_headers(table: Table, header: Cells, rows: NumberedRows, report: Report) -> NumberedRows:
     """Files joined end to end repeat the header, with its byte-order mark."""
-    return cells[1:] == header[1:] and as_text(cells[0]).lstrip("\ufeff").strip('"') == header[0]
+    names = _names(header)
+    # Every row comes here, so one cell decides whether the rest are worth a look.
+    last = max((index for index, name in enumerate(names) if name), default=0)
+    signs = {*header, *names} - {""}
+    for number, cells in rows:
+        if len(cells) == len(names) and (not last or cells[last] in signs):
+            found = _names([as_text(cells[0]).lstrip("\ufeff").strip('"'), *cells[1:]])
+            if found == names:
+                table.left_out["row", "repeating the header"] += 1
+                continue
+            if sorted(found) == sorted(names):
+                report.bad(table.place(number), _OTHER_ORDER)
+                continue
+        yield number, cells
+
+
+def _cut_or_padded(table: Table, rows: NumberedRows) -> NumberedRows:
+    width = len(table.columns)
+    for number, cells in rows:
+        if beyond := sum(not is_blank([cell]) for cell in cells[width:]):
+            table.left_out["value", "to the right of the header"] += beyond
+        yield number, _of_width(cells, width, "")
+
+
+def _of_width(cells: Sequence[_Cell], width: int, filling: _Cell) -> list[_Cell]:
+    return [*cells, *[filling] * width][:width]
 
 
 def _of_header_length(table: Table, rows: NumberedRows, report: Report) -> NumberedRows:
@@ -72,4 +152,4 @@ def _of_header_length(table: Table, rows: NumberedRows, report: Report) -> Numbe
         if any(table.columns[len(cells) :]) and not warned:
             report.warn(f"{table.place(number)}: {mismatch} The last cells of such rows were read as empty.")
             warned = True
-        yield number, [*cells, *[ABSENT] * width][:width]
+        yield number, _of_width(cells, width, ABSENT)

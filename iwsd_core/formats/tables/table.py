@@ -141,6 +141,11 @@ class Table:
         self.columns.append(column)
 
 
+def is_a_side(role: str) -> bool:
+    """A row that is split twice keeps its first "side" as "outer side"."""
+    return role.rpartition(" ")[2] == "side"
+
+
 def empty_file(name: str) -> StudyError:
     return StudyError(f"{name} is empty. It needs a header and a row for each output.")
 

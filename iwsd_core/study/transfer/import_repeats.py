@@ -5,7 +5,7 @@ None may vanish, count twice or pass to another person without a word.
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from iwsd_core.errors import Message, Option, counted, listing
 from iwsd_core.formats.columns import fold, names_of
@@ -18,7 +18,6 @@ from iwsd_core.windows import quoted
 
 UNNAMED = "imported"  # the evaluator of earlier scores that name none
 _PAST_CHANCE = 8  # scores that two evaluators have alike, with no others, before they seem to be one
-_EACH_FILE = Option("evaluator", "{file}")
 _WHOSE = Message(" If they are someone else's, name that person with ", Option("evaluator", "NAME"), ".")
 
 
@@ -112,7 +111,7 @@ class Repeats:
         for name, files in self._files.items():
             if len(files) > 1 and (name in self._twice or name.isdigit()):
                 one = f"The evaluator '{name}' is in {listing(files)}, and counts as one person. "
-                report.warn(Message(one, "If each file is another person's, give ", _EACH_FILE, "."))
+                report.warn(Message(one, "If each file is another person's, give ", _each_one(files), "."))
         for file, count in self._unnamed.items():
             self._warn_of_unnamed(file, count)
         if self._corrected:
@@ -180,12 +179,18 @@ class Repeats:
             Message(
                 f"{file} does not say who gave {counted(count, 'score')}. They count as a person's, and can end "
                 "the study. Name that person with ",
-                _EACH_FILE if len(self._unnamed) > 1 else Option("evaluator", "NAME"),
+                _each_one(self._unnamed) if len(self._unnamed) > 1 else Option("evaluator", "NAME"),
                 " or, if a program gave them, use ",
                 Option("judge", "COLUMN" if ", " in columns else quoted(columns)),
                 ".",
             )
         )
+
+
+def _each_one(tables: Iterable[str]) -> Option:
+    """A sheet is called "FILE (SHEET)", and `{file}` would make one person of a workbook's."""
+    files = {name.rpartition(" (")[0] if name.endswith(")") else name for name in tables}
+    return Option("evaluator", "{sheet}" if len(files) == 1 else "{file}")
 
 
 def _file(place: str) -> str:
