@@ -58,6 +58,16 @@ def test_tables_that_each_number_their_own_rows_are_joined_by_their_texts(tmp_pa
     assert "all the same, as asked" in said(sources, columns={"item": "id"})
 
 
+@pytest.mark.parametrize("options", [{}, {"wide": ["Response A", "Response B"]}])
+def test_a_blind_sheet_takes_each_slots_model_from_its_key(tmp_path, options):
+    sources = files(
+        tmp_path,
+        key="Item,Model A,Model B\n1,owl,fox\n2,fox,owl\n",
+        blind="Item,Prompt,Response A,Response B,Score A,Score B\n1,Who?,Jane.,Charles.,5,1\n2,Why?,Cold.,Water.,2,4\n",
+    )
+    assert values(sources, "model score", **options) == [("owl", 5), ("fox", 1), ("fox", 2), ("owl", 4)]
+
+
 def test_a_join_that_two_ids_allow_is_pointed_out(tmp_path):
     ratings = "id,review_id,rater,score\n11,12,ana,5\n"
     assert "its 'id' would fit too" in said(files(tmp_path, answers=ANSWERS, ratings=ratings))

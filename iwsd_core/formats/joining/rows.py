@@ -21,6 +21,7 @@ from iwsd_core.formats.matching.matcher import match_table
 from iwsd_core.formats.matching.same_outputs import SameOutputs
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions, Row
+from iwsd_core.formats.shapes import slots
 from iwsd_core.formats.shapes.pipeline import by_output, by_score
 from iwsd_core.formats.tables.table import Cells, Table
 
@@ -111,8 +112,20 @@ class JoinedTables:
             yield self._with_texts(table, ReadOptions(repeats=found.options.repeats))
 
     def _with_texts(self, table: Table, options: ReadOptions) -> tuple[Match, ReadOptions]:
-        match = by_output(table, options)
-        for lookup, part in self._lookups:
+        # The models in a table's slots must be known before its rows are split, and texts are joined after that.
+        keys = []
+        if self._lookups:
+            unsplit = match_table(table, options)
+            keys = [pair for pair in self._lookups if slots.is_key_to(unsplit, pair[0].match)]
+            table = self._joined(unsplit, keys, options).table
+        others = [pair for pair in self._lookups if pair not in keys]
+        match = self._joined(by_output(table, options), others, options)
+        return by_score(match, options, self._criteria), options
+
+    def _joined(
+        self, match: Match, lookups: list[tuple[Lookup, SurveyedTable]], options: ReadOptions
+    ) -> Match:
+        for lookup, part in lookups:
             try:
                 joined = lookup.added_to(match, options)
             except StudyError as error:
@@ -122,7 +135,7 @@ class JoinedTables:
                 continue
             if joined:
                 match = match_table(joined, options)
-        return by_score(match, options, self._criteria), options
+        return match
 
     def _scores(self, ratings: Ratings, part: SurveyedTable) -> Iterator[Row]:
         match = ratings.match

@@ -21,6 +21,7 @@ from iwsd_core.formats.joining.text_files import has_lines
 from iwsd_core.formats.matching.match import Basis, Match
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import ReadOptions, for_file
+from iwsd_core.formats.shapes import slots
 from iwsd_core.formats.shapes.pipeline import by_output
 from iwsd_core.formats.tables.sources import Source, may_have_sheets, open_table
 from iwsd_core.formats.tables.table import Table
@@ -62,6 +63,7 @@ class _Seen:
     is_answer_key: bool  # its "output" may be the right answer in a table of questions
     is_unsigned_text: bool  # the column given as the output is all its text, and no model wrote it
     models: list[str]
+    unread: Match | None  # kept only where it found no outputs, since it holds the first rows
 
 
 def survey(sources: Sequence[Source], options: ReadOptions, adding: bool) -> Survey:
@@ -91,6 +93,10 @@ def survey(sources: Sequence[Source], options: ReadOptions, adding: bool) -> Sur
 def _sort_out(seen: list[_Seen], found: Survey) -> None:
     """Into the tables of outputs and the others."""
     options = found.options
+    unread = [one.unread for one in seen if one.unread]
+    for one in seen:
+        if one.unread and any(slots.is_key_to(one.unread, other) for other in unread):
+            one.roles.add("output")
     anywhere = {name for one in seen for name in one.named}
     signed = [one for one in seen if "output" in one.roles and not one.is_unsigned_text]
     lack_texts = any(not {"input", "prompt"} & one.roles for one in signed)
@@ -157,9 +163,8 @@ def _seen(part: SurveyedTable, named: set[str], match: Match) -> _Seen:
     is_key = answers and (not model or bool(_OF_QUESTIONS.intersection(words(table.name))))
     is_text = match.basis.get("output") == Basis.GIVEN and "model" not in ours and not model
     models = table.values(ours["model"]) if "model" in ours else [for_file(model, table.name)]
-    return _Seen(
-        part, named, set(ours), is_key, is_text, list(filter(None, dict.fromkeys(map(as_text, models))))
-    )
+    distinct = list(filter(None, dict.fromkeys(map(as_text, models))))
+    return _Seen(part, named, set(ours), is_key, is_text, distinct, None if "output" in ours else match)
 
 
 def _without(options: ReadOptions, names: set[str]) -> ReadOptions:
