@@ -35,6 +35,21 @@ def test_a_header_of_two_rows(tmp_path, table):
         assert "the header has two" in said(path)
 
 
+def test_raters_above_their_criteria(tmp_path):
+    table = ",,Rater 1,,Rater 2,\nModel,Output,Fluency,Tone,Fluency,Tone\nowl,So.,5,4,3,2\n"
+    assert values(save(tmp_path, table), "evaluator criterion score")[1:3] == [
+        ("rater 1", "Tone", 4),
+        ("rater 2", "Fluency", 3),
+    ]
+
+
+@pytest.mark.parametrize(("column", "names"), [("metric", ["zest", "bite"]), ("what", ["fluency", "tone"])])
+def test_a_column_that_tells_an_outputs_scores_apart_names_their_criteria(column, names):
+    table = pd.DataFrame({"input": "Why?", "model": "owl", "output": "So.", "score": [5, 2], column: names})
+    assert values(table, "criterion") == names
+    assert values(table.assign(model=["owl", "fox"]), "criterion") == ["", ""]
+
+
 def test_a_title_or_a_first_row_is_no_part_of_the_header(tmp_path):
     titled = save(tmp_path, "Bake-off,,\nQuestion,Response,Response\nWhy?,So.,No.\n")
     assert "--wide COLUMN" in refusal(titled)

@@ -6,6 +6,7 @@ from functools import partial
 from iwsd_core.errors import Message, Option
 from iwsd_core.formats.chat import split_chat
 from iwsd_core.formats.columns import ANSWER_WORDS, MODEL_FAMILY, OF_A_TEXT, fold, is_name_of, names_of, words
+from iwsd_core.formats.criteria import WELL_KNOWN
 from iwsd_core.formats.matching import looks, loose_names
 from iwsd_core.formats.matching.amounts import as_cost, as_seconds
 from iwsd_core.formats.matching.match import Basis, Match
@@ -98,6 +99,16 @@ def rival_outputs(match: Match) -> list[int]:
         or (is_weak and loose_names.by_ending("output", name) and words(name)[-1] not in ANSWER_WORDS)
         if index not in match.table.shared and looks.texts(match.table.values(index))
     ]
+
+
+def names_criteria(match: Match, index: int) -> bool:
+    """Whether it tells an output's scores apart by what they judge. Unread, they would correct each other."""
+    values = match.table.values(index)
+    are_known = all(
+        isinstance(value, str) and len(value) < 40 and fold(value) in WELL_KNOWN for value in values
+    )
+    is_named = fold(match.table.columns[index]) in ("metric", "metricname", "measure", "attribute")
+    return bool(values) and (is_named or are_known) and differs_within_an_output(match, index)
 
 
 def _choose_the_output(match: Match, wants_reference: bool) -> None:

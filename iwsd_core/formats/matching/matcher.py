@@ -191,6 +191,9 @@ class _Matcher:
             self._take_usual(_ABOUT_A_SCORE)
             for role in ("evaluator", "time", "status", "score_source"):
                 self._take_by(role, loose_names.by_change, loose_names.by_pattern)
+            self._take(
+                "criterion", [n for n in match.spare if checks.names_criteria(match, n)][:1], Basis.LOOSE_NAME
+            )
         else:
             of_judges = ["criterion", "status"] if match.judges else []
             self._take_usual(of_judges)

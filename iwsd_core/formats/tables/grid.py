@@ -6,6 +6,7 @@ from itertools import chain, islice
 from typing import TypeVar
 
 from iwsd_core.formats.columns import ANSWER_WORDS, OUTPUT_WORDS, SCORE_WORDS, fold, words
+from iwsd_core.formats.criteria import WELL_KNOWN
 from iwsd_core.formats.matching import looks
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.tables.table import ABSENT, HEAD_ROWS, Cells, NumberedRows, Table, empty_file, is_blank
@@ -106,7 +107,8 @@ def _repeated(names: list[str]) -> set[str]:
 
 
 def _name_outputs_or_scores(names: set[str]) -> bool:
-    return any((OUTPUT_WORDS | ANSWER_WORDS | SCORE_WORDS).intersection(words(name)) for name in names)
+    telling = OUTPUT_WORDS | ANSWER_WORDS | SCORE_WORDS | WELL_KNOWN
+    return any(telling.intersection(words(name)) for name in names)
 
 
 def _without_headers(table: Table, header: Cells, rows: NumberedRows, report: Report) -> NumberedRows:
