@@ -1,17 +1,31 @@
 """The sentences that pages, commands and exports share: what is promised, and what that will cost.
 
-Amounts come in points of 1-5. `step` is one such point on the scale that they are written in.
+Amounts come in points of 1-5, and are written in a `Unit`.
 """
 
 import math
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import Protocol, SupportsInt
+from typing import NamedTuple, Protocol, SupportsInt
 
-from iwsd_core.errors import counted
+from iwsd_core.errors import counted, listing
 
 PLURALS = {"category": "categories", "task": "tasks", "model": "models", "evaluator": "evaluators"}
+# Before any score the forecast assumes the spread of five levels, and two levels spread wider.
+PASS_OR_FAIL_CAVEAT = " With pass or fail, expect to need two or three times as many scores and texts."
 _MOST_NAMED = 6
+_NEARLY = 1.2  # times the tolerance; a forecast cannot tell a bound within this from the tolerance itself
+
+
+class Unit(NamedTuple):
+    step: float = 1  # one point of 1-5, in this unit
+    name: str = "points"
+
+    def of(self, size: float, round_up: bool = False) -> str:
+        return f"{points(size, self.step, round_up)} {self.name}"
+
+
+POINTS = Unit()
 
 
 class ForecastFigures(Protocol):
@@ -33,27 +47,31 @@ def promise(
     confidence: float,
     each_category: bool,
     categories: int,
-    step: float = 1.0,
+    unit: Unit = POINTS,
     trade_off: float = 0,
+    model: str = "",
 ) -> str:
-    """What goes with every "done"."""
+    """What goes with every "done". `model` is the whole assignment, where that is a single choice."""
     if categories < 2:
         where = ""
     elif each_category:
         where = ", in every category"
     else:
         where = f", as a weighted average over the {categories:,} categories; one category may lose more"
-    return (
-        f"At {confidence * 100:g}% confidence, this assignment loses at most "
-        f"{points(bound, step, round_up=True)} points per task against the best one{where}."
-    ) + " That counts price as well as score, by the trade-off." * bool(trade_off)
+    lost = f"loses at most {unit.of(bound, round_up=True)}"
+    if model:
+        claim = f"choosing {model} {lost} against the best choice"
+    else:
+        claim = f"this assignment {lost} per task against the best one{where}"
+    priced = " That counts price as well as score, by the trade-off." * bool(trade_off)
+    return f"At {confidence * 100:g}% confidence, {claim}.{priced}"
 
 
 def cost_outlook(
     forecast: ForecastFigures | None,
     categories: list[str],
     tolerance: float,
-    step: float = 1.0,
+    unit: Unit = POINTS,
     ran_out: bool = False,
 ) -> str:
     """The scores, time and texts that the target still takes. Empty if there is no forecast, or no need."""
@@ -62,13 +80,15 @@ def cost_outlook(
     low, high = map(_rough, forecast.scores)
     scores = counted(high, "more score") if low == high else f"{low:,} to {high:,} more scores"
     sentences = [
-        f"Reaching the target of {points(tolerance, step)} should take about {scores}, "
+        f"Reaching the target of {unit.of(tolerance)} should take about {scores}, "
         f"or {_duration(*forecast.minutes)} of scoring."
     ]
     if forecast.reachable > tolerance and not ran_out:  # by then it is no forecast, but the bound itself
         sentences.append(
-            "The study's texts are probably too few: scoring all of them would bring the bound to about "
-            f"{points(forecast.reachable, step, round_up=True)}."
+            "The study's texts may be just too few for that."
+            if forecast.reachable <= _NEARLY * tolerance
+            else "The study's texts are probably too few for that. They can settle a clear difference, but if "
+            f"the models are close, the result may still lose about {unit.of(forecast.reachable, round_up=True)}."
         )
     wanted = {name: int(texts) for name, texts in zip(categories, forecast.wanted, strict=True) if int(texts)}
     if wanted:
@@ -79,7 +99,7 @@ def cost_outlook(
 def texts_wanted(categories: Sequence[str], wanted: Sequence[int]) -> str:
     """The whole list, neediest first. Empty if `cost_outlook` names them all."""
     needs = sorted(zip(categories, wanted, strict=True), key=lambda need: -need[1])
-    listed = [f"{name}: {_rough(texts):,}" for name, texts in needs if texts]
+    listed = [f"{name}: {_rough_texts(texts):,}" for name, texts in needs if texts]
     return " · ".join(listed) if len(listed) > _MOST_NAMED else ""
 
 
@@ -88,6 +108,10 @@ def incomplete_answers(count: int) -> str:
         f"Answers that lack a criterion: {count:,}. They are kept and exported, but count only once complete, "
         "so their outputs may be handed out again."
     )
+
+
+def nobody_may(uncovered: list[str]) -> str:
+    return f"Nobody may score {listing(uncovered, 3)}. On Team, relax a restriction or a quota, or invite someone."
 
 
 def points(size: float, step: float = 1.0, round_up: bool = False) -> str:
@@ -108,14 +132,14 @@ def amount(price: float) -> str:
 
 def _texts_wanted(wanted: dict[str, int], named: bool) -> str:
     (name, most), *rest = sorted(wanted.items(), key=lambda pair: -pair[1])
-    first = f"Add about {counted(_rough(most), 'more text')}"
+    first = f"Add about {counted(_rough_texts(most), 'more text')}"
     if not named:
         return f"{first}."
     parts = [f"{first} in '{name}'"]
-    parts += [f"{_rough(texts):,} in '{other}'" for other, texts in rest[: _MOST_NAMED - 1]]
+    parts += [f"{_rough_texts(texts):,} in '{other}'" for other, texts in rest[: _MOST_NAMED - 1]]
     if unnamed := rest[_MOST_NAMED - 1 :]:
         others = "1 other category" if len(unnamed) == 1 else f"{len(unnamed):,} other categories"
-        parts.append(f"{_rough(sum(texts for _, texts in unnamed)):,} in {others}")
+        parts.append(f"{_rough_texts(sum(texts for _, texts in unnamed)):,} in {others}")
     return f"{', '.join(parts[:-1])} and {parts[-1]}." if rest else f"{parts[0]}."
 
 
@@ -132,6 +156,11 @@ def _duration(shortest: float, longest: float) -> str:
 
 def _hours(minutes: float) -> str:
     return f"{minutes / 60:.2g}" if minutes < 570 else f"{_rough(minutes / 60):,}"
+
+
+def _rough_texts(texts: int) -> int:
+    """In fives at least: "about 2" would claim more than a forecast knows."""
+    return _rough(5 * math.ceil(texts / 5))
 
 
 def _rough(amount: float) -> int:

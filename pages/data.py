@@ -33,7 +33,7 @@ if study:
             study_settings.pause_button(study)
             removing.remove_button(study)
         study_settings.form(study)
-        st.header("Second thoughts", anchor=False)
+        st.header("Names and history", anchor=False)
         names.rename_or_merge(study)
         names.retire_or_bring_back(study)
         changes.history(study)

@@ -16,4 +16,4 @@ else:
             "This study is simulated, so people cannot score in it. Play it on Decision, or choose another study."
         )
     else:
-        components.scoring(access.seat_id(study))
+        components.scoring(access.seat_id(study), "Open Decision to see the result.")

@@ -20,7 +20,7 @@ outlook.standing(study)
 team.incomplete(study)
 team_views.progress(study)
 if not simulated and study.review.people():
-    with st.expander("Review, limit, exclude or revoke an evaluator", key="one_evaluator"):
+    with st.expander("Review, restrict, exclude or revoke an evaluator", key="one_evaluator"):
         team.one_evaluator(study)
 
 st.header("Can the scores be trusted?", anchor=False)

@@ -2,12 +2,12 @@ from types import SimpleNamespace
 
 import pytest
 
-from iwsd_core.wording import cost_outlook, points, promise
+from iwsd_core.wording import Unit, cost_outlook, points, promise
 
 
 def outlook(scores=(203, 648), minutes=(70, 210), reachable=0.05, wanted=(0, 0), step=1):
     forecast = SimpleNamespace(scores=scores, minutes=minutes, reachable=reachable, wanted=wanted)
-    return cost_outlook(forecast, list("abcdefgh")[: len(wanted)], 0.1, step)
+    return cost_outlook(forecast, list("abcdefgh")[: len(wanted)], 0.1, Unit(step))
 
 
 def test_the_promise_says_what_it_is_about():
@@ -25,7 +25,7 @@ def test_the_promise_says_what_it_is_about():
     [(0.1001, 1, "0.11"), (0.07, 1, "0.07"), (0.0101, 1, "0.011"), (1e-7, 1, "0.001"), (0.0921, 25, "2.4")],
 )
 def test_a_bound_is_never_rounded_down(bound, step, written):
-    assert f"at most {written} points" in promise(bound, 0.95, False, 1, step)
+    assert f"at most {written} points" in promise(bound, 0.95, False, 1, Unit(step))
 
 
 def test_a_target_is_written_as_it_was_set():
@@ -34,7 +34,7 @@ def test_a_target_is_written_as_it_was_set():
 
 def test_enough_texts_need_one_sentence_and_no_need_none():
     assert outlook() == (
-        "Reaching the target of 0.10 should take about 200 to 650 more scores, or 1.2 to 3.5 hours of scoring."
+        "Reaching the target of 0.10 points should take about 200 to 650 more scores, or 1.2 to 3.5 hours of scoring."
     )
     assert outlook(scores=(0, 0)) == cost_outlook(None, ["a"], 0.1) == ""
     assert "about 1 more score, or 1 minute of" in outlook(scores=(1, 1), minutes=(0.1, 0.2))
@@ -54,7 +54,8 @@ def test_the_time_comes_in_a_fitting_unit(minutes, written):
 
 def test_too_few_texts_say_what_they_reach_and_where_more_are_wanted():
     assert outlook(reachable=0.181, wanted=(12, 0, 131), step=25).endswith(
-        "the bound to about 4.6. Add about 130 more texts in 'c' and 12 in 'a'."
+        "may still lose about 4.6 points. Add about 140 more texts in 'c' and 15 in 'a'."
     )
-    assert outlook(reachable=0.2, wanted=(40,)).endswith("0.20. Add about 40 more texts.")
+    assert outlook(reachable=0.2, wanted=(40,)).endswith("0.20 points. Add about 40 more texts.")
+    assert outlook(reachable=0.101, wanted=(2,)).endswith("just too few for that. Add about 5 more texts.")
     assert outlook(reachable=0.2, wanted=(5,) * 8).endswith("5 in 'f' and 10 in 2 other categories.")

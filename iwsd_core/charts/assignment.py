@@ -6,7 +6,18 @@ import numpy as np
 
 from iwsd_core.arrays import Bools
 from iwsd_core.charts.blocks import Block, line, tile
-from iwsd_core.charts.phrases import against, in_a_row, likely, number, seconds, span
+from iwsd_core.charts.phrases import (
+    against,
+    in_a_row,
+    likely,
+    likely_mean,
+    mean,
+    mean_span,
+    measure,
+    number,
+    price_title,
+    seconds,
+)
 from iwsd_core.charts.style import model_colour, percent
 from iwsd_core.errors import counted
 from iwsd_core.study.names.in_settings import limits_in_play
@@ -14,7 +25,7 @@ from iwsd_core.study.views.borrowing import bases, basis, caveat
 from iwsd_core.study.views.breakdown import Failures
 from iwsd_core.study.views.estimates import Interval
 from iwsd_core.study.views.grid import Choice, Grid
-from iwsd_core.wording import amount, points
+from iwsd_core.wording import amount
 
 _HELD_BACK = {
     "ruled out": "is ruled out",
@@ -45,14 +56,13 @@ def tiles(grid: Grid) -> list[Block]:
     if grid.chosen.sum() == 1:
         return []
     scale, score = grid.estimates.scale, grid.score(grid.chosen)
-    label = "Expected score" + " (simulated)" * grid.settings.simulated
-    made = [tile(label, number(score.value, scale), f"{likely(score, scale)}, out of {scale.high:g}")]
+    label = f"Expected {measure(scale)}" + " (simulated)" * grid.settings.simulated
+    top = f", out of {scale.high:g}" * (not grid.settings.is_pass_or_fail)
+    made = [tile(label, mean(score.value, scale), likely_mean(score, scale) + top)]
     if grid.is_priced:
         price = grid.price(grid.chosen)
         thousand = f"{amount(1000 * price)} for 1,000 texts" * (0 < price < _SMALL_PRICE)
-        made.append(
-            tile("Price of one text" + "'s tasks" * (len(grid.names.tasks) > 1), amount(price), thousand)
-        )
+        made.append(tile(price_title(len(grid.names.tasks)).capitalize(), amount(price), thousand))
     if not np.isnan(latencies := grid.names.latencies[grid.chosen]).any():
         made.append(
             tile(
@@ -80,9 +90,9 @@ def terms(grid: Grid) -> str:
     limits = limits_in_play(settings, grid.names).in_words()
     said = [f"Limits{', within each category' * (len(grid.chosen) > 1)}: {'; '.join(limits)}." * bool(limits)]
     if reference := settings.reference_price:
-        worth = points(settings.trade_off, settings.scale.step)
+        worth = grid.estimates.scale.unit.of(settings.trade_off)
         said.append(
-            f"Trade-off: a price of {amount(reference)} for one task counts as {worth} points off its score."
+            f"Trade-off: a price of {amount(reference)} for one task counts as {worth} off its score."
         )
     if free:
         charged = " The trade-off charges it the price above." * bool(reference)
@@ -127,8 +137,8 @@ def _card(grid: Grid, choice: Choice, failures: Sequence[Failures]) -> Block:
         elif it.scored[here]:
             remarks.append(line(f"Passed “{it.criterion}” on {_of(it.scored[here], it.scored[here])}"))
     return _bare_card(grid, *here) | {
-        "score": number(score.value, scale),
-        "interval": span(score, scale),
+        "score": mean(score.value, scale),
+        "interval": mean_span(score, scale),
         "label": label,
         "sure": 0 if lacking else round(sure, 2),
         "backed": not lacking,
@@ -146,14 +156,14 @@ def _alternatives(grid: Grid, choice: Choice) -> list[Block]:
 
     def named(model: int) -> str:
         lacking = basis(grid.counts, k, t, model)
-        score = number(grid.estimates.cells.value[k, t, model], grid.estimates.scale)
+        score = mean(grid.estimates.cells.value[k, t, model], grid.estimates.scale)
         return f"{grid.names.models[model]} ({score}{f', {lacking.label}' if lacking else ''})"
 
     said = []
     if runner_up is not None and held_back:
         said.append(line(f"{named(runner_up)} looks better, but {_HELD_BACK[held_back]}", "limit"))
     elif runner_up is not None and runner_up != cheaper:
-        said.append(line(f"Next: {named(runner_up)}"))
+        said.append(line(f"Next best: {named(runner_up)}"))
     if cheaper is not None:
         saving = against(grid.prices[k, t, cheaper], grid.prices[k, t, m])
         worst = number(max(grid.estimates.lead((k, t), m, cheaper).high, 0), grid.estimates.scale)
@@ -176,24 +186,26 @@ def _against_one_model(grid: Grid) -> str:
     value, low, high = single.lead
     gap = single.lead if value >= 0 else Interval(-value, -high, -low)
     if float(size := number(gap.value, scale)):
-        said = f"{ours} scores {size} points {'more' if value > 0 else 'less'} ({likely(gap, scale)}) than {other}"
+        lead = f"{size} {scale.unit.name} {'more' if value > 0 else 'less'}"
+        said = f"{ours} scores {lead} ({likely(gap, scale)}) than {other}"
     else:
         said = f"{ours} scores the same (give or take {number(gap.high, scale)}) as {other}"
     if grid.is_priced and not np.isnan(grid.prices[single.cells | grid.chosen]).any():
         price = grid.price(grid.chosen)
         said += f", and costs {against(price, single.price)} ({amount(price)} against {amount(single.price)})"
+    said += ". The scores do not tell the two apart" * bool(low < 0 < high)
     lacking = caveat(bases(grid.counts, single.cells & ~grid.chosen))
     barred = f" The limits do not allow {name}{' everywhere' * (not is_alone)}." * (not single.allowed)
-    return f"{said}.{barred}" + f" That model's score is {lacking}." * bool(lacking)
+    return f"{said}.{barred}" + f" The score of {name} is {lacking}." * bool(lacking)
 
 
 def _bargains(grid: Grid) -> str:
     if not (found := sum(choice.cheaper is not None for choice in grid.choices)):
         return ""
     where = f"In {found:,} of the {len(grid.choices):,} choices, a" if len(grid.choices) > 1 else "A"
-    target = points(grid.settings.tolerance, grid.settings.scale.step)
+    target = grid.estimates.scale.unit.of(grid.settings.tolerance)
     return (
-        f"{where} cheaper model looks within the target of {target} points of the chosen one. "
+        f"{where} cheaper model looks within the target of {target} of the chosen one. "
         + "The confidence stated above does not cover a swap"
         + ("." if grid.settings.trade_off else ": set a trade-off to let price count.")
     )

@@ -44,6 +44,8 @@ def board(study: DecisionView) -> Block:
     return top | {
         "parts": parts,
         "details": details,
+        # With one category, scores have nowhere else to go, so these charts say little.
+        "detailsOpen": len(study.categories) > 1 or study.hypothesis_list is not None,
         "categories": names.categories,
         "tasks": names.tasks,
         "models": names.models,
@@ -53,7 +55,7 @@ def board(study: DecisionView) -> Block:
 def _assignment(study: DecisionView) -> Block:
     status, grid, done = study.status, study.grid, study.status.state == "done"
     met = done and status.bound is not None and status.bound <= status.tolerance
-    key = "Beside each score is its 95% interval. “Sure” is the chance that a choice is the very best one."
+    key = "Each range is a 95% interval. “Sure” is the chance that a choice is the very best one."
     key += " It can stay low in a finished study, where the other choice is unlikely to be much better." * met
     return part(
         "assignment",
@@ -86,16 +88,14 @@ def _convergence(study: DecisionView) -> Block:
     )
     about = (
         f"The most that the assignment may lose against the best one{where * (len(study.categories) > 1)}, "
-        "as the scores that count now came in."
+        "and how that changed as the scores came in."
     )
     title = "Getting to the target" if study.status.tolerance else "How the doubt has fallen"
     return part("convergence", title, about, [convergence_figure(study)])
 
 
 def _directional(study: DecisionView) -> list[Block]:
-    about = (
-        "For researchers. Scores go where the hypotheses disagree about the decision. These are not points."
-    )
+    about = "Scores go where the hypotheses disagree about the decision. These figures are not points."
     figures = directional_figures(study)
     return [part("directional", "What steers the scoring", about, figures)] if figures else []
 
@@ -104,7 +104,7 @@ def _hypotheses(study: DecisionView) -> Block:
     listed = study.hypothesis_list
     if listed is None:
         about = (
-            "For researchers. A hypothesis is one guess at every model's true quality. Blue is the share that "
+            "A hypothesis is one guess at every model's true quality. Blue is the share that "
             "favour the current assignment, and each grey block a rival: point at one to see how it differs."
         )
         lacking = caveat(bases(study.grid.counts, study.grid.open_choices))

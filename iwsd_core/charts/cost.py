@@ -6,12 +6,12 @@ import numpy as np
 
 from iwsd_core.arrays import Floats
 from iwsd_core.charts.blocks import Block, part
-from iwsd_core.charts.phrases import likely, number
+from iwsd_core.charts.phrases import likely_mean, mean, measure, price_title
 from iwsd_core.charts.style import GREY, TARGET, axis, figure, hover, labels, model_colour
 from iwsd_core.study.views.borrowing import bases, caveat
 from iwsd_core.study.views.frontier import frontier
 from iwsd_core.study.views.grid import Grid
-from iwsd_core.wording import amount, points
+from iwsd_core.wording import amount
 
 _WIDE_RANGE = 30  # from the least price to the greatest; beyond it, the axis goes by ratios
 _LABEL = 0.22, 0.07  # about the width and height of a name, as shares of the chart
@@ -24,9 +24,9 @@ def cost_parts(grid: Grid) -> list[Block]:
     scale, stops, is_alone = grid.estimates.scale, frontier(grid), grid.chosen.sum() == 1
     price, score = grid.price(grid.chosen), float(grid.score(grid.chosen).value)
     said = [
-        f"Costs {amount(it.price)}, scores {number(it.score, scale)}{f', {it.caveat}' * bool(it.caveat)}\n"
+        f"Costs {amount(it.price)}, scores {mean(it.score, scale)}{f', {it.caveat}' * bool(it.caveat)}\n"
         + (
-            f"chosen with a trade-off of {points(it.trade_off, scale.step)}"
+            f"chosen with a trade-off of {scale.unit.of(it.trade_off)}"
             if it.trade_off
             else "the highest score"
         )
@@ -41,7 +41,7 @@ def cost_parts(grid: Grid) -> list[Block]:
     ring = {
         **{"type": "scatter", "mode": "markers", "x": [price], "y": [round(score, 3)], "cliponaxis": False},
         "marker": {"symbol": "circle-open", "size": 24, "color": TARGET, "line": {"width": 3}},
-        **hover([f"This assignment: costs {amount(price)}, scores {number(score, scale)}"]),
+        **hover([f"This assignment: costs {amount(price)}, scores {mean(score, scale)}"]),
     }
     dots = _model_dots(grid)
     prices, scores = (np.array([*dots[side], *curve[side], *ring[side]]) for side in "xy")
@@ -50,7 +50,7 @@ def cost_parts(grid: Grid) -> list[Block]:
     left, right = along.min() if by_ratio else 0, along.max()
     margin = 0.08 * (right - left) or 1
     dots |= _placed(dots["text"], (along - left) / (right - left or 1), scores / (np.ptp(scores) or 1))
-    title = "price of one text" + "'s tasks" * (len(grid.names.tasks) > 1) + " (logarithmic)" * by_ratio
+    title = price_title(len(grid.names.tasks)) + " (logarithmic)" * by_ratio
     drawn = figure(
         "cost",
         "",
@@ -64,7 +64,7 @@ def cost_parts(grid: Grid) -> list[Block]:
             exponentformat="none",
             **(_ratio_ticks(left, right) if by_ratio else {}),
         ),
-        yaxis=axis("expected score", ticklabelstandoff=6),
+        yaxis=axis(f"expected {measure(scale)}", ticklabelstandoff=6),
     )
     about = (
         "Each model with its 95% interval. The green ring is the choice."
@@ -96,7 +96,7 @@ def _model_dots(grid: Grid) -> dict[str, Any]:
         },
         **hover(
             [
-                f"{name}: costs {amount(price)}, scores {number(score.value, scale)}\n{likely(score, scale)}"
+                f"{name}: costs {amount(price)}, scores {mean(score.value, scale)}\n{likely_mean(score, scale)}"
                 + f", {lacking}" * bool(lacking)
                 for name, price, score, lacking in zip(names, prices, scores, lacks, strict=True)
             ]

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from iwsd_core.charts.phrases import likely, number
+from iwsd_core.charts.phrases import likely_mean, mean, number
 from iwsd_core.charts.style import (
     ROW_HEIGHT,
     Figure,
@@ -50,11 +50,11 @@ def depth(study: DecisionView, k: int) -> dict[str, Any]:
 def _runner_up(study: DecisionView, k: int) -> str:
     grid = study.grid
     for table, share in study.contenders(k)[:1]:
-        chosen, mean = grid.chosen[k], grid.setup.objective(grid.estimates.mean)[k]
-        behind = (mean[chosen].sum() - mean[table].sum()) / chosen.sum()
+        chosen, means = grid.chosen[k], grid.setup.objective(grid.estimates.mean)[k]
+        behind = (means[chosen].sum() - means[table].sum()) / chosen.sum()
         apart = number(abs(behind) * study.scale.step, study.scale)
         looks = (
-            f"{apart} points per task {'worse' if behind >= 0 else 'better'}"
+            f"{apart} {study.scale.unit.name} per task {'worse' if behind >= 0 else 'better'}"
             if float(apart)
             else "just as good"
         )
@@ -78,9 +78,9 @@ def _task_figure(grid: Grid, k: int, t: int) -> Figure:
     names = [grid.names.models[m] for m in models]
     lacks = [basis(grid.counts, k, t, m) for m in models.tolist()]
     said = [
-        f"{name}{' (chosen)' * bool(pick)}: {number(mean, scale)}, {likely(estimates.cells.at(k, t, m), scale)}\n"
+        f"{name}{' (chosen)' * bool(pick)}: {mean(value, scale)}, {likely_mean(estimates.cells.at(k, t, m), scale)}\n"
         + (lacking.words if lacking else f"{counted(int(count), 'output')} scored")
-        for m, name, pick, mean, count, lacking in zip(
+        for m, name, pick, value, count, lacking in zip(
             models, names, chosen, middle, counts, lacks, strict=True
         )
     ]

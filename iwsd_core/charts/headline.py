@@ -5,10 +5,14 @@ from typing import NamedTuple
 from iwsd_core.charts.phrases import in_a_row
 from iwsd_core.errors import counted, listing
 from iwsd_core.study.criteria import OVERALL, folded
+from iwsd_core.study.scale import PassRate
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.status_text import promise_of, still_missing
 from iwsd_core.study.views.decision import DecisionView, Standing
-from iwsd_core.wording import points
+from iwsd_core.wording import PASS_OR_FAIL_CAVEAT, nobody_may
+
+_SHARE = "To pass the result on, download the report on the Data page."
+_ACCEPT_OR_ADD = "If you can accept that, use the result below. If not, add texts on the Data page."
 
 
 class Headline(NamedTuple):
@@ -25,18 +29,13 @@ def headline(study: DecisionView) -> dict[str, str]:
         counted(status.scores, kind) + f" by {counted(study.evaluators, 'evaluator')}" * bool(status.scores),
         f"{study.scored:,} of {counted(outputs, 'output')} scored"
         + f" ({study.shared:,} by sharing an identical one's score)" * bool(study.shared),
-        f"scale {study.scale.low:g}–{study.scale.high:g}",
-        _judged_on(study.grid.settings),
+        *_how_scored(study.grid.settings),
     ]
-    return answer(study)._asdict() | {"facts": " · ".join(filter(None, facts))}
-
-
-def nobody_may(uncovered: list[str]) -> str:
-    return f"Nobody may score {listing(uncovered, 3)}. On Team, widen a limit or a quota, or invite someone."
+    return answer(study)._asdict() | {"facts": " · ".join(facts)}
 
 
 def answer(study: Standing) -> Headline:
-    status, standing = study.status, _standing(study)
+    status, standing = study.status, bound_and_target(study)
     if status.state == "paused":
         return Headline("idle", "Paused.", f"Evaluators get no outputs until it is resumed. {standing}")
     if status.state == "done":
@@ -44,24 +43,31 @@ def answer(study: Standing) -> Headline:
     if status.state == "exhausted":
         return _exhausted(study)
     if status.bound is None:
-        start = (
-            "Press Play." if status.simulated else "Give the first ones on Score, or invite people on Team."
+        start = "Score some outputs on the Score page, or invite people on the Team page."
+        ahead = status.outlook and status.outlook + PASS_OR_FAIL_CAVEAT * isinstance(study.scale, PassRate)
+        return Headline(
+            "idle", "Not yet: there are no scores.", "Press Play." if status.simulated else start, ahead
         )
-        return Headline("idle", "Not yet: there are no scores.", start, status.outlook)
     if study.uncovered:
         return Headline("warn", "Not yet: some work has no evaluator.", standing, nobody_may(study.uncovered))
     if still_missing(status):
         return Headline("busy", "Not yet: some scores are still needed.", standing)
     if status.outlook:  # which names the target
-        return Headline(
-            "busy", "Not yet: keep scoring.", promise_of(status, study.scale.step), status.outlook
-        )
+        return Headline("busy", "Not yet: keep scoring.", _promise(study), status.outlook)
     return Headline("busy", "Not yet: keep scoring.", standing, _papers_outlook(study))
 
 
-def _judged_on(settings: Settings) -> str:
+def _how_scored(settings: Settings) -> list[str]:
+    if settings.is_pass_or_fail:
+        [criterion] = settings.criteria
+        return [f"the pass rate is the share marked “{criterion.levels[1][0]}” for “{criterion.name}”"]
     names = [criterion.name for criterion in settings.criteria] or [settings.criterion]
-    return "" if list(map(folded, names)) == [OVERALL] else f"judged on {in_a_row(names, 6)}"
+    named = (
+        []
+        if list(map(folded, names)) == [OVERALL]
+        else [f"scored for {in_a_row([f'“{name}”' for name in names], 6)}"]
+    )
+    return [f"scale {settings.scale.low:g}–{settings.scale.high:g}", *named]
 
 
 def _done(study: Standing) -> Headline:
@@ -72,12 +78,12 @@ def _done(study: Standing) -> Headline:
         rule = (
             "The hypotheses left all agree. That picks the best of their list, not always the best there is."
         )
-        return Headline("warn", "The paper's rule says stop.", f"{rule} {_standing(study)}")
-    return Headline("good", "Yes, you can stop.", _standing(study))
+        return Headline("warn", "The paper's rule says stop.", f"{rule} {bound_and_target(study)}")
+    return Headline("good", "Yes, you can stop.", bound_and_target(study), _SHARE)
 
 
 def _exhausted(study: Standing) -> Headline:
-    status, standing = study.status, _standing(study)
+    status, standing = study.status, bound_and_target(study)
     if status.bound is None:
         return Headline(
             "warn", "There is nothing left to score.", "Every output was skipped.", "Add more texts."
@@ -89,22 +95,32 @@ def _exhausted(study: Standing) -> Headline:
         return Headline("good", "There is nothing left to score.", standing)
     lead = "The outputs ran out before the target."
     if status.outlook:
-        return Headline(
-            "warn", lead, f"{promise_of(status, study.scale.step)} Accept that, or add texts.", status.outlook
-        )
+        return Headline("warn", lead, f"{_promise(study)} {_ACCEPT_OR_ADD}", status.outlook)
     categories = zip(status.categories.items(), study.weights, strict=True)
     bounds = {name: (category.bound or 0) * (weight > 0) for (name, category), weight in categories}
     first, *rest = sorted(bounds, key=lambda name: -bounds[name])
     needy = [first, *(name for name in rest if bounds[name] > status.tolerance)]
-    return Headline("warn", lead, standing, f"Add more texts{f' in {listing(needy, 6)}' * bool(rest)}.")
+    return Headline(
+        "warn",
+        lead,
+        f"{standing} {_ACCEPT_OR_ADD}",
+        f"Add more texts{f' in {listing(needy, 6)}' * bool(rest)}.",
+    )
 
 
-def _standing(study: Standing) -> str:
-    status, step = study.status, study.scale.step
+def bound_and_target(study: Standing) -> str:
+    status, unit = study.status, study.scale.unit
     if status.bound is None:
         return "There are no scores yet."
-    target = f"The target is {points(status.tolerance, step)}" if status.tolerance else "No target is set"
-    return still_missing(status, step) or f"{promise_of(status, step)} {target}."
+    target = f"The target is {unit.of(status.tolerance)}" if status.tolerance else "No target is set"
+    return still_missing(status, unit) or f"{_promise(study)} {target}."
+
+
+def _promise(study: Standing) -> str:
+    chosen = [
+        model for tasks in study.status.assignment.values() for models in tasks.values() for model in models
+    ]
+    return promise_of(study.status, study.scale.unit, chosen[0] if len(chosen) == 1 else "")
 
 
 def _papers_outlook(study: Standing) -> str:

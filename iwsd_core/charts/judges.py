@@ -57,7 +57,8 @@ def judges_part(study: DecisionView, parts: Breakdown) -> Block:
         "all the outputs. Intervals are 95%."
     )
     title = "Could the judge have been trusted?" if len(found) == 1 else "Could a judge have been trusted?"
-    return part("judges", title, note=note * any(it.correlation for it in found), tabs=tabs)
+    about = "A judge is a program that scores outputs, such as an LLM. Its scores never count as a person's."
+    return part("judges", title, about, note=note * any(it.correlation for it in found), tabs=tabs)
 
 
 def _all_judges(grid: Grid, found: list[JudgeCheck], people: str) -> Block:
@@ -104,7 +105,7 @@ def _one_judge(study: DecisionView, check: JudgeCheck, people: str) -> Block:
     ]
     return tab(
         check.name,
-        ["Model", "Judge less people", ""],
+        ["Model", "Judge minus people", ""],
         rows,
         lines=lines,
         outputs=_disagreements(study, check),
@@ -126,11 +127,11 @@ def _verdict(grid: Grid, check: JudgeCheck, name: str) -> str:
             else " That may or may not be within the target."
         )
     value, low, high = (number(side, scale) for side in lost)
-    size = f"between {low} and {high} points" if float(low) else f"up to {high} points"
+    size = f"between {low} and {high}" if float(low) else f"up to {high}"
     priced = ", price included" * bool(grid.settings.trade_off)
     return (
-        f"Trusting {name} alone would have lost {size} per task against the best assignment{priced}; the best "
-        f"guess is {value}.{outcome}"
+        f"Trusting {name} alone would have lost {size} {scale.unit.name} per task against the best assignment"
+        f"{priced}; the best guess is {value}.{outcome}"
     )
 
 

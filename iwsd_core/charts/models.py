@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from iwsd_core.charts.blocks import Block, bar, cell, part, tab
-from iwsd_core.charts.phrases import number, seconds, span
+from iwsd_core.charts.phrases import mean, mean_span, measure, seconds
 from iwsd_core.charts.style import model_colour
 from iwsd_core.study.criteria import Criterion
-from iwsd_core.study.scale import Scale
+from iwsd_core.study.scale import PASS_RATE, Scale
 from iwsd_core.study.views.breakdown import Breakdown
 from iwsd_core.study.views.estimates import Averages, Interval
 from iwsd_core.study.views.grid import Grid
@@ -39,7 +39,8 @@ def models_part(grid: Grid, parts: Breakdown | None) -> Block:
         )
         for title, columns in views.items()
     ]
-    about = "Each model's expected score, with its 95% interval. Where intervals overlap much, the order is unsure."
+    about = f"Each model's expected {measure(scale)}, with its 95% interval."
+    about += " Where intervals overlap much, the order is unsure."
     note = "A model that lacks some outputs is averaged over those it has, which may be easier or harder."
     return part("models", "The models", about, note=note * (len(grid.single_models) < len(order)), tabs=tabs)
 
@@ -60,9 +61,9 @@ def _overall(grid: Grid, overall: Averages, parts: Breakdown | None) -> list[_Co
     chosen = grid.chosen.sum(axis=(0, 1)).tolist()
     columns = [
         (
-            "Score",
+            measure(scale).capitalize(),
             [
-                cell(number(scores[m].value, scale), span(scores[m], scale), "" if counts[m] else "faint")
+                cell(mean(scores[m].value, scale), mean_span(scores[m], scale), "" if counts[m] else "faint")
                 for m in models
             ],
         ),
@@ -101,7 +102,7 @@ def _criterion(criterion: Criterion, averages: Averages, usual: Scale) -> _Colum
         )[0]
     shares = Interval(*(100 * (side - low) / (high - low) for side in averages.score))
     heading = f"{criterion.name} (% “{criterion.levels[1][0]}”)"
-    return _columns([heading], averages._replace(score=shares), Scale(0, 100))[0]
+    return _columns([heading], averages._replace(score=shares), PASS_RATE)[0]
 
 
 def _columns(headings: Sequence[str], averages: Averages, scale: Scale) -> list[_Column]:
@@ -109,7 +110,7 @@ def _columns(headings: Sequence[str], averages: Averages, scale: Scale) -> list[
         if np.isnan(score.value):
             return cell()
         look = "faint" if not count else "top" * (score.value == best)
-        return cell(number(score.value, scale), f"{span(score, scale)} · {count or 'no'} scored", look)
+        return cell(mean(score.value, scale), f"{mean_span(score, scale)} · {count or 'no'} scored", look)
 
     tops = np.fmax.reduce(averages.score.value, axis=1).tolist()
     return [

@@ -19,7 +19,6 @@ from iwsd_core.study.views.borrowing import bases, caveat
 from iwsd_core.study.views.decision import DecisionView
 from iwsd_core.wording import points
 
-_LOST = "most points lost per task"
 _TOP = 24  # pixels, for the target's label
 
 
@@ -41,7 +40,11 @@ def _bounds_now(study: DecisionView) -> Figure:
         )
         written.append(f"{lost} ({remark})" if remark else lost)
         said.append(
-            ", ".join(filter(None, [f"{name}: loses at most {lost} points per task", caveat(chosen)]))
+            ", ".join(
+                filter(
+                    None, [f"{name}: loses at most {lost} {study.scale.unit.name} per task", caveat(chosen)]
+                )
+            )
         )
         colours.append(GREY if remark else TARGET if bounds[k] <= target and not any(chosen) else ACCENT)
     bars = {"type": "bar", "orientation": "h", "x": bounds.round(4).tolist(), "marker": {"color": colours}}
@@ -66,7 +69,7 @@ def _bounds_now(study: DecisionView) -> Figure:
         ROW_HEIGHT * len(bounds) + 52 + _TOP,
         ". ".join(said),
         margin={"l": 8, "r": 12, "t": _TOP, "b": 8},
-        xaxis=axis(_LOST, range=[0, max(bounds.max(), target) * 1.15 or 1], fixedrange=True, nticks=5),
+        xaxis=axis(_lost(study), range=[0, max(bounds.max(), target) * 1.15 or 1], fixedrange=True, nticks=5),
         yaxis=name_axis(study.categories),
         yaxis2=name_axis(written, side="right", overlaying="y"),
         shapes=[line] if target else [],
@@ -116,7 +119,7 @@ def convergence_figure(study: DecisionView) -> Figure:
         **{"type": "scatter", "mode": "lines+markers" if len(history.scores) < 15 else "lines"},
         **{"x": history.scores, "y": (history.bound * study.scale.step).round(4).tolist()},
         "line": {"color": ACCENT, "width": 2.5},
-        "hovertemplate": "%{y:.2f} points after %{x} scores<extra></extra>",
+        "hovertemplate": f"%{{y:.2f}} {study.scale.unit.name} after %{{x}} scores<extra></extra>",
     }
     target_line = {
         **{"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": target, "y1": target},
@@ -133,11 +136,15 @@ def convergence_figure(study: DecisionView) -> Figure:
         "",
         [line],
         300,
-        f"The most that may be lost went from {first} to {last} points over {study.status.scores} scores.",
+        f"The {_lost(study)} went from {first} to {last} over {study.status.scores} scores.",
         xaxis=_scores_axis(study),
-        yaxis=axis(_LOST, rangemode="tozero", ticklabelstandoff=8),
+        yaxis=axis(_lost(study), rangemode="tozero", ticklabelstandoff=8),
         shapes=[target_line] if target else [],
     )
+
+
+def _lost(study: DecisionView) -> str:
+    return f"most {study.scale.unit.name} lost" + " per task" * (len(study.grid.names.tasks) > 1)
 
 
 def _target(study: DecisionView) -> str:

@@ -1,6 +1,6 @@
 """The decision as one HTML file that needs no app and no network.
 
-Its reader has no Team page, so it adds what people judged and how far they agreed.
+Its reader has never seen the app, so it opens with a summary, and adds what people scored and how far they agreed.
 """
 
 import html
@@ -13,6 +13,7 @@ from iwsd_core.charts.blocks import Block, cell, line, part, tab
 from iwsd_core.charts.board import board
 from iwsd_core.charts.depth import depth
 from iwsd_core.charts.phrases import in_a_row, number, span
+from iwsd_core.charts.summary import summary
 from iwsd_core.study.criteria import Criterion
 from iwsd_core.study.scale import USUAL_SCALE
 from iwsd_core.study.team.agreement import Agreement
@@ -37,8 +38,11 @@ _PAGE = """<!doctype html>
 body {{ font: 16px/1.5 system-ui, sans-serif; max-width: 72rem; margin: 2rem auto; padding: 0 1rem; }}
 h1 {{ margin: 0; overflow-wrap: anywhere; }}
 {css}
+.board .board-lead {{ font-size: 1.4rem; }}
 </style>
-<main><h1>{title}</h1><p>Which model should do which task. Made by iwsd on {day}.</p><div id="board"></div></main>
+<main><h1>{title}</h1>
+<p>A comparison of language models by the scores of their outputs. Made by iwsd on {day}.</p>
+<div id="board"></div></main>
 <script>{plotly}</script>
 <script type="module">
 {script}
@@ -53,9 +57,9 @@ show(0);
 
 def report_html(study: DecisionView, agreed: Agreement) -> str:
     depths = [depth(study, k) for k in range(len(study.categories))] if study.status.scores else []
-    whole = board(study)
+    whole: Block = board(study) | {"headline": summary(study), "detailsOpen": False}
     whole["notices"] += _disagreement_notices(agreed)
-    whole["details"].insert(0, _scoring_part(study, agreed))
+    whole["parts"].append(_scoring_part(study, agreed))
     return _PAGE.format(
         title=html.escape(study.title),
         day=datetime.now(UTC).date(),
@@ -80,11 +84,11 @@ def _disagreement_notices(agreed: Agreement) -> list[Block]:
 
 def _scoring_part(study: DecisionView, agreed: Agreement) -> Block:
     settings, title = study.grid.settings, "How it was scored"
-    who = "A simulated score is for" if settings.simulated else "Evaluators judged"
+    who = "A simulated score is for" if settings.simulated else "Evaluators scored each output for"
     if len(settings.criteria) < 2:
         only = next(iter(settings.criteria), settings.sole_criterion)
         return part(
-            "scoring", title, lines=[line(f"{who} {only.name}, from {_ends(only)}."), line(str(agreed))]
+            "scoring", title, lines=[line(f"{who} “{only.name}”, from {_ends(only)}."), line(str(agreed))]
         )
     rows = [
         [

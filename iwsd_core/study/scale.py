@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from iwsd_core.errors import StudyError
+from iwsd_core.wording import Unit
 
 
 def plain_number(value: object) -> float:
@@ -34,6 +35,10 @@ class Scale(NamedTuple):
         return (self.high - self.low) / 4
 
     @property
+    def unit(self) -> Unit:
+        return Unit(self.step)
+
+    @property
     def levels(self) -> list[float]:
         """The scores of the five keys."""
         return [self.low + key * self.step for key in range(5)]
@@ -59,4 +64,13 @@ class Scale(NamedTuple):
         return float(score)
 
 
+class PassRate(Scale):
+    """A mean of passes and fails, as the percentage that pass."""
+
+    @property
+    def unit(self) -> Unit:
+        return Unit(self.step, "percentage points")
+
+
 USUAL_SCALE = Scale(1, 5)
+PASS_RATE = PassRate(0, 100)

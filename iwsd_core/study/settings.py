@@ -23,7 +23,7 @@ from iwsd_core.decision.limits import Limits
 from iwsd_core.errors import StudyError, listing
 from iwsd_core.methods.registry import method_named
 from iwsd_core.study.criteria import OVERALL, RUBRIC, Criterion, read_criteria
-from iwsd_core.study.scale import USUAL_SCALE, Scale, plain_number
+from iwsd_core.study.scale import PASS_RATE, USUAL_SCALE, Scale, plain_number
 
 TextView = Literal["auto", "markdown", "code", "json", "plain"]
 
@@ -78,6 +78,15 @@ class Settings:
     def sole_criterion(self) -> Criterion:
         """What a study without criteria judges, as if it were one."""
         return Criterion(self.criterion or OVERALL, self.rubric, self.scale)
+
+    @property
+    def is_pass_or_fail(self) -> bool:
+        return [len(criterion.levels) for criterion in self.criteria] == [2]
+
+    @property
+    def shown_scale(self) -> Scale:
+        """On which the pages and the report give means, their differences and the target."""
+        return PASS_RATE if self.is_pass_or_fail else self.scale
 
     @property
     def guidelines_by_task(self) -> dict[str, str]:

@@ -14,7 +14,7 @@ from iwsd_core.storage.tables import person_rows
 from iwsd_core.study.cache import Cache
 from iwsd_core.study.names.in_settings import prices_in_play
 from iwsd_core.study.scoring import rounds
-from iwsd_core.wording import cost_outlook
+from iwsd_core.wording import POINTS, Unit, cost_outlook
 
 State = Literal["running", "done", "exhausted", "paused"]
 Cells = dict[str, dict[str, list[str]]]  # category: task: models
@@ -51,8 +51,8 @@ class Status:
     trade_off: float = 0  # where it is set, the bounds are of the score less the price's worth
 
 
-def status(db: Connection, cache: Cache, step: float = 1) -> Status:
-    """`step` is one point on the scale that the outlook is to be written in."""
+def status(db: Connection, cache: Cache, unit: Unit = POINTS) -> Status:
+    """The outlook is written in `unit`."""
     method, names, settings = cache.method, cache.catalogue, cache.settings
     count, now, ahead = len(names.categories), state_of(db, cache), forecast(method)
     columns = (
@@ -81,7 +81,7 @@ def status(db: Connection, cache: Cache, step: float = 1) -> Status:
         share_identical=settings.share_identical,
         borrowed=_marked(cache, method.assignment() & (method.model.counts == 0)),
         missing=_marked(cache, method.missing),
-        outlook=cost_outlook(ahead, names.categories, settings.tolerance, step, ran_out=now == "exhausted"),
+        outlook=cost_outlook(ahead, names.categories, settings.tolerance, unit, ran_out=now == "exhausted"),
         score=expected_score(cache, method.verdict),
         price=None if np.isnan(prices).all() else float(price),
         trade_off=settings.trade_off,

@@ -1,8 +1,8 @@
-"""A status in words, for pages, commands and exports. Amounts are in points of 1-5, unless a `step` is given."""
+"""A status in words, for pages, commands and exports. Amounts are in points of 1-5, unless a unit is given."""
 
 from iwsd_core.errors import counted, listing
 from iwsd_core.study.status import Status
-from iwsd_core.wording import points, promise
+from iwsd_core.wording import POINTS, Unit, points, promise
 
 _MOST_NAMED = 3
 _STATES = {
@@ -27,11 +27,17 @@ def state_in_words(status: Status) -> str:
     return _STATES["done"]
 
 
-def promise_of(status: Status, step: float = 1) -> str:
-    """Once there is a bound. `step` is one point on the scale that it is written in."""
+def promise_of(status: Status, unit: Unit = POINTS, model: str = "") -> str:
+    """Once there is a bound."""
     assert status.bound is not None
     return promise(
-        status.bound, status.confidence, status.each_category, len(status.categories), step, status.trade_off
+        status.bound,
+        status.confidence,
+        status.each_category,
+        len(status.categories),
+        unit,
+        status.trade_off,
+        model,
     )
 
 
@@ -44,7 +50,7 @@ def promised(status: Status) -> str | None:
     return f"{promise_of(status)} Those are points of 1-5; no target is set."
 
 
-def still_missing(status: Status, step: float = 1) -> str | None:
+def still_missing(status: Status, unit: Unit = POINTS) -> str | None:
     """What keeps a study open although its bound is met. It leaves out a name that the study has only one of."""
     if status.bound is None or not status.missing or not status.bound <= status.tolerance > 0:
         return None
@@ -59,6 +65,6 @@ def still_missing(status: Status, step: float = 1) -> str | None:
     if len(places) > _MOST_NAMED:
         places[_MOST_NAMED:] = [f"and models in {counted(len(places) - _MOST_NAMED, 'more place')}"]
     return (
-        f"The target of {points(status.tolerance, step)} looks met, but that counts only once people have "
+        f"The target of {unit.of(status.tolerance)} looks met, but that counts only once people have "
         f"scored {'; '.join(places)}."
     )

@@ -26,8 +26,9 @@ export default function ({ data, parentElement }) {
 """
 
 
-def scoring(seat: str) -> None:
-    _mount("score", f"score-{seat}", module="score", seat=seat)
+def scoring(seat: str, at_the_end: str = "") -> None:
+    """`at_the_end` is said once there is nothing left to score."""
+    _mount("score", f"score-{seat}", module="score", seat=seat, atTheEnd=at_the_end)
 
 
 def scoring_preview(settings: Settings, sample: Mapping[str, Any], key: str = "preview") -> None:

@@ -10,6 +10,7 @@ import streamlit as st
 
 from iwsd_core.errors import StudyError
 from iwsd_core.web.controls import for_page
+from iwsd_core.wording import Unit
 
 Result = TypeVar("Result")
 
@@ -58,6 +59,15 @@ def optional_number(label: str, old: float | None, key: str, blank: str, least: 
     seeded(key, None if old is None else kind(old))
     shape = "%d" if kind is int else "%g"
     return st.number_input(label, least, None, None, kind(1), shape, key, placeholder=blank, **more)
+
+
+def points_input(label: str, old: float, unit: Unit, stride: float, key: str, help: str) -> float:
+    """An amount that is typed in `unit`. It is given and returned in points of 1-5, as is the buttons' `stride`."""
+    shown = float(old * unit.step)
+    typed = st.number_input(
+        label, 0.0, None, shown, stride * unit.step, "%g", f"{key} {unit}", help, width=440
+    )
+    return old if typed == shown else typed / unit.step  # rounding must not look like a change
 
 
 def seeded(key: str, value: object) -> str:

@@ -27,7 +27,7 @@ def test_it_names_the_categories_that_need_more_texts(make_study):
     said = drawn(study)["headline"]
     assert "ran out" in said["lead"]
     assert re.search(r"Add about [\d,]+ more texts in 'kind-1'", said["outlook"])
-    assert "scoring all of them" not in said["outlook"]
+    assert "too few" not in said["outlook"]
 
 
 def test_every_category_that_wants_texts_is_listed(make_study):
@@ -56,7 +56,7 @@ def test_done_says_what_was_promised(make_study, categories, each_category, endi
     said = drawn(study)["headline"]
     assert said["lead"] == "Yes, you can stop."
     assert said["text"].startswith("At 95% confidence")
-    assert said["text"].endswith(f"{ending} The target is 0.30.")
+    assert said["text"].endswith(f"{ending} The target is 0.30 points.")
 
 
 @pytest.mark.parametrize(

@@ -89,7 +89,7 @@ def test_the_report_names_the_criteria_and_where_evaluators_disagree(make_study,
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     whole = json.loads(page.partition("const report = ")[2].partition(";\n")[0])["board"]
     assert "different scores on “tone”." in said(whole, "notices")
-    assert [row[0]["text"] for row in whole["details"][0]["tabs"][0]["rows"]] == ["tone", "facts"]
+    assert [row[0]["text"] for row in whole["parts"][-1]["tabs"][0]["rows"]] == ["tone", "facts"]
 
 
 def test_one_score_draws_no_chart_of_one_dot_and_the_outputs_open_on_it(study):

@@ -1,4 +1,4 @@
-"""Criteria and second thoughts, as a researcher meets them on the Data and Team pages."""
+"""Criteria and later changes, as a researcher meets them on the Data and Team pages."""
 
 import pandas as pd
 import pytest
@@ -213,6 +213,26 @@ def test_adding_asks_about_typos_prices_and_texts_that_differ(make_study):
     page.click("Replace 120 outputs, add 40, stop counting 6 scores")
     assert study.view.settings().limits.prices == {"zebra-0": 2, "zebra-3": 4}
     assert study.view.names().categories == ["kind-0", "kind-1"] and study.status().scores == 0
+
+
+def test_a_column_named_like_a_judge_starts_as_that_judges(make_study):
+    table = made_up_outputs(1, 2, 1, 3).assign(auto=range(6))
+    page = Page("data", make_study(table.query("model != 'zebra-2'"), judges=["auto"]))
+    page.upload(MORE, table.query("model == 'zebra-2'"))
+    assert "Automatic scores: 2" in page.said
+    page.set("Role of auto", "extra")
+    assert "Automatic scores" not in page.said
+
+
+def test_the_target_of_pass_or_fail_is_typed_in_percentage_points(tmp_path):
+    page = Page("data")
+    page.upload(NEW, made_up_outputs(1, 4, 1, 2))
+    page.click("Pass or fail")
+    page.set("Tolerance (the target): percentage points you can afford to lose", 10.0)
+    assert "target of 10.0 percentage points" in page.said
+    page.click("Create study")
+    with Study.open(tmp_path / "upload.db") as study:
+        assert study.status().tolerance == 0.4
 
 
 @pytest.mark.parametrize(

@@ -211,8 +211,10 @@ export class Board {
     this.cells = add(this.depth, "div", "board-figures");
     this.depthNote = add(this.depth, "p", "board-about");
     if (outputsOf) this.makeOutputs();
-    this.details = add(root, "div");
-    this.simulated.hidden = this.headline.hidden = this.depth.hidden = true;
+    this.fold = add(root, "details", "board-fold");
+    add(this.fold, "summary", "", "For researchers: how the outputs to score are chosen");
+    this.details = add(this.fold, "div");
+    this.fold.hidden = this.simulated.hidden = this.headline.hidden = this.depth.hidden = true;
     // Charts out of sight wait their turn (see `repaint`), which keeps a large study quick.
     this.watcher = new IntersectionObserver((changes) => {
       for (const change of changes) change.target.near = change.isIntersecting;
@@ -231,6 +233,8 @@ export class Board {
     }
     renew(this.notices, data.notices, addLines);
     this.drawParts(this.parts, data.parts);
+    if (this.fold.hidden) this.fold.open = data.detailsOpen; // once it shows, it is the viewer's to open and close
+    this.fold.hidden = !data.details?.length;
     this.drawParts(this.details, data.details ?? []);
     this.depth.hidden = !data.depth || !(data.depth.title || this.outputsOf);
     if (data.depth) this.drawDepth(data);

@@ -81,7 +81,8 @@ def history(file: StudyFile, now: Present, hurry: bool = False) -> History:
     In a `hurry`, a study whose past takes seconds to work out has only that one.
     """
     cells = now.setup.pool.present.size
-    slow = now.scores > _SLOW_SCORES or cells > _SLOW_CELLS
+    searched = any(problem.vertices is None for problem in now.setup.problems)  # too many assignments to list
+    slow = now.scores > _SLOW_SCORES or cells > _SLOW_CELLS or searched
     counts = [] if hurry and slow else checkpoints(now.scores, cells)
     points = (_past(file, now, counts) if counts else {}) | {now.scores: now.point}
     return History(list(points), *map(np.array, zip(*points.values(), strict=True)))

@@ -28,7 +28,7 @@ class History(NamedTuple):
 class Standing:
     """Enough to say whether the study can stop. Amounts are in points of 1-5."""
 
-    status: Status  # its outlook is on the study's scale
+    status: Status  # its outlook is on `scale`
     scale: Scale
     weights: Floats  # of the categories
     uncovered: list[str]  # work that nobody on the team may do

@@ -15,7 +15,7 @@ _TRADE_OFFS = np.array([0, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.75, 1, 1.5, 2
 
 class Stop(NamedTuple):
     price: float
-    score: float  # expected, on the study's scale
+    score: float  # expected, on the scale of the grid's estimates
     trade_off: float  # the least of those tried that chooses it
     caveat: str  # where some of its choices have no scores
 

@@ -12,6 +12,7 @@ from iwsd_core.decision.prices import price_of
 from iwsd_core.methods.verdict import Verdict
 from iwsd_core.study.catalogue import Catalogue
 from iwsd_core.study.names.in_settings import prices_in_play, unpriced
+from iwsd_core.study.scale import Scale
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.views.appraisal import Appraisal
 from iwsd_core.study.views.borrowing import bases, key_to
@@ -46,8 +47,8 @@ class Grid(Appraisal):
     settings: Settings
 
     @classmethod
-    def of(cls, names: Catalogue, settings: Settings, verdict: Verdict) -> "Grid":
-        estimates = Estimates.of(verdict.model, names.pool.present, settings.scale)
+    def of(cls, names: Catalogue, settings: Settings, verdict: Verdict, scale: Scale) -> "Grid":
+        estimates = Estimates.of(verdict.model, names.pool.present, scale)
         return cls(verdict.setup, verdict.assignment, verdict.rivals, estimates, names, settings)
 
     @cached_property

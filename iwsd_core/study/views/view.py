@@ -159,9 +159,9 @@ class View:
     def standing(self) -> Standing:
         with self._file.reading() as db:
             cache = self._file.cache()
-            scale, method = cache.settings.scale, cache.method
+            scale, method = cache.settings.shown_scale, cache.method
             return Standing(
-                status(db, cache, scale.step),
+                status(db, cache, scale.unit),
                 scale,
                 method.setup.weights,
                 uncovered(db, cache),
@@ -175,7 +175,9 @@ class View:
             return DecisionView(
                 **vars(self.standing()),
                 title=self._file.path.stem,
-                grid=Grid.of(cache.catalogue, cache.settings, cache.method.verdict),
+                grid=Grid.of(
+                    cache.catalogue, cache.settings, cache.method.verdict, cache.settings.shown_scale
+                ),
                 scored=int(np.count_nonzero(~cache.unscored_in_pool)),
                 shared=_count_shared(db, cache),
                 evaluators=len((+cache.given).keys() - cache.excluded),
@@ -195,7 +197,7 @@ class View:
         while True:  # again if the study was rebuilt in between
             with self._file.reading():
                 cache = self._file.cache()
-                grid = Grid.of(cache.catalogue, cache.settings, cache.method.verdict)
+                grid = Grid.of(cache.catalogue, cache.settings, cache.method.verdict, cache.settings.scale)
             if (parts := self._break_down(cache)) or not _has_breakdown(cache):
                 return grid, parts
 

@@ -37,7 +37,7 @@ def what_if(file: StudyFile, changes: dict[str, Any]) -> tuple[Outcome, Grid]:
 
 def _under(cache: Cache, settings: Settings) -> tuple[Outcome, Grid]:
     verdict = cache.method.verdict_under(method_setup(cache.catalogue, settings))
-    grid = Grid.of(cache.catalogue, settings, verdict)
+    grid = Grid.of(cache.catalogue, settings, verdict, settings.shown_scale)
     outcome = Outcome(
         cache.catalogue.named(verdict.assignment),
         expected_score(cache, verdict),

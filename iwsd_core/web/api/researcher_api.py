@@ -14,6 +14,7 @@ from starlette.responses import FileResponse, JSONResponse, Response
 from iwsd_core.charts.board import board
 from iwsd_core.charts.depth import depth
 from iwsd_core.errors import StudyError
+from iwsd_core.study.settings import Settings
 from iwsd_core.study.study import Study
 from iwsd_core.study.transfer.export_kinds import EXPORTS
 from iwsd_core.web.api.score_api import NO_STORE
@@ -71,11 +72,21 @@ def cell(request: Request, study: Study) -> Response:
     settings = study.view.settings()
     rows = [
         laid_out_row(output._asdict() | {"task": place[1]}, settings)
-        | {"title": "Not scored" if output.score is None else f"Scored {round(output.score, 2):g}"}
+        | {"title": _as_scored(output.score, settings)}
         | {"about": "shared with another model's identical output" * output.shared}
         for output in study.view.cell_outputs(place, _OUTPUTS_LISTED)
     ]
     return JSONResponse(rows, headers=NO_STORE)
+
+
+def _as_scored(score: float | None, settings: Settings) -> str:
+    """From an output's mean score."""
+    if score is None:
+        return "Not scored"
+    if not settings.is_pass_or_fail:
+        return f"Scored {round(score, 2):g}"
+    labels = dict(zip(settings.scale, (label for label, _ in settings.criteria[0].levels), strict=True))
+    return labels.get(score, "Evaluators disagree")
 
 
 def download_url(study: Study, what: str, ending: str, pseudonyms: bool = False) -> str:

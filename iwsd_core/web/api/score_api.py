@@ -10,7 +10,7 @@ from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 
-from iwsd_core.errors import StorageError, StudyError
+from iwsd_core.errors import StorageError, StudyError, counted
 from iwsd_core.study.scoring.seat import EarlierAnswer, Seat, TicketKey, Worklist
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.study import Study
@@ -18,7 +18,7 @@ from iwsd_core.web.api.score_tickets import answer_in_brief, edition, ticket_for
 from iwsd_core.web.auth.access import NO_LINK, seat_of
 from iwsd_core.web.auth.guard import limited_body
 from iwsd_core.web.rendering import as_html
-from iwsd_core.wording import counted, promise
+from iwsd_core.wording import promise
 
 LARGEST_BODY = 1_000_000
 NO_STORE = {"cache-control": "no-store"}
@@ -105,7 +105,7 @@ def _page(name: str, work: Worklist) -> dict[str, Any]:
 def _progress(work: Worklist) -> dict[str, Any]:
     scores, share = work.progress
     if work.state in ("done", "exhausted"):
-        share, words = 1, "finished"
+        share, words = 1, "finished" if work.state == "done" else "no outputs left"
     else:
         words = f"roughly {share:.0%} done" if share else "just begun"
     return {"share": share, "words": f"Study: {counted(scores, 'score')}, {words}"}
@@ -126,7 +126,7 @@ def _promise(study: Study) -> str:
         settings.confidence,
         settings.each_category,
         categories,
-        settings.scale.step,
+        settings.shown_scale.unit,
         settings.trade_off,
     )
 

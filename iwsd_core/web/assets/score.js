@@ -245,9 +245,10 @@ export class ScorePage {
   }
 }
 
-export function mount(root, { base, seat }) {
+export function mount(root, { base, seat, atTheEnd }) {
   const page = new ScorePage(root, (onChange) => new Desk(base, seat, onChange));
   const { desk } = page;
+  page.status.atTheEnd = atTheEnd;
   for (const sign of ["pointermove", "wheel", "touchstart", "keyup"]) page.on(window, sign, () => desk.touch());
   page.on(window, "focus", () => desk.sync(true)); // another tab may have moved on
   page.on(window, "online", () => desk.sync(true));

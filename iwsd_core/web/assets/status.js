@@ -14,6 +14,8 @@ const NOTICES = {
 };
 
 export class StatusLines {
+  atTheEnd = ""; // what to do next, for someone who has more pages than this one
+
   constructor(parts, desk) {
     Object.assign(this, { parts, desk });
   }
@@ -57,7 +59,8 @@ export class StatusLines {
     const reason = desk.trouble === "link" ? "link" : settled ? desk.study.state : "fetching";
     const [title, text] = NOTICES[reason];
     setText(parts.noticeTitle, title);
-    setText(parts.noticeText, reason === "done" ? `${text} ${desk.study.promise}` : text);
+    const more = { done: [desk.study?.promise, this.atTheEnd], exhausted: [this.atTheEnd] }[reason] ?? [];
+    setText(parts.noticeText, [text, ...more].filter(Boolean).join(" "));
     parts.lookBack.hidden = !settled || !desk.past.length;
   }
 }

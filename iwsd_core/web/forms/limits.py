@@ -8,7 +8,7 @@ import streamlit as st
 
 from iwsd_core.decision.limits import Limits
 from iwsd_core.study.settings import Settings
-from iwsd_core.web.widgets import form_of, optional_number, plain
+from iwsd_core.web.widgets import form_of, optional_number, plain, points_input
 
 _FIELD_WIDTH = 170
 
@@ -30,29 +30,27 @@ def new_prices(models: Sequence[str], known: Mapping[str, float], key: str) -> d
 
 
 def trade_off(old: Settings, key: str) -> float:
-    """Typed on the study's scale, and returned in points of 1-5."""
-    step = old.scale.step
-    shown = float(old.trade_off * step)
-    typed = st.number_input(
-        "Trade-off: points that the dearest price is worth",
-        *(0.0, None, shown, 0.1 * step, "%g", f"{key} trade-off {step}"),
-        width=340,
-        help="How much score you would give up to get the dearest model's work for free. Cheaper models are "
-        "charged in proportion to their price. With 0, price does not count.",
+    unit = old.shown_scale.unit
+    return points_input(
+        f"Trade-off: {unit.name} that the highest price is worth",
+        *(old.trade_off, unit, 0.1, f"{key} trade-off"),
+        help="How much score you would give up to get the most expensive model's work for free. Cheaper models "
+        "are charged in proportion to their price. With 0, price does not count.",
     )
-    return old.trade_off if typed == shown else typed / step  # rounding must not look like a change
 
 
-def rare_limits(
+def all_limits(
     settings: Settings,
     categories: Sequence[str],
     tasks: Sequence[str],
     models: Sequence[str],
     key: str,
 ) -> dict[str, Any]:
-    """Everything but the capacities, folded away."""
+    """All are folded away but the capacities, and with one task those are too."""
     old, weights = settings.limits, settings.weights
     changes: dict[str, Any] = {}
+    if len(tasks) > 1:
+        changes["capacities"] = capacities(old.capacities, models, key)
     with st.expander("Prices and budget", key=f"{form_of(key)} prices"):
         st.caption(
             "What one task costs with each model, in any unit. A model with no price counts as free. "
@@ -62,6 +60,8 @@ def rare_limits(
         with st.container(horizontal=True):
             changes |= {"budget": budget(old, key), "trade_off": trade_off(settings, key)}
     with st.expander("Shared caps, ruled-out pairs, demand and weights", key=f"{form_of(key)} rare"):
+        if len(tasks) == 1:
+            changes["capacities"] = capacities(old.capacities, models, key)
         changes["groups"] = _groups(old, models, key)
         changes["ruled_out"] = st.multiselect(
             "Never give this task to this model",

@@ -9,28 +9,26 @@ import streamlit as st
 from iwsd_core.methods.registry import METHODS, method_named
 from iwsd_core.study.settings import Settings
 from iwsd_core.web.forms.uploads import saved
-from iwsd_core.web.widgets import form_of, optional_number
+from iwsd_core.web.widgets import form_of, optional_number, points_input
 
 
 def method_and_target(old: Settings, categories: Sequence[str], key: str) -> dict[str, Any]:
-    left, right = st.columns([3, 2])
-    method = left.selectbox(
-        "Method",
-        list(METHODS),
-        list(METHODS).index(old.method),
-        lambda name: f"{name}: {METHODS[name].about}",
-        key=f"{key} method",
-    )
-    tolerance = right.number_input(
-        "Tolerance (the target): points per task you can afford to lose",
-        *(0.0, None, float(old.tolerance * old.scale.step), 0.05 * old.scale.step, "%g"),
-        key=f"{key} tolerance {old.scale.step}",
-        help="The study stops once the assignment is this close to the best one. A smaller tolerance needs "
+    unit = old.shown_scale.unit
+    tolerance = points_input(
+        f"Tolerance (the target): {unit.name} you can afford to lose",
+        *(old.tolerance, unit, 0.05, f"{key} tolerance"),
+        help="The study stops once its result is this close to the best one, per task. A smaller tolerance needs "
         "more scores. With 0 it goes on while outputs remain.",
     )
-    changes: dict[str, Any] = {"method": method, "tolerance": tolerance / old.scale.step}
-    changes |= each_category(old, categories, key)
+    changes: dict[str, Any] = {"tolerance": tolerance} | each_category(old, categories, key)
     with st.expander("Confidence and method details", key=f"{form_of(key)} details"):
+        method = changes["method"] = st.selectbox(
+            "Method",
+            list(METHODS),
+            list(METHODS).index(old.method),
+            lambda name: f"{name}: {METHODS[name].about}",
+            key=f"{key} method",
+        )
         percent = st.number_input(
             "Confidence (%)",
             50.0,
@@ -72,7 +70,7 @@ def _paper_settings(old: Settings, key: str) -> dict[str, Any]:
     with st.container(horizontal=True):
         changes: dict[str, Any] = {
             "pilot": st.number_input(
-                "Texts a category in the pilot", 1, None, int(old.pilot), key=f"{key} pilot", width=220
+                "Texts per category in the pilot", 1, None, int(old.pilot), key=f"{key} pilot", width=220
             ),
             "r0": optional_number(
                 *("Initial slack", old.r0, f"{key} r0", "as in the paper", 0.0),

@@ -1,4 +1,4 @@
-"""The Team page's controls: links, limits, exclusion and second opinions."""
+"""The Team page's controls: links, restrictions, exclusion and second opinions."""
 
 import re
 
@@ -15,7 +15,7 @@ from iwsd_core.wording import incomplete_answers
 def invitations(study: Study) -> None:
     team = study.team
     with st.form("invite", clear_on_submit=True, border=False):
-        typed = st.text_area("Evaluators' names, one a line", height=80)
+        typed = st.text_area("Evaluators' names, one per line", height=80)
         if st.form_submit_button("Make links", type="primary"):
             with errors_shown():
                 names = dict.fromkeys(
@@ -85,9 +85,9 @@ def one_evaluator(study: Study) -> None:
         tasks = middle.multiselect("Only these tasks", names.known["task"], person.tasks, placeholder="all")
         with right:
             quota = optional_number("Most scores", person.quota, f"quota {key}", "no quota", 0)
-        if st.form_submit_button("Save limits"):
+        if st.form_submit_button("Save restrictions"):
             team.limit(name, categories=categories, tasks=tasks, quota=quota)
-            rerun_saying(f"Saved the limits of {name}.", "evaluator")
+            rerun_saying(f"Saved the restrictions of {name}.", "evaluator")
     with st.container(horizontal=True):
         if st.button("Reissue link", help="The old links stop working."):
             _fresh(study)[name] = study.links.reissue(name, library().url)

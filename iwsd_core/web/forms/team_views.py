@@ -5,9 +5,9 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from iwsd_core.charts.headline import nobody_may
 from iwsd_core.study.study import Study
 from iwsd_core.web.widgets import say
+from iwsd_core.wording import nobody_may
 
 _WIDE = {name: st.column_config.TextColumn(width="large") for name in ("Output", "Source text")}
 _ENOUGH_SHARED = 20

@@ -15,7 +15,7 @@ from iwsd_core.formats.preview import Preview, preview
 from iwsd_core.formats.reading import Reading
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.study.scale import Scale
-from iwsd_core.study.settings import Settings
+from iwsd_core.study.study import Study
 from iwsd_core.web.forms.data import columns
 from iwsd_core.web.library import library
 from iwsd_core.web.widgets import form_of, plain, remembered
@@ -82,13 +82,14 @@ def choose_files(key: str, label: str = "Files of model outputs") -> list[Path]:
 
 
 def how_to_read(
-    paths: list[Path], key: str, study: Settings | None = None, asks_whose: bool = True
+    paths: list[Path], key: str, study: Study | None = None, asks_whose: bool = True
 ) -> ReadOptions | None:
     """Shows the files' columns, and lets the researcher correct how they are read. None until that is settled.
 
-    `study` has the settings of the study that they are to be added to.
+    `study` is the one that they are to be added to.
     """
-    ends = study.scale if study else _chosen_scale(key)
+    saved = study.view.settings() if study else None
+    ends = saved.scale if saved else _chosen_scale(key)
     key = f"{key} {paths[0]}"
     match_place, question_place = st.container(), st.container()
     with st.expander("Model, evaluator, samples and encoding"):
@@ -98,18 +99,20 @@ def how_to_read(
     def look_at() -> Preview:
         reading = Reading(paths, options)
         reading.scale, reading.adding = ends, bool(study)
-        reading.criteria = [criterion.name for criterion in study.criteria] if study else ()
+        reading.criteria = [criterion.name for criterion in saved.criteria] if saved else ()
         return preview(reading)
 
     with match_place:
-        look = remembered(f"preview {form_of(key)}", (paths, options, ends, study), look_at)
+        look = remembered(f"preview {form_of(key)}", (paths, options, ends, saved), look_at)
+        if study and columns.take_as_judges(look, study.view.names().judges, key):
+            st.rerun()
         if look.sheets:
             automatic = "Found by its columns"
             st.selectbox(
                 "Sheet", look.sheets, None, key=f"{key} sheet", placeholder=automatic, width=340, **_KEPT
             )
         if look.tables:
-            with st.expander("Match columns", expanded=True):
+            with st.expander("Match columns", expanded=columns.needs_a_look(look, key)):
                 columns.table(look, key)
     with second_row:
         options = _which_scores(look, options, key)
@@ -135,7 +138,7 @@ def _typed(key: str) -> ReadOptions:
 
 def _which_scores(look: Preview, options: ReadOptions, key: str) -> ReadOptions:
     with st.container():
-        repeats = st.checkbox("Several samples of one prompt are meant", key=f"{key} repeats", **_KEPT)
+        repeats = st.checkbox("Keep several samples of one prompt", key=f"{key} repeats", **_KEPT)
         leave_out = st.checkbox("Leave out any scores in the files", key=f"{key} keep", **_KEPT)
     criterion = None
     if len(look.criteria) > 1 and not leave_out:

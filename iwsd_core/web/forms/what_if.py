@@ -9,7 +9,7 @@ from iwsd_core.charts import assignment
 from iwsd_core.charts.blocks import Block, line, part, tile
 from iwsd_core.charts.cost import cost_parts
 from iwsd_core.charts.notices import failure_warnings
-from iwsd_core.charts.phrases import against, in_a_row, number
+from iwsd_core.charts.phrases import against, in_a_row, measure, number
 from iwsd_core.errors import counted
 from iwsd_core.study.criteria import Criterion
 from iwsd_core.study.names.in_settings import prices_in_play
@@ -60,9 +60,9 @@ def _parts(study: Study, changes: dict[str, Any]) -> list[Block]:
     (then, grid), now, parts = study.view.what_if(changes), study.status(), study.view.breakdown()
     if then.bound is None:  # the scores were excluded just now
         return []
-    tried, step, failures = grid.settings, grid.settings.scale.step, parts.failures if parts else []
+    tried, unit, failures = grid.settings, grid.estimates.scale.unit, parts.failures if parts else []
     promised = promise(
-        then.bound, tried.confidence, tried.each_category, len(grid.chosen), step, tried.trade_off
+        then.bound, tried.confidence, tried.each_category, len(grid.chosen), unit, tried.trade_off
     )
     made = part(
         "grid",
@@ -70,7 +70,7 @@ def _parts(study: Study, changes: dict[str, Any]) -> list[Block]:
         note=f"{grid.key} {assignment.terms(grid)}".strip(),
         tiles=[
             *assignment.tiles(grid),
-            tile("Most points lost per task", points(then.bound, step, round_up=True)),
+            tile(f"Most {unit.name} lost per task", points(then.bound, unit.step, round_up=True)),
         ],
         lines=[
             line(_change(then, now, tried, tried.criteria == study.view.settings().criteria), "lead"),
@@ -94,9 +94,9 @@ def _change(then: Outcome, now: Status, tried: Settings, same_weights: bool) -> 
         return "No choice changes."
     effects = [f"changes {counted(moved, 'choice')}"]
     if same_weights and then.score is not None and now.score is not None:
-        effects.append(
-            f"moves the expected score by {number(then.score - now.score, tried.scale, signed=True)}"
-        )
+        scale = tried.shown_scale
+        gain = number((then.score - now.score) / tried.scale.step * scale.step, scale, signed=True)
+        effects.append(f"moves the expected {measure(scale)} by {gain} {scale.unit.name}")
     if now.price is not None:
         effects.append(f"costs {against(then.price, now.price)}")
     return f"This {in_a_row(effects)}."

@@ -1,6 +1,7 @@
 """The table of an upload's columns, each with sample values and a choice of what it is."""
 
 import html
+from collections.abc import Collection
 from dataclasses import replace
 
 import streamlit as st
@@ -35,6 +36,24 @@ def chosen(options: ReadOptions, key: str) -> ReadOptions:
         role: names for role, names in by_role.items() if role not in (WIDE, JUDGE, LINES, UNUSED)
     }
     return replace(options, columns=columns, wide=by_role.get(WIDE, []), judges=by_role.get(JUDGE, []))
+
+
+def needs_a_look(look: Preview, key: str) -> bool:
+    """Whether the table starts open. Once it has, it does not close under the researcher's hands."""
+    roles = {column.role for shown in look.tables for column in shown.columns}
+    if look.problems or not roles & {"input", "prompt"}:
+        st.session_state[f"{key} needs a look"] = True
+    return f"{key} needs a look" in st.session_state
+
+
+def take_as_judges(look: Preview, judges: Collection[str], key: str) -> bool:
+    """A column named like one of the study's judges starts as that judge's. Whether that changed a role."""
+    taken = st.session_state.setdefault(f"{key} taken as judges", set())
+    extras = {column.name for shown in look.tables for column in shown.columns if column.role == EXTRA}
+    fresh = extras.intersection(judges) - taken
+    taken |= fresh
+    _choices(key).update(dict.fromkeys(fresh, JUDGE))
+    return bool(fresh)
 
 
 def table(look: Preview, key: str) -> None:

@@ -37,11 +37,11 @@ def new_study() -> None:
 
 
 def _settle_and_create(paths: list[Path], options: ReadOptions, key: str) -> None:
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.text_input(
             "Name of the study", _free_name(paths[0]), key=f"{key} name {paths[0]}", width=340
         )
-        scale = uploads.scale(key)
+        scale, scale_hint = uploads.scale(key), st.container(width=340)
     # The draft and the study share a seed, so that Decision opens on the forecast shown here.
     seed = st.session_state.setdefault(f"{key} seed", secrets.randbits(32))
     for_reading: dict[str, Any] = {"scale": scale, "seed": seed, "share_identical": True}
@@ -57,11 +57,15 @@ def _settle_and_create(paths: list[Path], options: ReadOptions, key: str) -> Non
 
     draft = drafted("draft", None)
     old, found = draft.settings, draft.found
-    choices: dict[str, Any] = {"capacities": limits.capacities({}, found.models, key)}
-    choices |= settings.method_and_target(old, found.categories, key)
-    choices |= limits.rare_limits(old, found.categories, found.tasks, found.models, key)
     scored = judged(old) if found.scores else ()
     told = rubric.panel(old, found.tasks, draft.extras, scored, draft.examples, key)
+    scale_hint.caption(
+        "With pass or fail, results are shown as pass rates, whatever this scale is."
+        if told.so_far.is_pass_or_fail
+        else "For pass or fail, or several criteria, open “What evaluators judge and see” below."
+    )
+    choices = settings.method_and_target(told.so_far, found.categories, key)
+    choices |= limits.all_limits(told.so_far, found.categories, found.tasks, found.models, key)
     notes, is_creating = st.container(), st.button("Create study", type="primary")
     with notes, errors_shown():
         choices |= told.settings()
@@ -70,7 +74,12 @@ def _settle_and_create(paths: list[Path], options: ReadOptions, key: str) -> Non
             if found.scores or draft.extras:  # criteria decide which columns are scores, and on what scale
                 draft = drafted("draft with criteria", [(it.name, it.scale, it.tasks) for it in criteria])
         forecast = remembered("cost", (read, draft, choices), lambda: draft.forecast_under(choices))
-        outlook.cost(forecast, found.categories, replace(old, tolerance=choices["tolerance"]))
+        outlook.cost(
+            forecast,
+            found.categories,
+            replace(told.so_far, tolerance=choices["tolerance"]),
+            bool(found.scores),
+        )
         if is_creating:
             del choices["criteria"]  # unless they were edited, the files bring them again
             _create(name, read, choices | for_reading)
@@ -98,7 +107,7 @@ def add_outputs(study: Study) -> None:
         st.caption("New texts, models, tasks and categories are all welcome. Every score is kept.")
         return
     with errors_shown():
-        if options := uploads.how_to_read(paths, key, study.view.settings()):
+        if options := uploads.how_to_read(paths, key, study):
             _rehearse_and_add(study, paths, options, key)
 
 
@@ -121,16 +130,15 @@ def _rehearse_and_add(study: Study, paths: list[Path], options: ReadOptions, key
         _show(found, f"{key} {paths}")
     with st.container():
         prices = limits.new_prices(found.unpriced, saved.limits.prices, key) if found.unpriced else {}
-        outlook.cost(found.forecast, found.categories, saved)
+        outlook.cost(found.forecast, found.categories, saved, bool(found.scores or study.view.scores()))
     if st.button(_add_label(found), type="primary", disabled=not found.changed):
         if lacking := [model for model in found.unpriced if model not in prices]:
             raise StudyError(f"Give {listing(lacking)} a price first. If it is free, give 0.")
         added = add(prices=prices)
         _empty_the_forms()
         replaced = f"Replaced {counted(added.replaced, 'output')}. " * bool(added.replaced)
-        rerun_saying(
-            f"{replaced}Added {counted(added.outputs, 'output')} and {counted(added.scores, 'score')}.", "add"
-        )
+        scores = f" and {counted(added.scores, 'score')}" * bool(added.scores)
+        rerun_saying(f"{replaced}Added {counted(added.outputs, 'output')}{scores}.", "add")
 
 
 def _add_label(found: ImportSummary) -> str:

@@ -1,4 +1,4 @@
-"""Second thoughts about a category, task, model or evaluator: renaming, merging, retiring and bringing back."""
+"""Renaming, merging, retiring and bringing back a category, task, model or evaluator."""
 
 import streamlit as st
 

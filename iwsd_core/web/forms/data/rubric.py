@@ -47,6 +47,11 @@ class Typed:
         cards = criteria.as_cards(criteria.judged(old))
         return cls(old, cards, _written(old), list(old.show), old.show_reasoning, dict(old.views))
 
+    @property
+    def so_far(self) -> Settings:
+        """With the criteria as typed and unchecked, which settle the unit that the target is typed in."""
+        return replace(self.old, criteria=tuple(self.cards.values()))
+
     def settings(self) -> dict[str, Any]:
         """Raises if a criterion is unfinished."""
         guidelines = {task: text for task, text in self.guidelines.items() if text.strip()}

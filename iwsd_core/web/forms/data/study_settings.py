@@ -20,8 +20,10 @@ from iwsd_core.wording import incomplete_answers
 def form(study: Study) -> None:
     old, names = study.view.settings(), study.view.names()
     key = f"settings {key_of(study)} {hash((replace(old, paused=False).to_json(), *names.known['task']))}"
-    typed: dict[str, Any] = {"capacities": limits.capacities(old.limits.capacities, names.models, key)}
-    typed |= settings.method_and_target(old, names.categories, key)
+    incomplete, scored = remembered("scored", (key, study.view.version()), lambda: _scored(study, old))
+    told = rubric.panel(old, names.known["task"], study.view.extras(), scored, study.view.examples, key)
+    typed = settings.method_and_target(told.so_far, names.categories, key)
+    typed |= limits.all_limits(told.so_far, names.categories, names.tasks, names.models, key)
     typed["share_identical"] = st.checkbox(
         "Score identical outputs only once",
         old.share_identical,
@@ -29,9 +31,6 @@ def form(study: Study) -> None:
         help="Where models wrote the very same output for one text and task, one score counts for them all. "
         "Turn it off if your outputs are placeholders for something that evaluators see elsewhere.",
     )
-    typed |= limits.rare_limits(old, names.categories, names.tasks, names.models, key)
-    incomplete, scored = remembered("scored", (key, study.view.version()), lambda: _scored(study, old))
-    told = rubric.panel(old, names.known["task"], study.view.extras(), scored, study.view.examples, key)
     _save_button(study, old, typed, told)
     with st.empty():
         if incomplete:
