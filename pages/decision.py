@@ -3,8 +3,8 @@
 import streamlit as st
 
 from iwsd_core.demo import simulation
-from iwsd_core.web import components, player, visitor
-from iwsd_core.web.forms import guarantees, what_if
+from iwsd_core.web import components, visitor
+from iwsd_core.web.forms import guarantees, player, what_if
 from iwsd_core.web.widgets import said
 
 study = visitor.study_header("Can we stop?")

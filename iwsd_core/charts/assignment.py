@@ -193,7 +193,7 @@ def _against_one_model(grid: Grid) -> str:
     if grid.is_priced and not np.isnan(grid.prices[single.cells | grid.chosen]).any():
         price = grid.price(grid.chosen)
         said += f", and costs {against(price, single.price)} ({amount(price)} against {amount(single.price)})"
-    said += ". The scores do not tell the two apart" * bool(low < 0 < high)
+    said += ". The difference in score may be due to chance" * bool(low < 0 < high)
     lacking = caveat(bases(grid.counts, single.cells & ~grid.chosen))
     barred = f" The limits do not allow {name}{' everywhere' * (not is_alone)}." * (not single.allowed)
     return f"{said}.{barred}" + f" The score of {name} is {lacking}." * bool(lacking)

@@ -136,7 +136,7 @@ def convergence_figure(study: DecisionView) -> Figure:
         "",
         [line],
         300,
-        f"The {_lost(study)} went from {first} to {last} over {study.status.scores} scores.",
+        f"The most {_lost(study)} went from {first} to {last} over {study.status.scores} scores.",
         xaxis=_scores_axis(study),
         yaxis=axis(_lost(study), rangemode="tozero", ticklabelstandoff=8),
         shapes=[target_line] if target else [],
@@ -144,7 +144,7 @@ def convergence_figure(study: DecisionView) -> Figure:
 
 
 def _lost(study: DecisionView) -> str:
-    return f"most {study.scale.unit.name} lost" + " per task" * (len(study.grid.names.tasks) > 1)
+    return f"{study.scale.unit.name} lost" + " per task" * (len(study.grid.names.tasks) > 1)
 
 
 def _target(study: DecisionView) -> str:

@@ -5,6 +5,7 @@ import numpy as np
 from iwsd_core.charts.headline import bound_and_target
 from iwsd_core.charts.phrases import in_a_row
 from iwsd_core.errors import counted
+from iwsd_core.study.names.in_settings import limits_in_play
 from iwsd_core.study.status_text import still_missing
 from iwsd_core.study.views.decision import DecisionView
 
@@ -67,13 +68,13 @@ def _verdict(study: DecisionView) -> tuple[str, str]:
 
 def _evidence(study: DecisionView) -> str:
     names, status = study.grid.names, study.status
-    who = "A simulation" if status.simulated else counted(study.evaluators, "evaluator")
+    who = "a simulation" if status.simulated else counted(study.evaluators, "evaluator")
     texts = counted(len(np.unique(names.pool.item)), "text")
     tasks = f" and {len(names.tasks):,} tasks" * (len(names.tasks) > 1)
     uneven = " iwsd picks the outputs that matter most to the decision, so some models have more scores than others."
     return (
         f"The study compared {counted(len(names.models), 'model')} on {texts}{tasks}. "
-        f"{who} gave {counted(status.scores, 'score')}, which cover {study.scored:,} of the "
+        f"It has {counted(status.scores, 'score')} from {who}, which cover {study.scored:,} of the "
         f"{counted(len(names.ids), 'output')} that the models wrote."
         + uneven * (status.method == "iwsd-live" and study.scored < len(names.ids))
         + " The result holds for texts like these."
@@ -82,11 +83,13 @@ def _evidence(study: DecisionView) -> str:
 
 def _terms(study: DecisionView) -> str:
     grid, scale = study.grid, study.scale
+    is_limited = bool(limits_in_play(grid.settings, grid.names).in_words())
     said = [
         "A pass rate is the share of a model's outputs that evaluators would pass."
         if grid.settings.is_pass_or_fail
         else f"Scores and points are on a scale from {scale.low:g} to {scale.high:g}, where higher is better.",
         "An assignment says which model does each task." * bool(grid.chosen.sum() > 1),
+        "“Best” means the best that the study's limits allow." * is_limited,
         "The target is the loss that the study set out to accept." * bool(study.status.tolerance),
         "Prices are in the unit that the study was given." * grid.is_priced,
     ]

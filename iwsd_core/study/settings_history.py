@@ -1,6 +1,6 @@
 """The settings that a study has had, in order."""
 
-from dataclasses import asdict
+from dataclasses import fields
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
@@ -21,22 +21,30 @@ class Period(NamedTuple):
     changed: dict[str, tuple[Any, Any]]  # from the period before: the old value and the new
 
     def in_words(self) -> str:
-        changes = [
+        said = [
             f"{name} from {old!r} to {new!r}" if name in _QUOTABLE else name
             for name, (old, new) in self.changed.items()
         ]
         when = datetime.fromtimestamp(self.time or 0, UTC)
-        return f"{when:%Y-%m-%d %H:%M} UTC, before round {self.first_round}: changed {', '.join(changes)}."
+        return f"{when:%Y-%m-%d %H:%M} UTC, before round {self.first_round}: changed {', '.join(said)}."
+
+
+def changes(old: Settings, new: Settings) -> dict[str, tuple[Any, Any]]:
+    """The old and the new value of each setting that a researcher chose otherwise, limits included."""
+    before, after = (
+        vars(it.limits) | {own.name: getattr(it, own.name) for own in fields(it)} for it in (old, new)
+    )
+    return {
+        name: (before[name], value)
+        for name, value in after.items()
+        if name not in ("limits", "paused", "reference_price") and before[name] != value
+    }
 
 
 def read(db: Connection) -> list[Period]:
     periods: list[Period] = []
-    before: dict[str, Any] = {}
     for time, first_round, saved in study_row.settings_history(db):
-        now = asdict(settings := Settings.from_json(saved))
-        now |= now.pop("limits")
-        del now["paused"], now["reference_price"]
-        changed = {name: (old, now[name]) for name, old in before.items() if old != now[name]}
+        settings = Settings.from_json(saved)
+        changed = changes(periods[-1].settings, settings) if periods else {}
         periods.append(Period(time, first_round, settings, changed))
-        before = now
     return periods

@@ -14,6 +14,7 @@ from iwsd_core.wording import Unit
 
 Result = TypeVar("Result")
 
+KEPT: dict[str, Any] = {"persist_state": "session"}  # a widget's value, over a visit to another page
 _FIRST_LINES = 3  # of a long error, such as one with a line for each bad row
 
 
@@ -81,17 +82,22 @@ def form_of(key: str) -> str:
     return key.split()[0]
 
 
-def rerun_saying(text: object, where: str) -> None:
-    """Redraw the page after a change, and have `said(where)` confirm it."""
-    st.session_state[f"said {where}"] = for_page(text)
+def say_next(text: object, where: str, tone: str = "good") -> None:
+    """Have `said(where)` show it on the next run."""
+    st.session_state[f"said {where}"] = for_page(text), tone
+
+
+def rerun_saying(text: object, where: str, tone: str = "good") -> None:
+    """Redraw the page after a change, and confirm it."""
+    say_next(text, where, tone)
     st.rerun()
 
 
 def said(where: str) -> bool:
     with st.empty():  # see `remembered`
-        if text := st.session_state.pop(f"said {where}", None):
-            say(text, "good")
-    return bool(text)
+        if waiting := st.session_state.pop(f"said {where}", None):
+            say(*waiting)
+    return bool(waiting)
 
 
 def remembered(what: str, inputs: object, work: Callable[[], Result]) -> Result:

@@ -30,7 +30,7 @@ def test_the_page_gives_pass_rates_and_says_that_the_race_is_open(close_race):
     bound = float(re.search(r"choosing zebra-1 loses at most ([\d.]+) percentage points", top["text"])[1])
     assert bound == pytest.approx(25 * close_race.status().bound, abs=0.1)
     assert "add texts on the Data page" in top["text"] and "target of 2.5 percentage points" in top["outlook"]
-    assert "do not tell the two apart" in said(part)
+    assert "may be due to chance" in said(part)
     estimate = close_race.results().estimate.max()
     assert 3.8 < estimate < 4.1  # results stay on the study's scale
     assert cards_of(part)[0]["score"] == f"{25 * (estimate - 1):.0f}%"
@@ -38,14 +38,14 @@ def test_the_page_gives_pass_rates_and_says_that_the_race_is_open(close_race):
 
 def test_the_first_forecast_warns_that_pass_or_fail_takes_more(make_study):
     study = make_study(made_up_outputs(1, 10, 1, 2), criteria=[USABLE], tolerance=0.1)
-    assert "With pass or fail" in headline(study.view.decision())["outlook"]
+    assert "with pass or fail" in headline(study.view.decision())["outlook"]
     assert summary(study.view.decision())["lead"] == "There is no result yet."
 
 
 def test_the_report_opens_with_the_result_how_sure_it_is_and_its_evidence(close_race, make_study, tmp_path):
     opening = summary(close_race.view.decision())
     assert opening["lead"] == "Best so far: zebra-1." and "before it reached its target" in opening["text"]
-    assert "2 models on 40 texts. 1 evaluator gave 80 scores" in opening["outlook"]
+    assert "2 models on 40 texts. It has 80 scores from 1 evaluator" in opening["outlook"]
 
     study = make_study(
         made_up_outputs(1, 60), tmp_path / "done.db", tolerance=0.3, ruled_out=[("task-0", "zebra-2")]
@@ -55,4 +55,5 @@ def test_the_report_opens_with_the_result_how_sure_it_is_and_its_evidence(close_
     score(study, 999)
     opening = summary(study.view.decision())
     assert opening["lead"] == "Use zebra-1 for “task-0” and zebra-2 for “task-1”."
+    assert "limits" in opening["facts"]
     assert opening["text"].startswith("The study reached its target. At 95% confidence")

@@ -23,7 +23,7 @@ def test_panels_stay_open_the_preview_follows_and_a_removal_is_undone(
     page.keyboard.press("Enter")
     settled(page)
     expect(form.get_by_role("spinbutton", name="Budget")).to_be_visible()
-    form.get_by_text("What evaluators judge").click()
+    form.get_by_text("What evaluators judge and see", exact=True).click()
     form.get_by_role("button", name="RAG", exact=True).click()
     form.get_by_role("tab", name="Preview").click()
     expect(part(page, "guidelines")).to_contain_text("Each answer was written from the passages")

@@ -134,9 +134,10 @@ def test_awkward_names_stay_text_in_labels(served, as_researcher):
     ]
     page = as_researcher("data", served(pd.DataFrame({"input": "a", "model": names, "output": "b"})))
     page.get_by_role("tab", name="Settings").click()
+    page.get_by_text("Prices and budget").click()
     labels = page.locator("[data-testid=stNumberInput] label:visible")
-    expect(labels).to_have_count(5)
-    assert [text.replace("\u2060", "") for text in labels.all_inner_texts()[:4]] == names
+    expect(labels).to_have_count(7)
+    assert [text.replace("\u2060", "") for text in labels.all_inner_texts()[1:5]] == names
     assert labels.locator("a, img, em, strong, code").count() == 0
 
 

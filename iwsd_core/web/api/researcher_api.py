@@ -17,8 +17,8 @@ from iwsd_core.errors import StudyError
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.study import Study
 from iwsd_core.study.transfer.export_kinds import EXPORTS
-from iwsd_core.web.api.score_api import NO_STORE
 from iwsd_core.web.api.shown_outputs import laid_out_row
+from iwsd_core.web.auth.entering import NO_STORE
 from iwsd_core.web.auth.join import notice
 from iwsd_core.web.library import key_of, library
 

@@ -16,12 +16,12 @@ from iwsd_core.study.settings import Settings
 from iwsd_core.study.study import Study
 from iwsd_core.web.api.score_tickets import answer_in_brief, edition, ticket_for_page
 from iwsd_core.web.auth.access import NO_LINK, seat_of
+from iwsd_core.web.auth.entering import NO_STORE
 from iwsd_core.web.auth.guard import limited_body
 from iwsd_core.web.rendering import as_html
 from iwsd_core.wording import promise
 
 LARGEST_BODY = 1_000_000
-NO_STORE = {"cache-control": "no-store"}
 
 _ANSWERS_AT_ONCE = 30
 _PLEASE_RELOAD = "new criteria. Please reload this page to see them"  # after "Score this output for:"

@@ -8,6 +8,7 @@ from iwsd_core.formats.row import DEFAULT_TASK
 from iwsd_core.study.criteria import Criterion
 from iwsd_core.study.scoring.seat import BlindTicket, EarlierAnswer
 from iwsd_core.study.settings import Settings
+from iwsd_core.web.api.shown_outputs import views_of
 from iwsd_core.web.rendering import as_html, laid_out
 
 _EXCERPT = 160
@@ -16,8 +17,7 @@ _SHAPE_A_TICKET = ("criteria", "rubric", "criterion", "guidelines", "show", "sho
 
 def ticket_for_page(ticket: BlindTicket, settings: Settings) -> dict[str, Any]:
     """A text that has no HTML is plain."""
-    view = settings.views.get(ticket.task, "auto")
-    source_view = "plain" if view == "plain" else "auto"
+    view, source_view = views_of(ticket.task, settings)
     views = {"prompt": source_view, "input": source_view, "reasoning": source_view, "output": view}
     besides = [
         ("context", "Context", ticket.context, source_view),
@@ -50,7 +50,7 @@ def answer_in_brief(answer: EarlierAnswer, settings: Settings) -> dict[str, str]
         criteria = [it for it in settings.criteria_for(ticket.task) if it.name in score]
         words = " · ".join(f"{_title(it.name)}: {_label(it, score[it.name])}" for it in criteria)
     else:
-        words = "Skipped" if score is None else _label(_one_score(settings), score)
+        words = "Skipped" if score is None else _label(settings.sole_criterion, score)
     source = _excerpt(ticket.input or ticket.prompt)
     return {
         "source": source if ticket.task == DEFAULT_TASK else f"{ticket.task} · {source}",
@@ -78,15 +78,11 @@ def _asking(criterion: Criterion) -> dict[str, Any]:
 
 def _asking_one_score(settings: Settings) -> dict[str, Any]:
     """Without criteria. A button also names its score, where that is not its key."""
-    asking = _asking(_one_score(settings))
+    asking = _asking(settings.sole_criterion)
     for key, level in enumerate(asking["levels"], 1):
         if level["value"] != key:
             level["label"] += f" ({round(level['value'], 2):g})"
-    return asking | {"name": None}
-
-
-def _one_score(settings: Settings) -> Criterion:
-    return Criterion(settings.criterion, settings.rubric, settings.scale)
+    return asking | {"name": None, "title": _title(settings.criterion)}
 
 
 def _label(criterion: Criterion, score: float) -> str:

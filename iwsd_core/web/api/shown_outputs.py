@@ -1,4 +1,4 @@
-"""The outputs that Decision lists, laid out as evaluators saw them."""
+"""Laying out outputs alike for evaluators and in the lists on Decision."""
 
 from functools import lru_cache
 from typing import Any
@@ -11,13 +11,19 @@ from iwsd_core.web.rendering import laid_out
 _laid_out = lru_cache(256)(laid_out)
 
 
+def views_of(task: str, settings: Settings) -> tuple[str, str]:
+    """How a task's outputs are laid out, and how its source texts are."""
+    view = settings.views.get(task, "auto")
+    return view, "plain" if view == "plain" else "auto"
+
+
 def laid_out_row(row: dict[str, Any], settings: Settings) -> dict[str, Any]:
     """From a row with a task, an input and an output. Plain text gets no HTML."""
     reasoning, answer = split_reasoning(row["output"])
-    view = settings.views.get(row["task"], "auto")
+    view, source_view = views_of(row["task"], settings)
     return row | {
         "reasoning": reasoning,
         "output": answer,
         "outputHtml": _laid_out(answer, view),
-        "inputHtml": _laid_out(row["input"], "plain" if view == "plain" else "auto"),
+        "inputHtml": _laid_out(row["input"], source_view),
     }

@@ -11,7 +11,7 @@ from iwsd_core.errors import StorageError, StudyError
 from iwsd_core.study.study import Study
 from iwsd_core.study.team import people
 from iwsd_core.web.auth import access, researchers
-from iwsd_core.web.auth.entering import enter
+from iwsd_core.web.auth.entering import NO_STORE, enter
 from iwsd_core.web.auth.guard import limited_body
 from iwsd_core.web.library import library
 
@@ -32,7 +32,7 @@ _FORM = f"""<form method="post"><label>Your name
 
 def notice(title: str, text: str, status: int, form: str = "") -> Response:
     page = _PAGE.format(title=html.escape(title), text=html.escape(text), form=form)
-    return HTMLResponse(page, status, {"cache-control": "no-store"})
+    return HTMLResponse(page, status, NO_STORE)
 
 
 async def join(request: Request) -> Response:

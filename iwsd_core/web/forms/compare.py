@@ -14,7 +14,7 @@ from iwsd_core.lab.result import SIMULATED, Result
 from iwsd_core.methods.registry import METHODS
 from iwsd_core.study.names.in_settings import limits_in_play, weights_in_play
 from iwsd_core.study.study import Study
-from iwsd_core.web.forms import limits, uploads
+from iwsd_core.web.forms import limits, reading, uploads
 from iwsd_core.web.widgets import errors_shown, plain, remembered, say
 
 _SOURCES = ("Simulated scores", "This study's scores", "A scored table")
@@ -63,10 +63,10 @@ def _of_study(study: Study) -> Population:
 
 def _uploaded() -> Source | None:
     paths = uploads.choose_files("compare", "Files of outputs with their scores")
-    if not paths or not (options := uploads.how_to_read(paths, "compare", asks_whose=False)):
+    if not paths or not (options := reading.how_to_read(paths, "compare", asks_whose=False)):
         return None
     with st.container(horizontal=True):
-        scale = uploads.scale("compare")
+        scale = reading.scale("compare")
     population = remembered(
         "population", (paths, options, scale), lambda: Population.read(paths, options, scale)
     )

@@ -14,7 +14,7 @@ from iwsd_core.generate.judging import EXAMPLE_JUDGE_PLAN, Judging
 from iwsd_core.study.study import Study
 from iwsd_core.web.forms.uploads import GENERATED, saved, session_folder
 from iwsd_core.web.library import checked_name, key_of, library
-from iwsd_core.web.widgets import errors_shown, say
+from iwsd_core.web.widgets import errors_shown, rerun_saying, said, say
 
 
 def generate_outputs() -> None:
@@ -39,8 +39,8 @@ def generate_outputs() -> None:
             with _progress_bar("outputs") as progress:
                 made = generate(plan, folder / f"{path.stem}.csv", progress)
             lines = [str(made), *plan.warnings, f"Choose '{path.stem}' under New study or Add outputs."]
-            _rerun_with("generate", "\n".join(lines), doubtful=bool(made.problems or plan.warnings))
-    _outcome("generate")
+            rerun_saying("\n".join(lines), "generate", "warn" if made.problems or plan.warnings else "good")
+    said("generate")
 
 
 def judge_outputs(study: Study) -> None:
@@ -69,8 +69,8 @@ def judge_outputs(study: Study) -> None:
             with errors_shown():
                 with _progress_bar("calls") as progress:
                     summary = judging.run(progress)
-                _rerun_with("judge", str(summary), doubtful=bool(summary.problems))
-    _outcome("judge")
+                rerun_saying(str(summary), "judge", "warn" if summary.problems else "good")
+    said("judge")
 
 
 def _plans_allowed(command: str) -> bool:
@@ -100,13 +100,3 @@ def _progress_bar(unit: str) -> Iterator[Progress]:
         yield lambda done, total: bar.progress(done / max(total, 1), f"{done:,} of {total:,} {unit}")
     finally:
         bar.empty()
-
-
-def _rerun_with(where: str, text: str, doubtful: bool) -> None:
-    st.session_state[f"outcome of {where}"] = text, "warn" if doubtful else "good"
-    st.rerun()
-
-
-def _outcome(where: str) -> None:
-    if outcome := st.session_state.pop(f"outcome of {where}", None):
-        say(*outcome)

@@ -18,17 +18,7 @@ def invitations(study: Study) -> None:
         typed = st.text_area("Evaluators' names, one per line", height=80)
         if st.form_submit_button("Make links", type="primary"):
             with errors_shown():
-                names = dict.fromkeys(
-                    filter(
-                        None,
-                        (
-                            " ".join(line.split())
-                            for line in re.split(r"\n" if "\n" in typed.strip() else r"[,;]", typed)
-                        ),
-                    )
-                )
-                if not names:
-                    raise StudyError("Type at least one name.")
+                names = _names(typed)
                 _fresh(study).update(study.links.invite_all(names, library().url))
                 for warning in filter(None, map(study.links.warning_for, names)):
                     say(warning, "warn")
@@ -44,6 +34,14 @@ def invitations(study: Study) -> None:
             _fresh(study).pop(None, None)
             st.rerun()
     _show_fresh(study)
+
+
+def _names(typed: str) -> list[str]:
+    """One per line. On a single line, commas and semicolons part them."""
+    pieces = re.split(r"\n" if "\n" in typed.strip() else r"[,;]", typed)
+    if not (names := [" ".join(piece.split()) for piece in pieces if piece.strip()]):
+        raise StudyError("Type at least one name.")
+    return list(dict.fromkeys(names))
 
 
 def _fresh(study: Study) -> dict[str | None, str]:

@@ -1,7 +1,7 @@
 """How one set of settings differs from another, in the pages' words."""
 
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import pairwise
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 import streamlit as st
 
 from iwsd_core.errors import listing
+from iwsd_core.study import settings_history
 from iwsd_core.study.criteria import OVERALL, Criterion
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.study import Study
@@ -31,8 +32,10 @@ _TITLES = {  # where a setting's own name would not do
 
 
 def differences(old: Settings, new: Settings) -> list[str]:
-    before, after = _values(old), _values(new)
-    return [_difference(name, before[name], after[name]) for name in before if before[name] != after[name]]
+    return [
+        _difference(name, *(_as_shown(name, value, new) for value in values))
+        for name, values in settings_history.changes(old, new).items()
+    ]
 
 
 def history(study: Study) -> None:
@@ -50,13 +53,12 @@ def bulleted(lines: list[str]) -> str:
     return "\n".join(f"• {line}" for line in lines)
 
 
-def _values(settings: Settings) -> dict[str, Any]:
-    """As the pages show them."""
-    values = {field.name: getattr(settings, field.name) for field in fields(settings)}
-    values = vars(values.pop("limits")) | values | {"criterion": settings.criterion or OVERALL}
-    values |= {name: round(values[name] * settings.scale.step, 9) for name in ("tolerance", "trade_off")}
-    values |= {name: f"{values[name] * 100:g}%" for name in ("confidence", "overlap")}
-    return {name: value for name, value in values.items() if name not in ("paused", "reference_price")}
+def _as_shown(name: str, value: Any, settings: Settings) -> Any:
+    if name in ("tolerance", "trade_off"):
+        return value * settings.shown_scale.step
+    if name in ("confidence", "overlap"):
+        return f"{value * 100:g}%"
+    return value or OVERALL if name == "criterion" else value
 
 
 def _difference(name: str, old: Any, new: Any) -> str:

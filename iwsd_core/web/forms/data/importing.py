@@ -12,13 +12,13 @@ from iwsd_core.formats.row import ReadOptions
 from iwsd_core.study.study import Study, create_study
 from iwsd_core.study.transfer.import_summary import ImportSummary
 from iwsd_core.web import visitor
-from iwsd_core.web.forms import limits, outlook, settings, uploads
+from iwsd_core.web.forms import limits, outlook, reading, settings, uploads
 from iwsd_core.web.forms.data import rubric, typos
 from iwsd_core.web.forms.data.criteria import judged
 from iwsd_core.web.forms.data.draft import Draft
 from iwsd_core.web.forms.data.typos import MendedReading
 from iwsd_core.web.library import key_of, library
-from iwsd_core.web.widgets import errors_shown, remembered, rerun_saying, row_counter, said, say
+from iwsd_core.web.widgets import errors_shown, remembered, rerun_saying, row_counter, said, say, say_next
 
 
 def new_study() -> None:
@@ -32,7 +32,7 @@ def new_study() -> None:
         )
         return
     with errors_shown():
-        if options := uploads.how_to_read(paths, key):
+        if options := reading.how_to_read(paths, key):
             _settle_and_create(paths, options, key)
 
 
@@ -41,7 +41,7 @@ def _settle_and_create(paths: list[Path], options: ReadOptions, key: str) -> Non
         name = st.text_input(
             "Name of the study", _free_name(paths[0]), key=f"{key} name {paths[0]}", width=340
         )
-        scale, scale_hint = uploads.scale(key), st.container(width=340)
+        scale, scale_hint = reading.scale(key), st.container(width=340)
     # The draft and the study share a seed, so that Decision opens on the forecast shown here.
     seed = st.session_state.setdefault(f"{key} seed", secrets.randbits(32))
     for_reading: dict[str, Any] = {"scale": scale, "seed": seed, "share_identical": True}
@@ -94,7 +94,7 @@ def _create(name: str, read: tuple[list[Path], ReadOptions, typos.Mended], choic
     visitor.switch_to(library().adopt(path))
     _empty_the_forms()
     if library().served != library().folder:
-        st.session_state["said decision"] = f"Saved as {path}. To see it after a restart, serve its folder."
+        say_next(f"Saved as {path}. To see it after a restart, serve its folder.", "decision")
     st.switch_page(visitor.page_file("decision"))
 
 
@@ -107,7 +107,7 @@ def add_outputs(study: Study) -> None:
         st.caption("New texts, models, tasks and categories are all welcome. Every score is kept.")
         return
     with errors_shown():
-        if options := uploads.how_to_read(paths, key, study):
+        if options := reading.how_to_read(paths, key, study):
             _rehearse_and_add(study, paths, options, key)
 
 
