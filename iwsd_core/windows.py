@@ -31,11 +31,18 @@ def is_network_path(path: PurePath) -> bool:
 
 def refuse_network_drive(path: Path) -> None:
     """SQLite's write-ahead log needs memory that every user of the file shares, which two computers do not."""
-    if IS_WINDOWS and is_network_path(path.resolve()):  # resolving gives a mapped drive's true path
+    if IS_WINDOWS and (is_network_path(path.absolute()) or _is_on_mapped_drive(path)):
         raise StudyError(
             f"'{path}' is on a network drive, where SQLite cannot keep a study safe from damage. Keep the study "
             "in a folder on this computer. Others reach it through `iwsd serve`, and backups may go on the drive."
         )
+
+
+def _is_on_mapped_drive(path: Path) -> bool:
+    try:
+        return is_network_path(path.resolve())
+    except OSError:  # whoever opens it will say what is wrong
+        return False
 
 
 def _for_powershell_and_cmd(word: str) -> str:

@@ -8,7 +8,9 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("PYTHONUTF8", "1")  # for the workers on Windows: tests read and write UTF-8 unasked
 
 from benchmarks.harness import made_up_outputs
-from iwsd_core import Study
+from iwsd_core import Study, windows
+
+windows.IS_WINDOWS = False  # so that messages quote alike on every system; test_windows.py has the other way
 
 
 @pytest.fixture

@@ -51,7 +51,7 @@ def test_a_cut_off_file_is_called_damaged(study):
 def test_a_missing_file_is_not_made_and_odd_names_work(make_study, tmp_path):
     with pytest.raises(StudyError, match="no study at"):
         Study.open(tmp_path / "none.db")
-    name = "50% #1 é.db" if windows.IS_WINDOWS else "50% #1? é.db"
+    name = "50% #1 é.db" if sys.platform == "win32" else "50% #1? é.db"
     make_study(path=tmp_path / name).close()
     assert [file.name for file in tmp_path.iterdir()] == [name]
 

@@ -1,5 +1,6 @@
 import csv
 import json
+import sys
 
 import pandas as pd
 import pytest
@@ -128,6 +129,7 @@ def test_a_bad_target_is_refused(tmp_path, name, words):
     assert [path.name for path in tmp_path.iterdir()] == ["made.csv"]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such modes.")
 def test_a_replaced_file_stays_as_private_as_it_was(tmp_path):
     path = tmp_path / "a.json"
     path.touch(0o600)
