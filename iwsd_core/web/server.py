@@ -8,7 +8,7 @@ import threading
 import tomllib
 import webbrowser
 from collections.abc import AsyncIterator, Callable, Iterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -54,7 +54,8 @@ def serve(
         "server.baseUrlPath": urlsplit(url).path.strip("/"),
     }
     options["server.corsAllowedOrigins"] = [url]
-    st.App(SCRIPT, **parts).run(config=options)
+    with suppress(KeyboardInterrupt):  # the way to stop it, and so no failure
+        st.App(SCRIPT, **parts).run(config=options)
 
 
 def parts_for_streamlit_run() -> dict[str, Any]:
