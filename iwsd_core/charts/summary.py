@@ -33,20 +33,20 @@ def _result(study: DecisionView) -> str:
     grid, is_final = study.grid, study.status.state == "done"
     names, chosen = grid.names, grid.chosen
     used = np.flatnonzero(chosen.any(axis=(0, 1))).tolist()
+    varies = bool((chosen != chosen[0]).any())  # from one category to another
+    listed = np.argwhere(chosen if varies else chosen[:1]).tolist()
     if len(used) == 1:
         advice = names.models[used[0]] + " for everything" * bool(chosen.sum() > 1)
-    elif chosen.sum() > _MOST_CHOICES:
+    elif len(listed) > _MOST_CHOICES:
         advice = f"{counted(len(used), 'model')}, as the cards below show"
     else:
-        advice = in_a_row(
-            [
-                names.models[m]
-                + f" for “{names.tasks[t]}”" * (len(names.tasks) > 1)
-                + f" in “{names.categories[k]}”" * (len(names.categories) > 1)
-                for k, t, m in np.argwhere(chosen).tolist()
-            ],
-            _MOST_CHOICES,
-        )
+        choices = [
+            names.models[m]
+            + f" for “{names.tasks[t]}”" * (len(names.tasks) > 1)
+            + f" in “{names.categories[k]}”" * varies
+            for k, t, m in listed
+        ]
+        advice = in_a_row(choices, _MOST_CHOICES)
     return f"Use {advice}." if is_final else f"Best so far: {advice}."
 
 

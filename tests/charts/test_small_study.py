@@ -48,7 +48,7 @@ def test_the_report_opens_with_the_result_how_sure_it_is_and_its_evidence(close_
     assert "2 models on 40 texts. It has 80 scores from 1 evaluator" in opening["outlook"]
 
     study = make_study(
-        made_up_outputs(1, 60), tmp_path / "done.db", tolerance=0.3, ruled_out=[("task-0", "zebra-2")]
+        made_up_outputs(2, 60), tmp_path / "done.db", tolerance=0.3, ruled_out=[("task-0", "zebra-2")]
     )
     score(study, 6)
     assert "may still change" in summary(study.view.decision())["text"]

@@ -12,7 +12,7 @@ class Export(NamedTuple):
 _TABLES = ("csv", "xlsx", "jsonl", "parquet")
 
 EXPORTS = {
-    "scores": Export("Scores", "One row a score, with its texts, evaluator, time and comment.", _TABLES),
+    "scores": Export("Scores", "One row per score, with its texts, evaluator, time and comment.", _TABLES),
     "assignment": Export(
         "Assignment", "Which model does each task, in each category.", ("csv", "jsonl", "json")
     ),

@@ -1,0 +1,92 @@
+"""Takes the tutorial's screenshots again. Run `python -m docs.screenshots` in a clone, with `chromium` on PATH."""
+
+import tempfile
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+from playwright.sync_api import Browser, Page, sync_playwright
+
+from benchmarks.harness import CHROMIUM, CHROMIUM_FLAGS, Server
+from iwsd_core import Study
+from iwsd_core.formats.reading import Reading
+from iwsd_core.formats.row import ReadOptions
+from iwsd_core.study.study import create_study
+
+IMAGES = Path(__file__).with_name("images")
+OUTPUTS = Path(__file__).parents[1] / "data" / "outputs.csv"
+TOLERANCE = 0.2
+# Made up: the simulated evaluators score this model higher on this task.
+FAVOURITES = {
+    "summarise": "bart-large-cnn",
+    "continue": "gpt2",
+    "translate": "t5-small",
+    "bullet points": "bart-large-cnn",
+    "sentiment": "flan-t5-base",
+}
+
+
+def simulate(path: Path) -> None:
+    """The tutorial's study, scored to its end by a program."""
+    settings = {"tolerance": TOLERANCE, "seed": 0, "simulated": True, "share_identical": True}
+    create_study(path, Reading(OUTPUTS, ReadOptions()), settings)
+    rng = np.random.default_rng(0)
+    with Study.open(path) as study:
+        for turn in count():
+            if not (ticket := study.next(f"simulated evaluator {turn // 20 % 2 + 1}")):
+                break
+            points = rng.normal(4.1 if FAVOURITES[ticket.task] == ticket.model else 2.9, 0.8)
+            study.submit(ticket.id, int(np.clip(round(points), 1, 5)))
+
+
+def shoot(page: Page, name: str, shows: str, height: int, width: int = 1200) -> None:
+    page.set_viewport_size({"width": width, "height": height})
+    page.get_by_text(shows).first.wait_for()
+    page.mouse.move(0, 0)
+    page.wait_for_timeout(2000)
+    page.screenshot(path=IMAGES / f"{name}.png")
+
+
+def walk(browser: Browser, server: Server, folder: Path) -> None:
+    page = browser.new_page()
+    page.goto(server.researcher_link)
+    page.get_by_role("link", name="Make a study").click()
+    page.get_by_role("tabpanel", name="New study").locator("input[type=file]").set_input_files(OUTPUTS)
+    page.get_by_role("spinbutton", name="Tolerance").fill(str(TOLERANCE))
+    page.keyboard.press("Enter")
+    shoot(page, "new-study", f"target of {TOLERANCE}", 1300)
+    page.get_by_role("button", name="Create study").click()
+    page.get_by_text("there are no scores").wait_for()
+
+    page.get_by_role("link", name="Team").first.click()
+    page.get_by_label("Evaluators' names").fill("Ana\nBen")
+    page.get_by_role("button", name="Make links").click()
+    shoot(page, "team", "Copy these now", 600)
+    with Study.open(folder / "outputs.db") as study:
+        study.team.limit("Ana", categories=["science"], tasks=["summarise"])
+    ana = browser.new_page(
+        device_scale_factor=1.25
+    )  # the same size in pixels as Decision, beside it in the README
+    ana.goto(page.locator("pre code").first.inner_text())
+    ana.get_by_text("for this text").first.wait_for()
+    while len(ana.locator("[data-part=output]").inner_text()) < 110:  # a short output leaves the page bare
+        ana.keyboard.press("s")
+        ana.wait_for_timeout(1000)
+    shoot(ana, "score", "for this text", 672, 960)
+
+    simulate(folder / "a simulation.db")  # first by name, so the app opens on it
+    page.goto(server.url)
+    shoot(page, "decision", "Yes, you can stop", 840)
+    with Study.open(folder / "a simulation.db") as study:
+        study.export(folder / "report.html")
+    page.goto((folder / "report.html").as_uri())
+    shoot(page, "report", "reached its target", 535)
+
+
+if __name__ == "__main__":
+    with (
+        tempfile.TemporaryDirectory() as served,
+        Server.of(Path(served)) as server,
+        sync_playwright() as playwright,
+    ):
+        walk(playwright.chromium.launch(executable_path=CHROMIUM, args=CHROMIUM_FLAGS), server, Path(served))
