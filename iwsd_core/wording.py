@@ -11,10 +11,6 @@ from typing import NamedTuple, Protocol, SupportsInt
 from iwsd_core.errors import counted, listing
 
 PLURALS = {"category": "categories", "task": "tasks", "model": "models", "evaluator": "evaluators"}
-# Before any score the forecast assumes the spread of five levels, and two levels spread wider.
-PASS_OR_FAIL_CAVEAT = (
-    " These figures assume five levels: with pass or fail, they may be two or three times as large."
-)
 _MOST_NAMED = 6
 _NEARLY = 1.2  # times the tolerance; a forecast cannot tell a bound within this from the tolerance itself
 

@@ -5,11 +5,10 @@ from typing import NamedTuple
 from iwsd_core.charts.phrases import in_a_row
 from iwsd_core.errors import counted, listing
 from iwsd_core.study.criteria import OVERALL, folded
-from iwsd_core.study.scale import PassRate
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.status_text import promise_of, still_missing
 from iwsd_core.study.views.decision import DecisionView, Standing
-from iwsd_core.wording import PASS_OR_FAIL_CAVEAT, nobody_may
+from iwsd_core.wording import nobody_may
 
 _SHARE = "To pass the result on, download the report on the Data page."
 _ACCEPT_OR_ADD = "If you can accept that, use the result below. If not, add texts on the Data page."
@@ -44,9 +43,11 @@ def answer(study: Standing) -> Headline:
         return _exhausted(study)
     if status.bound is None:
         start = "Score some outputs on the Score page, or invite people on the Team page."
-        ahead = status.outlook and status.outlook + PASS_OR_FAIL_CAVEAT * isinstance(study.scale, PassRate)
         return Headline(
-            "idle", "Not yet: there are no scores.", "Press Play." if status.simulated else start, ahead
+            "idle",
+            "Not yet: there are no scores.",
+            "Press Play." if status.simulated else start,
+            status.outlook,
         )
     if study.uncovered:
         return Headline("warn", "Not yet: some work has no evaluator.", standing, nobody_may(study.uncovered))

@@ -10,6 +10,7 @@ from iwsd_core.arrays import Bools
 from iwsd_core.decision.assignment import assignments
 from iwsd_core.decision.inputs import category_weights
 from iwsd_core.decision.prices import penalty
+from iwsd_core.methods.live.forecast import Forecast, forecast
 from iwsd_core.methods.registry import make_method
 from iwsd_core.methods.setup import Dropped, Event, Round, Score, Setup
 from iwsd_core.storage import Connection
@@ -43,6 +44,9 @@ class Cache:
     @property
     def bound(self) -> float | None:
         return float(self.method.verdict.bound) if self.scores else None
+
+    def forecast(self) -> Forecast | None:
+        return forecast(self.method, self.settings.is_pass_or_fail)
 
     @property
     def unscored_in_pool(self) -> Bools:

@@ -7,7 +7,6 @@ import numpy as np
 
 from iwsd_core.arrays import Bools
 from iwsd_core.decision.prices import price_of
-from iwsd_core.methods.live.forecast import forecast
 from iwsd_core.methods.verdict import Verdict
 from iwsd_core.storage import Connection
 from iwsd_core.storage.tables import person_rows
@@ -54,7 +53,7 @@ class Status:
 def status(db: Connection, cache: Cache, unit: Unit = POINTS) -> Status:
     """The outlook is written in `unit`."""
     method, names, settings = cache.method, cache.catalogue, cache.settings
-    count, now, ahead = len(names.categories), state_of(db, cache), forecast(method)
+    count, now, ahead = len(names.categories), state_of(db, cache), cache.forecast()
     columns = (
         method.probabilities().tolist(),
         method.uncertainty().tolist(),

@@ -21,6 +21,7 @@ _WANDERING = np.array([0, 0.03, 0.05])  # of the scores so far: the last stretch
 _SPAN = 5  # of the range: at least this in the scores to come, and at most this in the study's total
 _OPENING = 12  # with so many times the scores still to come, a close race cannot be told from a clear one
 _SPARE = 1.5  # texts are planned for this many times the likeliest scores
+_PASS_RATE, _PASS_RATE_WEIGHT = 0.75, 10  # assumed at first, and how many scores that is worth
 _MOST = 1e9
 
 
@@ -32,8 +33,11 @@ class Forecast:
     wanted: Ints  # more texts, by category
 
 
-def forecast(method: Method) -> Forecast | None:
-    """None without a tolerance, or for a method that also stops by a rule of its own."""
+def forecast(method: Method, pass_or_fail: bool = False) -> Forecast | None:
+    """None without a tolerance, or for a method that also stops by a rule of its own.
+
+    Scores that are `pass_or_fail` are known beforehand to be noisier than graded ones.
+    """
     setup, verdict = method.setup, method.verdict
     if not setup.tolerance or method.hypothesis_list:
         return None
@@ -51,7 +55,8 @@ def forecast(method: Method) -> Forecast | None:
     to_come = np.clip(so_far * growth + _WANDERING * method.scores, max(method.missing.sum(), 1), _MOST)
     low, likeliest, high = map(math.ceil, to_come)
     high = min(max(high, _SPAN * low), _SPAN * (method.scores + low) - method.scores)
-    close = _close_race(method) - method.scores if verdict.against_best > setup.tolerance else 0
+    race = _close_race(method) * (_pass_or_fail_variance(method) if pass_or_fail else 1)
+    close = race - method.scores if verdict.against_best > setup.tolerance else 0
     if likeliest > _OPENING * method.scores:
         high = max(high, math.ceil(to_come[-1]), math.ceil(min(2 * close, _MOST)))
 
@@ -60,7 +65,10 @@ def forecast(method: Method) -> Forecast | None:
     short = np.maximum(needed - room, 0)
     # On log scales, the bound is taken to fall in a straight line to the tolerance.
     way = math.log1p((planned - short.sum()) / so_far) / math.log1p(planned / so_far)
-    reachable = min(verdict.bound ** (1 - way) * setup.tolerance**way, verdict.bound)
+    reachable = verdict.bound ** (1 - way) * setup.tolerance**way
+    if planned == close:  # the sequential bound for a lead of one tolerance, on a part of the scores it needs
+        reachable = max(reachable, setup.tolerance * (2 * math.sqrt(race / max(race - short.sum(), 1)) - 1))
+    reachable = min(reachable, verdict.bound)
     if not short.any():
         reachable = min(reachable, setup.tolerance)
     minutes = minutes_a_score(setup.pool, method.scores_all_models)
@@ -69,12 +77,19 @@ def forecast(method: Method) -> Forecast | None:
 
 
 def _close_race(method: Method) -> float:
-    """The scores that a study takes in all when its models are about a tolerance apart."""
+    """The scores that a study takes in all when its models are about a tolerance apart, and graded."""
     setup, strata = method.setup, method.model.strata
     categories, tasks, models = setup.pool.shape
     differing = 1 - strata.unanimous.ravel()[strata.pool.cell].mean()
     one_contest = -math.log(1 - setup.confidence) * models / 2 * differing / setup.tolerance**2
     return one_contest / tasks * (categories if setup.each_category else setup.weights @ setup.weights)
+
+
+def _pass_or_fail_variance(method: Method) -> float:
+    """Of a score of 1 or 5, and no less than that of graded scores, which is about 1."""
+    outputs, total = method.model.counts.sum(), method.model.totals.sum()
+    rate = ((total - outputs) / 4 + _PASS_RATE * _PASS_RATE_WEIGHT) / (outputs + _PASS_RATE_WEIGHT)
+    return max(float(16 * rate * (1 - rate)), 1)
 
 
 def _shares(method: Method) -> Floats:

@@ -8,7 +8,6 @@ import math
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-from iwsd_core.methods.live.forecast import forecast
 from iwsd_core.study.cache import Cache
 
 _FEWEST = 10  # scores between two forecasts
@@ -32,7 +31,7 @@ def progress(cache: Cache) -> Progress:
     """The study ends when the method has enough or the outputs run out, so the nearer end counts."""
     scores, last = cache.scores, _latest.get(cache, _Forecast(0, 0))
     if scores >= last.made_at + max(_FEWEST, _GROWTH * last.made_at):
-        ahead = forecast(cache.method)
+        ahead = cache.forecast()
         share = scores / (scores + math.sqrt(math.prod(ahead.scores))) if ahead else 0
         last = _latest[cache] = _Forecast(scores, share)
     share = max(last.share, 1 - float(cache.unscored_in_pool.mean()))

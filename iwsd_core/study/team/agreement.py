@@ -30,6 +30,8 @@ class Agreement:
     def __str__(self) -> str:
         if self.alpha is None or self.interval is None:
             return self.reading
+        if self.outputs < _FEW:  # a bootstrap of so few gives too narrow an interval
+            return f"{self.reading} Krippendorff's alpha (ordinal) is {self.alpha:z.2f}, on {self.outputs} outputs."
         return (
             f"{self.reading} Krippendorff's alpha (ordinal) is {self.alpha:z.2f}, with a 95% interval of "
             f"{self.interval[0]:z.2f} to {self.interval[1]:z.2f}, on {self.outputs:,} outputs scored more than once."

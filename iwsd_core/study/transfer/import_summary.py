@@ -10,7 +10,7 @@ import numpy as np
 from iwsd_core.errors import Message, Option, counted, listing
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import DEFAULT_CATEGORY, DEFAULT_TASK
-from iwsd_core.methods.live.forecast import Forecast, forecast
+from iwsd_core.methods.live.forecast import Forecast
 from iwsd_core.storage import Connection
 from iwsd_core.storage.renaming import Axis
 from iwsd_core.storage.tables import output_rows, person_rows, score_rows, twin_rows
@@ -116,7 +116,7 @@ def summarise(db: Connection, importer: Importer, report: Report, cache: Cache) 
 
     gaps = list(_gaps(names))
     gaps[5:] = [f"and {len(gaps) - 5} more"] if len(gaps) > 5 else []
-    ahead = forecast(cache.method)
+    ahead = cache.forecast()
     outlook = cost_outlook(ahead, names.categories, settings.tolerance)
     if outlook and settings.scale.step != 1:
         outlook += " Targets and bounds are in points of 1-5."
@@ -248,9 +248,9 @@ def _gaps(names: Catalogue) -> Iterator[str]:
     )
     models_here = pool.present.sum(axis=2)
     if partial := int((rivals < models_here[pool.category[first], pool.task[first]]).sum()):
-        yield f"in {counted(partial, 'place')}, an item has outputs from some models but not from all."
+        yield f"in {counted(partial, 'place')}, a text has outputs from some models but not from all."
     if len(first) == len(pool.item) and models_here.max() > 1:
-        yield "no two models share an item, so outputs cannot be compared side by side."
+        yield "no two models share a text, so outputs cannot be compared side by side."
     lacking = ~pool.present & (models_here > 0)[..., None]
     for t, m in np.argwhere(lacking.any(axis=0)):
         where = np.array(names.categories)[lacking[:, t, m]]

@@ -10,7 +10,7 @@ import numpy as np
 from iwsd_core.formats.exports.export_table import ExportTable
 from iwsd_core.formats.row import Row
 from iwsd_core.methods.base import Method
-from iwsd_core.methods.live.forecast import Forecast, forecast
+from iwsd_core.methods.live.forecast import Forecast
 from iwsd_core.storage import Connection, export_queries
 from iwsd_core.storage.export_queries import OutputTexts
 from iwsd_core.storage.tables import extra_rows, output_rows, score_rows, twin_rows
@@ -114,8 +114,8 @@ class View:
             return uncovered(db, self._file.cache())
 
     def forecast(self) -> Forecast | None:
-        with self.method() as method:
-            return forecast(method)
+        with self._file.reading():
+            return self._file.cache().forecast()
 
     @contextmanager
     def method(self) -> Iterator[Method]:

@@ -9,13 +9,12 @@ from iwsd_core.methods.live.forecast import Forecast
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.study import Study
 from iwsd_core.web.widgets import say
-from iwsd_core.wording import PASS_OR_FAIL_CAVEAT, cost_outlook, texts_wanted
+from iwsd_core.wording import cost_outlook, texts_wanted
 
 
-def cost(forecast: Forecast | None, categories: Sequence[str], settings: Settings, has_scores: bool) -> None:
+def cost(forecast: Forecast | None, categories: Sequence[str], settings: Settings) -> None:
     words = cost_outlook(forecast, list(categories), settings.tolerance, settings.shown_scale.unit)
     if forecast and words:
-        words += PASS_OR_FAIL_CAVEAT * (settings.is_pass_or_fail and not has_scores)
         say(words, "warn" if forecast.reachable > settings.tolerance else "info")
         if wanted := texts_wanted(categories, forecast.wanted.tolist()):
             with st.expander("About how many more texts each category wants"):

@@ -70,3 +70,12 @@ def test_the_minutes_are_about_those_that_the_rounds_take(name, source_length):
 def test_there_is_none_without_a_tolerance_or_under_the_papers_rule():
     assert forecast(two_models(10, tolerance=0).method) is None
     assert forecast(Run("iwsd-du", make_setup(table(), tolerance=0.1)).method) is None
+
+
+def test_pass_or_fail_wants_more_texts_until_the_scores_show_that_nearly_all_pass():
+    run = two_models(60)
+    graded, binary = forecast(run.method), forecast(run.method, pass_or_fail=True)
+    assert 2.5 < (60 + binary.wanted[0]) / (60 + graded.wanted[0]) < 3.5
+    assert 0.4 < binary.reachable < 0.6
+    run.method.observe([Score(output, 0, 1 if output == 7 else 5) for output in range(100)])
+    assert forecast(run.method, pass_or_fail=True).wanted[0] == forecast(run.method).wanted[0]

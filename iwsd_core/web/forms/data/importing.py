@@ -74,12 +74,7 @@ def _settle_and_create(paths: list[Path], options: ReadOptions, key: str) -> Non
             if found.scores or draft.extras:  # criteria decide which columns are scores, and on what scale
                 draft = drafted("draft with criteria", [(it.name, it.scale, it.tasks) for it in criteria])
         forecast = remembered("cost", (read, draft, choices), lambda: draft.forecast_under(choices))
-        outlook.cost(
-            forecast,
-            found.categories,
-            replace(told.so_far, tolerance=choices["tolerance"]),
-            bool(found.scores),
-        )
+        outlook.cost(forecast, found.categories, replace(told.so_far, tolerance=choices["tolerance"]))
         if is_creating:
             del choices["criteria"]  # unless they were edited, the files bring them again
             _create(name, read, choices | for_reading)
@@ -130,7 +125,7 @@ def _rehearse_and_add(study: Study, paths: list[Path], options: ReadOptions, key
         _show(found, f"{key} {paths}")
     with st.container():
         prices = limits.new_prices(found.unpriced, saved.limits.prices, key) if found.unpriced else {}
-        outlook.cost(found.forecast, found.categories, saved, bool(found.scores or study.view.scores()))
+        outlook.cost(found.forecast, found.categories, saved)
     if st.button(_add_label(found), type="primary", disabled=not found.changed):
         if lacking := [model for model in found.unpriced if model not in prices]:
             raise StudyError(f"Give {listing(lacking)} a price first. If it is free, give 0.")
