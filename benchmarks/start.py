@@ -33,6 +33,7 @@ requestAnimationFrame(frame);
 def wait(browser: Browser, server: Server, link: Callable[[Server], str]) -> float:
     with browser.new_page() as page:
         page.add_init_script(STOPWATCH)
+        page.wait_for_timeout(1500)  # a new window keeps Chromium busy for a while
         started = time.time()
         with closing(server.start(ready="/")):  # which is when it opens a browser
             page.goto(link(server), wait_until="commit")
