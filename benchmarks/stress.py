@@ -1,6 +1,6 @@
 """How often "done" is wrong where the score model's assumptions fail. All scores are simulated.
 
-python -m benchmarks.stress [--trials 100] [--seed 0]
+python -m benchmarks.stress [--trials 200] [--seed 0] [CASE...]
 """
 
 import argparse
@@ -26,9 +26,8 @@ _TEXT_SPREAD, _NOISE = 0.4, 0.8
 @dataclass(frozen=True)
 class Case:
     qualities: Callable[[np.random.Generator], Floats]  # a score is this plus noise, rounded into 1-5
-    leniency: float = (
-        0  # of one evaluator, who gets most outputs of the two weaker models; the other is as harsh
-    )
+    # Of one evaluator, who gets most outputs of the two weaker models. The other is as harsh.
+    leniency: float = 0
     added_after: int = 0  # scores, the last model
 
 
@@ -86,11 +85,14 @@ def trial(name: str, seed: int) -> Stop:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--trials", type=int, default=100, help="for each case")
+    parser.add_argument("cases", nargs="*", metavar="CASE", help="words in the names of the cases to run")
+    parser.add_argument("--trials", type=int, default=200, help="for each case")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     failures = 0
     for name in CASES:
+        if options.cases and not any(words in name for words in options.cases):
+            continue
         seeds = range(options.seed * options.trials, (options.seed + 1) * options.trials)
         holds, words = stops_hold(Parallel(-1)(delayed(trial)(name, seed) for seed in seeds))
         print(f"{name}: {words}", flush=True)
