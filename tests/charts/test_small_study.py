@@ -36,9 +36,10 @@ def test_the_page_gives_pass_rates_and_says_that_the_race_is_open(close_race):
     assert cards_of(part)[0]["score"] == f"{25 * (estimate - 1):.0f}%"
 
 
-def test_the_first_forecast_warns_that_pass_or_fail_takes_more(make_study):
+def test_the_first_forecast_knows_that_pass_or_fail_takes_more(make_study):
     study = make_study(made_up_outputs(1, 10, 1, 2), criteria=[USABLE], tolerance=0.1)
-    assert "with pass or fail" in headline(study.view.decision())["outlook"]
+    assert "percentage points" in headline(study.view.decision())["outlook"]
+    assert 400 < study.status().categories["kind-0"].wanted < 600  # five levels would want about 150
     assert summary(study.view.decision())["lead"] == "There is no result yet."
 
 

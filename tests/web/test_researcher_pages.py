@@ -95,6 +95,7 @@ def test_a_study_is_made_staffed_and_downloaded_without_a_terminal(
         score(study, 40)
         assert study.status().assignment["kind-0"]["task-0"] == ["zebra-1"]
         page.get_by_text("restrict, exclude or revoke").click()
+        settled(page)  # a click may miss a button that is still sliding into place
         page.get_by_role("button", name="Exclude their scores").click()
         expect(page.get_by_text("now leaves out the scores of ana")).to_be_visible()
         assert study.status().scores == 0
