@@ -167,7 +167,7 @@ def _saved(kinds: list[Population], even: Floats, options: argparse.Namespace) -
     if options.minutes:
         print(f"  minutes saved, against a reading a task: {with_interval(later, even, 2, len(kinds))}")
         print(f"  minutes saved, against one reading for all: {with_interval(later, even, 3, len(kinds))}")
-    else:
+    elif kinds[0].pool.present.sum() <= BUDGETS[0]:  # even scoring needs a score in every cell
         print(f"  scores saved at 50 to 200: {with_interval(early, even, 1, len(kinds))}")
     return saving(later, even, measure=2 if options.minutes else 1)
 

@@ -1,7 +1,7 @@
 """How many more scores, minutes and texts a study is likely to need.
 
 The bound falls about as one over the number of scores, so the forecast extrapolates it. The constants were
-fitted to replays of small and large studies; docs/method.md says how well they hold.
+fitted to replays of small and large studies; docs/savings.md says how well they hold.
 """
 
 import math
