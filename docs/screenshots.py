@@ -64,9 +64,8 @@ def walk(browser: Browser, server: Server, folder: Path) -> None:
     shoot(page, "team", "Copy these now", 600)
     with Study.open(folder / "outputs.db") as study:
         study.team.limit("Ana", categories=["science"], tasks=["summarise"])
-    ana = browser.new_page(
-        device_scale_factor=1.25
-    )  # the same size in pixels as Decision, beside it in the README
+    # The same size in pixels as Decision, beside it in the README.
+    ana = browser.new_page(device_scale_factor=1.25)
     ana.goto(page.locator("pre code").first.inner_text())
     ana.get_by_text("for this text").first.wait_for()
     while len(ana.locator("[data-part=output]").inner_text()) < 110:  # a short output leaves the page bare

@@ -47,6 +47,5 @@ def main(context: click.Context) -> None:
     """
     allow_any_character()
     if context.invoked_subcommand not in _CALLING_MODELS:
-        os.environ.setdefault(
-            "OPENBLAS_NUM_THREADS", "1"
-        )  # our own matrices are small: threads would only spin
+        # Our own matrices are small: threads would only spin.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -93,9 +93,8 @@ def usual_limits(population: Population, given: Limits) -> Limits:
     means = population.truth.mean(axis=(0, 1), where=present)
     best, *others = (population.models[model] for model in np.argsort(-means, kind="stable"))
     needed = sum(given.demand.get(task, 1) for task in population.tasks)
-    room = max(
-        2, math.ceil((needed - 1) / len(others))
-    )  # more than two only where two cannot cover the tasks
+    # More than two only where two cannot cover the tasks.
+    room = max(2, math.ceil((needed - 1) / len(others)))
     return Limits({best: 1} | dict.fromkeys(others, room), groups=[(others[:2], room)])
 
 

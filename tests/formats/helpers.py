@@ -1,4 +1,5 @@
 import pytest
+from openpyxl import Workbook
 
 from iwsd_core.errors import StudyError
 from iwsd_core.formats.reading import Reading
@@ -9,6 +10,19 @@ def save(folder, content, name="outputs.csv", encoding="utf-8"):
     path = folder / name
     path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
     return path
+
+
+def workbook(folder, change=None, **sheets):
+    book = Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    if change:
+        change(book.worksheets[0])
+    book.save(folder / "a.xlsx")
+    return folder / "a.xlsx"
 
 
 def read(sources, **options):

@@ -2,23 +2,11 @@
 
 import pandas as pd
 import pytest
-from openpyxl import Workbook
 
 from iwsd_core import Study
-from tests.formats.helpers import read, refusal, said, save, values
+from tests.formats.helpers import read, refusal, said, save, values, workbook
 
 PAIR = [("owl", "So.", 5), ("fox", "No.", 1)]
-
-
-def workbook(folder, **sheets):
-    book = Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path := folder / "book.xlsx")
-    return path
 
 
 @pytest.mark.parametrize(

@@ -161,9 +161,8 @@ def _kind_of_numbers(match: Match, index: int, criteria: Criteria) -> _Kind | No
     named = bool(said & SCORE_WORDS) or any(map(criteria.knows, [criterion_in(name), *said]))
     fractions = not all(map(float.is_integer, ratings)) and all(-1 <= number <= 1 for number in ratings)
     if index in table.shared and MODEL_FAMILY.search(name) and looks.on_scale(values, criteria.scale):
-        return (
-            _Kind.SHARED_RATINGS
-        )  # beside outputs side by side, the name is as likely a model's as a judge's
+        # Beside outputs side by side, the name is as likely a model's as a judge's.
+        return _Kind.SHARED_RATINGS
     if looks.automatic(name) or (named and fractions):
         return None if index in table.shared else _Kind.JUDGES
     # Under a name that says nothing, ratings are whole numbers on the scale that differ between the models.

@@ -70,7 +70,9 @@ class Placer:
         found = [
             names
             for names in self._by_item.get(row.item, ())
-            if all(said.strip() in ("", name.strip()) for said, name in zip(row[1:5], names, strict=True))
+            if all(
+                said.strip() in ("", name.strip()) for said, name in zip(row.output_key, names, strict=True)
+            )
         ]
         if len(found) == 1:
             stored = output_rows.find(self._db, *found[0])

@@ -66,7 +66,7 @@ class Repeats:
         # A column with a usual name has always been read, so the study's scores came from a table without it.
         column = self._report.matches.get(file, {}).get("evaluator", "evaluator")
         is_usual = fold(column) in map(fold, names_of("evaluator"))
-        if is_usual or _file(output_rows.find(self._db, *row[1:5]).origin) != file:
+        if is_usual or _file(output_rows.find(self._db, *row.output_key).origin) != file:
             self._as_nameless[row.evaluator].append(found[0])
             return False
         self._named_at_last.append(row.place)

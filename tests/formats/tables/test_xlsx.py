@@ -4,26 +4,12 @@ from datetime import datetime
 from zipfile import ZipFile
 
 import pytest
-from openpyxl import Workbook
 
 from iwsd_core.formats.preview import preview
 from iwsd_core.formats.reading import Reading
-from tests.formats.helpers import read, refusal, save, values
+from tests.formats.helpers import read, refusal, save, values, workbook
 
 TABLE = [["item", "model", "output"], [1, "a", "x"], [1, "b", None]]
-
-
-def workbook(folder, change=None, **sheets):
-    book = Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    if change:
-        change(book.worksheets[0])
-    book.save(folder / "a.xlsx")
-    return folder / "a.xlsx"
 
 
 def rewritten(path, changes):
