@@ -12,7 +12,7 @@ class Option:
     """A setting or reading option that mends a fault. A command names it as a flag, and a page as a control."""
 
     name: str  # such as "column"
-    value: str = ""  # what to give it, or a placeholder such as "output=THEIRS"
+    value: str = ""  # what to give it, or a placeholder such as "output=COLUMN"
 
     @property
     def flag(self) -> str:

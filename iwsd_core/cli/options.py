@@ -94,9 +94,9 @@ def read_options(command: Command) -> Command:
         _named(
             "--column",
             "columns",
-            "OURS=THEIRS",
+            "ROLE=COLUMN",
             str,
-            "Say which column of the file (THEIRS) has a role in iwsd (OURS), such as output=reply.",
+            "Give a column of the file a role, such as output=reply.",
         ),
         click.option(
             "--criterion", metavar="NAME", help="Of the files' scores, take only those for this criterion."

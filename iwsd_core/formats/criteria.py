@@ -90,9 +90,9 @@ class Criteria:
                     "Leave ",
                     Option("criterion"),
                     " out, or point to the columns with ",
-                    Option("column", "criterion=THEIRS"),
+                    Option("column", "criterion=COLUMN"),
                     " and ",
-                    Option("column", "score=THEIRS"),
+                    Option("column", "score=COLUMN"),
                     ".",
                 )
             raise StudyError(Message(f"There are no scores for the criterion '{self._wanted}'. ", remedy))

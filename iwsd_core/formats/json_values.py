@@ -109,7 +109,7 @@ def invalid_json(name: str, error: ValueError | RecursionError) -> StudyError:
     if isinstance(error, RecursionError):
         return sizes.too_deep(name)
     place = f"{name}, line {error.lineno}" if isinstance(error, json.JSONDecodeError) else name
-    return StudyError(f"{place}: this is not valid JSON ({_cause(error)}). Mend it, or save the file again.")
+    return StudyError(f"{place}: this is not valid JSON ({_cause(error)}). Fix it, or save the file again.")
 
 
 def _cause(error: ValueError) -> str:

@@ -64,7 +64,7 @@ class Report:
         if not self.bad_count:
             return
         rows = "1 row needs" if self.bad_count == 1 else f"{self.bad_count:,} rows need"
-        lines = [f"Nothing was imported, because {rows} mending:"]
+        lines = [f"Nothing was imported, because {rows} fixing:"]
         lines += [
             Message(f"{place}: ", reason) for place, reason in sorted(self.bad_rows, key=_file_and_number)
         ]

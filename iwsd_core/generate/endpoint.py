@@ -47,7 +47,7 @@ class Endpoint:
                 http_client=openai.DefaultHttpxClient(event_hooks={"response": [give_true_status]}),
             )
         except httpx2.InvalidURL:
-            raise StudyError(f"The base_url of '{model.name}' is no valid address. Mend it.") from None
+            raise StudyError(f"The base_url of '{model.name}' is no valid address. Fix it.") from None
         # OpenAI's newer models refuse max_tokens, while many other servers know nothing else.
         at_openai = self._client.base_url.host.endswith((".openai.com", ".openai.azure.com"))
         self._limit_name = "max_completion_tokens" if at_openai else "max_tokens"

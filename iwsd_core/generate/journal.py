@@ -57,5 +57,5 @@ class Journal:
 
     def _unwritable(self, error: OSError) -> StudyError:
         return StudyError(
-            f"Replies cannot be saved in {self._path}: {error.strerror}. Mend that, or choose another folder."
+            f"Replies cannot be saved in {self._path}: {error.strerror}. Fix that, or choose another folder."
         )

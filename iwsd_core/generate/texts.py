@@ -140,7 +140,7 @@ def naming_columns(
         if ours in match.doubtful or (ours == "input" and ours not in matched):
             raise StudyError(
                 f"It is not clear which column of {path.name} holds the {ours}: {listing(names, 20)}. "
-                f'Name it at the top of the plan: columns = {{ {ours} = "THEIRS" }}.'
+                f'Name it at the top of the plan: columns = {{ {ours} = "COLUMN" }}.'
             )
     return matched
 

@@ -77,6 +77,6 @@ def _numbers(text: pd.DataFrame) -> pd.DataFrame:
         row, column = np.argwhere(bad)[0]
         raise StudyError(
             f"{text.index[row]}: {columns[column]} is '{text[columns[column]].iloc[row]}', which is not "
-            f"{'0 or 1' if columns[column] == OUTCOME else 'a number'}. Mend or remove that row."
+            f"{'0 or 1' if columns[column] == OUTCOME else 'a number'}. Fix or remove that row."
         )
     return table

@@ -227,7 +227,7 @@ def _check_enough(table: pd.DataFrame, scored: pd.DataFrame) -> None:
         raise StudyError(
             Message(
                 "There are no scores to replay. Give a table with a score column (",
-                Option("column", "score=NAME"),
+                Option("column", "score=COLUMN"),
                 "), or score some outputs first.",
             )
         )

@@ -160,7 +160,7 @@ def _first_in_play(members: Iterable[tuple[int, int]], numbers: Ints) -> Ints:
 
 
 def check_size(categories: int, tasks: int, models: int) -> None:
-    check = Message("Check that each column holds what its name says (", Option("column", "OURS=THEIRS"), ")")
+    check = Message("Check that each column holds what its name says (", Option("column", "ROLE=COLUMN"), ")")
     if tasks * models > MOST_PAIRS:
         fault = (
             f"{tasks:,} tasks and {models:,} models make more pairs than the limit of {MOST_PAIRS:,} (a study "

@@ -42,13 +42,13 @@ def test_two_candidates_need_the_option(tmp_path):
         ("", {}, "outputs.csv is empty"),
         ("\n,,\n", {}, "outputs.csv is empty"),
         ("model,output\n", {}, "header but no outputs"),
-        ("model,thing\na,x\n", {}, "--column output=THEIRS"),
+        ("model,thing\na,x\n", {}, "--column output=COLUMN"),
         ("output\nx\n", {}, "--model NAME"),
         ("model,output,output\na,x,y\n", {}, "Rename or remove"),
         (WIDE.replace("claude", "elk"), {}, "--wide COLUMN"),
         (WIDE, {"wide": ["llama"]}, "no column 'llama' for --wide llama"),
         (WIDE, {"columns": {"output": "reply"}}, "no column 'reply' for --column output=reply"),
-        (WIDE, {"columns": {"gpt": "output"}}, "--column OURS=THEIRS"),
+        (WIDE, {"columns": {"gpt": "output"}}, "--column ROLE=COLUMN"),
         (CRITERIA, {"criterion": "style"}, "Give --criterion one of 'Fluency', 'relevance'"),
         ("model,output,score\na,x,1\n", {"criterion": "style"}, "Leave --criterion out"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", {}, "is not a table"),
@@ -105,7 +105,7 @@ def test_an_item_is_the_same_for_the_same_input_in_any_file(tmp_path):
 def test_outputs_with_no_item_and_no_input_are_not_paired(tmp_path):
     rows, report = read(save(tmp_path, "model,output,score\na,x,1\nb,y,2\na,x,3\n"))
     assert len({row.item for row in rows}) == 3
-    assert "--column input=THEIRS" in report.warnings[0]
+    assert "--column input=COLUMN" in report.warnings[0]
 
 
 def test_our_bookkeeping_names_in_a_foreign_table_do_no_harm(tmp_path):

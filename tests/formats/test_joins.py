@@ -95,7 +95,7 @@ def test_a_file_for_each_model_and_for_each_rater(tmp_path):
         ),
         ("question_id,model,score\n2,fox,5\n", "other.csv, line 2: no output is '2', 'fox'"),
         ("question_id,question\n1,Who?\n1,Why?\n", "other.csv, line 3 and other.csv, line 2 differ"),
-        ("colour,size\nred,4\n", "--column item=THEIRS"),
+        ("colour,size\nred,4\n", "--column item=COLUMN"),
     ],
 )
 def test_a_join_that_is_unclear_is_refused(tmp_path, other, words):
@@ -165,5 +165,5 @@ def test_text_files_with_sources_and_references(tmp_path):
 
 
 def test_a_table_that_is_called_txt_is_no_list_of_lines(tmp_path):
-    assert "--column output=THEIRS" in refusal(save(tmp_path, "Fraga;Svar\nWer?;Sie.\n", "a.txt"))
+    assert "--column output=COLUMN" in refusal(save(tmp_path, "Fraga;Svar\nWer?;Sie.\n", "a.txt"))
     assert values(save(tmp_path, "output\nx\n", "a.txt"), model="owl") == [("owl", "x")]

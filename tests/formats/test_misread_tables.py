@@ -136,7 +136,7 @@ def test_it_is_read_right(iwsd, words, what, columns, expected, said):
             ["Who wrote Emma?", "Why is ice slippery?", "--column item="],
         ),
         ("repeats.csv", ["the text 'Name a fruit.'", "--repeats"]),
-        ("join_questions.csv", ["--column output=THEIRS"]),
+        ("join_questions.csv", ["--column output=COLUMN"]),
     ],
 )
 def test_it_is_refused(iwsd, words, said):

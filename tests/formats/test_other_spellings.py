@@ -22,7 +22,7 @@ def test_a_key_that_few_records_have_does_not_decide_the_match(tmp_path, late):
     assert f"only 1 of 9 records had '{late}'" in said(path)
     for record in records[4:]:
         record[late] = "A reply."
-    assert "4 rows need mending" in refusal(lines(tmp_path, records))
+    assert "4 rows need fixing" in refusal(lines(tmp_path, records))
 
 
 def test_keys_that_never_meet_are_one_column(tmp_path):

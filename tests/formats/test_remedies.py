@@ -31,7 +31,7 @@ def on_a_page(message):
         ("one\nx\n", {}, "give <delimiter>. Say which holds the outputs with <column>. If each"),
         ("input,output\nq,x\n", {}, "or name it with <model> (<model> takes"),
         ("model,reply,response\na,x,y\n", {}, "Choose one with <column>."),
-        (PLAIN, {"columns": {"nope": "input"}}, "<column> names no column of ours"),
+        (PLAIN, {"columns": {"nope": "input"}}, "<column> names no role"),
         (PLAIN, {"wide": ["nope"]}, "'nope' for <wide>."),
         (PLAIN, {"delimiter": "::"}, "<delimiter> is '::'"),
         (PLAIN, {"encoding": "nope"}, "Give <encoding> a name"),

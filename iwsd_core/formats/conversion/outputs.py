@@ -16,13 +16,13 @@ from iwsd_core.formats.tables.table import ABSENT, Cells, is_a_side
 from iwsd_core.formats.values import as_text, default_item
 
 _TEXTS = ("category", "item", "task", "model", "input", "prompt", "note", "sample_of")
-_OTHER_OUTPUT = Option("column", "output=THEIRS")
+_OTHER_OUTPUT = Option("column", "output=COLUMN")
 _UNPAIRED = Message(
     "with no item and no input, each output counts as a text of its own. If a column tells "
     "which outputs belong together, give ",
-    Option("column", "input=THEIRS"),
+    Option("column", "input=COLUMN"),
     " or ",
-    Option("column", "item=THEIRS"),
+    Option("column", "item=COLUMN"),
     ".",
 )
 _BLANK_TEXT = (

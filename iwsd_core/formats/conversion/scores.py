@@ -139,7 +139,7 @@ class Scores:
             if score and self._yes_or_no.setdefault(criterion, verdict) != verdict:
                 raise ValueError("is not a number" if verdict else "is a number, among yes and no")
         except ValueError as error:
-            fault = f"the score '{written[:40]}' {error}. Mend it"
+            fault = f"the score '{written[:40]}' {error}. Fix it"
             levels = Message(", give criteria that have such levels with ", Option("rubric", "FILE"))
             is_word = not any(map(str.isdigit, written)) and len(written) < 40
             raise BadRow(Message(fault, levels if is_word else "", OR_NO_SCORES)) from None
@@ -155,7 +155,7 @@ class Scores:
         try:
             return as_truth(cells[self._ours[ours]])
         except ValueError as error:
-            fault = f"'{ours}' {error}. Mend it, or leave the column out with "
+            fault = f"'{ours}' {error}. Fix it, or leave the column out with "
             raise BadRow(Message(fault, Option("column", f"{ours}="))) from None
 
     def _detail(self, place: str, ours: str, cells: Cells) -> Any:

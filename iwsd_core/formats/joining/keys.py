@@ -15,7 +15,7 @@ _ENDINGS = {"id", "uid", "uuid", "qid", "idx", "index", "key", "no", "number"}
 _OF_SOMETHING_ELSE = RATER_WORDS | {"user", "author", "session", "project", "config", "queue", "participant"}
 _OF_AN_OUTPUT = OUTPUT_WORDS | ANSWER_WORDS | {"trace", "run"}
 _OF_A_SCORE = SCORE_WORDS | {"annotation", "judgment", "judgement", "label", "feedback"}
-NAME_THE_ID = Message("Name the column that both have with ", Option("column", "item=THEIRS"), ".")
+NAME_THE_ID = Message("Name the column that both have with ", Option("column", "item=COLUMN"), ".")
 
 _Pairs = list[tuple[int, int]]  # a column of the outputs' table, and the other table's that repeats it
 

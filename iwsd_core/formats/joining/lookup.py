@@ -96,7 +96,7 @@ class Lookup:
                         f"{place} and {earlier} differ, but are both for {listing(key)}. Keep one. ",
                         NAME_THE_ID,
                         " If the rows are ratings, name their column with ",
-                        Option("column", "score=THEIRS"),
+                        Option("column", "score=COLUMN"),
                         ".",
                     )
                 )

@@ -67,7 +67,7 @@ class Ratings:
                 Message(
                     f"{named} could be the output in {found[0].place} or that in {found[-1].place}. "
                     "Add a column that tells them apart, such as the model, or name it with ",
-                    Option("column", "model=THEIRS"),
+                    Option("column", "model=COLUMN"),
                     ".",
                 )
             )

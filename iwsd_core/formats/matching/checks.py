@@ -83,7 +83,7 @@ def correct(match: Match, settled: Collection[str]) -> None:
         if match.basis["model"] == Basis.GIVEN:
             match.warnings.append(f"{doubt}of models.")
         else:
-            remedy = Option("column", "model=THEIRS")
+            remedy = Option("column", "model=COLUMN")
             match.problems.append(Message(doubt, "of models. Say which column names them with ", remedy, "."))
 
 

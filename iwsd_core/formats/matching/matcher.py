@@ -74,9 +74,9 @@ class _Matcher:
                 match.problems.append(
                     Message(
                         Option("column", f"{name}={theirs[0] if theirs else ''}"),
-                        " names no column of ours. Write ",
-                        Option("column", "OURS=THEIRS"),
-                        f", where OURS is one of {listing(ROLES, 30)}.",
+                        " names no role. Write ",
+                        Option("column", "ROLE=COLUMN"),
+                        f", where ROLE is one of {listing(ROLES, 30)}.",
                     )
                 )
                 continue

@@ -41,7 +41,7 @@ class SameOutputs:
         doubt = Message(
             f"{self._column} is the same for every model, so it may be the right answer and no output. "
             "Name the column of outputs, even if it is this one, with ",
-            Option("column", f"output={self._rival or 'THEIRS'}"),
+            Option("column", f"output={self._rival or 'COLUMN'}"),
             ".",
         )
         if len(self._agreed) > self._allowed:

@@ -57,7 +57,7 @@ def reshape(match: Match, options: ReadOptions, criteria: Criteria) -> Table | N
     names = listing(
         table.columns[int(part)] for group in stack for name, part in group.items() if name in rated
     )
-    other = Message(" If they are criteria, give ", Option("column", f"{SCORE_FOR}=THEIRS"), " for each.")
+    other = Message(" If they are criteria, give ", Option("column", f"{SCORE_FOR}=COLUMN"), " for each.")
     table.notes.append(
         Message(f"each of {names} holds one person's scores.", other if given(options, "score") else "")
     )

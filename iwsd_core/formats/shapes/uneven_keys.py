@@ -64,5 +64,5 @@ def _without_rare(table: Table, ours: str, keys: list[str]) -> Table:
         result.roles[table.columns.index(key)] = EXTRA
         start = f"{table.name}: only {counts[key]:,} of {counted(records, 'record')} had '{key}', so "
         choice = f"'{common[0]}' is the {ours} in all of them. To choose, give "
-        result.warnings.append(Message(start, choice, Option("column", f"{ours}=THEIRS"), "."))
+        result.warnings.append(Message(start, choice, Option("column", f"{ours}=COLUMN"), "."))
     return result

@@ -87,7 +87,7 @@ def warn_of_renamed(db: Connection, first_id: int, report: Report) -> None:
             Message(
                 f"The study has {counted(renamed_items, 'output')} of these under another item, since only one of "
                 "the files has ids. To match the study's, give ",
-                Option("column", "item=THEIRS"),
+                Option("column", "item=COLUMN"),
                 " or ",
                 Option("column", "item="),
                 ".",

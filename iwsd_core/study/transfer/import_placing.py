@@ -83,10 +83,10 @@ class Placer:
             fault = (
                 f"the study has {len(found)} outputs for {named}. Name the column that tells them apart with "
             )
-            self._report.bad(row.place, Message(fault, Option("column", "model=THEIRS"), ", or the like."))
+            self._report.bad(row.place, Message(fault, Option("column", "model=COLUMN"), ", or the like."))
         else:
             fault = f"the study has no output for {named}. Correct it or, if the row has its output, give "
-            self._report.bad(row.place, Message(fault, Option("column", "output=THEIRS"), "."))
+            self._report.bad(row.place, Message(fault, Option("column", "output=COLUMN"), "."))
         return None
 
     @cached_property

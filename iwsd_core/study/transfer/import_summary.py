@@ -163,7 +163,7 @@ def _how_read(importer: Importer, report: Report) -> Iterator[str]:
 def _sourceless(outputs: int) -> Iterator[str]:
     if outputs:
         alone = f"Evaluators will see no source text or instruction beside {counted(outputs, 'output')}. "
-        column = Option("column", "input=THEIRS")
+        column = Option("column", "input=COLUMN")
         yield Message(alone, "If a column holds the source text, name it (", column, ").")
 
 

@@ -73,7 +73,7 @@ def test_csv(save, read):
 
 def test_free_form_keys_need_columns_and_a_model(save, read):
     path = save("export.json", [studio_task(left="Why?", right="So.")])
-    with pytest.raises(StudyError, match="--column output=THEIRS"):
+    with pytest.raises(StudyError, match="--column output=COLUMN"):
         read(path)
     (row,) = read(path, columns={"input": "left", "output": "right"}, model="m")
     assert (row.input, row.output, row.model) == ("Why?", "So.", "m")
