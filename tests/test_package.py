@@ -26,3 +26,13 @@ def test_a_wheel_holds_what_the_demo_needs_and_no_study(tmp_path):
     subprocess.run(
         [sys.executable, "-c", code], cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path)}, check=True
     )
+
+
+def test_the_library_loads_no_streamlit_and_help_loads_no_numpy():
+    library = "from iwsd_core import Study; import sys; assert 'streamlit' not in sys.modules"
+    command = (
+        "from iwsd_core.cli import main; import sys; main(['--help'], standalone_mode=False);"
+        "assert 'numpy' not in sys.modules"
+    )
+    for code in (library, command):
+        assert subprocess.run([sys.executable, "-c", code], capture_output=True).stderr == b""

@@ -139,3 +139,31 @@ def test_classification_picks_the_class_of_least_expected_cost(seed):
 def test_bad_problems_are_refused(make, words):
     with pytest.raises(StudyError, match=words):
         make()
+
+
+MANY_TASKS, MANY_MODELS = list("abcdefgh"), list("stuvwxyz")
+PRICES = dict(zip(MANY_MODELS, [1, 1.5, 2, 3, 5, 8, 12, 20], strict=True))
+
+
+@pytest.mark.parametrize(
+    "limits",
+    [
+        Limits(dict.fromkeys(MANY_MODELS, 2), prices=PRICES, budget=30),
+        Limits(groups=[(MANY_MODELS[4:], 3), (MANY_MODELS[2:6], 2)], ruled_out=[("a", "z")]),
+        Limits(dict.fromkeys(MANY_MODELS, 2), demand={"a": 2, "b": 3}),
+    ],
+)
+def test_quick_answers_to_hard_limits_are_feasible_and_nearly_best(limits, monkeypatch):
+    problem = Assignment(MANY_TASKS, MANY_MODELS, np.ones((8, 8), dtype=bool), limits)
+    costs = -(np.linspace(3, 4, 8) + np.random.default_rng(0).normal(0, 0.3, (300, 8, 8))).reshape(300, -1)
+    exact = problem.solve(costs[:10])
+    monkeypatch.setattr(problem, "_program", None)
+    quick = problem.solve(costs, exact=False)
+    tables = quick.reshape(-1, 8, 8)
+    load = tables.sum(axis=1)
+    assert (tables <= problem.allowed).all() and (tables.sum(axis=2) == problem.demand).all()
+    assert (load <= problem.capacity).all() and (
+        load @ [limits.prices.get(it, 0) for it in MANY_MODELS] <= (limits.budget or 0)
+    ).all()
+    assert all((load @ np.isin(MANY_MODELS, group) <= cap).all() for group, cap in limits.groups)
+    assert -1e-9 < ((quick[:10] - exact) * costs[:10]).sum(axis=1).mean() / 8 < 0.003

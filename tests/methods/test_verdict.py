@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from scipy.stats import binom, norm
 
-from iwsd_core.decision.assignment import Assignment
 from iwsd_core.decision.limits import Limits
 from iwsd_core.methods import verdict as verdict_module
 from iwsd_core.methods.model import belief
@@ -101,31 +100,3 @@ def test_a_short_run_of_fives_settles_nothing():
     run.hidden[:] = 5
     # Fewer than 119 texts without a failure leave a 5% chance of a rate that loses 0.1 points.
     assert run.work(600).method.finished and run.method.model.counts.min() >= 119
-
-
-TASKS, MODELS = list("abcdefgh"), list("stuvwxyz")
-PRICES = dict(zip(MODELS, [1, 1.5, 2, 3, 5, 8, 12, 20], strict=True))
-
-
-@pytest.mark.parametrize(
-    "limits",
-    [
-        Limits(dict.fromkeys(MODELS, 2), prices=PRICES, budget=30),
-        Limits(groups=[(MODELS[4:], 3), (MODELS[2:6], 2)], ruled_out=[("a", "z")]),
-        Limits(dict.fromkeys(MODELS, 2), demand={"a": 2, "b": 3}),
-    ],
-)
-def test_quick_answers_to_hard_limits_are_feasible_and_nearly_best(limits, monkeypatch):
-    problem = Assignment(TASKS, MODELS, np.ones((8, 8), dtype=bool), limits)
-    costs = -(np.linspace(3, 4, 8) + np.random.default_rng(0).normal(0, 0.3, (300, 8, 8))).reshape(300, -1)
-    exact = problem.solve(costs[:10])
-    monkeypatch.setattr(problem, "_program", None)
-    quick = problem.solve(costs, exact=False)
-    tables = quick.reshape(-1, 8, 8)
-    load = tables.sum(axis=1)
-    assert (tables <= problem.allowed).all() and (tables.sum(axis=2) == problem.demand).all()
-    assert (load <= problem.capacity).all() and (
-        load @ [limits.prices.get(it, 0) for it in MODELS] <= (limits.budget or 0)
-    ).all()
-    assert all((load @ np.isin(MODELS, group) <= cap).all() for group, cap in limits.groups)
-    assert -1e-9 < ((quick[:10] - exact) * costs[:10]).sum(axis=1).mean() / 8 < 0.003

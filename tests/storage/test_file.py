@@ -152,7 +152,7 @@ def test_an_upgrade_from_version_1_finds_identical_outputs_and_keeps_the_rest(tm
 
 KILLED_HALF_WAY = """
 import os, sys
-from pathlib import Path, PurePosixPath, PureWindowsPath
+from pathlib import Path
 from iwsd_core.storage import files, schema
 
 def run(db, statements, run=schema._run, **parameters):

@@ -2,26 +2,12 @@
 
 import numpy as np
 
-from iwsd_core.decision.assignment import assignments
 from iwsd_core.decision.limits import Limits
 from iwsd_core.methods.registry import make_method
-from iwsd_core.methods.setup import Pool, Score, Setup
+from iwsd_core.methods.setup import Score
+from tests.methods.studies import make_setup, table
 
 SHAPE = (3, 2, 3)
-
-
-def outputs_table(items=12):
-    """Rows of category, item, task, model."""
-    category, item, task, model = np.indices((SHAPE[0], items, *SHAPE[1:])).reshape(4, -1)
-    return np.column_stack([category, category * items + item, task, model])
-
-
-def make_setup(table, limits=None, **settings):
-    lengths = np.full(len(table), 100)
-    pool = Pool(tuple(table[:, [0, 2, 3]].max(axis=0) + 1), *table.T, lengths, lengths)
-    names = [[f"{kind}{n}" for n in range(size)] for kind, size in zip("ctm", pool.shape, strict=True)]
-    problems = assignments(*names, pool.present, limits or Limits({"m0": 1}))
-    return Setup(pool, problems, np.full(pool.shape[0], 1 / pool.shape[0]), **{"tolerance": 0, **settings})
 
 
 def random_hypotheses(count=6, seed=0):
@@ -29,9 +15,11 @@ def random_hypotheses(count=6, seed=0):
 
 
 class Team:
-    def __init__(self, table=None, name="iwsd-du", **settings):
+    def __init__(self, rows=None, name="iwsd-du", limits=None, **settings):
         self.name = name
-        self.setup = make_setup(outputs_table() if table is None else table, **settings)
+        self.setup = make_setup(
+            table() if rows is None else rows, limits or Limits({"m0": 1}), pilot=3, **settings
+        )
         self.pool = self.setup.pool
         self.method = make_method(name, self.setup)
         self.hidden = np.random.default_rng(1).integers(1, 6, len(self.pool.item)).astype(float)

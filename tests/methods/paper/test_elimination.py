@@ -10,7 +10,8 @@ from iwsd_core import StudyError
 from iwsd_core.decision.limits import Limits
 from iwsd_core.methods.paper import elimination
 from iwsd_core.methods.setup import Dropped, Round, Score
-from tests.methods.paper.team import SHAPE, Team, make_setup, outputs_table, random_hypotheses
+from tests.methods.paper.team import SHAPE, Team, random_hypotheses
+from tests.methods.studies import make_setup, table
 
 
 def standings(method):
@@ -119,7 +120,7 @@ def test_a_dropped_round_never_counts_and_is_drawn_again():
 
 
 def test_an_output_nobody_takes_cannot_hold_up_a_small_pilot():
-    team = Team(outputs_table(items=3))
+    team = Team(table(items=3))
     dropped = team.draw()
     team.score(dropped.outputs[1:])
     team.tell(Dropped(dropped.number))
@@ -137,17 +138,17 @@ def test_a_category_that_cannot_give_a_label_is_passed_over():
 
 def test_scored_items_are_reused_but_not_for_ever(monkeypatch):
     monkeypatch.setattr(elimination, "MOST_REUSED", 5)
-    team = Team(outputs_table(items=4), hypotheses=random_hypotheses(), r0=1000).work(500)
+    team = Team(table(items=4), hypotheses=random_hypotheses(), r0=1000).work(500)
     assert not team.free.any() and not team.method.finished
     assert 12 + 5 <= team.method.labels == len(team.rounds) < 100
 
 
 def test_ragged_labels_have_one_output_in_every_cell():
-    table = outputs_table()
-    table[:, 1] = table[:, 1] * 2 + table[:, 2] * (table[:, 0] == 0)  # tasks with their own items
-    absent = (table[:, 0] == 1) & (table[:, 2] == 1) & (table[:, 3] == 2)
-    lacking = (table[:, 0] == 2) & (table[:, 3] == table[:, 1] % 3)  # every item lacks some model
-    team = Team(table[~absent & ~lacking], r0=1000).work(40)
+    rows = table()
+    rows[:, 1] = rows[:, 1] * 2 + rows[:, 2] * (rows[:, 0] == 0)  # tasks with their own items
+    absent = (rows[:, 0] == 1) & (rows[:, 2] == 1) & (rows[:, 3] == 2)
+    lacking = (rows[:, 0] == 2) & (rows[:, 3] == rows[:, 1] % 3)  # every item lacks some model
+    team = Team(rows[~absent & ~lacking], r0=1000).work(40)
     labels = [round_ for round_ in team.rounds if round_.kind == "label"]
     assert team.method.labels == len(labels) and {label.category for label in labels} == {0, 1, 2}
     for label in labels:
@@ -164,10 +165,10 @@ def test_nobody_scores_a_ruled_out_pair():
 
 
 def test_a_new_model_gets_its_own_pilot_on_texts_already_scored():
-    table = outputs_table()
-    table = table[np.argsort(table[:, 3] == 2, kind="stable")]
-    before = Team(table[table[:, 3] < 2]).work(14)
-    team = Team(table)
+    rows = table()
+    rows = rows[np.argsort(rows[:, 3] == 2, kind="stable")]
+    before = Team(rows[rows[:, 3] < 2]).work(14)
+    team = Team(rows)
     team.rounds = before.rounds
     team.tell(*before.events)
     assert team.method.in_pilot and team.method.labels == 0
@@ -198,4 +199,4 @@ def test_unusable_hypotheses_are_refused(cells, value, word):
     scores = random_hypotheses()
     scores[cells] = value
     with pytest.raises(StudyError, match=f"Hypothesis 3 .*{word}.* category 2"):
-        elimination.DirectionalSpo(replace(make_setup(outputs_table()), hypotheses=scores))
+        elimination.DirectionalSpo(replace(make_setup(table()), hypotheses=scores))

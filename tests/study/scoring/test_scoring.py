@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import pytest
 
 from benchmarks.harness import made_up_outputs
@@ -168,13 +165,3 @@ def test_incomplete_or_zero_hypotheses_are_refused(make_study):
         make_study(method="iwsd-du", hypotheses=given[:-1])
     with pytest.raises(StudyError, match="no direction"):
         make_study(method="iwsd-du", hypotheses=given.assign(score=0))
-
-
-def test_the_library_loads_no_streamlit_and_help_loads_no_numpy():
-    library = "from iwsd_core import Study; import sys; assert 'streamlit' not in sys.modules"
-    command = (
-        "from iwsd_core.cli import main; import sys; main(['--help'], standalone_mode=False);"
-        "assert 'numpy' not in sys.modules"
-    )
-    for code in (library, command):
-        assert subprocess.run([sys.executable, "-c", code], capture_output=True).stderr == b""
