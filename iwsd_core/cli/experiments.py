@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 import click
 
 from iwsd_core.cli import options
-from iwsd_core.cli.terminal import say
+from iwsd_core.cli.terminal import say, warn
 from iwsd_core.errors import StudyError
 
 if TYPE_CHECKING:
+    from iwsd_core.lab.population import Population
     from iwsd_core.lab.result import Result
 
 
@@ -34,6 +35,14 @@ run_options = options.stacked(
         help="Where the CSV, JSON and HTML files go. Default: results.",
     ),
 )
+
+
+def announced(population: "Population") -> "Population":
+    """Says what reading its files found, before the long run."""
+    for note in population.read_notes:
+        say(note)
+    warn(population.warnings)
+    return population
 
 
 def deliver(result: "Result", out: Path) -> None:

@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 from iwsd_core.cli import options
-from iwsd_core.cli.experiments import deliver, run_options
+from iwsd_core.cli.experiments import announced, deliver, run_options
 from iwsd_core.cli.terminal import progress_bar
 from iwsd_core.formats.row import ReadOptions
 
@@ -39,7 +39,8 @@ def llm(
     from iwsd_core.lab.paper_llm import llm_study
     from iwsd_core.lab.population import Population
 
-    deliver(llm_study(Population.read(files, read, scale) if files else None, **options.given(rest)), out)
+    population = announced(Population.read(files, read, scale)) if files else None
+    deliver(llm_study(population, **options.given(rest)), out)
 
 
 @command.command()

@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 from iwsd_core.cli import options
-from iwsd_core.cli.experiments import deliver, run_options
+from iwsd_core.cli.experiments import announced, deliver, run_options
 from iwsd_core.cli.terminal import progress_bar
 from iwsd_core.decision.limits import Limits
 from iwsd_core.formats.row import ReadOptions
@@ -55,7 +55,7 @@ def command(
     from iwsd_core.study.rubric_file import read_rubric
 
     criteria = read_rubric(rubric).get("criteria") if rubric else None
-    population = (
+    population = announced(
         Population.read(files, read, scale, criteria) if files else Population.simulated(rest["seed"] or 0)
     )
     limits = replace(limits, capacities=limits.capacities or population.limits.capacities)

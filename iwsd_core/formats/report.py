@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from iwsd_core.errors import Message, StudyError
+from iwsd_core.errors import Message, StudyError, counted
 
 BAD_ROWS_SHOWN = 20
 WARNINGS_KEPT = 50
@@ -34,6 +34,11 @@ class Report:
     bad_rows: list[tuple[str, str]] = field(default_factory=list)  # the first few: place, reason
     bad_count: int = 0
     _oddities: dict[str, tuple[str, int]] = field(default_factory=dict)  # each: where first, and how often
+
+    @property
+    def all_notes(self) -> list[str]:
+        failed = [f"Left out: {counted(self.failed_calls, 'failed call')}."] * bool(self.failed_calls)
+        return failed + self.notes
 
     def warn(self, message: str) -> None:
         if message in self.warnings or len(self.warnings) > WARNINGS_KEPT:

@@ -54,6 +54,8 @@ class Population:
     costs: Floats | None = None  # each cell's mean, for a budget
     note: str = ""  # how several criteria were combined
     judges: Mapping[str, Floats] = field(default_factory=dict)  # each one's points by output; NaN for a gap
+    read_notes: Sequence[str] = ()  # how its files were read, and what was left out
+    warnings: Sequence[str] = ()  # about its files
 
     @classmethod
     def read(
@@ -71,7 +73,8 @@ class Population:
         reading = Reading(source, options or ReadOptions())
         reading.scale, reading.criteria = scale, [it.name for it in known]
         reading.levels = {it.name: it.values_by_label for it in known}
-        return cls.from_rows(reading, scale, known)
+        population = cls.from_rows(reading, scale, known)
+        return replace(population, read_notes=reading.report.all_notes, warnings=reading.report.warnings)
 
     @classmethod
     def from_rows(

@@ -137,3 +137,15 @@ def test_the_score_with_the_later_time_counts_in_any_order():
     assert set(Population.read(pd.concat([table, older])).scores) == {5}
     assert set(Population.read(pd.concat([table, older.assign(time="")])).scores) == {1}
     assert set(Population.read(pd.concat([table, older]).assign(evaluator="")).scores) == {1, 5}
+
+
+@pytest.mark.parametrize(
+    "command", ["replay --max-scores 20 --workers 1 --method uniform", "paper llm --labels 4"]
+)
+def test_the_commands_say_what_reading_left_out_or_doubts(tmp_path, command):
+    table = scored_table().assign(status="done")
+    table.loc[:1, "status"] = "draft", "pending"
+    table.to_csv(file := tmp_path / "scores.csv", index=False)
+    done = CliRunner().invoke(main, [*command.split(), str(file), "--trials", "2", "--out", str(tmp_path)])
+    assert done.exit_code == 0 and "1 score whose status is 'draft'" in done.output
+    assert "Warning: scores.csv, line 3: the status is 'pending'" in done.stderr

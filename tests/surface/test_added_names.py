@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from iwsd_core import Study
+from iwsd_core.lab import Population
 from tests.surface.test_released_commands import parsed
 from tests.surface.test_released_python import OUTPUTS, assert_takes, lacking
 
@@ -65,11 +66,15 @@ def test_the_calls_settings_and_fields(tmp_path):
             == []
         )
         assert lacking(status.categories["news"], "bound wanted") == []
-        assert lacking(study.add(table), "replaced incomplete notes forecast outlook") == []
+        assert lacking(study.add(table), "texts replaced incomplete notes forecast outlook") == []
         assert lacking(study.team.agreement(), "by_criterion") == []
         has_columns(study.scores(), "criterion scale shared context reference cost latency tool_log")
         has_columns(study.results(), "category task model estimate low high scored chosen price latency safe")
         has_columns(study.judges(), "judge outputs correlation regret regret_low regret_high")
+
+
+def test_what_a_population_was_told_about_its_files():
+    assert lacking(Population.simulated(texts=2), "warnings read_notes") == []
 
 
 def has_columns(table, names):

@@ -1,4 +1,4 @@
-"""Criteria and later changes, as a researcher meets them on the Data and Team pages."""
+"""Criteria and later changes, as a researcher meets them on the Data, Team and Compare pages."""
 
 import pandas as pd
 import pytest
@@ -55,6 +55,13 @@ def test_a_model_among_the_evaluators_can_be_made_a_judge():
     page.upload(NEW, made_up_outputs(1, 1, 1, 2).assign(score=4, rater=["ana", "gpt-4o"]))
     page.set("Role of gpt-4o", "judge")
     assert "1 earlier score" in page.said and "Automatic scores: 1" in page.said
+
+
+def test_compare_warns_about_an_uploaded_table():
+    page = Page("compare")
+    page.set("Replay on", "A scored table")
+    page.upload("Files of outputs with their scores", made_up_outputs().assign(score=3, user="ana"))
+    assert "'user'" in page.said and "the role “Who gave the score”" in page.said
 
 
 def test_a_text_file_can_be_made_the_source():

@@ -59,6 +59,7 @@ class ImportSummary:
     lookalikes: list[Lookalike] = field(default_factory=list)
     unpriced: list[str] = field(default_factory=list)  # new models, in a study with prices
     changed: bool = True
+    texts: int = 0  # of the whole study; repeated samples of one prompt count once
 
     def __str__(self) -> str:
         return str(self.message)
@@ -76,6 +77,7 @@ class ImportSummary:
             [
                 head,
                 *self.notes,
+                f"Texts in the study: {self.texts:,}",
                 *(
                     f"{kind} ({len(found)}): {listing(found)}"
                     for kind, found in names.items()
@@ -139,6 +141,7 @@ def summarise(db: Connection, importer: Importer, report: Report, cache: Cache) 
         lookalikes=lookalikes,
         unpriced=unpriced,
         changed=importer.changed,
+        texts=len(np.unique(names.pool.item[~names.pool.is_repeat])),
     )
 
 
@@ -151,9 +154,7 @@ def _how_read(importer: Importer, report: Report) -> Iterator[str]:
     for file, extras in report.extras.items():
         if extras:
             yield f"Kept as extra columns of {file}: {listing(extras, _MOST_EXTRAS)}."
-    if report.failed_calls:
-        yield f"Left out: {counted(report.failed_calls, 'failed call')}."
-    yield from report.notes
+    yield from report.all_notes
     if importer.outputs.known and importer.changed:
         yield f"Already in the study: {counted(importer.outputs.known, 'row')}."
     if repeated := importer.outputs.repeated:

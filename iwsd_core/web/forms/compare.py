@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from iwsd_core.decision.limits import Limits
-from iwsd_core.errors import StudyError
+from iwsd_core.errors import Message, StudyError
 from iwsd_core.lab.population import Population
 from iwsd_core.lab.replaying import DEFAULT_METHODS, MOST_SCORES, replay
 from iwsd_core.lab.result import SIMULATED, Result
@@ -70,6 +70,8 @@ def _uploaded() -> Source | None:
     population = remembered(
         "population", (paths, options, scale), lambda: Population.read(paths, options, scale)
     )
+    if found := [*population.read_notes, *population.warnings]:
+        say(Message.joined("\n", found), "warn" if population.warnings else "info")
     capacities = limits.capacities({}, population.models, "compare")
     return Source(", ".join(path.name for path in paths), lambda: population, {"limits": Limits(capacities)})
 

@@ -67,6 +67,12 @@ def test_a_dry_run_reports_or_refuses():
         Study.dry_run(made_up_outputs(), capacities={"okapi": 1})
 
 
+def test_the_summary_counts_each_text_once():
+    table = made_up_outputs(2, 3)
+    sampled_again = pd.concat([table, table[:2].assign(output="Again.")])
+    assert "Texts in the study: 6\n" in str(Study.dry_run(sampled_again, repeats=True))
+
+
 def test_outputs_with_no_source_text_get_a_warning():
     assert "no source text" in str(Study.dry_run(made_up_outputs().drop(columns="input")))
     assert not Study.dry_run(made_up_outputs()).warnings
