@@ -1,9 +1,9 @@
 """Import against pandas, and how import and export grow with ten times the rows.
 
-    python -m benchmarks.files [--rows 100000]
+    python -m benchmarks.files [--rows 100000] [--runs 5]
 
 Each step runs in a process of its own, so that its peak memory is its own. Times are CPU seconds, less the
-time that Python takes to load the libraries.
+time that Python takes to load the libraries. The steps take turns, and each figure is the median of its runs.
 """
 
 import argparse
@@ -15,10 +15,11 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import closing
+from contextlib import closing, contextmanager
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
+from statistics import median
 
 import pandas as pd
 
@@ -33,6 +34,8 @@ MOST_RATIO = 3
 MOST_HINTED = 1.5
 MOST_MEGABYTES = 500
 MOST_GROWTH = 13  # "about ten times"
+
+Figures = dict[str, tuple[float, float]]  # each step's seconds and peak megabytes
 
 
 def outputs(count: int) -> Iterator[tuple[str, ...]]:
@@ -92,23 +95,37 @@ def measure(step: Callable[..., None], *arguments: object) -> tuple[float, float
         return pool.submit(_timed, step, *arguments).result()
 
 
-def measure_format(extension: str, count: int) -> dict[str, tuple[float, float]]:
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        source, study = folder / f"in.{extension}", folder / "study.db"
-        measure(make, source, count)
-        steps = {"import": measure(create, source, study)}
-        steps["export"] = measure(export, study, folder / f"out.{extension}")
-        if extension == "csv":
-            steps["hinted"] = measure(create, source, folder / "hinted.db", True)
-            steps["pandas"] = measure(with_pandas, source, folder / "plain.db")
-        return steps
+@contextmanager
+def fresh_source(extension: str, count: int) -> Iterator[Path]:
+    """One for each import: on a virtual machine, a step is slower while an earlier one's files fill the page cache."""
+    with tempfile.TemporaryDirectory() as folder:
+        measure(make, source := Path(folder, f"in.{extension}"), count)
+        yield source
 
 
-def measure_join(count: int) -> dict[str, tuple[float, float]]:
+def measure_format(extension: str, count: int) -> Figures:
+    with fresh_source(extension, count) as source:
+        steps = {"import": measure(create, source, study := source.with_suffix(".db"))}
+        steps["export"] = measure(export, study, source.with_stem("out"))
+    if extension == "csv":
+        for name, step in {"hinted": partial(create, text_hints=True), "pandas": with_pandas}.items():
+            with fresh_source(extension, count) as source:
+                steps[name] = measure(step, source, source.with_suffix(".db"))
+    return steps
+
+
+def measure_join(count: int) -> Figures:
     with tempfile.TemporaryDirectory() as name:
         measure(make_apart, Path(name), count)
         return {"import": measure(create, sorted(Path(name).glob("*.csv")), Path(name, "study.db"))}
+
+
+def medians(measured: Callable[[int], Figures], count: int, runs: int) -> Figures:
+    repeated = [measured(count) for _ in range(runs)]
+    return {
+        step: (median(run[step][0] for run in repeated), median(run[step][1] for run in repeated))
+        for step in repeated[0]
+    }
 
 
 def main() -> None:
@@ -116,12 +133,14 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("--rows", type=int, default=100_000, help="the larger size")
-    rows = parser.parse_args().rows
+    parser.add_argument("--runs", type=int, default=5, help="how often each step is measured")
+    args = parser.parse_args()
+    rows = args.rows
     print(f"{'':16}{rows // 10:>12,} rows{rows:>12,} rows   growth")
     met, ratio, hinted = True, 0.0, 0.0
     for extension in (*FORMATS, JOINED):
         measured = measure_join if extension == JOINED else partial(measure_format, extension)
-        small, large = measured(rows // 10), measured(rows)
+        small, large = medians(measured, rows // 10, args.runs), medians(measured, rows, args.runs)
         for step in large:
             growth = large[step][0] / small[step][0]
             figures = "".join(
