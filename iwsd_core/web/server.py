@@ -28,6 +28,7 @@ from iwsd_core.web.auth import researchers
 from iwsd_core.web.auth.guard import Guard
 from iwsd_core.web.library import Library, set_library
 from iwsd_core.web.loading import Loading
+from iwsd_core.web.memory import share_freed_memory
 from iwsd_core.windows import refuse_network_drive
 
 SCRIPT = Path(__file__).with_name("navigation.py")
@@ -77,6 +78,7 @@ def parts_for_streamlit_run() -> dict[str, Any]:
 
 def _parts(path: Path, url: Callable[[], str], browser: bool, demo: bool, runs_plans: bool) -> dict[str, Any]:
     refuse_network_drive(path)
+    share_freed_memory()
     browser = browser and _has_screen()
     if demo and browser:
         make_folder(path)  # `Loading` makes the studies
