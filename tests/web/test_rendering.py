@@ -1,10 +1,13 @@
+import gc
 import json
 from html.parser import HTMLParser
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from iwsd_core.web import rendering
 from iwsd_core.web.rendering import as_html, effort, laid_out
 from tests.web import samples
 
@@ -146,6 +149,41 @@ def test_a_text_that_takes_too_long_is_shown_as_written(monkeypatch):
     monkeypatch.setattr(effort, "SECONDS", -1)
     text = "*ab* " * 50
     assert Read(text).text.endswith(f"as it was written.{text}")
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """Processor time that passes only when a test says so."""
+    clock = SimpleNamespace(now=0, thread_time=lambda: clock.now)
+    monkeypatch.setattr(effort, "time", clock)
+    return clock
+
+
+@pytest.mark.parametrize(("language", "laid"), [("scala", True), ("no-such-language", False)])
+def test_the_time_to_load_a_known_language_does_not_count(monkeypatch, clock, language, laid):
+    def slowly(name, load=rendering.code._lexer):
+        clock.now += 1
+        return load(name)
+
+    monkeypatch.setattr(rendering.code, "_lexer", slowly)
+    page = Read(f"```{language}\nval x = 1\n```\n\n" * 2)
+    assert ("span" in page.tags, "as it was written" not in page.text) == (laid, laid)
+
+
+def test_a_garbage_collection_does_not_count(clock):
+    class SlowGarbage:
+        def __del__(self):
+            clock.now += 1
+
+    work, garbage = effort.Effort(), SlowGarbage()
+    garbage.cycle = garbage
+    del garbage
+    gc.collect()
+    assert clock.now == 1
+    work.spend()
+    clock.now += 1
+    with pytest.raises(effort.TooMuchWork):
+        work.spend()
 
 
 def test_a_formula_that_hangs_the_converter_harms_no_other():

@@ -47,8 +47,10 @@ _COLOURS = {
 def code_html(code: str, language: str, effort: Effort, wrap: bool = False) -> str:
     """Code in an unknown language, or too hard to highlight, is left in one colour."""
     effort.spend()
-    inner = escaped(code)
-    if (lexer := _lexer(language.lower())) and (lexer.name == "JSON" or _is_usual(code)):
+    inner, left = escaped(code), effort.left()
+    if lexer := _lexer(language.lower()):
+        effort.restore(left)  # loading a lexer for the first time can take longer than the whole limit
+    if lexer and (lexer.name == "JSON" or _is_usual(code)):
         with suppress(TooMuchWork):
             inner = _highlighted(code, lexer, effort) or inner
     return f'<pre class="text-code{" text-wrap" * wrap}" dir="ltr"><code>{inner}</code></pre>'
