@@ -87,6 +87,10 @@ _READ = f"""coalesce(
      where one.output = outputs.id and last.person = s.person and last.overall not null
      order by last.id desc limit 1))"""
 _SHARED = "s.output != outputs.id"
+# The first twin that is left takes over a replaced output's scores. Were they all copies, an import would drop them.
+_TAKEN_OVER = f"""outputs.id is (
+    select min(kept.id) from outputs gone cross join {_TWINS} cross join outputs kept on kept.id = twin.output
+    where gone.id = s.output and gone.replaced not null and one.output = gone.id and kept.replaced is null)"""
 _COMPLETE = (
     "(s.overall not null or exists"
     " (select 1 from scores where output = s.output and person = s.person and overall not null))"
@@ -114,12 +118,12 @@ def scores(
         served = (
             "left join identical it on it.output = s.output left join identical too on too.first = it.first"
             " cross join outputs on outputs.id = coalesce(too.output, s.output)"
-            f" and (s.output = outputs.id or s.output = {_READ})"
+            f" and (s.output = outputs.id or (replaced is null and s.output = {_READ}))"
         )
     rows = db.execute(
         f"select {_COLUMNS}, iif(:pseudonyms, 'evaluator-' || person, name), value, comment,"
         " strftime('%Y-%m-%dT%H:%M:%fZ', time, 'unixepoch'), round, probability, criterion, low, high,"
-        f" {text_of('s.extras')}, {_STATUS} as status, {_SHARED} as shared"
+        f" {text_of('s.extras')}, {_STATUS} as status, iif({_SHARED}, not ({_TAKEN_OVER}), 0) as shared"
         f" from scores s {served} cross join people on people.id = person"
         " where outputs.id >= 0 and (:history or status in ('current', 'incomplete'))"
         f" order by s.id {', shared, outputs.id' * sharing}",

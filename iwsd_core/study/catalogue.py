@@ -34,7 +34,7 @@ class Catalogue:
     pool: Pool
     ids: Ints  # by number
     numbers: Ints  # by id; -1 for an output that is out of play
-    scored_as: Ints  # the same, but a retired output has the number of a twin that shares its scores
+    scored_as: Ints  # the same, but one out of play has the number of a twin that shares its scores
     known: dict[Axis, list[str]]  # in play or not
     retired: dict[Axis, list[str]]
     costs: Floats  # each cell's mean, as is the next; NaN where none was measured

@@ -14,10 +14,7 @@ from iwsd_core.study.settings import Settings
 from iwsd_core.study.study_file import StudyFile, read_settings
 
 _FIXED = ("scale", "simulated")
-_NOT_THE_METHODS = (
-    *("paused", "overlap", "rubric", "criterion"),
-    *("guidelines", "show", "show_reasoning", "views"),
-)
+_NOT_THE_METHODS = ("paused", "overlap", "rubric", "criterion", "guidelines", "views")
 
 
 def configure(file: StudyFile, changes: Mapping[str, Any]) -> None:

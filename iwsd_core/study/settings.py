@@ -92,6 +92,11 @@ class Settings:
     def guidelines_by_task(self) -> dict[str, str]:
         return {"": self.guidelines} if isinstance(self.guidelines, str) else self.guidelines
 
+    @property
+    def seen_extras(self) -> tuple[str, ...]:
+        """The extra columns that reach evaluators. Reasoning that was stored apart is one."""
+        return (*self.show, "reasoning") if self.show_reasoning else self.show
+
     def shown(self, extras: Mapping[str, object]) -> dict[str, str]:
         """Those of an output's extras that evaluators and judges see."""
         return {name: str(extras[name]) for name in self.show if name in extras}

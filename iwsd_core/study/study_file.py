@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from iwsd_core.storage import Connection
-from iwsd_core.storage.tables import study_row
+from iwsd_core.storage.tables import study_row, twin_rows
 from iwsd_core.storage.transactions import Transactions
 from iwsd_core.study.cache import Cache
 from iwsd_core.study.hints.stored import record_features
@@ -35,7 +35,9 @@ class StudyFile(Transactions):
     def rebuild(self) -> Cache:
         """After a change to outputs, settings or exclusions. Raises if the study no longer makes sense."""
         with self.writing() as db:
-            if read_settings(db).text_hints:
+            settings = read_settings(db)
+            twin_rows.record(db, settings.seen_extras)
+            if settings.text_hints:
                 record_features(db)
             study_row.raise_revision(db)
             return self.cache()
@@ -45,6 +47,7 @@ class StudyFile(Transactions):
         self._cache = cache
 
     def _after_upgrade(self, db: Connection) -> None:
+        twin_rows.record(db, read_settings(db).seen_extras)
         record_features(db)
 
     def _remembered(self) -> object:

@@ -1,4 +1,4 @@
-"""Twins: outputs of one item and task whose text, input, prompt, context and reference are all the very same."""
+"""Twins: outputs of one item and task that are the very same in all that an evaluator sees."""
 
 from collections.abc import Iterable, Sequence
 

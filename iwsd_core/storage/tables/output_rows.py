@@ -1,6 +1,7 @@
 """The table `outputs`. Models' outputs have ids from 0, and check questions down from -1.
 
 An output's texts never change. A new text is a new row, and the old one stays as `replaced`, with its scores.
+If its texts come back, so does the old row.
 """
 
 import json
@@ -31,6 +32,11 @@ class OutputRow(NamedTuple):
     cost: float | None = None
     latency: float | None = None
     extras: int | None = None
+
+    @property
+    def content(self) -> tuple[Any, ...]:
+        """Its names and its texts."""
+        return self[1:10]
 
 
 class CellCost(NamedTuple):
@@ -125,6 +131,22 @@ def set_details(db: Connection, output: OutputRow) -> None:
 
 def mark_replaced(db: Connection, output: int, time: float) -> None:
     db.conn.execute("update outputs set replaced = ? where id = ?", (time, output))
+
+
+def earlier_versions(db: Connection) -> dict[tuple[Any, ...], list[OutputRow]]:
+    """The replaced outputs by their names and texts, those with the most scores first."""
+    found: dict[tuple[Any, ...], list[OutputRow]] = {}
+    for row in db.conn.execute(
+        f"select {_COLUMNS} from outputs where replaced not null"
+        " order by (select count(*) from scores where scores.output = outputs.id) desc"
+    ):
+        found.setdefault(OutputRow(*row).content, []).append(OutputRow(*row))
+    return found
+
+
+def bring_back(db: Connection, output: int) -> None:
+    """Its features are worked out again, as the outputs beside it may have changed."""
+    db.conn.execute("update outputs set replaced = null, consensus = null where id = ?", [output])
 
 
 def next_id(db: Connection) -> int:

@@ -129,9 +129,14 @@ def parts_since(db: Connection, event: int) -> Iterator[tuple[int, Part]]:
 
 
 def was_given_at(db: Connection, output: int, value: float, time: float, last: int) -> bool:
-    """By anyone, among the scores up to the id `last`. Exports round times to the millisecond."""
+    """By anyone, among the scores up to the id `last`, to it or to a replaced twin whose scores it took over.
+
+    Exports round times to the millisecond.
+    """
     found = db.conn.execute(
-        "select 1 from scores where output = ? and value = ? and abs(time - ?) < 0.002 and id <= ?",
+        "select 1 from scores where value = ?2 and abs(time - ?3) < 0.002 and id <= ?4 and output in (select ?1"
+        " union select id from identical one cross join identical twin on twin.first = one.first"
+        " cross join outputs on id = twin.output where one.output = ?1 and replaced not null)",
         (output, value, time, last),
     )
     return bool(found.fetchone())

@@ -1,9 +1,14 @@
-"""The table `identical`: for each output that has a twin, the lowest id among them."""
+"""The table `identical`: for each output that has a twin, the lowest id among them.
 
-from collections.abc import Iterable
+A replaced output stays among its twins, so that they keep the scores that it was given.
+"""
+
+import json
+from collections.abc import Iterable, Sequence
 
 from iwsd_core.storage import Connection
 from iwsd_core.storage.tables.output_rows import CURRENT
+from iwsd_core.storage.tables.text_rows import text_of
 
 _UNREAD = """not exists (
     select 1 from scores cross join people on people.id = person
@@ -11,16 +16,21 @@ _UNREAD = """not exists (
 )"""
 
 
-def record(db: Connection) -> None:
-    """Find them all afresh."""
+def record(db: Connection, shown: Sequence[str]) -> None:
+    """Find them all afresh. They must also agree in the extra columns that are `shown`."""
+    seen = (
+        f", (select json_group_array(json_array(key, type, value)) from json_each(nullif({text_of('extras')}, ''))"
+        " where key in (select value from json_each(:shown)))"
+    )
     db.execute("delete from identical")
     # Few outputs repeat a text at all, and only those are worth sorting.
     db.execute(
         "insert into identical (output, first) select id, first from ("
         " select id, min(id) over alike as first, count(*) over alike as size from outputs"
-        f" where {CURRENT} and output in (select output from outputs group by output having count(*) > 1)"
-        " window alike as (partition by category, item, task, input, prompt, context, reference, output)"
-        ") where size > 1"
+        " where id >= 0 and output in (select output from outputs group by output having count(*) > 1)"
+        " window alike as (partition by category, item, task, input, prompt, context, reference, output"
+        f"{seen * bool(shown)})) where size > 1",
+        {"shown": json.dumps(shown)},
     )
 
 
@@ -31,7 +41,10 @@ def firsts(db: Connection) -> Iterable[tuple[int, int]]:
 
 def count_repeats(db: Connection) -> int:
     """How many outputs have an earlier twin."""
-    return db.execute("select count(*) from identical where output != first").fetchone()[0]
+    return db.execute(
+        "select count(*) - count(distinct first) from identical"
+        f" cross join outputs on outputs.id = identical.output where {CURRENT}"
+    ).fetchone()[0]
 
 
 def unread(db: Connection) -> list[int]:
@@ -43,7 +56,7 @@ def unread_items(db: Connection, category: str, task: str, model: str) -> set[st
     """The items of such outputs in one cell."""
     cell = db.execute(
         f"select item from identical cross join outputs on outputs.id = identical.output where {_UNREAD}"
-        " and (category, task, model) = (?, ?, ?)",
+        f" and {CURRENT} and (category, task, model) = (?, ?, ?)",
         [category, task, model],
     )
     return {item for (item,) in cell}

@@ -5,7 +5,7 @@ from typing import cast
 from iwsd_core.errors import Message, Option, StudyError, listing
 from iwsd_core.storage import Connection, renaming
 from iwsd_core.storage.renaming import Axis, Meeting
-from iwsd_core.storage.tables import person_rows, retired_rows, study_row, text_rows, ticket_rows, twin_rows
+from iwsd_core.storage.tables import person_rows, retired_rows, study_row, text_rows, ticket_rows
 from iwsd_core.study.catalogue import AXES, Catalogue
 from iwsd_core.study.names import in_settings
 from iwsd_core.study.names.lookalikes import closest
@@ -62,7 +62,6 @@ def _rename_outputs(db: Connection, file: StudyFile, axis: Axis, old: str, new: 
             only[axis] = list(dict.fromkeys(new if name == old else name for name in only[axis]))
             person_rows.set_limits(db, person.id, only["category"], only["task"], person.quota)
     if merging:
-        twin_rows.record(db)
         overall.recount(db, settings, merged=True)
         ticket_rows.release_all(db)  # two people may now hold one output
 

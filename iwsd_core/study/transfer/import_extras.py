@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from iwsd_core.formats.row import Extras, Row
 from iwsd_core.storage import Connection
@@ -16,8 +16,8 @@ _NAME = re.compile(r"(?!\d+[.-]\d)[\w .:/-]{1,30}")  # and no measure or date
 class ExtraKeeper:
     """A row's extras are one JSON text. A score refers to its whole row's, and an output to its own part."""
 
-    def __init__(self, db: Connection, keep: Callable[[str], int]) -> None:
-        self._db, self._keep = db, keep
+    def __init__(self, db: Connection, keep: Callable[[str], int], seen: Sequence[str]) -> None:
+        self._db, self._keep, self._seen = db, keep, seen
         self._columns = {column.name: column for column in extra_rows.columns(db)}
         self._prefixed = {
             EXPORT_PREFIX + it: it for it in self._columns if EXPORT_PREFIX + it not in self._columns
@@ -54,6 +54,11 @@ class ExtraKeeper:
         if scored and not replace:
             self._of_scores.update(differing)
         return self.keep(old | own if replace else own | old), [] if scored or replace else differing
+
+    def look_different(self, stored: int | None, extras: Extras) -> bool:
+        """Whether a row has another value in a column that evaluators see."""
+        old = self._read(stored) if self._seen else {}
+        return any(not _same(old[it], extras[it]) for it in self._seen if it in old and it in extras)
 
     def note_gaps(self, stored: int | None, extras: Extras) -> None:
         """Between two scored rows of one file, a blank against a value is a difference too."""

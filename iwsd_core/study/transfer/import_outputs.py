@@ -33,6 +33,7 @@ class OutputWriter:
         self._db, self._report, self._keep, self._extras, self._replace = db, report, keep, extras, replace
         self._last: OutputRow | None = None  # an output's rows tend to come together
         self._met: set[int] = set()  # known outputs, when replacing
+        self._earlier = output_rows.earlier_versions(db) if replace else {}
         self._unfollowed: Counter[tuple[str, bool]] = (
             Counter()
         )  # by column, and whether the study had it before
@@ -104,8 +105,8 @@ class OutputWriter:
             for name in _TEXTS
             if getattr(new, name) != getattr(stored, name) and (name == "output" or getattr(row, name))
         ]
-        if differing and may_replace:
-            return self._with_details(row, new, self._in_place_of(stored, new, differing), replace=True)
+        if may_replace and (differing or self._extras.look_different(stored.extras, row.extras)):
+            return self._with_details(row, new, self._in_place_of(row, stored, new, differing), replace=True)
         clashing = [name for name in differing if name in ("output", "input")]
         if clashing := [
             name for name in clashing if not (was_known and self._was_unsplit(row, stored, name))
@@ -126,13 +127,19 @@ class OutputWriter:
             return bool(reasoning) and old.endswith(row.output) and reasoning.partition("\n")[0] in old
         return bool(row.context or row.reference) and default_item(old) == (row.sample_of or row.item)
 
-    def _in_place_of(self, stored: OutputRow, new: OutputRow, differing: list[str]) -> OutputRow:
+    def _in_place_of(self, row: Row, stored: OutputRow, new: OutputRow, differing: list[str]) -> OutputRow:
         texts = stored._replace(**{name: getattr(new, name) for name in differing})
+        output_rows.mark_replaced(self._db, stored.id, time.time())
+        for old in self._earlier.get(texts.content, ()):
+            if not self._extras.look_different(old.extras, row.extras):
+                output_rows.bring_back(self._db, old.id)
+                self.replaced[old.id] = stored.id
+                self._met.add(old.id)
+                return old
         read_once = (text_rows.read(self._db, text) for text in (texts.input, texts.context, texts.reference))
         texts = texts._replace(id=new.id, origin=new.origin, input_length=sum(map(len, read_once)))
         if "output" in differing:  # the rest was about the old reply
             texts = texts._replace(output_length=new.output_length, note=new.note, cost=None, latency=None)
-        output_rows.mark_replaced(self._db, stored.id, time.time())
         output_rows.insert(self._db, texts)
         self.replaced[new.id], self._next_id = stored.id, new.id + 1
         self._note_shown(new)

@@ -54,9 +54,11 @@ class ScoreWriter:
             self._refuse_total(row, scale, criterion)
             return
         self._check_simulated(row)
-        if self._is_the_studys(row, row.score, output if replaces is None else replaces):
-            self._of_old_text += replaces is not None
-            self._repeats.known += replaces is None
+        if replaces is not None and self._is_the_studys(row, row.score, replaces):
+            self._of_old_text += 1
+            return
+        if self._is_the_studys(row, row.score, output):
+            self._repeats.known += 1
             return
         if self._repeats.is_named_at_last(row, output, self._last_old_score):
             return

@@ -94,7 +94,9 @@ class ImportSummary:
 def summarise(db: Connection, importer: Importer, report: Report, cache: Cache) -> ImportSummary:
     names, settings, outputs = cache.catalogue, cache.settings, importer.outputs
     incomplete = score_rows.count_incomplete(db) if settings.criteria else 0
-    outdated = score_rows.count_answers(db, list(outputs.replaced.values()))
+    outdated = score_rows.count_answers(
+        db, [it for it in outputs.replaced.values() if names.scored_as[it] < 0]
+    )
     notes = [
         *_how_read(importer, report),
         *_sharing(twin_rows.count_repeats(db), importer.scores.shared, settings.share_identical),
@@ -181,6 +183,8 @@ def _changes(importer: Importer, names: Catalogue, outdated: int, incomplete: in
             f"Replaced: {counted(len(replaced), 'output')}, with {counted(outdated, 'score')} "
             "of the old text. Such scores stop counting, and stay in the history."
         )
+    if back := sum(output < importer.outputs.first_id for output in replaced):
+        yield f"Back to an earlier text, whose scores count again: {counted(back, 'output')}."
     if importer.judged:
         yield f"Automatic scores: {importer.judged:,}. They never count as a person's."
     for name in importer.outputs.shown:

@@ -7,7 +7,7 @@ from iwsd_core.formats.columns import fold
 from iwsd_core.formats.reading import Reading
 from iwsd_core.storage import Connection
 from iwsd_core.storage.renaming import Axis
-from iwsd_core.storage.tables import judge_rows, output_rows, study_row, twin_rows
+from iwsd_core.storage.tables import judge_rows, output_rows, study_row
 from iwsd_core.storage.tables.judge_rows import JudgeValue
 from iwsd_core.storage.tables.text_rows import text_keeper
 from iwsd_core.study.catalogue import AXES, check_size
@@ -32,7 +32,7 @@ class Importer:
         reading.adding = not self.is_new_study
         self._replace, self._placer = replace_texts, Placer(db, reading, keep, replace_texts)
         reading.known = self._placer.known
-        self._extras = ExtraKeeper(db, keep)
+        self._extras = ExtraKeeper(db, keep, settings.seen_extras)
         self.outputs = OutputWriter(db, reading.report, keep, self._extras, replace_texts)
         self.scores = ScoreWriter(db, reading.report, settings, self.is_new_study)
         self.judged = 0  # automatic scores, new or changed
@@ -62,8 +62,6 @@ class Importer:
         self._extras.finish()
         self.outputs.finish()
         settings = self.scores.finish(list(tasks))
-        if self.outputs.added or self.outputs.replaced:
-            twin_rows.record(self._db)
         if self.is_new_study:
             study_row.set_settings(self._db, settings.to_json())
             study_row.remember_settings(self._db)

@@ -124,3 +124,54 @@ def test_two_new_spellings_of_one_name_are_offered_for_merging():
     assert str(summary).count("Did you mean") == 1
     assert Study.dry_run(table[:8]).lookalikes == [("category", "Finance", "finance")]
     assert not Study.dry_run(table.assign(category=["C++"] * 4 + ["C#"] * 6)).lookalikes
+
+
+def alike(items=6):
+    """Both models wrote the same, each with a log of its own."""
+    table = made_up_outputs(1, items, 1, 2)
+    return table.assign(output=table.item, log=table.model, reasoning=table.model)
+
+
+def scored_by_model(study):
+    return study.results().set_index("model").scored.tolist()
+
+
+@pytest.mark.parametrize("seen", [{"show": ["log"]}, {"show_reasoning": True}])
+def test_outputs_are_identical_only_in_all_that_evaluators_see(make_study, seen):
+    assert len(score(make_study(alike(), share_identical=True, **seen), 99, opinion=lambda _: 3)) == 12
+    study = make_study(alike(), share_identical=True)
+    assert len(score(study, 99, opinion=lambda _: 3)) == 6
+    study.configure(**seen)
+    assert len(study.scores()) == sum(scored_by_model(study)) == 6 and study.next("ana")
+    study.configure(show=[], show_reasoning=False)
+    assert len(study.scores()) == sum(scored_by_model(study)) == 12 and not study.next("ana")
+
+
+def test_an_unchanged_model_keeps_the_scores_that_were_shared_with_it(make_study, tmp_path):
+    study = make_study(alike(), share_identical=True)
+    read = score(study, 99, opinion=lambda _: 4)
+    changed = read[0].model
+    assert study.add(alike().query("model == @changed").assign(output="New."), replace=True).outdated == 0
+    assert sorted(scored_by_model(study)) == [0, 6] and study.status().scores == 6
+    study.export(tmp_path / "means.csv", "means")
+    for table in study.scores(), pd.read_csv(tmp_path / "means.csv"):
+        assert len(table) == 6 and changed not in set(table.model)
+    assert make_study(study.scores()).status().scores == 6 and study.add(study.scores()).scores == 0
+    assert {ticket.output for ticket in score(study, 99, opinion=lambda _: 4)} == {"New."}
+
+
+@pytest.mark.parametrize("sharing", [False, True])
+@pytest.mark.parametrize("column", ["output", "log"])
+def test_an_old_text_comes_back_with_its_scores(make_study, sharing, column):
+    table = made_up_outputs(1, 2, 1, 2).assign(log="Old.")
+    study = make_study(table, share_identical=sharing, show=["log"])
+    score(study, 4)
+    before = study.scores()
+    study.add(table.assign(**{column: "New."}), replace=True)
+    assert study.status().scores == 0
+    later = len(score(study, 1, opinion=lambda _: 1))
+    assert study.add(before, replace=True).replaced == 4
+    pd.testing.assert_frame_equal(study.scores(), before)
+    assert study.status().scores == 4 and not study.next("ana")
+    study.add(table.assign(**{column: "New."}), replace=True)
+    assert study.status().scores == later
