@@ -101,11 +101,43 @@ def texts_wanted(categories: Sequence[str], wanted: Sequence[int]) -> str:
     return " · ".join(listed) if len(listed) > _MOST_NAMED else ""
 
 
+def in_a_row(names: Sequence[str], most: int = 4) -> str:
+    """As "a, b and c", cut short when there are many."""
+    *first, last = [*names[:most], f"{len(names) - most} more"] if len(names) > most + 1 else names
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def weighting(weights: Sequence[float], texts: Sequence[int]) -> str:
+    """Follows "the categories count". The weights sum to 1."""
+    if all(math.isclose(weight, weights[0]) for weight in weights):
+        return "equally"
+    by_texts = all(math.isclose(it, count / sum(texts)) for it, count in zip(weights, texts, strict=True))
+    return "by their share of the texts" if by_texts else "by the weights that were set"
+
+
+def how_categories_count(categories: Sequence[str], weights: Sequence[float], texts: Sequence[int]) -> str:
+    """Empty if there is only one."""
+    if len(categories) < 2:
+        return ""
+    how, said = weighting(weights, texts), f"The {len(categories):,} categories count"
+    rows = sorted(zip(categories, weights, texts, strict=True), key=lambda row: (-row[1], -row[2]))
+    if how != "equally":
+        each = [f"“{name}” {weight:.0%} ({counted(count, 'text')})" for name, weight, count in rows]
+        return f"{said} {how}: {in_a_row(each, _MOST_NAMED)}."
+    (largest, _, most), (smallest, _, least) = rows[0], rows[-1]
+    uneven = f", although “{largest}” has {most:,} texts and “{smallest}” has {least:,}"
+    return f"{said} equally{uneven * (most != least)}."
+
+
 def incomplete_answers(count: int) -> str:
     return (
         f"Answers that lack a criterion: {count:,}. They are kept and exported, but count only once complete, "
         "so their outputs may be handed out again."
     )
+
+
+def backed_up(backup: object) -> str:
+    return f"The study as it was before is saved as '{backup}'."
 
 
 def nobody_may(uncovered: list[str]) -> str:

@@ -8,7 +8,6 @@ from iwsd_core.arrays import Bools
 from iwsd_core.charts.blocks import Block, line, tile
 from iwsd_core.charts.phrases import (
     against,
-    in_a_row,
     likely,
     likely_mean,
     mean,
@@ -25,7 +24,7 @@ from iwsd_core.study.views.borrowing import bases, basis, caveat
 from iwsd_core.study.views.breakdown import Failures
 from iwsd_core.study.views.estimates import Interval
 from iwsd_core.study.views.grid import Choice, Grid
-from iwsd_core.wording import amount
+from iwsd_core.wording import amount, how_categories_count, in_a_row, weighting
 
 _HELD_BACK = {
     "ruled out": "is ruled out",
@@ -78,6 +77,7 @@ def findings(grid: Grid) -> list[Block]:
     lacking = caveat(bases(grid.counts, grid.chosen))
     said = [
         f"The expected score is {lacking}: a chosen model has no scores there." * bool(lacking),
+        how_categories_count(grid.names.categories, *_weights_and_texts(grid)),
         _against_one_model(grid),
         _bargains(grid),
     ]
@@ -96,7 +96,7 @@ def terms(grid: Grid) -> str:
         )
     if free:
         charged = " The trade-off charges it the price above." * bool(reference)
-        said.append(f"A missing price counts as 0 in totals and budgets: {in_a_row(free)}.{charged}")
+        said.append(f"A missing price counts as 0 in totals: {in_a_row(free)}.{charged}")
     return " ".join(filter(None, said))
 
 
@@ -196,7 +196,23 @@ def _against_one_model(grid: Grid) -> str:
     said += ". The difference in score may be due to chance" * bool(low < 0 < high)
     lacking = caveat(bases(grid.counts, single.cells & ~grid.chosen))
     barred = f" The limits do not allow {name}{' everywhere' * (not is_alone)}." * (not single.allowed)
-    return f"{said}.{barred}" + f" The score of {name} is {lacking}." * bool(lacking)
+    return f"{said}.{_ranked_by(grid)}{barred}" + f" The score of {name} is {lacking}." * bool(lacking)
+
+
+def _ranked_by(grid: Grid) -> str:
+    """Under which weighting a single model is the best, and whether another is the best over all the texts."""
+    weights, texts = _weights_and_texts(grid)
+    if len(texts) < 2:
+        return ""
+    models = list(grid.single_models)
+    by_category = (grid.estimates.mean[..., models] * grid.seats[..., None]).sum(axis=1)
+    best = models[(texts / grid.seats.sum(axis=1) @ by_category).argmax()]
+    other = f"; by share of the texts, {grid.names.models[best]} would be the best" * (best != models[0])
+    return f" Single models are ranked with the categories counting {weighting(weights, texts)}{other}."
+
+
+def _weights_and_texts(grid: Grid) -> tuple[list[float], list[int]]:
+    return grid.setup.weights.tolist(), list(grid.names.texts.values())
 
 
 def _bargains(grid: Grid) -> str:

@@ -2,13 +2,12 @@
 
 from typing import NamedTuple
 
-from iwsd_core.charts.phrases import in_a_row
 from iwsd_core.errors import counted, listing
 from iwsd_core.study.criteria import OVERALL, folded
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.status_text import promise_of, still_missing
 from iwsd_core.study.views.decision import DecisionView, Standing
-from iwsd_core.wording import nobody_may
+from iwsd_core.wording import in_a_row, nobody_may
 
 _SHARE = "To pass the result on, download the report on the Data page."
 _ACCEPT_OR_ADD = "If you can accept that, use the result below. If not, add texts on the Data page."

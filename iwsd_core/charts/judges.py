@@ -1,12 +1,13 @@
 """Whether an automatic judge could have been trusted."""
 
+import math
 from statistics import NormalDist
 
 import numpy as np
 
 from iwsd_core.charts.assignment import bare_choices, terms
 from iwsd_core.charts.blocks import Block, bar, cell, line, part, tab
-from iwsd_core.charts.phrases import in_a_row, likely, number, span
+from iwsd_core.charts.phrases import likely, number, span
 from iwsd_core.charts.style import model_colour
 from iwsd_core.errors import counted
 from iwsd_core.study.scale import USUAL_SCALE, Scale
@@ -15,6 +16,7 @@ from iwsd_core.study.views.decision import DecisionView
 from iwsd_core.study.views.estimates import SPREADS, Interval
 from iwsd_core.study.views.grid import Grid
 from iwsd_core.study.views.judges import JudgeCheck, checks, judges_choice, peoples_correlation
+from iwsd_core.wording import in_a_row
 
 _LEAST_BIAS = 0.05  # points; less is not worth a reader's time, however sure
 _LONGEST_TEXT = 4000  # characters
@@ -114,11 +116,11 @@ def _one_judge(study: DecisionView, check: JudgeCheck, people: str) -> Block:
 
 def _verdict(grid: Grid, check: JudgeCheck, name: str) -> str:
     scale, tolerance = grid.estimates.scale, grid.settings.tolerance * grid.estimates.scale.step
-    if (lost := _lost(check, scale)) is None:
+    if (lost := _lost(check, scale)) is None or check.regret is None:
         return ""
     if not tolerance:
         outcome = ""
-    elif lost.high <= tolerance:
+    elif check.regret.high <= grid.settings.tolerance:
         outcome = " That is within the target."
     else:
         outcome = (
@@ -136,7 +138,12 @@ def _verdict(grid: Grid, check: JudgeCheck, name: str) -> str:
 
 
 def _lost(check: JudgeCheck, scale: Scale) -> Interval | None:
-    return check.regret and Interval(*(side * scale.step for side in check.regret))
+    """The high end is rounded up, as the bound is."""
+    if check.regret is None:
+        return None
+    value, low, high = (side * scale.step for side in check.regret)
+    steps = 10 if scale.step >= 10 else 100  # as `number` writes it
+    return Interval(value, low, math.ceil(high * steps - 1e-9) / steps)
 
 
 def _misjudged(grid: Grid, check: JudgeCheck) -> tuple[list[str], list[str]]:

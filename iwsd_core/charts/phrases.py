@@ -1,7 +1,5 @@
 """Figures and lists as the Decision page writes them."""
 
-from collections.abc import Sequence
-
 from iwsd_core.study.scale import PassRate, Scale
 from iwsd_core.study.views.estimates import Interval
 
@@ -60,9 +58,3 @@ def against(price: float, other: float) -> str:
     if (share := abs(price / other - 1)) < 0.005:
         return "about the same"
     return f"{min(share, 0.99):.0%} {'more' if price > other else 'less'}"
-
-
-def in_a_row(names: Sequence[str], most: int = 4) -> str:
-    """As "a, b and c", cut short when there are many."""
-    *first, last = [*names[:most], f"{len(names) - most} more"] if len(names) > most + 1 else names
-    return f"{', '.join(first)} and {last}" if first else last

@@ -12,13 +12,14 @@ from pathlib import Path
 from iwsd_core.charts.blocks import Block, cell, line, part, tab
 from iwsd_core.charts.board import board
 from iwsd_core.charts.depth import depth
-from iwsd_core.charts.phrases import in_a_row, number, span
+from iwsd_core.charts.phrases import number, span
 from iwsd_core.charts.summary import summary
 from iwsd_core.study.criteria import Criterion
 from iwsd_core.study.scale import USUAL_SCALE
 from iwsd_core.study.team.agreement import Agreement
 from iwsd_core.study.views.decision import DecisionView
 from iwsd_core.study.views.estimates import Interval
+from iwsd_core.wording import in_a_row
 
 ASSETS = Path(__file__).with_name("assets")
 PLOTLY_JS = Path(str(files("plotly") / "package_data" / "plotly.min.js"))

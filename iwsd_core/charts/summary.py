@@ -3,11 +3,11 @@
 import numpy as np
 
 from iwsd_core.charts.headline import bound_and_target
-from iwsd_core.charts.phrases import in_a_row
 from iwsd_core.errors import counted
 from iwsd_core.study.names.in_settings import limits_in_play
 from iwsd_core.study.status_text import still_missing
 from iwsd_core.study.views.decision import DecisionView
+from iwsd_core.wording import in_a_row
 
 _MOST_CHOICES = 6  # that a sentence lists
 

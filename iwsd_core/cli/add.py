@@ -16,6 +16,7 @@ from iwsd_core.formats.row import ReadOptions
     "--replace", is_flag=True, help="Where a text in the files differs from the study's, take the files'."
 )
 @options.price_option
+@options.lookalike_options
 @options.dry_run_option
 def command(
     study: Path,
@@ -23,6 +24,8 @@ def command(
     read: ReadOptions,
     replace: bool,
     prices: list[tuple[str, float]],
+    same: list[tuple[str, str]],
+    distinct: list[str],
     dry_run: bool,
 ) -> None:
     """Add outputs to a study, even while people score.
@@ -35,7 +38,12 @@ def command(
     with Study.open(study) as opened:
         with row_counter("Reading") as progress:
             summary = opened.add(
-                Reading(files, read, progress), dry_run=dry_run, replace=replace, prices=dict(prices)
+                Reading(files, read, progress),
+                dry_run=dry_run,
+                replace=replace,
+                prices=dict(prices),
+                same=dict(same),
+                distinct=distinct,
             )
         say(f"{summary}\n{options.DRY_RUN}" if dry_run else summary)
         if summary.unpriced and not dry_run and sys.stdin.isatty():

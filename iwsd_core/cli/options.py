@@ -231,6 +231,11 @@ method_options = stacked(
         help="Hold every category to the tolerance, not only their average. Default: off.",
     ),
     click.option(
+        "--weigh-by-texts/--no-weigh-by-texts",
+        default=None,
+        help="Let each category count by its share of the texts. Default: they count equally.",
+    ),
+    click.option(
         "--share-identical/--no-share-identical",
         default=None,
         help="Score an output only once if several models wrote exactly the same. Default: off.",
@@ -255,6 +260,14 @@ method_options = stacked(
     paper_options,
 )
 files_argument = click.argument("files", metavar="FILE...", type=PATH, nargs=-1, required=True)
+lookalike_options = stacked(
+    _named(
+        "--same", "same", "NEW=KNOWN", str, "Read this model, task or category as one that the study has."
+    ),
+    click.option(
+        "--distinct", metavar="NAME", multiple=True, help="Add this name although the study has one like it."
+    ),
+)
 dry_run_option = click.option("--dry-run", is_flag=True, help="Check the files and report, but save nothing.")
 url_option = click.option(
     "--url",

@@ -56,6 +56,9 @@ def command(study: Path, limits: Limits, weights: dict[str, float], clear: list[
     say(f"Changed: {', '.join(changes)}. Every score is kept.")
     if incomplete:
         say(incomplete_answers(incomplete))
+        say(
+            "If a criterion only has a new name, use `iwsd rename STUDY criterion OLD NEW` to keep its scores."
+        )
 
 
 def _merged(name: str, old: Any, new: Any) -> Any:

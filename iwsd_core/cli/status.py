@@ -27,17 +27,19 @@ def command(study: Path, as_json: bool) -> None:
 
     with Study.open(study) as opened:
         status = opened.status()
+        cautions = [] if as_json else opened.view.cautions()
     if as_json:
         click.echo(json.dumps(asdict(status), ensure_ascii=False, indent=2))
     else:
-        say("\n".join(_lines(status)))
+        say("\n".join(_lines(status, cautions)))
 
 
-def _lines(status: "Status") -> Iterator[str]:
-    from iwsd_core.study.status_text import promised, state_in_words, still_missing
+def _lines(status: "Status", cautions: list[str]) -> Iterator[str]:
+    from iwsd_core.study.status_text import promised, state_in_words, still_missing, weighed
 
     yield f"{state_in_words(status)} {'Simulated scores' if status.simulated else 'Scores'}: {status.scores:,}."
-    yield from filter(None, [promised(status), still_missing(status), status.outlook])
+    yield from filter(None, [promised(status), still_missing(status), status.outlook, weighed(status)])
+    yield from (f"Warning: {text}" for text in cautions)
     if status.bound is None and status.state != "done":
         yield "There are no scores yet, so there is no assignment to show."
         return

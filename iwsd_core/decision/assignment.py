@@ -1,6 +1,7 @@
 """The assignment of models to tasks in one category, and its solvers."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import combinations
 from typing import Literal
@@ -9,7 +10,8 @@ import numpy as np
 
 from iwsd_core.arrays import Bools, Floats
 from iwsd_core.decision.beam import beam_search
-from iwsd_core.decision.limits import GIVE_PRICES, Limits
+from iwsd_core.decision.limits import Limits
+from iwsd_core.decision.prices import cell_prices, lack_of_prices
 from iwsd_core.errors import Message, Option, StudyError, listing
 
 Obstacle = Literal["ruled out", "capacity", "group", "budget"]
@@ -25,7 +27,7 @@ class Assignment:
     """A `Problem` over 0/1 vectors `w[task * len(models) + model]`.
 
     `present[task, model]` says which pairs have outputs. A task with none is left out.
-    `costs[task, model]` are measured prices, for limits that name none.
+    `costs[task, model]` are measured prices, for limits that name none. A budget bars a pair with no price.
     """
 
     def __init__(
@@ -45,9 +47,12 @@ class Assignment:
         # A task's demand cannot outrun the table: one with a single model simply gets it.
         self.demand = np.where(present.sum(axis=1) <= 1, present.sum(axis=1), wanted)
         self.capacity = np.array([min(int(limits.capacities.get(m, len(tasks))), len(tasks)) for m in models])
-        named = [limits.prices.get(model, 0) for model in models]
-        prices = named if limits.prices or costs is None else np.nan_to_num(costs)
-        self._prices = np.broadcast_to(np.array(prices, dtype=float), present.shape).ravel()
+        prices = cell_prices(
+            limits, models, np.full(present.shape, np.nan) if costs is None else costs, present
+        )
+        if limits.budget is not None:
+            self.allowed &= ~np.isnan(prices)
+        self._prices = np.nan_to_num(prices).ravel()
         # Capacities, then the side limits (groups and the budget): `_rows @ choice <= _caps`.
         loads = np.tile(np.eye(len(models)), len(tasks))
         sides = [(np.isin(self.models, list(members)) @ loads, float(cap)) for members, cap in limits.groups]
@@ -262,23 +267,35 @@ def assignments(
     present: Bools,
     limits: Limits,
     costs: Floats | None = None,
+    lenient: bool = False,
 ) -> list[Assignment]:
     """One checked problem a category, from `present[category, task, model]`. Alike categories share one.
 
     `costs`, of the same shape and NaN where unknown, serve a budget if the limits name no prices.
+    A budget with a missing price is refused. If `lenient`, that cell is barred instead, and a category that
+    cannot do without it gets no budget.
     """
     limits.check(tasks, models)
     if costs is None or limits.prices or limits.budget is None:
         costs = np.full(present.shape, np.nan)
-    if limits.budget is not None and not limits.prices and np.isnan(costs).all():
-        raise StudyError(Message("A budget needs prices. ", GIVE_PRICES))
+    lacking = np.isnan(cell_prices(limits, models, costs, present)) & present & (limits.budget is not None)
+    names = categories, tasks, models
+    if not lenient and (fault := lack_of_prices("A budget", lacking, present, names, bool(limits.prices))):
+        raise StudyError(fault)
     kinds = [pairs.tobytes() + own.tobytes() for pairs, own in zip(present, costs, strict=True)]
     ragged = len(set(kinds)) > 1
     made: dict[bytes, Assignment] = {}
-    for category, kind, pairs, own in zip(categories, kinds, present, costs, strict=True):
+    for category, kind, pairs, own, gaps in zip(categories, kinds, present, costs, lacking, strict=True):
         if kind not in made:
-            made[kind] = Assignment(tasks, models, pairs, limits, own)
-            made[kind].check(f" in the category '{category}'" if ragged else "")
+            where = f" in the category '{category}'" if ragged else ""
+            try:
+                made[kind] = Assignment(tasks, models, pairs, limits, own)
+                made[kind].check(where)
+            except StudyError:
+                if not gaps.any():
+                    raise
+                made[kind] = Assignment(tasks, models, pairs, replace(limits, budget=None))
+                made[kind].check(where)
     return [made[kind] for kind in kinds]
 
 

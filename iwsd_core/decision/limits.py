@@ -20,7 +20,9 @@ class Limits:
     demand: Mapping[str, int] = field(default_factory=dict)  # task: models it needs, 1 unless named
     groups: Sequence[tuple[Sequence[str], int]] = ()  # (models, tasks they may take together)
     ruled_out: Sequence[tuple[str, str]] = ()  # (task, model)
-    prices: Mapping[str, float] = field(default_factory=dict)  # model: price of one task, 0 unless named
+    prices: Mapping[str, float] = field(
+        default_factory=dict
+    )  # model: price of one task; a budget needs them all
     budget: float | None = None  # the most that one category's tasks may cost together
 
     def check(self, tasks: Sequence[str], models: Sequence[str]) -> None:

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from iwsd_core.arrays import Bools, Floats
-from iwsd_core.decision.limits import Limits
+from iwsd_core.decision.limits import GIVE_PRICES, Limits
+from iwsd_core.errors import Message, Option, listing
 
 
 def cell_prices(limits: Limits, models: Sequence[str], costs: Floats, present: Bools) -> Floats:
@@ -14,10 +15,30 @@ def cell_prices(limits: Limits, models: Sequence[str], costs: Floats, present: B
     return np.where(present, named if limits.prices else costs, np.nan)
 
 
+def lack_of_prices(
+    need: str, lacking: Bools, present: Bools, names: Sequence[Sequence[str]], are_named: bool
+) -> Message | None:
+    """Why `need`, such as "A budget", cannot be had while the `lacking` cells have no price. `names` go by axis."""
+    if not lacking.any():
+        return None
+    if (lacking == present).all() and not are_named:
+        return Message(f"{need} needs prices. ", GIVE_PRICES)
+    category, task, model = (axis[place] for axis, place in zip(names, np.argwhere(lacking)[0], strict=True))
+    models = listing(names[2][m] for m in np.flatnonzero(lacking.any(axis=(0, 1))).tolist())
+    fault = (
+        "Give each model one, 0 if it is free ("
+        if are_named
+        else f"No output of '{model}' on '{task}' in '{category}' has a cost. Add the costs, or give each "
+        "model a price ("
+    )
+    lead = f"{need} needs a price for every model, but there is none for {models}. "
+    return Message(lead, fault, Option("price", "MODEL=AMOUNT"), ").")
+
+
 def price_of(assignments: Bools, prices: Floats, weights: Floats) -> Floats:
     """Of one text's tasks, averaged over the categories, for each of `assignments[..., category, task, model]`.
 
-    A cell with no price counts as free, as it does in a budget.
+    A cell with no price adds nothing.
     """
     return (assignments * np.nan_to_num(prices)).sum(axis=(-2, -1)) @ weights
 

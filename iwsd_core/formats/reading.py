@@ -34,7 +34,9 @@ class Reading:
         sources: Sources,
         options: ReadOptions = DEFAULT_OPTIONS,
         progress: Callable[[int], object] | None = None,
+        respelled: Sequence[tuple[str, str, str]] = (),
     ) -> None:
+        self.respelled = respelled  # category, task or model; a name in the files; the name to read it as
         self.report = Report()
         self.options = options
         self.criteria: Sequence[str] = ()  # the study's, which it sets before reading: columns may bear them
@@ -46,7 +48,7 @@ class Reading:
 
     def afresh(self) -> "Reading":
         """The same, to be read once more."""
-        return Reading(self.sources, self.options, self._progress)
+        return Reading(self.sources, self.options, self._progress, self.respelled)
 
     def __iter__(self) -> Iterator[Row]:
         criteria = Criteria(self.options.criterion, self.report, self.criteria, self.scale, self.levels)
@@ -58,6 +60,9 @@ class Reading:
             if row.judged:
                 judged += 1
                 self.report.judges.update(fold(given.judge) for given in row.judged)
+            for kind, name, meant in self.respelled:
+                if getattr(row, kind) == name:
+                    row = row._replace(**{kind: meant})  # type: ignore[arg-type]
             yield row
             if self._progress and count % PROGRESS_EVERY == 0:
                 self._progress(count)

@@ -7,6 +7,7 @@ import stat
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from datetime import datetime
+from itertools import count
 from pathlib import Path, PurePath
 from urllib.parse import quote
 
@@ -172,7 +173,9 @@ def bring_back(kept: Path, path: Path) -> None:
 
 
 def backup_name(path: Path) -> Path:
-    return path.with_name(f"{path.name}.{datetime.now():%Y%m%d-%H%M%S}.bak")
+    stem = f"{path.name}.{datetime.now():%Y%m%d-%H%M%S}"
+    names = (path.with_name(stem + f"-{number}" * (number > 1) + ".bak") for number in count(1))
+    return next(name for name in names if not os.path.exists(name))
 
 
 def _upgrade(db: Database, path: Path, version: int, afterwards: Callable[[Database], None] | None) -> None:

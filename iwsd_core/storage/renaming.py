@@ -1,7 +1,7 @@
 """Giving a name to all the rows that bear another, and joining two outputs or two people into one."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from iwsd_core.storage import Connection
@@ -9,6 +9,7 @@ from iwsd_core.storage.tables.text_rows import text_keeper, text_of
 
 Axis = Literal["category", "task", "model"]
 _TEXTS = ("output", "input", "prompt", "context", "reference")
+_BY_CRITERION = {"scores": "output, person", "expected_scores": "output", "judge_values": "output, judge"}
 
 
 class Meeting(NamedTuple):
@@ -61,6 +62,25 @@ def join_outputs(db: Connection, kept_for: Mapping[int, int]) -> None:
         if not kept_for.keys().isdisjoint(outputs := json.loads(saved)):
             joined = list(dict.fromkeys(kept_for.get(output, output) for output in outputs))
             db.conn.execute("update rounds set outputs = ? where id = ?", [json.dumps(joined), number])
+
+
+def criteria(db: Connection) -> list[str]:
+    """Every name that a score, a check question or a judge's value is under, as spelled."""
+    return [
+        name for (name,) in db.execute(" union ".join(f"select criterion from {it}" for it in _BY_CRITERION))
+    ]
+
+
+def rename_criterion(db: Connection, old: Sequence[str], new: str, taken: Sequence[str]) -> None:
+    """From the spellings `old`. A score stays as it is if its giver has one of that output under a name in `taken`."""
+    for table, owner in _BY_CRITERION.items():
+        # Outside `scores`, no name means the output as a whole, under any criteria.
+        names = [name for name in old if name or table == "scores"]
+        db.execute(
+            f"update or ignore {table} set criterion = ? where criterion in (select value from json_each(?))"
+            f" and ({owner}) not in (select {owner} from {table} where criterion in (select value from json_each(?)))",
+            [new, json.dumps(names), json.dumps(taken)],
+        )
 
 
 def rename_person(db: Connection, person: int, name: str) -> None:

@@ -115,8 +115,8 @@ def method_setup(names: Catalogue, settings: Settings) -> Setup:
     limits, reference = limits_in_play(settings, names), settings.reference_price
     return Setup(
         pool=names.pool,
-        problems=assignments(
-            names.categories, names.tasks, names.models, names.pool.present, limits, names.costs
+        problems=assignments(  # lenient, as a study must open. Whatever changes one checks its prices
+            names.categories, names.tasks, names.models, names.pool.present, limits, names.costs, lenient=True
         ),
         weights=category_weights(names.categories, weights_in_play(settings, names)),
         tolerance=settings.tolerance,

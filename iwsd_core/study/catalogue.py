@@ -7,6 +7,7 @@ outputs that were replaced, and those of a retired category, task or model.
 from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -87,6 +88,13 @@ class Catalogue:
         pool = replace(pool, hints=[*map(Hint, judges.values()), *of_texts])
         by_id = ids[in_play], numbers, scored_as
         return cls(names[0], names[1], names[2], pool, *by_id, known, retired, *_measured(db, names), judges)
+
+    @cached_property
+    def texts(self) -> dict[str, int]:
+        """How many each category has. Repeated samples of one prompt count once."""
+        pool = self.pool
+        firsts = pool.original[np.unique(pool.item[pool.original], return_index=True)[1]]
+        return dict(zip(self.categories, np.bincount(pool.category[firsts]).tolist(), strict=True))
 
     def place(self, output: int) -> tuple[str, str]:
         """The category and task of an output in play, by its id."""

@@ -8,7 +8,7 @@ from iwsd_core.errors import Message, Option, StudyError
 from iwsd_core.methods.registry import method_named
 from iwsd_core.storage.tables import study_row, ticket_rows
 from iwsd_core.study.given_hypotheses import read_hypotheses
-from iwsd_core.study.names.in_settings import check_rubric, with_reference_price
+from iwsd_core.study.names.in_settings import check_rubric, with_checked_prices
 from iwsd_core.study.scoring import overall, rounds
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.study_file import StudyFile, read_settings
@@ -26,8 +26,8 @@ def configure(file: StudyFile, changes: Mapping[str, Any]) -> None:
                 raise StudyError(
                     f"A study's '{name}' cannot change once it is made. Make a new study instead."
                 )
-        if after.trade_off:
-            after = with_reference_price(after, file.cache().catalogue, before)
+        if after.trade_off or after.limits.budget is not None:
+            after = with_checked_prices(after, file.cache().catalogue, before)
         study_row.set_settings(db, after.to_json())
         if after != replace(before, paused=after.paused):
             study_row.remember_settings(db)

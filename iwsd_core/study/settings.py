@@ -73,6 +73,9 @@ class Settings:
     text_hints: StrictBool = True  # iwsd-live may use what the outputs' texts tell
     trade_off: Annotated[Number, Field(ge=0)] = 0  # points of 1-5 that the reference price is worth
     reference_price: Number | None = None  # the dearest cell's when the trade-off was set; nobody chooses it
+    weigh_by_texts: StrictBool = False  # each category's weight is multiplied by its number of texts
+    # A renamed criterion's name now, by its folded old one, for answers that were on their way. Nobody chooses it.
+    former_names: dict[str, str] = field(default_factory=dict)
 
     @property
     def sole_criterion(self) -> Criterion:
@@ -113,7 +116,7 @@ class Settings:
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
         """A checked copy. The fields of `Limits` may be named directly, and None clears one."""
-        known = _LIMITS | {own.name for own in fields(self)} - {"reference_price"}
+        known = _LIMITS | {own.name for own in fields(self)} - {"reference_price", "former_names"}
         if unknown := changes.keys() - known:
             raise StudyError(f"There is no setting {listing(unknown)}. Use: {listing(sorted(known), 40)}.")
         try:

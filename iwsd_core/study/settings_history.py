@@ -10,7 +10,7 @@ from iwsd_core.study.settings import Settings
 
 _QUOTABLE = (
     *("method", "criterion", "tolerance", "confidence", "overlap", "budget", "trade_off"),
-    *("each_category", "share_identical", "show_reasoning", "text_hints"),
+    *("each_category", "share_identical", "show_reasoning", "text_hints", "weigh_by_texts"),
 )
 
 
@@ -37,7 +37,7 @@ def changes(old: Settings, new: Settings) -> dict[str, tuple[Any, Any]]:
     return {
         name: (before[name], value)
         for name, value in after.items()
-        if name not in ("limits", "paused", "reference_price") and before[name] != value
+        if name not in ("limits", "paused", "reference_price", "former_names") and before[name] != value
     }
 
 

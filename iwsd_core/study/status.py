@@ -26,6 +26,8 @@ class CategoryStatus:
     unscored: int  # outputs
     bound: float | None = None  # on this category's own regret, in points of 1-5; None before any score
     wanted: int = 0  # about how many more texts it needs
+    weight: float = 1  # its share in the bound and the expected score
+    texts: int = 0
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,8 @@ def status(db: Connection, cache: Cache, unit: Unit = POINTS) -> Status:
         np.bincount(names.pool.category[cache.unscored_in_pool], minlength=count).tolist(),
         method.verdict.category_bounds.tolist() if cache.scores else [None] * count,
         ahead.wanted.tolist() if ahead else [0] * count,
+        method.setup.weights.tolist(),
+        names.texts.values(),
     )
     listed, prices = method.hypothesis_list, prices_in_play(settings, names)
     price = price_of(method.assignment(), prices, method.setup.weights)

@@ -2,7 +2,7 @@
 
 from iwsd_core.errors import counted, listing
 from iwsd_core.study.status import Status
-from iwsd_core.wording import POINTS, Unit, points, promise
+from iwsd_core.wording import POINTS, Unit, how_categories_count, points, promise
 
 _MOST_NAMED = 3
 _STATES = {
@@ -48,6 +48,12 @@ def promised(status: Status) -> str | None:
     if status.tolerance:
         return f"{promise_of(status)} The target is {points(status.tolerance)}, in points of 1-5."
     return f"{promise_of(status)} Those are points of 1-5; no target is set."
+
+
+def weighed(status: Status) -> str:
+    found = status.categories
+    weights, texts = [it.weight for it in found.values()], [it.texts for it in found.values()]
+    return how_categories_count(list(found), weights, texts)
 
 
 def still_missing(status: Status, unit: Unit = POINTS) -> str | None:

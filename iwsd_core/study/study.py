@@ -127,29 +127,38 @@ class Study:
         dry_run: bool = False,
         replace: bool = False,
         prices: Mapping[str, float] | None = None,
+        same: Mapping[str, str] | None = None,
+        distinct: Sequence[str] = (),
         **options: Any,
     ) -> ImportSummary:
         """Add outputs, and any earlier scores they carry: all of them or, on an error, none.
 
         With `replace`, the files' texts take the place of the study's where they differ. `prices`
-        are those of new models.
+        are those of new models. A new name that looks like one of the study's must be mapped to it in
+        `same`, or listed in `distinct`.
 
         `options`: columns, criterion, scores, wide, model, evaluator, judges, repeats, encoding, delimiter, sheet.
         """
-        return importing.add(self._file, _reading(outputs, options), dry_run, replace, prices or {})
+        how = importing.Adding(
+            dry_run, replace, prices, same, [distinct] if isinstance(distinct, str) else distinct
+        )
+        return importing.add(self._file, _reading(outputs, options), how)
 
     def configure(self, **settings: Any) -> None:
         """Change settings, keeping every score. Each one given replaces its old value whole.
 
         capacities, demand, groups, ruled_out, prices, budget, weights, method, tolerance, confidence,
         hypotheses, r0, pilot, overlap, rubric, criterion, paused, each_category, share_identical,
-        criteria, guidelines, show, show_reasoning, views, text_hints, trade_off.
+        criteria, guidelines, show, show_reasoning, views, text_hints, trade_off, weigh_by_texts.
         """
         configuring.configure(self._file, settings)
 
-    def rename(self, kind: str, old: str, new: str) -> None:
-        """Rename a category, task, model or evaluator. If the new name is in use, the two are merged."""
-        changing.rename(self._file, kind, old, new)
+    def rename(self, kind: str, old: str, new: str) -> Path | None:
+        """Rename a category, task, model, evaluator or criterion. If the new name is in use, the two are merged.
+
+        A merge first saves a backup beside the study, and returns its path.
+        """
+        return changing.rename(self._file, kind, old, new)
 
     def retire(self, kind: str, name: str, retired: bool = True) -> None:
         """Take a category, task or model out of the queue and the decision, or with False bring it back."""

@@ -1,6 +1,7 @@
 """A study as a file: telling it from others, copying it, and putting it away."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 from iwsd_core.errors import StudyError
@@ -32,6 +33,10 @@ class Upkeep:
         target = target or files.backup_name(self._file.path)
         files.back_up(self._file.path, target)
         return target
+
+    def as_one_change(self) -> AbstractContextManager[object]:
+        """The changes made inside it are all kept or, on an error, none."""
+        return self._file.writing()
 
     def put_away(self) -> Path:
         """Close the study and leave only a backup, which is not served. Returns its path."""

@@ -113,10 +113,10 @@ def test_a_single_categorys_bound_is_drawn_once(make_study):
 
 
 def test_the_limits_are_stated_with_the_assignment(make_study):
-    study = make_study(capacities={"zebra-2": 1}, prices={"zebra-2": 8, "zebra-1": 1}, budget=9)
+    study = make_study(capacities={"zebra-2": 1}, prices={"zebra-2": 8, "zebra-1": 1})
     score(study, 6)
     note = drawn(study)["parts"][0]["note"]
-    assert "zebra-2 takes at most 1 task" in note and "as 0 in totals and budgets: zebra-0" in note
+    assert "zebra-2 takes at most 1 task" in note and "as 0 in totals: zebra-0" in note
 
 
 def test_shortened_names_stay_apart_and_stay_text():

@@ -59,7 +59,7 @@ def test_set_keeps_the_limits_that_it_does_not_name():
     assert assignment() == {"task-0": ["zebra-0"], "task-1": ["zebra-1"]}
     iwsd("set s.db --clear capacities --clear ruled_out --demand task-0=2 --group zebra-1,zebra-2=3")
     assert assignment() == {"task-0": ["zebra-1", "zebra-2"], "task-1": ["zebra-2"]}
-    iwsd("set s.db --price zebra-2=1 --budget 0 --pause")
+    iwsd("set s.db --price zebra-0=0 --price zebra-1=0 --price zebra-2=1 --budget 0 --pause")
     assert assignment() == {"task-0": ["zebra-0", "zebra-1"], "task-1": ["zebra-1"]}
     assert iwsd("status s.db").startswith("Paused")
 

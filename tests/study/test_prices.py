@@ -2,7 +2,10 @@ import numpy as np
 import pytest
 
 from benchmarks.harness import made_up_outputs
-from iwsd_core import StudyError
+from iwsd_core import Study, StudyError
+from iwsd_core.decision.limits import Limits
+from iwsd_core.lab import Population, replay
+from iwsd_core.storage.tables import study_row
 
 COSTS = {"zebra-0": 1.0, "zebra-1": 2.0, "zebra-2": 10.0}
 
@@ -96,3 +99,44 @@ def test_a_trade_off_that_makes_no_sense_is_refused(make_study, spoil, settings,
         with pytest.raises(StudyError, match=words):
             attempt(**settings)
     assert study.status().trade_off == 0
+
+
+def test_a_budget_is_refused_wherever_a_model_would_be_free(make_study):
+    table, some = costed(items=2), {"zebra-0": 1, "zebra-1": 2}
+    gap = table.assign(cost=table.cost.mask((table.model == "zebra-2") & (table.category == "kind-1")))
+    newcomer = table.query("model == 'zebra-2'")
+    whole, measured = make_study(table, prices=COSTS, budget=20), make_study(gap)
+    two = make_study(table.drop(newcomer.index), prices=some, budget=20)
+    retired = make_study(table)
+    retired.retire("model", "zebra-2")
+    retired.configure(prices=some, budget=20)
+    for attempt in [
+        lambda: make_study(table, prices=some, budget=20),
+        lambda: whole.configure(prices=some),
+        lambda: whole.what_if(prices=some),
+        lambda: measured.configure(budget=20),
+        lambda: measured.what_if(budget=20),
+        lambda: two.add(newcomer),
+        lambda: retired.retire("model", "zebra-2", False),
+        lambda: replay(Population.read(table), ["uniform"], limits=Limits(prices=some, budget=20)),
+    ]:
+        with pytest.raises(StudyError, match=r"none for 'zebra-2'.*--price"):
+            attempt()
+    assert two.view.names().models == retired.view.names().models == list(some)
+    assert two.add(newcomer, dry_run=True).unpriced == ["zebra-2"]
+    assert two.add(newcomer, prices={"zebra-2": 0}).outputs == 8
+
+
+@pytest.mark.parametrize(("budget", "chosen"), [(4, "1"), (0, "2")])
+def test_a_stored_budget_with_an_unpriced_model_still_opens(make_study, tmp_path, budget, chosen):
+    """With no budget for the others, the unpriced model is chosen for its scores, and the budget is set aside."""
+    old = make_study(costed(), prices={"zebra-0": 1, "zebra-1": 2})
+    with old._file.writing() as db:
+        study_row.set_settings(db, old.view.settings().changed({"budget": budget}).to_json())
+    with Study.open(old.path) as study:
+        assert study.status().scores == 240 and choices(study.status()) == [chosen] * 4
+        study.configure(paused=True, tolerance=0.2)
+        study.export(tmp_path / "routes.yaml")
+        assert "zebra-2 has no price" in (tmp_path / "routes.yaml").read_text()
+        study.configure(prices=COSTS, budget=20)
+        assert choices(study.status()) == ["2"] * 4

@@ -11,7 +11,7 @@ from tests.surface.test_released_python import OUTPUTS, assert_takes, lacking
 CALLS = {
     "rename": "kind, old, new",
     "retire": "kind, name, retired=True",
-    "add": "outputs, *, dry_run=False, replace=False, prices=None",
+    "add": "outputs, *, dry_run=False, replace=False, prices=None, same=None, distinct=()",
     "results": "",
     "judges": "",
 }
@@ -26,6 +26,7 @@ SETTINGS = {
     "share_identical": True,
     "text_hints": False,
     "trade_off": 0.3,
+    "weigh_by_texts": True,
     "show": ["tool_log"],
     "show_reasoning": True,
     "views": {"summary": "code"},
@@ -37,6 +38,9 @@ LINES = [
     f"set s.db {CHOOSING} --clear criteria --clear guidelines --clear show --clear views",
     f"add s.db a.csv {READING} --replace --price owl=1",
     "rename s.db evaluator old new",
+    "rename s.db criterion old new",
+    "add s.db a.csv --same Owl=owl --distinct Fox",
+    "set s.db --weigh-by-texts",
     "retire s.db model old --undo",
     "judge s.db plan.toml --dry-run",
     "export s.db out.csv --what results",
@@ -65,7 +69,7 @@ def test_the_calls_settings_and_fields(tmp_path):
             lacking(status, "score price trade_off each_category share_identical borrowed missing outlook")
             == []
         )
-        assert lacking(status.categories["news"], "bound wanted") == []
+        assert lacking(status.categories["news"], "bound wanted weight texts") == []
         assert lacking(study.add(table), "texts replaced incomplete notes forecast outlook") == []
         assert lacking(study.team.agreement(), "by_criterion") == []
         has_columns(study.scores(), "criterion scale shared context reference cost latency tool_log")

@@ -185,9 +185,11 @@ def test_a_merge_is_confirmed_by_name_and_a_rename_is_not(study):
     page.set("What to rename or merge", ("category", "kind-1"))
     page.set("Its new name", "kind-0")
     page.click("Merge 'kind-1' into 'kind-0'")
-    assert "cannot be undone" in page.said and "Nothing was merged" in page.said
+    assert "Nothing was merged" in page.said
     page.set("To confirm, type 'kind-1'", "kind-1")
     page.click("Merge 'kind-1' into 'kind-0'")
+    [backup] = study.path.parent.glob("*.bak")
+    assert backup.name in page.said
     page.set("What to rename or merge", ("category", "kind-0"))
     page.set("Its new name", "news")
     page.click("Rename")
@@ -254,3 +256,40 @@ def test_the_target_of_pass_or_fail_is_typed_in_percentage_points(tmp_path):
 def test_a_rubric_that_nobody_touched_changes_nothing(given):
     old = Settings().changed(given)
     assert changes.differences(old, old.changed(Typed.of(old).settings())) == []
+
+
+@pytest.mark.parametrize(("answer", "models"), [("Use 'zebra-0'", 3), ("Keep them apart", 4)])
+def test_a_lookalike_is_added_only_once_it_is_answered(study, answer, models):
+    page = Page("data", study)
+    page.upload(MORE, made_up_outputs()[:1].assign(model="Zebra-0", item="new"))
+    page.click("Add to the study")
+    assert len(study.view.names().ids) == 120
+    page.click(answer)
+    page.click("Add to the study")
+    assert (len(study.view.names().ids), len(study.view.names().models)) == (121, models)
+
+
+@pytest.mark.parametrize(
+    ("same", "button"), [(True, "Save settings"), (False, "Save, and stop counting 3 answers")]
+)
+def test_the_form_asks_whether_a_new_name_is_the_same_criterion(make_study, same, button):
+    study = make_study(criteria=["safe", "helpfull"])
+    score(study, 3, opinion=lambda _: {"safe": 5, "helpfull": 2})
+    page = Page("data", study)
+    page.set("What to judge", "helpful")
+    page.click("Save settings")
+    assert study.view.settings().criteria[1].name == "helpfull"
+    page.set("Is 'helpful' the same criterion as 'helpfull'?", same)
+    page.click(button)
+    assert study.view.settings().criteria[1].name == "helpful" and study.status().scores == 3 * same
+
+
+def test_a_new_study_asks_how_categories_of_different_sizes_count(tmp_path):
+    page = Page("data")
+    page.upload(NEW, made_up_outputs(2, 3, 1, 2)[:8])
+    page.click("Create study")
+    assert not (tmp_path / "upload.db").exists()
+    page.set("The categories have 1 to 3 texts. How much should each one count?", True)
+    page.click("Create study")
+    with Study.open(tmp_path / "upload.db") as study:
+        assert [it.weight for it in study.status().categories.values()] == [0.75, 0.25]

@@ -71,7 +71,8 @@ def write_router(
     marking = "# SIMULATED: this assignment comes from simulated scores, not from people's.\n" * simulated
     body = yaml.safe_dump({"model_list": deployments}, allow_unicode=True, sort_keys=False)
     remarks = [*remarks, BORROWED] if borrowed else remarks
-    lines = [line for remark in remarks for line in remark.splitlines()]
+    # Remarks may hold users' names, and YAML refuses a control character even in a comment.
+    lines = ["".join(it if it.isprintable() else " " for it in remark) for remark in remarks]
     write_text(path, marking + PREAMBLE + "".join(f"# {line}\n" for line in lines) + body)
 
 

@@ -1,13 +1,15 @@
 """Renaming, merging and retiring, each whole or not at all. No score is lost."""
 
+from pathlib import Path
 from typing import cast
 
 from iwsd_core.errors import Message, Option, StudyError, listing
-from iwsd_core.storage import Connection, renaming
+from iwsd_core.storage import Connection, files, renaming
 from iwsd_core.storage.renaming import Axis, Meeting
 from iwsd_core.storage.tables import person_rows, retired_rows, study_row, text_rows, ticket_rows
-from iwsd_core.study.catalogue import AXES, Catalogue
-from iwsd_core.study.names import in_settings
+from iwsd_core.study.catalogue import AXES
+from iwsd_core.study.criteria import folded
+from iwsd_core.study.names import in_settings, of_criteria
 from iwsd_core.study.names.lookalikes import closest
 from iwsd_core.study.scoring import overall, rounds
 from iwsd_core.study.scoring.handing_out import SIMULATED
@@ -17,37 +19,49 @@ from iwsd_core.study.team import people
 _QUOTED = 80  # characters of a text, from a little before where it differs
 
 
-def rename(file: StudyFile, kind: str, old: str, new: str) -> None:
-    _check_kind(kind, "renamed", (*AXES, "evaluator"))
+def rename(file: StudyFile, kind: str, old: str, new: str) -> Path | None:
+    """Returns the backup, if it merged two."""
+    _check_kind(kind, "renamed", (*AXES, "evaluator", "criterion"))
     if not isinstance(new, str) or not new.strip():
         raise StudyError(f"Give the {kind}'s new name as text.")
     with file.writing() as db:
         if kind == "evaluator":
-            _rename_evaluator(db, file, old, new)
+            merged = _rename_evaluator(db, file, old, new)
+        elif kind == "criterion":
+            known = of_criteria.known(db, file.settings())
+            old = next((name for name in known if folded(name) == folded(str(old))), old)
+            _check_known(known, kind, old)
+            merged = of_criteria.rename(db, file.settings(), old, new)
         else:
-            _rename_outputs(db, file, cast(Axis, kind), old, new.encode(errors="replace").decode())
+            merged = _rename_outputs(db, file, cast(Axis, kind), old, new.encode(errors="replace").decode())
         rounds.start_again(db, file.rebuild())
+        # Last, so that a refused merge leaves none. Until the commit, other connections see the study as it was.
+        if backup := files.backup_name(file.path) if merged else None:
+            files.back_up(file.path, backup)
+    return backup
 
 
 def retire(file: StudyFile, kind: str, name: str, retired: bool) -> None:
     _check_kind(kind, "retired", AXES)
     with file.writing() as db:
-        _check_known(file.cache().catalogue, cast(Axis, kind), name)
+        _check_known(file.cache().catalogue.known[cast(Axis, kind)], kind, name)
         retired_rows.set_retired(db, kind, name, bool(retired))
         try:
             cache = file.rebuild()
             in_settings.check_rubric(db, cache.settings, cache.catalogue)
+            if not retired and (fault := in_settings.budget_fault(cache.settings, cache.catalogue)):
+                raise StudyError(fault)
         except StudyError as error:
             refused = f"The {kind} '{name}' cannot {'be retired' if retired else 'come back'}. "
             raise StudyError(Message(refused, error)) from None
         rounds.start_again(db, cache)
 
 
-def _rename_outputs(db: Connection, file: StudyFile, axis: Axis, old: str, new: str) -> None:
+def _rename_outputs(db: Connection, file: StudyFile, axis: Axis, old: str, new: str) -> bool:
     names, settings = file.cache().catalogue, file.settings()
-    _check_known(names, axis, old)
+    _check_known(names.known[axis], axis, old)
     if old == new:
-        return
+        return False
     merging = new in names.known[axis]
     if merging:
         _join_outputs(db, axis, old, new)
@@ -64,6 +78,7 @@ def _rename_outputs(db: Connection, file: StudyFile, axis: Axis, old: str, new: 
     if merging:
         overall.recount(db, settings, merged=True)
         ticket_rows.release_all(db)  # two people may now hold one output
+    return merging
 
 
 def _join_outputs(db: Connection, axis: Axis, old: str, new: str) -> None:
@@ -99,18 +114,18 @@ def _excerpt(text: str, start: int) -> str:
     return "…" * (start > 0) + repr(text[start : start + _QUOTED]) + "…" * (len(text) > start + _QUOTED)
 
 
-def _rename_evaluator(db: Connection, file: StudyFile, old: str, new: str) -> None:
+def _rename_evaluator(db: Connection, file: StudyFile, old: str, new: str) -> bool:
     person, settings = people.find(db, old), file.settings()
     people.check_name(new := new.strip())
     if new == person.name:
-        return
+        return False
     if new == people.RESEARCHER:
         raise StudyError(f"The name '{new}' is kept for your own scores. Choose another.")
     if settings.simulated and old.startswith(SIMULATED) and not new.startswith(SIMULATED):
         raise StudyError(f"These scores are simulated, so the name must still begin with '{SIMULATED}'.")
     if not (kept := person_rows.by_name(db, new)):
         renaming.rename_person(db, person.id, new)
-        return
+        return False
     if person.excluded != kept.excluded:
         excluded = old if person.excluded else new
         raise StudyError(
@@ -122,6 +137,7 @@ def _rename_evaluator(db: Connection, file: StudyFile, old: str, new: str) -> No
     renaming.join_people(db, person.id, kept.id)
     ticket_rows.release_held_by(db, kept.id)
     overall.recount(db, settings, merged=True)
+    return True
 
 
 def _check_kind(kind: object, done: str, kinds: tuple[str, ...]) -> None:
@@ -129,8 +145,8 @@ def _check_kind(kind: object, done: str, kinds: tuple[str, ...]) -> None:
         raise StudyError(f"The kind '{kind}' cannot be {done}. Use one of: {listing(kinds)}.")
 
 
-def _check_known(names: Catalogue, axis: Axis, name: str) -> None:
-    if name not in (known := names.known[axis]):
+def _check_known(known: list[str], kind: str, name: str) -> None:
+    if name not in known:
         meant = closest(str(name), known)
         remedy = f"Did you mean '{meant}'?" if meant else f"Use one of: {listing(known, 20)}."
-        raise StudyError(f"There is no {axis} called '{name}'. {remedy}")
+        raise StudyError(f"There is no {kind} called '{name}'. {remedy}")

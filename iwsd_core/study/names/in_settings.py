@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from iwsd_core.arrays import Floats
-from iwsd_core.decision.limits import GIVE_PRICES, Limits, check_names
-from iwsd_core.decision.prices import cell_prices
+from iwsd_core.decision.limits import Limits, check_names, check_number
+from iwsd_core.decision.prices import cell_prices, lack_of_prices
 from iwsd_core.errors import Message, Option, StudyError, listing
 from iwsd_core.storage import Connection
 from iwsd_core.storage.renaming import Axis
@@ -65,29 +65,29 @@ def unpriced(prices: Floats, names: Catalogue) -> list[str]:
     return [names.models[m] for m in np.flatnonzero((np.isnan(prices) & names.pool.present).any(axis=(0, 1)))]
 
 
-def with_reference_price(settings: Settings, names: Catalogue, before: Settings | None = None) -> Settings:
-    """A new trade-off is tied to the dearest cell. It is refused, as new prices are, if a cell has no price."""
+def budget_fault(settings: Settings, names: Catalogue) -> Message | None:
+    """A model with no price would be free under a budget."""
+    return None if settings.limits.budget is None else _lack_of_prices("A budget", settings, names)
+
+
+def _lack_of_prices(need: str, settings: Settings, names: Catalogue) -> Message | None:
+    present, axes = names.pool.present, (names.categories, names.tasks, names.models)
+    lacking = np.isnan(prices_in_play(settings, names)) & present
+    return lack_of_prices(need, lacking, present, axes, bool(settings.limits.prices))
+
+
+def with_checked_prices(settings: Settings, names: Catalogue, before: Settings | None = None) -> Settings:
+    """A new budget, trade-off or prices are refused if a cell has no price. A trade-off is tied to the dearest."""
+    same_prices = before and before.limits.prices == settings.limits.prices
+    same_budget = before and before.limits.budget == settings.limits.budget
+    if not (same_prices and same_budget) and (fault := budget_fault(settings, names)):
+        raise StudyError(fault)
     tied = settings.reference_price is not None
-    if not settings.trade_off or (tied and before and before.limits.prices == settings.limits.prices):
+    if not settings.trade_off or (tied and same_prices):
         return settings
+    if fault := _lack_of_prices("A trade-off", settings, names):
+        raise StudyError(fault)
     prices = prices_in_play(settings, names)
-    if np.isnan(prices).all():
-        raise StudyError(Message("A trade-off needs prices. ", GIVE_PRICES))
-    if lacking := unpriced(prices, names):
-        k, t, m = np.argwhere(np.isnan(prices) & names.pool.present)[0]
-        fault = (
-            f"there is none for {listing(lacking)}. Give each model one, 0 if it is free ("
-            if settings.limits.prices
-            else f"no output of '{names.models[m]}' on '{names.tasks[t]}' in '{names.categories[k]}' has a "
-            "cost. Add the costs, or give each model a price ("
-        )
-        raise StudyError(
-            Message(
-                f"A trade-off needs a price for every cell, but {fault}",
-                Option("price", "MODEL=AMOUNT"),
-                ").",
-            )
-        )
     if not (tied or np.nanmax(prices) > 0):
         raise StudyError(
             Message("Every price is 0, so there is nothing to trade. Set ", Option("trade-off"), " to 0.")
@@ -97,7 +97,12 @@ def with_reference_price(settings: Settings, names: Catalogue, before: Settings 
 
 def weights_in_play(settings: Settings, names: Catalogue) -> dict[str, float]:
     check_names("weight", settings.weights, "category", names.known["category"])
-    return _keyed(settings.weights, _only(names.categories))
+    weights = _keyed(settings.weights, _only(names.categories))
+    if not settings.weigh_by_texts:
+        return weights
+    for category, weight in weights.items():
+        check_number(f"The weight of '{category}'", weight)
+    return {name: weights.get(name, 1) * texts for name, texts in names.texts.items()}
 
 
 def renamed(settings: Settings, axis: Axis, old: str, new: str) -> Settings:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable
 from difflib import SequenceMatcher
 
@@ -18,6 +19,12 @@ def closest(name: str, others: Iterable[str]) -> str | None:
         ((_likeness(name, other), other) for other in others if other != name), default=(0, "")
     )
     return found if likeness >= _LEAST_LIKENESS else None
+
+
+def is_slip(name: str, meant: str) -> bool:
+    """Whether a close name has the same letters, give or take one. "mixtral" is no slip for "mistral"."""
+    ours, theirs = (Counter("".join(_words(it))) for it in (name, meant))
+    return (ours - theirs).total() + (theirs - ours).total() <= 1
 
 
 def spelling(name: str) -> str:
@@ -39,4 +46,4 @@ def _likeness(one: str, other: str) -> float:
 
 
 def _words(name: str) -> list[str]:
-    return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", name).casefold())
+    return re.findall(r"[^\W_]+|[+#]", unicodedata.normalize("NFKC", name).casefold())

@@ -96,6 +96,8 @@ def _parts_from_page(db: Connection, settings: Settings, score: object) -> list[
         return [Part(settings.criterion, settings.scale.checked(score))]
     parts = []
     for name, value in score.items():
+        if all(it.name != name for it in settings.criteria):
+            name = settings.former_names.get(folded(name), name)
         scales = [it.scale for it in settings.criteria if it.name == name]
         if not scales or not scales[0].holds(value):
             past = (period.settings for period in reversed(settings_history.read(db)))

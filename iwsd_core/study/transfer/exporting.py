@@ -15,7 +15,7 @@ from iwsd_core.formats.exports.writing import replacing, write_table, write_text
 from iwsd_core.storage import Connection
 from iwsd_core.storage.tables import output_rows
 from iwsd_core.study.status import status
-from iwsd_core.study.status_text import promised, state_in_words, still_missing
+from iwsd_core.study.status_text import promised, state_in_words, still_missing, weighed
 from iwsd_core.study.study_file import StudyFile
 from iwsd_core.study.team.review import Review
 from iwsd_core.study.transfer import export_tables
@@ -99,12 +99,15 @@ def _assignment(file: StudyFile, path: Path, as_router: bool) -> None:
             "There are no scores yet, so the router would follow a mere guess. Score some first."
         )
     if as_router:
-        remarks = [state_in_words(now), *filter(None, [promised(now)])]
+        remarks = [state_in_words(now), *filter(None, [promised(now), weighed(now)]), *View(file).cautions()]
         write_router(path, now.assignment, now.simulated, remarks, now.borrowed)
     elif path.suffix.lower() == ".json":
         facts = {name: getattr(now, name) for name in _ASSIGNMENT_FACTS}
         facts["category_bounds"] = {name: category.bound for name, category in now.categories.items()}
-        facts["promise"] = " ".join(filter(None, [state_in_words(now), promised(now), still_missing(now)]))
+        facts["promise"] = " ".join(
+            filter(None, [state_in_words(now), promised(now), still_missing(now), weighed(now)])
+        )
+        facts["warnings"] = View(file).cautions()
         write_text(path, json.dumps(facts, ensure_ascii=False, indent=2) + "\n")
     else:
         grid = View(file).decision().grid

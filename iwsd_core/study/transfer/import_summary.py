@@ -1,9 +1,9 @@
 """What an import found and did, for the person who asked for it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -16,7 +16,8 @@ from iwsd_core.storage.renaming import Axis
 from iwsd_core.storage.tables import output_rows, person_rows, score_rows, twin_rows
 from iwsd_core.study.cache import Cache
 from iwsd_core.study.catalogue import AXES, Catalogue
-from iwsd_core.study.names.lookalikes import closest, spelling
+from iwsd_core.study.names.in_settings import budget_fault
+from iwsd_core.study.names.lookalikes import closest, is_slip, spelling
 from iwsd_core.study.transfer.importer import Importer
 from iwsd_core.windows import quoted
 from iwsd_core.wording import PLURALS, cost_outlook, incomplete_answers
@@ -35,6 +36,16 @@ class Lookalike(NamedTuple):
     @property
     def merge(self) -> Option:
         return Option("rename", quoted(*self))
+
+    @property
+    def same(self) -> Option:
+        return Option("same", quoted(f"{self.name}={self.meant}"))
+
+    @property
+    def question(self) -> Message:
+        asked = f"Is the {self.kind} '{self.name}' the study's '{self.meant}'? If so, use "
+        distinct = Option("distinct", quoted(self.name))
+        return Message(asked, self.same, f". If it is another {self.kind}, use ", distinct, ".")
 
 
 @dataclass(frozen=True)
@@ -60,6 +71,7 @@ class ImportSummary:
     unpriced: list[str] = field(default_factory=list)  # new models, in a study with prices
     changed: bool = True
     texts: int = 0  # of the whole study; repeated samples of one prompt count once
+    questions: list[str] = field(default_factory=list)  # the warnings of a dry run that would stop the import
 
     def __str__(self) -> str:
         return str(self.message)
@@ -91,7 +103,9 @@ class ImportSummary:
         )
 
 
-def summarise(db: Connection, importer: Importer, report: Report, cache: Cache) -> ImportSummary:
+def summarise(
+    db: Connection, importer: Importer, report: Report, cache: Cache, distinct: Collection[str]
+) -> ImportSummary:
     names, settings, outputs = cache.catalogue, cache.settings, importer.outputs
     incomplete = score_rows.count_incomplete(db) if settings.criteria else 0
     outdated = score_rows.count_answers(
@@ -105,18 +119,26 @@ def summarise(db: Connection, importer: Importer, report: Report, cache: Cache) 
     warnings = [*report.warnings, *_sourceless(outputs.sourceless)]
 
     old_names = {axis: list(output_rows.sizes(db, axis, outputs.first_id)) for axis in AXES}
-    lookalikes = list(_typos(db, importer, old_names))
+    lookalikes = [it for it in _typos(db, importer, old_names) if it.name not in distinct]
+    asked = [
+        it for it in lookalikes if it.meant in old_names[cast(Axis, it.kind)] and is_slip(it.name, it.meant)
+    ]
+    questions: list[str] = [it.question for it in asked]
+    settled = {*distinct, *(it.name for it in asked)}
     evaluators = [person.name for person in person_rows.everyone(db) if not person.joined]
     for kind, found in zip(PLURALS, (names.categories, names.tasks, names.models, evaluators), strict=True):
-        warnings += _spelled_alike(kind, found, lookalikes)
+        warnings += _spelled_alike(kind, [it for it in found if it not in settled], lookalikes)
     (notes if importer.is_new_study else warnings).extend(
         Message(f"The {it.kind} '{it.name}' may be a typo. ", _did_you_mean(it))
         for it in lookalikes
-        if spelling(it.name) != spelling(it.meant)
+        if spelling(it.name) != spelling(it.meant) and it not in asked
     )
     prices = settings.limits.prices if old_names["model"] else {}
     unpriced = [model for model in names.models if prices and model not in (*prices, *old_names["model"])]
-    warnings += _without_prices(unpriced, bool(settings.trade_off))
+    if fault := budget_fault(settings, names):
+        questions.append(fault)
+    else:
+        warnings += _without_prices(unpriced, bool(settings.trade_off))
 
     gaps = list(_gaps(names))
     gaps[5:] = [f"and {len(gaps) - 5} more"] if len(gaps) > 5 else []
@@ -131,7 +153,8 @@ def summarise(db: Connection, importer: Importer, report: Report, cache: Cache) 
         tasks=names.tasks,
         models=names.models,
         gaps=gaps,
-        warnings=warnings,
+        warnings=warnings + questions,
+        questions=questions,
         notes=notes,
         forecast=ahead,
         outlook=outlook,
@@ -143,7 +166,7 @@ def summarise(db: Connection, importer: Importer, report: Report, cache: Cache) 
         lookalikes=lookalikes,
         unpriced=unpriced,
         changed=importer.changed,
-        texts=len(np.unique(names.pool.item[~names.pool.is_repeat])),
+        texts=sum(names.texts.values()),
     )
 
 

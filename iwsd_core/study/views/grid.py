@@ -45,11 +45,20 @@ class SingleModel(NamedTuple):
 class Grid(Appraisal):
     names: Catalogue
     settings: Settings
+    bound: float  # on the assignment's regret
 
     @classmethod
     def of(cls, names: Catalogue, settings: Settings, verdict: Verdict, scale: Scale) -> "Grid":
         estimates = Estimates.of(verdict.model, names.pool.present, scale)
-        return cls(verdict.setup, verdict.assignment, verdict.rivals, estimates, names, settings)
+        return cls(
+            verdict.setup,
+            verdict.assignment,
+            verdict.rivals,
+            estimates,
+            names,
+            settings,
+            float(verdict.bound),
+        )
 
     @cached_property
     def prices(self) -> Floats:

@@ -5,7 +5,7 @@ therefore come from the score model, and figures about single outputs are weight
 docs/decision.md says how well the intervals hold.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -47,7 +47,12 @@ class JudgeCheck:
 
 
 def checks(grid: Grid, parts: Breakdown) -> list[JudgeCheck]:
-    return [check(name, points, grid, parts.answers) for name, points in grid.names.judges.items()]
+    """The scores cannot vouch for a judge's assignment more than for the study's own, hence the bound."""
+    found = [check(name, points, grid, parts.answers) for name, points in grid.names.judges.items()]
+    return [
+        replace(it, regret=it.regret and it.regret._replace(high=max(it.regret.high, grid.bound)))
+        for it in found
+    ]
 
 
 def judges_table(grid: Grid, parts: Breakdown | None) -> ExportTable:

@@ -18,12 +18,14 @@ from iwsd_core.study import settings_history
 from iwsd_core.study.cache import Cache
 from iwsd_core.study.catalogue import Catalogue
 from iwsd_core.study.criteria import folded
+from iwsd_core.study.names import of_criteria
 from iwsd_core.study.scoring import overall
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.status import State, state_of, status, uncovered
 from iwsd_core.study.study_file import StudyFile, read_settings
 from iwsd_core.study.views import convergence, what_if
 from iwsd_core.study.views.breakdown import Breakdown, breakdown
+from iwsd_core.study.views.cautions import cautions
 from iwsd_core.study.views.decision import DecisionView, Standing
 from iwsd_core.study.views.grid import Grid
 from iwsd_core.study.views.judges import judges_table
@@ -76,6 +78,10 @@ class View:
         """The folded names that scores were given under."""
         with self._file.reading_unlocked() as db:
             return {folded(name) for _, names, *_ in score_rows.answers_by_criteria(db) for name in names}
+
+    def known_criteria(self) -> list[str]:
+        with self._file.reading_unlocked() as db:
+            return of_criteria.known(db, read_settings(db))
 
     def recount_under(self, settings: Settings) -> tuple[int, int]:
         """How many answers would stop counting under these settings' criteria, and how many would start."""
@@ -137,6 +143,10 @@ class View:
 
     def judges(self) -> ExportTable:
         return judges_table(*self._grid_and_breakdown())
+
+    def cautions(self) -> list[str]:
+        grid, parts = self._grid_and_breakdown()
+        return list(cautions(grid, parts.failures if parts else []))
 
     def scored_rows(self) -> Iterator[Row]:
         with self._file.reading_unlocked() as db:

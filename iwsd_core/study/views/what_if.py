@@ -8,7 +8,7 @@ from iwsd_core.storage import Connection
 from iwsd_core.storage.tables import event_rows
 from iwsd_core.storage.tables.event_rows import ScoreEvent
 from iwsd_core.study.cache import Cache, method_setup
-from iwsd_core.study.names.in_settings import check_rubric, with_reference_price
+from iwsd_core.study.names.in_settings import check_rubric, with_checked_prices
 from iwsd_core.study.scoring import overall
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.status import expected_score
@@ -28,7 +28,7 @@ def what_if(file: StudyFile, changes: dict[str, Any]) -> tuple[Outcome, Grid]:
     """The outcome, and its assignment as the pages draw it."""
     with file.reading():
         cache = file.cache()
-        tried = with_reference_price(cache.settings.changed(changes), cache.catalogue, cache.settings)
+        tried = with_checked_prices(cache.settings.changed(changes), cache.catalogue, cache.settings)
         if tried.criteria == cache.settings.criteria:
             return _under(cache, tried)
     with file.reading_unlocked() as db:  # every overall score changes, which takes a while

@@ -53,10 +53,11 @@ def all_limits(
         changes["capacities"] = capacities(old.capacities, models, key)
     with st.expander("Prices and budget", key=f"{form_of(key)} prices"):
         st.caption(
-            "What one task costs with each model, in any unit. A model with no price counts as free. "
+            "What one task costs with each model, in any unit. A budget or a trade-off needs a price for every model. "
+            ""
             "Leave them all empty to use the outputs' own costs, if they have any."
         )
-        changes["prices"] = _numbers(old.prices, models, f"{key} price", "0", 0.0)
+        changes["prices"] = _numbers(old.prices, models, f"{key} price", "none", 0.0)
         with st.container(horizontal=True):
             changes |= {"budget": budget(old, key), "trade_off": trade_off(settings, key)}
     with st.expander("Shared caps, ruled-out pairs, demand and weights", key=f"{form_of(key)} rare"):

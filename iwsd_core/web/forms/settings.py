@@ -1,6 +1,6 @@
 """Widgets for a study's method and target."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -64,6 +64,25 @@ def each_category(old: Settings, categories: Sequence[str], key: str) -> dict[st
         "each one to it takes several times as many scores.",
     )
     return {"each_category": chosen}
+
+
+def weighing(by_texts: bool | None, texts: Mapping[str, int], key: str) -> dict[str, Any]:
+    """Asked where the categories' sizes differ. With None, neither answer is chosen yet."""
+    least, most = min(texts.values()), max(texts.values())
+    if least == most and not by_texts:
+        return {}
+    sizes = f"{least:,} to {most:,}" if least < most else f"{most:,}"
+    chosen = st.radio(
+        f"The categories have {sizes} texts. How much should each one count?",
+        [False, True],
+        None if by_texts is None else int(by_texts),
+        lambda it: "By its share of the texts" if it else "Equally",
+        key=f"{key} weighing",
+        captions=["A small category matters as much as a large one.", "Your real work has the same mix."],
+        help="This decides the expected score, the best single model and when the study can stop. Any weights "
+        "that you give the categories apply on top of it.",
+    )
+    return {"weigh_by_texts": chosen}
 
 
 def _paper_settings(old: Settings, key: str) -> dict[str, Any]:

@@ -8,20 +8,20 @@ import streamlit as st
 from iwsd_core.charts import assignment
 from iwsd_core.charts.blocks import Block, line, part, tile
 from iwsd_core.charts.cost import cost_parts
-from iwsd_core.charts.notices import failure_warnings
-from iwsd_core.charts.phrases import against, in_a_row, measure, number
+from iwsd_core.charts.phrases import against, measure, number
 from iwsd_core.errors import counted
 from iwsd_core.study.criteria import Criterion
 from iwsd_core.study.names.in_settings import prices_in_play
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.status import Status
 from iwsd_core.study.study import Study
+from iwsd_core.study.views.cautions import cautions
 from iwsd_core.study.views.what_if import Outcome
 from iwsd_core.web import components, visitor
 from iwsd_core.web.forms import limits, settings
 from iwsd_core.web.library import key_of
 from iwsd_core.web.widgets import errors_shown, plain
-from iwsd_core.wording import points, promise
+from iwsd_core.wording import in_a_row, points, promise
 
 
 @st.fragment
@@ -40,6 +40,7 @@ def try_changes(study: Study) -> None:
         with st.container(horizontal=True):
             changes |= {"budget": limits.budget(saved.limits, key), "trade_off": limits.trade_off(saved, key)}
     changes |= settings.each_category(saved, names.categories, key)
+    changes |= settings.weighing(saved.weigh_by_texts, names.texts, key)
     with errors_shown():
         components.still_board("what-if", _parts(study, changes))
 
@@ -76,7 +77,7 @@ def _parts(study: Study, changes: dict[str, Any]) -> list[Block]:
             line(_change(then, now, tried, tried.criteria == study.view.settings().criteria), "lead"),
             line(f"{promised} “The best one” is the best within these limits."),
             *assignment.findings(grid),
-            *failure_warnings(grid, failures),
+            *(line(text, "warn") for text in cautions(grid, failures)),
         ],
         choices=assignment.choices(grid, failures),
     )

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from benchmarks.harness import made_up_outputs
-from iwsd_core import StudyError
+from iwsd_core import Study, StudyError
 from iwsd_core.study.names.lookalikes import closest
 from tests.study.helpers import endless, score, with_twins
 
@@ -142,3 +142,43 @@ def test_a_merge_keeps_the_extra_columns_of_both_outputs(make_study):
     study.rename("model", "owl", "zebra-0")
     score(study, 1)
     assert study.scores()[["run", "log"]].values.tolist() == [["a", "slow"]]
+
+
+@pytest.mark.parametrize("corrected_first", [False, True])
+def test_a_criterions_scores_follow_its_new_name(make_study, corrected_first):
+    study = make_study(criteria=[{"name": "helpfull", "weight": 2}, "safe"])
+    study.team.add_checks(pd.DataFrame([{"output": "c", "helpfull": 1, "safe": 2}]))
+    score(study, 4, opinion=lambda ticket: {"helpfull": 1 + int(ticket.model[-1]), "safe": 5})
+    before, seat = study.status(), study.seat("ana")
+    [late, *_] = seat.worklist([], True, False).tickets
+    if corrected_first:
+        study.configure(criteria=[{"name": "helpful", "weight": 2}, "safe"])
+        assert study.status().scores == 0
+    study.rename("criterion", "helpfull", "helpful")
+    assert (study.status().scores, study.status().bound) == (4, pytest.approx(before.bound))
+    assert [(it.name, it.weight) for it in study.view.settings().criteria] == [("helpful", 2), ("safe", 1)]
+    assert "helpful 1" in study.review.check_questions().expected.item()
+    seat.answer(late, {"helpfull": 3, "safe": 5}, "", "sent late", None)
+    assert set(study.scores().criterion) == {"helpful", "safe"} and not study.view.incomplete()
+
+
+def test_two_criteria_merge_and_the_remaining_ones_score_stands(make_study):
+    study = make_study(criteria=[{"name": "b", "tasks": ["task-0"]}, "a"])
+    score(study, 12, opinion=lambda ticket: {name: {"a": 1, "b": 5}[name] for name in ticket.criteria})
+    study.rename("criterion", "a", "b")
+    kept = study.scores().query("criterion == 'b'")
+    assert study.status().scores == len(kept) == 12
+    assert (kept.score == kept.task.map({"task-0": 5, "task-1": 1})).all()
+    with pytest.raises(StudyError, match="no criterion called 'c'"):
+        study.rename("criterion", "c", "d")
+
+
+def test_each_merge_and_nothing_else_leaves_a_backup(study):
+    score(study, 3), score(study, 3, "ben")
+    assert study.rename("category", "kind-0", "news") is None
+    with pytest.raises(StudyError):
+        study.rename("model", "zebra-0", "zebra-1")
+    backups = [study.rename("category", "kind-1", "news"), study.rename("evaluator", "ben", "ana")]
+    assert set(study.path.parent.glob("*.bak")) == set(backups) and len(set(backups)) == 2
+    with Study.open(backups[0]) as before:
+        assert list(before.status().categories) == ["news", "kind-1"] and before.status().scores == 6

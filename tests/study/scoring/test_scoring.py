@@ -115,7 +115,7 @@ def test_changing_limits_keeps_every_score_and_what_if_saves_nothing(study):
     assert tried.assignment["kind-0"]["task-0"] == ["zebra-1"]
     assert tried.score < study.what_if().score
     assert study.status() == before
-    study.configure(prices={"zebra-2": 3, "zebra-1": 1}, budget=2)
+    study.configure(prices={"zebra-2": 3, "zebra-1": 1, "zebra-0": 0}, budget=2)
     assert (study.status().assignment, study.status().scores) == (tried.assignment, 60)
 
 

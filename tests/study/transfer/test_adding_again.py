@@ -3,7 +3,8 @@
 import pandas as pd
 import pytest
 
-from iwsd_core import Study
+from benchmarks.harness import made_up_outputs
+from iwsd_core import Study, StudyError
 from tests.formats.helpers import save
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -59,3 +60,17 @@ def test_the_same_rows_under_another_match_are_pointed_out(tmp_path):
     path = save(tmp_path, "site,question,model,output\n" + "".join(f"s{n},Q{n},owl,A{n}\n" for n in range(3)))
     with Study.create(tmp_path / "s.db", path, columns={"input": "site"}) as study:
         assert "now count twice" in study.add(path).warnings[0]
+
+
+def test_a_name_like_one_of_the_studys_is_a_question(make_study):
+    table = made_up_outputs(1, 2, 1, 2).replace({"zebra-0": "gpt-5", "zebra-1": "mistral-r"})
+    study, more = make_study(table, capacities={"gpt-5": 1}), table[:1].assign(model="GPT-5", item="new")
+    with pytest.raises(StudyError, match=r"--same GPT-5=gpt-5.*--distinct GPT-5"):
+        study.add(more)
+    with pytest.raises(StudyError, match="gtp-5"):
+        study.add(more, same={"GPT-5": "gtp-5"})
+    assert len(study.view.names().ids) == 4
+    assert study.add(more, same={"GPT-5": "gpt-5"}).models == ["gpt-5", "mistral-r"]
+    assert study.add(more, distinct=["GPT-5"]).models == ["gpt-5", "mistral-r", "GPT-5"]
+    for name in "gpt-4", "gpt-5-mini", "gpt-5.1", "mixtral-r", "mistral-r+":
+        assert study.add(more.assign(model=name)).outputs == 1

@@ -56,8 +56,8 @@ def test_an_addition_that_the_limits_cannot_cover_is_refused(make_study):
 
 
 def test_the_summary_names_gaps_and_lookalikes(study):
-    summary = study.add(made_up_outputs(tasks=1, models=1).assign(model="Zebra-0"))
-    assert any("'zebra-0', 'Zebra-0'" in warning for warning in summary.warnings)
+    summary = study.add(made_up_outputs(tasks=1, models=1).assign(model="Zebra-0"), dry_run=True)
+    assert any("Zebra-0=zebra-0" in warning for warning in summary.warnings)
     assert any("'Zebra-0' has no outputs for 'task-1'" in gap for gap in summary.gaps)
 
 

@@ -55,7 +55,7 @@ def test_a_close_name_and_a_model_without_a_price_are_asked_about(make_study):
     study = make_study(table, prices={"zebra-0": 1})
     summary = study.add(table[:1].assign(category="knid-0", model="owl"), dry_run=True)
     assert summary.lookalikes == [("category", "knid-0", "kind-0")] and summary.unpriced == ["owl"]
-    assert "`iwsd rename STUDY category knid-0 kind-0`" in str(summary) and "--price" in str(summary)
+    assert "--same knid-0=kind-0" in str(summary) and "--price" in str(summary)
 
 
 class Meanwhile(Reading):

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -79,3 +81,11 @@ def test_a_judges_criteria_are_combined_as_a_persons_are():
         rows, read_criteria(given, USUAL_SCALE, RUBRIC), USUAL_SCALE, ["task"], np.zeros(4, int)
     )
     assert found["judge"].tolist() == pytest.approx([4, 1, 1.5, np.nan], nan_ok=True)
+
+
+def test_a_judge_is_never_surer_than_the_bound(make_study):
+    for items in 3, 6, 12:
+        study = make_study(judged(items), judges=["fair"])
+        bound, [tab] = study.status().bound, parts_of(study.view.decision())["judges"]["tabs"]
+        assert study.judges().regret_high[0] >= bound
+        assert float(re.search(r"(?:up to|and) ([\d.]+) points", said(tab))[1]) >= bound

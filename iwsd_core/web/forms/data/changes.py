@@ -27,6 +27,7 @@ _TITLES = {  # where a setting's own name would not do
     "show": "other columns that evaluators see",
     "show_reasoning": "showing the reasoning",
     "trade_off": "trade-off",
+    "weigh_by_texts": "weighing categories by their share of the texts",
     "weights": "weights of categories",
 }
 

@@ -19,6 +19,7 @@ class Draft:
     found: ImportSummary
     settings: Settings  # as made, with the criteria and the scale that the files' scores brought
     extras: list[str]
+    texts: dict[str, int]  # by category
 
     @classmethod
     def make(cls, path: Path, reading: Reading, choices: Mapping[str, Any]) -> Self:
@@ -28,7 +29,7 @@ class Draft:
         found = create_study(fresh, reading, choices)
         fresh.replace(path)
         with Study.open(path) as study:
-            return cls(path, found, study.view.settings(), study.view.extras())
+            return cls(path, found, study.view.settings(), study.view.extras(), study.view.names().texts)
 
     def forecast_under(self, choices: Mapping[str, Any]) -> Forecast | None:
         """Raises what making the study with these choices would."""

@@ -1,13 +1,15 @@
 """Making a study from files, and adding files to one."""
 
 import secrets
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import streamlit as st
 
 from iwsd_core.errors import Message, Option, StudyError, counted, listing
+from iwsd_core.formats.reading import Reading
 from iwsd_core.formats.row import ReadOptions
 from iwsd_core.study.study import Study, create_study
 from iwsd_core.study.transfer.import_summary import ImportSummary
@@ -16,9 +18,11 @@ from iwsd_core.web.forms import limits, outlook, reading, settings, uploads
 from iwsd_core.web.forms.data import rubric, typos
 from iwsd_core.web.forms.data.criteria import judged
 from iwsd_core.web.forms.data.draft import Draft
-from iwsd_core.web.forms.data.typos import MendedReading
 from iwsd_core.web.library import key_of, library
 from iwsd_core.web.widgets import errors_shown, remembered, rerun_saying, row_counter, said, say, say_next
+
+Read: TypeAlias = tuple[list[Path], ReadOptions, typos.Mended]
+_UNEVEN = 1.25  # the largest category over the smallest; below it, the two weightings hardly differ
 
 
 def new_study() -> None:
@@ -51,7 +55,7 @@ def _settle_and_create(paths: list[Path], options: ReadOptions, key: str) -> Non
         def make() -> Draft:
             with row_counter() as progress:
                 path = uploads.session_folder() / f"{what}.db"
-                return Draft.make(path, MendedReading(*read, progress), for_reading)
+                return Draft.make(path, _reading(read, progress), for_reading)
 
         return remembered(what, (read, scale, inputs), make)
 
@@ -65,6 +69,10 @@ def _settle_and_create(paths: list[Path], options: ReadOptions, key: str) -> Non
         else "For pass or fail, or several criteria, open “What evaluators judge and see” below."
     )
     choices = settings.method_and_target(told.so_far, found.categories, key)
+    is_uneven = max(draft.texts.values()) > _UNEVEN * min(draft.texts.values())
+    choices |= settings.weighing(None if is_uneven else False, draft.texts, key)
+    is_unanswered = choices.setdefault("weigh_by_texts", False) is None
+    choices["weigh_by_texts"] = bool(choices["weigh_by_texts"])
     choices |= limits.all_limits(told.so_far, found.categories, found.tasks, found.models, key)
     notes, is_creating = st.container(), st.button("Create study", type="primary")
     with notes, errors_shown():
@@ -75,6 +83,8 @@ def _settle_and_create(paths: list[Path], options: ReadOptions, key: str) -> Non
                 draft = drafted("draft with criteria", [(it.name, it.scale, it.tasks) for it in criteria])
         forecast = remembered("cost", (read, draft, choices), lambda: draft.forecast_under(choices))
         outlook.cost(forecast, found.categories, replace(told.so_far, tolerance=choices["tolerance"]))
+        if is_creating and is_unanswered:
+            raise StudyError("The categories differ in size. First choose how much each one should count.")
         if is_creating:
             del choices["criteria"]  # unless they were edited, the files bring them again
             _create(name, read, choices | for_reading)
@@ -82,10 +92,10 @@ def _settle_and_create(paths: list[Path], options: ReadOptions, key: str) -> Non
         _show(draft.found, f"{key} {paths}")
 
 
-def _create(name: str, read: tuple[list[Path], ReadOptions, typos.Mended], choices: dict[str, Any]) -> None:
+def _create(name: str, read: Read, choices: dict[str, Any]) -> None:
     path = library().path_for(name)
     with row_counter() as progress:
-        create_study(path, MendedReading(*read, progress), choices)
+        create_study(path, _reading(read, progress), choices)
     visitor.switch_to(library().adopt(path))
     _empty_the_forms()
     if library().served != library().folder:
@@ -114,12 +124,13 @@ def _rehearse_and_add(study: Study, paths: list[Path], options: ReadOptions, key
         "item, task and model, take the file's. Scores of the old text stop counting, and stay in the history.",
     )
     read, saved = (paths, options, typos.accepted(f"{key} {paths}")), study.view.settings()
+    apart = typos.kept_apart(f"{key} {paths}")
 
     def add(**more: Any) -> ImportSummary:
         with row_counter() as progress:
-            return study.add(MendedReading(*read, progress), replace=replacing, **more)
+            return study.add(_reading(read, progress), replace=replacing, distinct=apart, **more)
 
-    asked = key, read, replacing, saved, study.view.names().known
+    asked = key, read, apart, replacing, saved, study.view.names().known
     found = remembered("add", asked, lambda: add(dry_run=True))
     with st.container():
         _show(found, f"{key} {paths}")
@@ -134,6 +145,11 @@ def _rehearse_and_add(study: Study, paths: list[Path], options: ReadOptions, key
         replaced = f"Replaced {counted(added.replaced, 'output')}. " * bool(added.replaced)
         scores = f" and {counted(added.scores, 'score')}" * bool(added.scores)
         rerun_saying(f"{replaced}Added {counted(added.outputs, 'output')}{scores}.", "add")
+
+
+def _reading(read: Read, progress: Callable[[int], object]) -> Reading:
+    paths, options, mended = read
+    return Reading(paths, options, progress, mended)
 
 
 def _add_label(found: ImportSummary) -> str:
@@ -157,8 +173,9 @@ def _show(found: ImportSummary, key: str) -> None:
 
 def _is_asked_here(line: str, found: ImportSummary) -> bool:
     """Whether its remedy has a control beside the summary."""
-    merges = [typo.merge for typo in found.lookalikes]
-    return any(isinstance(it, Option) and (it.name == "price" or it in merges) for it in Message(line).parts)
+    offered = [option for typo in found.lookalikes for option in (typo.merge, typo.same)]
+    offered += [Option("price", "MODEL=AMOUNT")] * bool(found.unpriced)
+    return any(it in offered for it in Message(line).parts)
 
 
 def _empty_the_forms() -> None:

@@ -1,4 +1,4 @@
-"""Renaming, merging, retiring and bringing back a category, task, model or evaluator."""
+"""Renaming, merging, retiring and bringing back a category, task, model, evaluator or criterion."""
 
 import streamlit as st
 
@@ -8,7 +8,8 @@ from iwsd_core.study.names.lookalikes import spelling
 from iwsd_core.study.study import Study
 from iwsd_core.study.team.people import RESEARCHER
 from iwsd_core.web.library import key_of
-from iwsd_core.web.widgets import errors_shown, plain, rerun_saying, said, say
+from iwsd_core.web.widgets import errors_shown, plain, remembered, rerun_saying, said, say
+from iwsd_core.wording import backed_up
 
 Named = tuple[str, str]  # a kind and a name
 
@@ -16,6 +17,9 @@ Named = tuple[str, str]  # a kind and a name
 def rename_or_merge(study: Study) -> None:
     known = {str(axis): names for axis, names in study.view.names().known.items()}
     known["evaluator"] = [person.name for person in study.review.people() if person.name != RESEARCHER]
+    known["criterion"] = remembered(
+        "criteria", (key_of(study), study.view.version()), study.view.known_criteria
+    )
     key = _key(study, "rename")
     with st.expander("Rename or merge", key="rename or merge"):
         said("rename")
@@ -38,17 +42,14 @@ def rename_or_merge(study: Study) -> None:
             elif st.button("Rename", f"{key} rename", type="primary"):
                 if typed in ("", old):
                     raise StudyError(f"Type a new name for '{old}', or choose one to merge it into.")
-                study.rename(kind, old, typed)
-                _done(
-                    f"The {kind} '{old}' is now called '{typed}'. Its scores and limits followed.", "rename"
-                )
+                _rename(study, kind, old, typed)
 
 
 def _merge(study: Study, kind: str, old: str, new: str, key: str) -> None:
-    moved = "scores" if kind == "evaluator" else "outputs and scores"
+    moved = "scores" if kind in ("evaluator", "criterion") else "outputs and scores"
     say(
         f"The {moved} of '{old}' will become those of '{new}', and the {kind} '{old}' will be gone. "
-        "A merge cannot be undone. To be safe, first take a backup under Download.",
+        "A backup is saved beside the study first. Restoring it is the only way to undo a merge.",
         "warn",
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -57,8 +58,14 @@ def _merge(study: Study, kind: str, old: str, new: str, key: str) -> None:
     if is_merging:
         if spelling(typed) != spelling(old):
             raise StudyError(f"Nothing was merged. To confirm, type '{old}' first.")
-        study.rename(kind, old, new)
-        _done(f"Merged the {kind} '{old}' into '{new}'.", "rename")
+        _rename(study, kind, old, new)
+
+
+def _rename(study: Study, kind: str, old: str, new: str) -> None:
+    if backup := study.rename(kind, old, new):
+        _done(f"Merged the {kind} '{old}' into '{new}'. {backed_up(backup)}", "rename")
+    else:
+        _done(f"The {kind} '{old}' is now called '{new}'. Its scores and settings followed.", "rename")
 
 
 def retire_or_bring_back(study: Study) -> None:

@@ -41,11 +41,29 @@ class Typed:
     key: str = field(default_factory=lambda: secrets.token_hex(4))  # of the widgets
     taken: str = ""  # the rubric that was last put in
     before: "Typed | None" = None  # what that replaced
+    saved_names: dict[str, str] = field(default_factory=dict)  # of the cards that it started with
 
     @classmethod
     def of(cls, old: Settings) -> Self:
         cards = criteria.as_cards(criteria.judged(old))
-        return cls(old, cards, _written(old), list(old.show), old.show_reasoning, dict(old.views))
+        names = {card: it.name for card, it in cards.items()}
+        return cls(
+            old, cards, _written(old), list(old.show), old.show_reasoning, dict(old.views), saved_names=names
+        )
+
+    @property
+    def retitled(self) -> dict[str, str]:
+        """Each saved name that no card has any more, with the new one that was typed over it."""
+        before, now = (
+            set(map(folded, self.saved_names.values())),
+            {folded(it.name) for it in self.cards.values()},
+        )
+        pairs = [
+            (name, self.cards[card].name.strip())
+            for card, name in self.saved_names.items()
+            if card in self.cards
+        ]
+        return {old: new for old, new in pairs if folded(old) not in now and folded(new) not in before}
 
     @property
     def so_far(self) -> Settings:

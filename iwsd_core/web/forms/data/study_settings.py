@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from iwsd_core.errors import counted
+from iwsd_core.errors import StudyError, counted
 from iwsd_core.study.criteria import Criterion, folded
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.study import Study
@@ -13,8 +13,8 @@ from iwsd_core.web.forms import limits, outlook, settings
 from iwsd_core.web.forms.data import changes, rubric
 from iwsd_core.web.forms.data.criteria import judged
 from iwsd_core.web.library import key_of
-from iwsd_core.web.widgets import errors_shown, remembered, rerun_saying, said, say
-from iwsd_core.wording import incomplete_answers
+from iwsd_core.web.widgets import errors_shown, plain, remembered, rerun_saying, said, say
+from iwsd_core.wording import backed_up, incomplete_answers
 
 
 def form(study: Study) -> None:
@@ -23,6 +23,7 @@ def form(study: Study) -> None:
     incomplete, scored = remembered("scored", (key, study.view.version()), lambda: _scored(study, old))
     told = rubric.panel(old, names.known["task"], study.view.extras(), scored, study.view.examples, key)
     typed = settings.method_and_target(told.so_far, names.categories, key)
+    typed |= settings.weighing(old.weigh_by_texts, names.texts, key)
     typed |= limits.all_limits(told.so_far, names.categories, names.tasks, names.models, key)
     typed["share_identical"] = st.checkbox(
         "Score identical outputs only once",
@@ -31,7 +32,7 @@ def form(study: Study) -> None:
         help="Where models wrote the very same output for one text and task, one score counts for them all. "
         "Turn it off if your outputs are placeholders for something that evaluators see elsewhere.",
     )
-    _save_button(study, old, typed, told)
+    _save_button(study, old, typed, told, scored)
     with st.empty():
         if incomplete:
             say(incomplete_answers(incomplete))
@@ -45,21 +46,48 @@ def _scored(study: Study, old: Settings) -> tuple[int, list[Criterion]]:
     return incomplete, [criterion for name, criterion in latest.items() if name in names]
 
 
-def _save_button(study: Study, old: Settings, typed: dict[str, Any], told: rubric.Typed) -> None:
+def _save_button(
+    study: Study, old: Settings, typed: dict[str, Any], told: rubric.Typed, scored: list[Criterion]
+) -> None:
     # The notes come below, or leaving a field for the button would push it away from under the pointer.
     button, notes, lost = st.container(), st.container(), None
+    same: dict[str, str] | None = {}
     with notes:
         if said("settings"):
             outlook.standing(study)
         with errors_shown():
             typed |= told.settings()
-            lost = _foretell(study, old, old.changed({it: typed[it] for it in typed if it != "hypotheses"}))
+            new = old.changed({it: typed[it] for it in typed if it != "hypotheses"})
+            same = _same_criteria(told, scored) if new.criteria else {}
+            lost = 0 if same is None else _foretell(study, old, new, same)
     # It becomes another button, so that a click which came before the warning saves nothing.
     label = f"Save, and stop counting {counted(lost, 'answer')}" if lost else "Save settings"
     with button, errors_shown():
         if st.button(label, f"save settings {bool(lost)}", type="primary") and lost is not None:
-            study.configure(**typed)
-            rerun_saying("Saved. Every score is kept.", "settings")
+            if same is None:
+                raise StudyError("Nothing was saved. First answer the question below.")
+            with study.upkeep.as_one_change():
+                backups = [study.rename("criterion", *names) for names in same.items()]
+                study.configure(**typed)
+            words = ["Saved. Every score is kept.", *(backed_up(it) for it in backups if it)]
+            rerun_saying(" ".join(words), "settings")
+
+
+def _same_criteria(told: rubric.Typed, scored: list[Criterion]) -> dict[str, str] | None:
+    """The criteria that only have a new name. None while that is not answered for each one that has scores."""
+    with_scores = {folded(it.name) for it in scored}
+    answers = {
+        (old, new): st.radio(
+            plain(f"Is '{new}' the same criterion as '{old}'?"),
+            [True, False],
+            None,
+            lambda it: "Yes, keep its scores under the new name" if it else "No, it judges something else",
+            key=f"{told.key} same {old} {new}",
+        )
+        for old, new in told.retitled.items()
+        if folded(old) in with_scores
+    }
+    return None if None in answers.values() else dict(names for names, is_same in answers.items() if is_same)
 
 
 def pause_button(study: Study) -> None:
@@ -70,18 +98,23 @@ def pause_button(study: Study) -> None:
         st.rerun()
 
 
-def _foretell(study: Study, old: Settings, new: Settings) -> int:
+def _foretell(study: Study, old: Settings, new: Settings, same: dict[str, str]) -> int:
     """Says what saving would change, and returns how many answers would stop counting."""
     lost = regained = 0
+    saved_names = {now: then for then, now in same.items()}
+    new = replace(
+        new, criteria=tuple(replace(it, name=saved_names.get(it.name, it.name)) for it in new.criteria)
+    )
+    renamed = [f"Criterion '{then}' is renamed to '{now}'" for then, now in same.items()]
     if new.criteria != old.criteria:
         asked = key_of(study), study.view.version(), [(it.name, it.tasks) for it in new.criteria]
         lost, regained = remembered("recount", asked, lambda: study.view.recount_under(new))
-    if found := changes.differences(old, new):
+    if found := renamed + changes.differences(old, new):
         words = f"Not saved yet:\n{changes.bulleted(found)}"
         if lost:
             words += (
-                f"\n\n{counted(lost, 'answer')} would stop counting, for lack of a score under a new criterion "
-                "or a new name. Nothing is deleted: such an answer counts again once its evaluator has "
+                f"\n\n{counted(lost, 'answer')} would stop counting, for lack of a score under a new criterion. "
+                "Nothing is deleted: such an answer counts again once its evaluator has "
                 "scored what it lacks, or if you change the criteria back."
             )
         if regained:

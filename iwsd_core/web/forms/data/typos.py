@@ -1,56 +1,48 @@
 """Names in an upload that look like typos. One click has the files read with the name that was meant."""
 
-from collections.abc import Callable, Iterator, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 from typing import TypeAlias
 
 import streamlit as st
 
-from iwsd_core.formats.reading import Reading
-from iwsd_core.formats.row import ReadOptions, Row
 from iwsd_core.study.transfer.import_summary import Lookalike
 from iwsd_core.web.widgets import plain, say
 
 Mended: TypeAlias = tuple[Lookalike, ...]
 
 
-class MendedReading(Reading):
-    def __init__(
-        self, paths: list[Path], options: ReadOptions, mended: Mended, progress: Callable[[int], object]
-    ) -> None:
-        super().__init__(paths, options, progress)
-        self._mended, self._arguments = mended, (paths, options, mended, progress)
-
-    def afresh(self) -> Reading:
-        return MendedReading(*self._arguments)
-
-    def __iter__(self) -> Iterator[Row]:
-        for row in super().__iter__():
-            for kind, name, meant in self._mended:
-                if getattr(row, kind) == name:
-                    row = row._replace(**{kind: meant})  # type: ignore[arg-type]
-            yield row
-
-
 def accepted(key: str) -> Mended:
-    """Lists them, each with a way back. That must show even if the files can no longer be read."""
-    mended: list[Lookalike] = st.session_state.setdefault(f"{key} mended", [])
+    """Lists the answers, each with a way back. That must show even if the files can no longer be read."""
+    answers = _answers(key)
     with st.container():
-        for typo in mended:
+        for typo, is_meant in answers.items():
             with st.container(horizontal=True, vertical_alignment="center"):
-                say(f"The {typo.kind} '{typo.name}' is read as '{typo.meant}'.", "good")
-                st.button("Keep them apart", f"{key} apart {typo}", on_click=_toggle, args=[key, typo, False])
-    return tuple(mended)
+                how = "read as" if is_meant else "kept apart from"
+                say(f"The {typo.kind} '{typo.name}' is {how} '{typo.meant}'.", "good")
+                st.button("Undo", f"{key} undo {typo}", on_click=_forget, args=[key, typo])
+    return tuple(typo for typo, is_meant in answers.items() if is_meant)
+
+
+def kept_apart(key: str) -> list[str]:
+    return [typo.name for typo, is_meant in _answers(key).items() if not is_meant]
 
 
 def offer(typos: Sequence[Lookalike], key: str) -> None:
+    answers = _answers(key)
     for typo in typos:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            say(f"The {typo.kind} '{typo.name}' may be a typo. Did you mean '{typo.meant}'?", "warn")
-            label = plain(f"Use '{typo.meant}'")
-            st.button(label, f"{key} use {typo}", on_click=_toggle, args=[key, typo, True])
+        if typo not in answers:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                say(f"The {typo.kind} '{typo.name}' may be a typo. Did you mean '{typo.meant}'?", "warn")
+                for label, is_meant in (plain(f"Use '{typo.meant}'"), True), ("Keep them apart", False):
+                    st.button(
+                        label, f"{key} {is_meant} {typo}", on_click=answers.update, args=[{typo: is_meant}]
+                    )
 
 
-def _toggle(key: str, typo: Lookalike, is_meant: bool) -> None:
-    others = [other for other in st.session_state[f"{key} mended"] if other != typo]
-    st.session_state[f"{key} mended"] = others + [typo] * is_meant
+def _forget(key: str, typo: Lookalike) -> None:
+    _answers(key).pop(typo, None)
+
+
+def _answers(key: str) -> dict[Lookalike, bool]:
+    """Whether each one is the name that it looks like."""
+    return st.session_state.setdefault(f"{key} typos", {})

@@ -1,0 +1,34 @@
+"""What goes with an assignment wherever it is given: on Decision, in the exports and in `iwsd status`."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from iwsd_core.study.views.breakdown import Failures
+from iwsd_core.study.views.grid import Grid
+from iwsd_core.wording import in_a_row
+
+
+def cautions(grid: Grid, failures: Sequence[Failures]) -> Iterator[str]:
+    for it in failures:
+        failed, scored = ((counts * grid.chosen).sum(axis=(0, 1)) for counts in (it.failed, it.scored))
+        if failed.any():
+            models = [
+                f"{grid.names.models[m]} on {failed[m]:,} of {scored[m]:,}"
+                for m in np.argsort(-failed, kind="stable")
+                if failed[m]
+            ]
+            who = "Chosen models" if len(models) > 1 else "A chosen model"
+            yield (
+                f"{who} failed “{it.criterion}”, which must be passed: {in_a_row(models)} scored outputs. "
+                "A failure gets the lowest score, but does not bar a model. To bar one, rule it out under Settings."
+            )
+    if grid.settings.limits.budget is not None and (unpriced := grid.unpriced):  # from an earlier release
+        ignored = any(problem.limits.budget is None for problem in grid.setup.problems)
+        effect = (
+            "The budget is not applied where the other models cannot meet it"
+            if ignored
+            else "The budget bars a model wherever it has none"
+        )
+        has = "have" if len(unpriced) > 1 else "has"
+        yield f"{in_a_row(unpriced)} {has} no price. {effect}. Give every model a price under Settings."
