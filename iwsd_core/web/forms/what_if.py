@@ -65,6 +65,8 @@ def _parts(study: Study, changes: dict[str, Any]) -> list[Block]:
     promised = promise(
         then.bound, tried.confidence, tried.each_category, len(grid.chosen), unit, tried.trade_off
     )
+    saved = study.view.settings()
+    same_weights = (tried.criteria, tried.weigh_by_texts) == (saved.criteria, saved.weigh_by_texts)
     made = part(
         "grid",
         "",
@@ -74,7 +76,7 @@ def _parts(study: Study, changes: dict[str, Any]) -> list[Block]:
             tile(f"Most {unit.name} lost per task", points(then.bound, unit.step, round_up=True)),
         ],
         lines=[
-            line(_change(then, now, tried, tried.criteria == study.view.settings().criteria), "lead"),
+            line(_change(then, now, tried, same_weights), "lead"),
             line(f"{promised} “The best one” is the best within these limits."),
             *assignment.findings(grid),
             *(line(text, "warn") for text in cautions(grid, failures)),
