@@ -4,7 +4,7 @@ Amounts come in points of 1-5, and are written in a `Unit`.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import NamedTuple, Protocol, SupportsInt
 
@@ -12,6 +12,14 @@ from iwsd_core.errors import counted, listing
 
 PLURALS = {"category": "categories", "task": "tasks", "model": "models", "evaluator": "evaluators"}
 _MOST_NAMED = 6
+_BLAMES = {
+    "own": (
+        "by its own fault",
+        "A model's own failure, such as a text too long for it, counts as the lowest score.",
+    ),
+    "passing": ("in an outage", "An outage or a wrong setting leaves a gap, which counts against nobody."),
+    "unexplained": ("for no known reason", "Where the reason is unknown, the result must hold either way."),
+}
 _NEARLY = 1.2  # times the tolerance; a forecast cannot tell a bound within this from the tolerance itself
 
 
@@ -127,6 +135,30 @@ def how_categories_count(categories: Sequence[str], weights: Sequence[float], te
     (largest, _, most), (smallest, _, least) = rows[0], rows[-1]
     uneven = f", although “{largest}” has {most:,} texts and “{smallest}” has {least:,}"
     return f"{said} equally{uneven * (most != least)}."
+
+
+def failed_calls(by_model: Mapping[str, Mapping[str, int]]) -> str:
+    """From each model's number of calls, and of failures by blame. Empty if there are none."""
+    said, blames = [], set[str]()
+    for model, counts in by_model.items():
+        failed = {blame: counts[blame] for blame in _BLAMES if counts.get(blame)}
+        share = sum(failed.values()) / counts["calls"]
+        kinds = ", ".join(f"{count:,} {_BLAMES[blame][0]}" for blame, count in failed.items())
+        said.append(f"'{model}' {f'{share:.0%}' if share >= 0.01 else 'under 1%'} ({kinds})")
+        blames |= failed.keys()
+    effects = [effect for blame, (_, effect) in _BLAMES.items() if blame in blames]
+    return " ".join([f"Failed calls: {'; '.join(said)}.", *effects]) if said else ""
+
+
+def imported_scores(picked: int, random: int) -> str:
+    """From the numbers of outputs whose imported scores were not marked as a random sample, and were."""
+    said = [
+        f"The imported scores of {counted(random, 'output')} count as a random sample." * bool(random),
+        f"The imported scores of {counted(picked, 'output')} count only for those outputs, since they may have "
+        "been picked, as complaints are. If they were chosen at random, add their file again and say so, on the "
+        "Data page or with --fair-sample." * bool(picked),
+    ]
+    return " ".join(filter(None, said))
 
 
 def incomplete_answers(count: int) -> str:

@@ -4,7 +4,7 @@ import streamlit as st
 
 from iwsd_core.demo import simulation
 from iwsd_core.web import components, visitor
-from iwsd_core.web.forms import guarantees, player, what_if
+from iwsd_core.web.forms import guarantees, player, skips, what_if
 from iwsd_core.web.widgets import said
 
 study = visitor.study_header("Can we stop?")
@@ -14,6 +14,7 @@ with st.container():
         player.controls(study)
     else:
         player.offer_simulation(study)
+        skips.offer_skipped(study)
 components.live_board(study)
 
 section = st.expander("What if the limits or weights were different?", key="what_if", on_change="rerun")

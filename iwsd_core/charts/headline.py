@@ -5,7 +5,7 @@ from typing import NamedTuple
 from iwsd_core.errors import counted, listing
 from iwsd_core.study.criteria import OVERALL, folded
 from iwsd_core.study.settings import Settings
-from iwsd_core.study.status_text import promise_of, still_missing
+from iwsd_core.study.status_text import has_outputs_left, promise_of, still_missing
 from iwsd_core.study.views.decision import DecisionView, Standing
 from iwsd_core.wording import in_a_row, nobody_may
 
@@ -21,7 +21,7 @@ class Headline(NamedTuple):
 
 
 def headline(study: DecisionView) -> dict[str, str]:
-    status, outputs = study.status, len(study.grid.names.ids)
+    status, outputs = study.status, int((~study.grid.names.pool.has_no_text).sum())
     kind = "simulated score" if status.simulated else "score"
     facts = [
         counted(status.scores, kind) + f" by {counted(study.evaluators, 'evaluator')}" * bool(status.scores),
@@ -94,6 +94,13 @@ def _exhausted(study: Standing) -> Headline:
     if not status.tolerance or status.bound <= status.tolerance:  # the paper's methods do not stop in a pilot
         return Headline("good", "There is nothing left to score.", standing)
     lead = "The outputs ran out before the target."
+    if has_outputs_left(status):
+        has_skips = "skips" in status.obstacles
+        lead = (
+            "Not yet: outputs were skipped." if has_skips else "Scoring the rest would not reach the target."
+        )
+    if status.obstacles and not status.outlook:  # each has its own remedy, in a notice below
+        return Headline("warn", lead, f"{standing} What stands in the way is named below.")
     if status.outlook:
         return Headline("warn", lead, f"{_promise(study)} {_ACCEPT_OR_ADD}", status.outlook)
     categories = zip(status.categories.items(), study.weights, strict=True)

@@ -128,6 +128,11 @@ def read_options(command: Command) -> Command:
             is_flag=True,
             help="Keep all outputs where a model answered the same prompt several times.",
         ),
+        click.option(
+            "--fair-sample",
+            is_flag=True,
+            help="The outputs that have scores were chosen at random, so those scores speak for the rest too.",
+        ),
         click.option("--encoding", metavar="NAME", help="The files' encoding, such as cp1252."),
         click.option(
             "--delimiter", metavar="CHARACTER", help="What separates the columns, such as a semicolon."

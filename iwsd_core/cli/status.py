@@ -35,10 +35,12 @@ def command(study: Path, as_json: bool) -> None:
 
 
 def _lines(status: "Status", cautions: list[str]) -> Iterator[str]:
-    from iwsd_core.study.status_text import promised, state_in_words, still_missing, weighed
+    from iwsd_core.study.status_text import left_unscored, promised, state_in_words, still_missing, weighed
 
     yield f"{state_in_words(status)} {'Simulated scores' if status.simulated else 'Scores'}: {status.scores:,}."
     yield from filter(None, [promised(status), still_missing(status), status.outlook, weighed(status)])
+    yield from status.obstacles.values()
+    yield from left_unscored(status)
     yield from (f"Warning: {text}" for text in cautions)
     if status.bound is None and status.state != "done":
         yield "There are no scores yet, so there is no assignment to show."

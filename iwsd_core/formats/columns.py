@@ -51,12 +51,14 @@ USUAL_NAMES = {
         "source type",
     ),
     "note": ("", ""),
+    "error": ("error_message error_msg exception", ""),
     "sample_of": ("", ""),
     "round": ("", ""),
     "probability": ("", ""),
     "simulated": ("", ""),
     "status": ("annotation_status rating_status review_status assignment_status", ""),
     "shared": ("", ""),
+    "fair_sample": ("", ""),
 }
 # Each of these may be given for any number of columns.
 SCORE_BY, SCORE_FOR, EXTRA = "score_by", "score_for", "extra"

@@ -7,11 +7,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from iwsd_core.errors import StudyError, listing
+from iwsd_core.errors import Message, Option, StudyError, excerpt, listing
 from iwsd_core.formats.columns import fold
 from iwsd_core.formats.conversion import judges
 from iwsd_core.formats.conversion.items import Clashes, ClashFinder, Items
 from iwsd_core.formats.criteria import Criteria, Levels
+from iwsd_core.formats.failures import FILTERED
 from iwsd_core.formats.joining.rows import JoinedTables
 from iwsd_core.formats.joining.survey import survey
 from iwsd_core.formats.report import Report
@@ -44,6 +45,7 @@ class Reading:
         self.levels: Levels = {}  # likewise: a score may be the label of a level
         self.adding = False  # likewise: it has outputs already, which a table of ratings may be for
         self.known: Callable[[], Iterable[Row]] = list  # likewise: those outputs, without their texts
+        self._has_output, self._blanks = False, Counter[str]()  # the latter by error
         self.sources, self._progress = _listed(sources), progress
 
     def afresh(self) -> "Reading":
@@ -56,6 +58,12 @@ class Reading:
         scores = judged = 0
         items = Items(self.options, self.report, self._clashes)
         for count, row in enumerate(self._rows(criteria, items), 1):
+            if not row.output or row.error:
+                row = self._without_output(row)
+                self._blanks[row.error] += 1
+            self._has_output = self._has_output or bool(row.output) or not row.has_texts
+            if self.options.fair_sample:
+                row = row._replace(fair_sample=True)
             scores += row.score is not None
             if row.judged:
                 judged += 1
@@ -70,6 +78,35 @@ class Reading:
             criteria.check(scores)
         judges.require_all(self.options, self.report)
         self.report.raise_if_bad()
+
+    def _without_output(self, row: Row) -> Row:
+        if row.note == "refused" and row.score is None:
+            row = row._replace(error=row.error or FILTERED)
+        if row.error and (row.score is not None or row.judged):
+            self.report.odd(row.place, "the call failed, so its score was left out.")
+            return row._replace(score=None, judged=())
+        return row
+
+    def require_outputs(self) -> None:
+        """Once it has been read: refuses files that leave nothing to score."""
+        if self._has_output or not (errors := self._blanks):
+            return
+        if "" in errors and "output" not in self.options.columns:
+            raise StudyError(
+                Message(
+                    "Every output is blank. If they are in another column, or if this one is right, name it with ",
+                    Option("column", "output=COLUMN"),
+                    ". If a column says why the calls failed, name it with ",
+                    Option("column", "error=COLUMN"),
+                    ".",
+                )
+            )
+        if "" not in errors and not self.adding:
+            [(commonest, _)] = errors.most_common(1)
+            raise StudyError(
+                f"There is no output to score: all {errors.total():,} calls failed, most with "
+                f"'{excerpt(commonest, 200)}'. Mend that, and make the calls again."
+            )
 
     def _warn_of_namesakes(self) -> None:
         if "{file}" not in (self.options.evaluator or ""):

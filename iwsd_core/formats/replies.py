@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from iwsd_core.formats.chat import content_text
+from iwsd_core.formats.failures import NO_REASON
 from iwsd_core.formats.reasoning import split_reasoning
 from iwsd_core.formats.values import as_text, whole_characters
 
@@ -23,6 +24,7 @@ NOTE_BY_ENDING = {
 BROKEN_OFF = ("error", "abort", "aborted", "insufficient_system_resource", "network_error")
 THOUGHTS = ("reasoning", "thinking", "redacted_thinking")  # the types of content parts that hold reasoning
 REPLY_EXTRAS = ("reasoning", "input_tokens", "output_tokens")  # the fields of a reply that are extra columns
+_LONGEST_ERROR = 1000
 
 
 class Reply(NamedTuple):
@@ -44,6 +46,17 @@ class Failure(NamedTuple):
 
 
 Outcome = Reply | Failure
+
+
+def failure(*said: object) -> Failure:
+    """From what a tool recorded of the error, such as its status, code and message."""
+    parts = [
+        part
+        for it in said
+        for part in ([it.get("code"), it.get("message")] if isinstance(it, dict) else [it])
+    ]
+    return Failure(": ".join(filter(None, map(as_text, parts))).strip()[:_LONGEST_ERROR] or NO_REASON)
+
 
 OUT_OF_TOKENS = Failure(
     "The model reached its limit of tokens before it began to answer, as reasoning counts too. Raise max_tokens."

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from iwsd_core.errors import Message, StudyError, counted
+from iwsd_core.errors import Message, StudyError
 
 BAD_ROWS_SHOWN = 20
 WARNINGS_KEPT = 50
@@ -26,7 +26,6 @@ class Report:
     tools: dict[str, str] = field(default_factory=dict)  # file name: the tool that wrote it
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # how a file was read, and what was left out
-    failed_calls: int = 0
     criterion: str | None = None  # the first whose scores were kept
     criteria: list[str] = field(default_factory=list)  # all that were met, in order
     scorers: list[str] = field(default_factory=list)  # of tools' automatic scores that were left out
@@ -34,11 +33,6 @@ class Report:
     bad_rows: list[tuple[str, str]] = field(default_factory=list)  # the first few: place, reason
     bad_count: int = 0
     _oddities: dict[str, tuple[str, int]] = field(default_factory=dict)  # each: where first, and how often
-
-    @property
-    def all_notes(self) -> list[str]:
-        failed = [f"Left out: {counted(self.failed_calls, 'failed call')}."] * bool(self.failed_calls)
-        return failed + self.notes
 
     def warn(self, message: str) -> None:
         if message in self.warnings or len(self.warnings) > WARNINGS_KEPT:

@@ -52,6 +52,8 @@ class Row(NamedTuple):
     out_of: float | None = None  # the highest score, where the file writes it as in "4/5"
     # False: it only names an output that came before, perhaps without its category or task.
     has_texts: bool = True
+    error: str = ""  # why the call failed, which left no output
+    fair_sample: bool = False  # the score is one of a random sample
 
     @property
     def text_key(self) -> tuple[str, str, str]:
@@ -79,6 +81,7 @@ class ReadOptions:
     judges: Sequence[str] = ()  # the columns of automatic scores (--judge, once for each)
     evaluator: str | None = None  # whose scores these are
     repeats: bool = False  # several samples of one prompt are meant
+    fair_sample: bool = False  # the outputs that have scores were chosen at random
 
     def __post_init__(self) -> None:
         object.__setattr__(

@@ -93,10 +93,8 @@ class LocalModel:
                 continue
             tokens = self.tokenizer.encode(text, add_special_tokens=not self.tokenizer.chat_template)
             if self.positions and len(tokens) + most * self.continues > self.positions:
-                reason = (
-                    f"The model holds only {self.positions} tokens. Shorten the text or lower max_tokens."
-                )
-                yield call, Failure(reason)
+                reason = f"The text is too long: the model holds only {self.positions} tokens."
+                yield call, Failure(f"{reason} Shorten it or lower max_tokens.")
             else:
                 fitting.append(call)
                 inputs.append(tokens)

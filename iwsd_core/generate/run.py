@@ -16,7 +16,7 @@ from iwsd_core.errors import StudyError
 from iwsd_core.formats.columns import fold
 from iwsd_core.formats.exports.writing import write_table
 from iwsd_core.formats.reading import Reading
-from iwsd_core.formats.replies import Reply, doubt_about
+from iwsd_core.formats.replies import Outcome, Reply, doubt_about
 from iwsd_core.generate.asking import Progress, ask_all, problems
 from iwsd_core.generate.calls import Call
 from iwsd_core.generate.journal import Journal
@@ -28,7 +28,7 @@ COLUMNS: dict[str, type] = {
     "input_tokens": int,
     "output_tokens": int,
 }
-IF_ANY: dict[str, type] = {"cost": float, "reasoning": str, "context": str, "reference": str}
+IF_ANY: dict[str, type] = {"cost": float, "reasoning": str, "context": str, "reference": str, "error": str}
 ROWS_TRIED = 200
 
 
@@ -36,7 +36,7 @@ ROWS_TRIED = 200
 class Summary:
     made: int  # in this run
     reused: int  # from earlier runs
-    failed: int  # left out of the table; the next run tries them again
+    failed: int  # in the table with their errors; the next run tries them again
     notes: dict[str, int]  # "empty", "refused" or "cut off": how many outputs are marked so
     problems: list[str]  # why calls failed, one line a cause
 
@@ -45,7 +45,9 @@ class Summary:
         if self.notes:
             lines.append(f"Marked: {', '.join(f'{count:,} {note}' for note, count in self.notes.items())}.")
         if self.failed:
-            lines.append(f"Failed and left out: {self.failed:,}. Run it again to try only those.")
+            lines.append(
+                f"Failed: {self.failed:,}. The table has their errors. Run it again to try only those."
+            )
         return "\n".join([*lines, *(f"  {problem}" for problem in self.problems)])
 
 
@@ -63,7 +65,8 @@ def generate(plan: Plan, out: str | os.PathLike[str], progress: Progress | None 
     answered = [(call, reply) for call in plan.calls if (reply := journal.find(call))]
     if not answered:
         raise StudyError("\n  ".join(["Every call failed, so nothing was written.", *problems(failures)]))
-    write_outputs(out, answered)
+    failed = {call.fingerprint(): failure for call, failure in failures}
+    write_outputs(out, [(call, journal.find(call) or failed[call.fingerprint()]) for call in plan.calls])
     endings = dict.fromkeys((call.model.name, reply.unknown_ending) for call, reply in answered)
     return Summary(
         made=len(wanted) - len(failures),
@@ -86,16 +89,17 @@ def check_destination(out: Path, saved: Path) -> None:
         )
 
 
-def write_outputs(out: Path, answered: Sequence[tuple[Call, Reply]]) -> None:
+def write_outputs(out: Path, outcomes: Sequence[tuple[Call, Outcome]]) -> None:
     records: list[dict[str, Any]] = [
         {
             **call.text._asdict(),
-            **reply._asdict(),
+            **(outcome if isinstance(outcome, Reply) else Reply(""))._asdict(),
+            "error": "" if isinstance(outcome, Reply) else outcome.reason,
             "task": call.task,
             "model": call.model.name,
             "prompt": call.prompt,
         }
-        for call, reply in answered
+        for call, outcome in outcomes
     ]
     ours = COLUMNS | {
         name: kind for name, kind in IF_ANY.items() if any(row[name] not in (None, "") for row in records)

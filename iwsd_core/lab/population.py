@@ -13,11 +13,12 @@ from iwsd_core.arrays import Floats, Ints
 from iwsd_core.decision.assignment import Assignment, assignments
 from iwsd_core.decision.limits import Limits, check_number
 from iwsd_core.errors import Message, Option, StudyError
+from iwsd_core.formats.failures import blame
 from iwsd_core.formats.reading import Reading, Sources
 from iwsd_core.formats.row import ReadOptions, Row
 from iwsd_core.lab import paper_means
 from iwsd_core.lab.overall_scores import OUTPUT, overall_scores
-from iwsd_core.methods.paper.labels import per_cell
+from iwsd_core.methods.model.strata import LOWEST
 from iwsd_core.methods.setup import Hint, Pool
 from iwsd_core.study.criteria import RUBRIC, Criterion, folded, read_criteria
 from iwsd_core.study.hints.features import features, text_hints
@@ -36,6 +37,7 @@ _RECORD = (
     "source_length",
     "output",
     "simulated",
+    "failed",
 )
 
 
@@ -74,7 +76,7 @@ class Population:
         reading.scale, reading.criteria = scale, [it.name for it in known]
         reading.levels = {it.name: it.values_by_label for it in known}
         population = cls.from_rows(reading, scale, known)
-        return replace(population, read_notes=reading.report.all_notes, warnings=reading.report.warnings)
+        return replace(population, read_notes=reading.report.notes, warnings=reading.report.warnings)
 
     @classmethod
     def from_rows(
@@ -88,6 +90,8 @@ class Population:
         scored, note = table[table.score.notna()], ""
         if len(scored):
             scored, note = overall_scores(scored, criteria)
+        if len(scored) and (failed := table[table.failed]).size:  # the models' own failures are outcomes
+            scored = pd.concat([scored, failed.assign(score=LOWEST, simulated=bool(scored.simulated.any()))])
         _check_enough(table, scored)
         scored = scored.sort_values([*OUTPUT, "evaluator"])
         outputs = scored.drop_duplicates(OUTPUT)
@@ -155,7 +159,7 @@ class Population:
         """Each cell's mean score, every text counting alike; 0 where there are no outputs."""
         pool = self.pool
         totals = np.bincount(pool.cell, self.output_means, minlength=pool.present.size).reshape(pool.shape)
-        return totals / np.maximum(per_cell(pool, np.arange(len(pool.item))), 1)
+        return totals / np.maximum(pool.count(np.arange(len(pool.item))), 1)
 
     def problems(self, limits: Limits) -> list[Assignment]:
         return assignments(self.categories, self.tasks, self.models, self.pool.present, limits, self.costs)
@@ -215,6 +219,7 @@ def _record(row: Row, scale: Scale) -> tuple[object, ...]:
         len(row.input),
         row.output,
         row.simulated,
+        bool(row.error) and blame(row.error) == "own",
     )
 
 

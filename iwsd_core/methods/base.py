@@ -1,16 +1,16 @@
 """The interface of every method: what to score next, what to decide, and when to stop."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
 import numpy as np
 
 from iwsd_core.arrays import Bools, Floats
 from iwsd_core.decision.assignment import best_assignments
-from iwsd_core.methods.model.score_model import ScoreModel
-from iwsd_core.methods.setup import Event, Round, Score, Setup
+from iwsd_core.methods.readings import Readings
+from iwsd_core.methods.setup import Event, Fate, Round, Score, Setup, Skip
 from iwsd_core.methods.sharing import Sharing
 from iwsd_core.methods.verdict import Verdict
 
@@ -43,22 +43,24 @@ class Method(ABC):
 
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
-        self.model = ScoreModel(setup.pool, setup.seed, self.takes_hints)
+        self.readings = Readings(
+            setup.pool if self.takes_hints else replace(setup.pool, hints=()), setup.seed
+        )
+        self.model = self.readings.guide
         self._verdict: Verdict | None = None
         self._sharing: Sharing | None = None
         if setup.pool.first_identical is not None:
             strata = self.model.strata
-            at_once = strata.merged | self.scores_all_models
+            at_once = strata.merged | setup.pool.has(Fate.IMPORTED) | self.scores_all_models
             self._sharing = Sharing(setup.pool.first_identical, strata.pool.cell, at_once)
 
     def observe(self, events: Sequence[Event]) -> None:
         """Take in what happened, in order. A round from `draw` counts only once it comes back here."""
         if self._sharing:
             events = self._sharing.expand(events)
-        scores = [event for event in events if isinstance(event, Score)]
-        if scores:
-            self.model.observe(scores)
-        if scores or self.whole_rounds:
+        if answers := [event for event in events if isinstance(event, Score | Skip)]:
+            self.readings.observe(answers)
+        if answers or self.whole_rounds:
             self._verdict = None
         self._observe(events)
 
@@ -67,19 +69,25 @@ class Method(ABC):
         """How many that people gave count now. A shared score is one."""
         return self._sharing.scores if self._sharing else self.model.scores
 
-    def draw(self, number: int, free: Bools) -> Round | None:
-        """Round `number`, whose unscored outputs are all `free`, or None if there is none to be had now.
+    def draw(self, number: int, free: Bools, evaluator: int = 0) -> Round | None:
+        """Round `number` for this evaluator, or None if there is none to be had now.
 
-        `free` marks unscored outputs that nobody holds and that the asker may take. It changes no state.
+        `free` marks outputs, unscored or wanted `again`, that nobody holds and that the evaluator may take.
+        It changes no state.
         Where scores are shared, a round may hold identical outputs, and ones that share a score already.
         """
-        return self._draw(number, free, np.random.default_rng([self.setup.seed, number]))
+        return self._draw(
+            number,
+            free & ~self.setup.pool.has_no_text,
+            evaluator,
+            np.random.default_rng([self.setup.seed, number]),
+        )
 
     @property
     def verdict(self) -> Verdict:
         """The method's assignment as the score model judges it."""
         if self._verdict is None:
-            self._verdict = Verdict(self.model, self.setup, self._choice())
+            self._verdict = Verdict(self.readings.models, self.setup, self._choice())
         return self._verdict
 
     def verdict_under(self, setup: Setup) -> Verdict:
@@ -88,7 +96,7 @@ class Method(ABC):
         same_limits = setup.problems[0].limits == self.setup.problems[0].limits
         if choice is not None and not (same_limits and _same_penalty(setup, self.setup)):
             choice = best_assignments(setup.problems, setup.objective(self.means()), exact=False)
-        return Verdict(self.model, setup, choice)
+        return Verdict(self.readings.models, setup, choice)
 
     def assignment(self) -> Bools:
         """`w[category, task, model]`: always complete and within the limits."""
@@ -125,6 +133,20 @@ class Method(ABC):
         """The outputs that it will not ask for, because no score of theirs could lower the bound."""
         return np.zeros(len(self.setup.pool.item), dtype=bool)
 
+    @property
+    def confounding(self) -> Floats | None:
+        """By output, the share of the doubt about its cell that comes from comparing across sittings."""
+        return None
+
+    @property
+    def again(self) -> Bools | None:
+        """The scored outputs that it wants scored once more, to compare their model with another in one sitting."""
+        return None
+
+    def is_futile(self, left: Callable[[], Bools]) -> bool:
+        """Whether scoring all the outputs that are `left` could hardly move the bound."""
+        return False
+
     @abstractmethod
     def uncertainty(self) -> Floats:
         """Per category, how far the hypotheses disagree."""
@@ -138,7 +160,7 @@ class Method(ABC):
         """Takes the events with a score for each output that shares it."""
 
     @abstractmethod
-    def _draw(self, number: int, free: Bools, rng: np.random.Generator) -> Round | None: ...
+    def _draw(self, number: int, free: Bools, evaluator: int, rng: np.random.Generator) -> Round | None: ...
 
     def _choice(self) -> Bools | None:
         """The method's own assignment, or None to take the best under the score model."""

@@ -1,42 +1,112 @@
 """What `iwsd-live` and `uniform` have in common: they stop by the score model alone."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from iwsd_core.arrays import Bools, Floats
+from iwsd_core.arrays import Bools, Floats, Ints
+from iwsd_core.methods import tuning
 from iwsd_core.methods.base import Method
-from iwsd_core.methods.disputes import Disputes
-from iwsd_core.methods.output_index import OutputIndex
-from iwsd_core.methods.setup import Event, Setup
+from iwsd_core.methods.contrasts import Contrasts
+from iwsd_core.methods.regret import Regret
+from iwsd_core.methods.setup import Event, Round, Score, Setup, Skip
 
 
 class ModelBased(Method):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        self._outputs = OutputIndex(
-            setup.pool if self.scores_all_models else self.model.strata.pool, setup.seed
-        )
-        allowed = np.array([problem.allowed for problem in setup.problems])
-        self._allowed = self._parts_of(allowed)
-        self._disputed: tuple[object, Disputes] | None = None
+        self._allowed = np.array([problem.allowed for problem in setup.problems])
+        self._outputs_in = setup.pool.count(~setup.pool.has_no_text & ~setup.pool.is_repeat)
+        self._asked: set[int] = set()  # and not answered since
+        self._contrasted: dict[tuple[Regret, int | None], Contrasts] = {}
+        self._futile: dict[int, bool] = {}  # by the number of outputs left
 
     @property
     def missing(self) -> Bools:
         return self.verdict.unscored_contenders
 
-    def uncertainty(self) -> Floats:
-        return np.sqrt((self._disputes.worth * self._allowed).max(axis=(1, 2)))
-
-    def _observe(self, events: Sequence[Event]) -> None:
-        self._outputs.observe(events)
-
-    def _parts_of(self, cells: Bools) -> Bools:
-        strata = self.model.strata
-        return strata.on_parts(cells.reshape(len(cells), 1, -1).astype(float)).reshape(strata.pool.shape) > 0
+    @property
+    def needless(self) -> Bools:
+        if not self.setup.tolerance:
+            return super().needless
+        return np.logical_and.reduce([model.strata.unshared for model in self.readings.models.values()])
 
     @property
-    def _disputes(self) -> Disputes:
-        if self._disputed is None or self._disputed[0] is not self.verdict:
-            self._disputed = self.verdict, Disputes(self.verdict)
-        return self._disputed[1]
+    def confounding(self) -> Floats | None:
+        if not (self.setup.tolerance and self.model.log.outdated.any()):
+            return None
+        regret = self._in_doubt()[0]
+        return self._contrasts(regret).confounding.ravel()[regret.model.strata.pool.cell]
+
+    @property
+    def again(self) -> Bools | None:
+        strata, log = self.model.strata, self.model.log
+        if not (self.setup.tolerance and log.outdated.any()):
+            return None
+        fresh = strata.modelled & ~strata.unshared & ~log.scored & ~self.readings.skipped
+        outputs = log.outdated & ~strata.unshared & (strata.pool.count(fresh) == 0).ravel()[strata.pool.cell]
+        confounding = self.confounding if outputs.any() else None
+        return None if confounding is None else outputs & (confounding > tuning.CONFOUNDED)
+
+    def is_futile(self, left: Callable[[], Bools]) -> bool:
+        strata, (share, number) = self.model.strata, tuning.FEW_LEFT
+        far_along = (self.model.counts > tuning.FAR_ALONG * self._outputs_in).any() or strata.apart.any()
+        if not (self.setup.tolerance and self.model.scores and far_along):
+            return False
+        count = int(np.count_nonzero(outputs := left()))
+        if count not in self._futile:
+            self._futile[count] = count > max(share * len(outputs), number) and self._is_futile(outputs)
+        return self._futile[count]
+
+    def uncertainty(self) -> Floats:
+        value = self._contrasts(self.verdict.guide).value
+        return np.sqrt((value * self.model.strata.parts_of(self._allowed)).max(axis=(1, 2)))
+
+    def _is_futile(self, left: Bools) -> bool:
+        verdict, tolerance, regret = self.verdict, self.setup.tolerance, self._in_doubt()[0]
+        removable = self._contrasts(regret).removable(regret.model.as_new_texts(left), self._weights)
+        again = self.again
+        if removable > tuning.PLENTY or verdict.bound <= tolerance or (again is not None and again.any()):
+            return False
+        # Someone may yet score what was skipped, and the worst reading would then be void.
+        void = ["worst"] * bool((left & self.readings.skipped).any())
+        expected = max(
+            Regret(it.model, self.setup, verdict.assignment, left).bound
+            for name, it in verdict.under.items()
+            if name not in void
+        )
+        return expected > max(tolerance, verdict.bound - tuning.FUTILE * tolerance)
+
+    def _observe(self, events: Sequence[Event]) -> None:
+        for event in events:
+            if isinstance(event, Round):
+                self._asked.update(event.outputs)
+            elif isinstance(event, Score | Skip):
+                self._asked.discard(event.output)
+                self._contrasted, self._futile = {}, {}
+
+    def _awaited(self, free: Bools) -> Ints:
+        """The outputs that were asked for, have no answer since, and are not `free`."""
+        asked = np.fromiter(self._asked, dtype=np.int64)
+        return asked[~free[asked]]
+
+    def _in_doubt(self) -> list[Regret]:
+        """The readings, that which most needs scores first. The guide leads until it is nearly settled."""
+        verdict = self.verdict
+        if verdict.guide.against_best > self.setup.tolerance or len(verdict.readings) == 1:
+            return verdict.readings
+        return sorted(verdict.readings, key=lambda it: -it.bound)
+
+    @property
+    def _weights(self) -> Floats:
+        """What each category's doubts count for."""
+        setup = self.setup
+        if not setup.each_category:
+            return setup.weights
+        behind = self.verdict.category_bounds > setup.tolerance
+        return behind / max(behind.sum(), 1)
+
+    def _contrasts(self, regret: Regret, sitting: int | None = None) -> Contrasts:
+        if (regret, sitting) not in self._contrasted:
+            self._contrasted[regret, sitting] = Contrasts(regret, sitting)
+        return self._contrasted[regret, sitting]

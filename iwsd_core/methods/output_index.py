@@ -1,30 +1,22 @@
-"""Finds outputs by cell and by item, and remembers which were asked for and are still unscored."""
-
-from collections.abc import Sequence
+"""Finds outputs by cell and by item, in an order of items that is random but the same for every cell."""
 
 import numpy as np
 
 from iwsd_core.arrays import Bools, Ints
-from iwsd_core.methods.setup import Event, Pool, Round, Score
+from iwsd_core.methods.setup import Fate, Pool
 
 
 class OutputIndex:
     def __init__(self, pool: Pool, seed: int) -> None:
         self._pool = pool
         place = np.random.default_rng(seed).permutation(pool.item.max() + 1)
-        self._by_cell = np.lexsort((place[pool.item], pool.cell))
+        self.turn: Ints = place[pool.item]  # by output
+        self._by_cell = np.lexsort((self.turn, pool.cell))
         self._cell_starts = np.searchsorted(pool.cell[self._by_cell], np.arange(pool.present.size + 1))
         self._by_item = np.argsort(pool.item, kind="stable")
         self._item_starts = np.searchsorted(pool.item[self._by_item], np.arange(len(place) + 1))
         self._by_prompt = np.argsort(pool.original, kind="stable")
-        self._asked: set[int] = set()
-
-    def observe(self, events: Sequence[Event]) -> None:
-        for event in events:
-            if isinstance(event, Score):
-                self._asked.discard(event.output)
-            elif isinstance(event, Round):
-                self._asked.update(event.outputs)
+        self._never_free = ~pool.has(Fate.OPEN)
 
     def due(self, unasked: Bools, free: Bools) -> Bools:
         """Fresh texts come before repeats: no prompt's next sample is due while a `free` one is earlier in turn.
@@ -47,21 +39,15 @@ class OutputIndex:
         found[present] = np.logical_or.reduceat(free[self._by_cell], self._cell_starts[:-1][present.ravel()])
         return found
 
-    def awaited(self, unavailable: Bools) -> Ints:
-        """Per cell, the outputs that were asked for, have no score since, and are `unavailable`."""
-        asked = np.fromiter(self._asked, dtype=np.int64)
-        cells = self._pool.cell[asked[unavailable[asked]]]
-        return np.bincount(cells, minlength=self._pool.present.size).reshape(self._pool.shape)
-
     def in_cell(self, cell: int, free: Bools) -> Ints:
-        """The cell's free outputs, in an order of items that is random but the same for every cell."""
+        """The cell's free outputs, in their turn."""
         outputs = self._by_cell[self._cell_starts[cell] : self._cell_starts[cell + 1]]
         return outputs[free[outputs]]
 
     def freshest(self, outputs: Ints, free: Bools) -> int:
         """The first of `outputs` whose item has the largest share of its outputs free."""
         starts = self._item_starts
-        running = np.append(0, np.cumsum(free[self._by_item]))
+        running = np.append(0, np.cumsum((free | self._never_free)[self._by_item]))
         items = self._pool.item[outputs]
         share = (running[starts[items + 1]] - running[starts[items]]) / (starts[items + 1] - starts[items])
         return int(outputs[share.argmax()])

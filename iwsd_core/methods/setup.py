@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -17,6 +18,16 @@ class Hint(NamedTuple):
     values: Floats  # by output, on any scale; NaN for a gap
     # Higher is meant to be better, for a judge; tends to be, for a merit; and may be either, for a trait.
     kind: Literal["judge", "merit", "trait"] = "judge"
+    ranks_models: bool = True  # False: it only tells one model's outputs apart
+
+
+class Fate(IntEnum):
+    """What is known of an output apart from a random sample."""
+
+    OPEN = 0  # nothing
+    IMPORTED = 1  # it has a score, but not because it was drawn at random
+    FAILED = 2  # the call failed by the model's own fault, which counts as the lowest score
+    UNEXPLAINED = 3  # the call failed, and nobody knows whose fault that was
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +45,9 @@ class Pool:
     # The first of the samples that its model wrote for one prompt, or itself. Each sample has its own item.
     first_sample: Ints | None = None
     hints: Sequence[Hint] = ()
+    text: Ints | None = None  # one number for the items that are samples or copies of one text
+    fate: Ints | None = None  # None: all are open
+    era: int = 0  # that of the scores to come
 
     @cached_property
     def cell(self) -> Ints:
@@ -49,6 +63,28 @@ class Pool:
     def original(self) -> Ints:
         """`first_sample`, also where there are no repeats."""
         return np.arange(len(self.item)) if self.first_sample is None else self.first_sample
+
+    @cached_property
+    def question(self) -> Ints:
+        """As `group`, with the samples and copies of a text as one."""
+        if self.text is None:
+            return self.group[self.original]
+        return np.unique(self.text * self.shape[1] + self.task, return_inverse=True)[1]
+
+    def has(self, *fates: Fate) -> Bools:
+        """By output."""
+        if self.fate is None:
+            return np.full(len(self.item), Fate.OPEN in fates)
+        return np.isin(self.fate, fates)
+
+    @cached_property
+    def has_no_text(self) -> Bools:
+        """The failed calls, which nobody reads."""
+        return self.has(Fate.FAILED, Fate.UNEXPLAINED)
+
+    def count(self, outputs: Bools | Ints) -> Ints:
+        """How many of these lie in each cell."""
+        return np.bincount(self.cell[outputs], minlength=self.present.size).reshape(self.shape)
 
     @cached_property
     def is_repeat(self) -> Bools:
@@ -96,12 +132,22 @@ class Setup:
         return np.where(present, self.penalty[present].max() - self.penalty, 0)
 
 
+class Skip(NamedTuple):
+    output: int
+    evaluator: int
+    era: int = 0  # as a score's, as is the time
+    time: float | None = None
+
+
 class Score(NamedTuple):
     """A second one for the same output and evaluator corrects the first."""
 
     output: int
     evaluator: int  # small numbers from 0, with gaps; new ones may come at any time
     value: float  # on 1-5
+    era: int = 0  # a new one begins whenever a model is added. An era's imported scores have one of their own
+    time: float | None = None  # seconds
+    after: Skip | None = None  # the skip that it makes up for
 
 
 class Round(NamedTuple):
@@ -120,4 +166,4 @@ class Dropped(NamedTuple):
     number: int
 
 
-Event = Score | Round | Dropped
+Event = Score | Skip | Round | Dropped

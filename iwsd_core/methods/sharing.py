@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from iwsd_core.arrays import Bools, Ints
-from iwsd_core.methods.setup import Event, Round, Score
+from iwsd_core.methods.setup import Event, Round, Score, Skip
 
 
 class Sharing:
@@ -25,8 +25,8 @@ class Sharing:
             self._identical.setdefault(first, [first]).append(output)
         self._asked = at_once.copy()
         self._unscored = np.bincount(cell)
-        # first output: {evaluator: {the output that they read: value}}
-        self._scores_by_first: defaultdict[int, dict[int, dict[int, float]]] = defaultdict(dict)
+        # first output: {evaluator: {the output that they read: their score}}
+        self._scores_by_first: defaultdict[int, dict[int, dict[int, Score]]] = defaultdict(dict)
         self.waiting: Bools = np.zeros(len(cell), dtype=bool)  # has a shared score that does not count yet
         self.scores = 0  # people's own, less those corrected since
 
@@ -35,6 +35,11 @@ class Sharing:
         for event in events:
             if isinstance(event, Score):
                 expanded += self._share(event)
+            elif isinstance(event, Skip):
+                twins = self._identical.get(int(self._first[event.output]), [event.output])
+                expanded += [
+                    event._replace(output=it) for it in twins if self._asked[it] or it == event.output
+                ]
             else:
                 expanded.append(event)
                 if isinstance(event, Round):
@@ -49,10 +54,11 @@ class Sharing:
             np.subtract.at(self._unscored, self._cell[identical], 1)
         read = by_evaluator.setdefault(score.evaluator, {})
         self.scores += score.output not in read
-        read[score.output] = score.value
+        read.pop(score.output, None)  # the latest goes last
+        read[score.output] = score
         for output in identical:
             if self._asked[output]:
-                yield Score(output, score.evaluator, sum(read.values()) / len(read))
+                yield _shared(output, read)
             else:
                 self.waiting[output] = True
         for cell in self._cell[identical]:
@@ -64,5 +70,10 @@ class Sharing:
             self._asked[output] = True
             if self.waiting[output]:
                 self.waiting[output] = False
-                for evaluator, read in self._scores_by_first[int(self._first[output])].items():
-                    yield Score(output, evaluator, sum(read.values()) / len(read))
+                for read in self._scores_by_first[int(self._first[output])].values():
+                    yield _shared(output, read)
+
+
+def _shared(output: int, read: dict[int, Score]) -> Score:
+    *_, latest = scores = read.values()
+    return latest._replace(output=output, value=sum(it.value for it in scores) / len(scores))

@@ -6,12 +6,19 @@ from iwsd_core.arrays import Bools, Floats, Ints
 from iwsd_core.decision.assignment import best_assignments
 from iwsd_core.methods.model.fit import MIDDLE
 from iwsd_core.methods.model_based import ModelBased
-from iwsd_core.methods.setup import Round
+from iwsd_core.methods.output_index import OutputIndex
+from iwsd_core.methods.setup import Round, Setup
 
 
 class Uniform(ModelBased):
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self._outputs = OutputIndex(setup.pool, setup.seed)
+
     def means(self) -> Floats:
         """Plain averages. A cell with no score takes its task and model's average over the categories."""
+        if self.model.strata.is_uneven:  # they would compare unlike texts
+            return super().means()
         totals, counts = self.model.totals, self.model.counts
         pooled = np.where(counts.any(axis=0), totals.sum(axis=0) / np.maximum(counts.sum(axis=0), 1), MIDDLE)
         return np.where(counts > 0, totals / np.maximum(counts, 1), pooled)
@@ -23,18 +30,18 @@ class Uniform(ModelBased):
     def _choice(self) -> Bools:
         return best_assignments(self.setup.problems, self.setup.objective(self.means()), exact=False)
 
-    def _draw(self, number: int, free: Bools, rng: np.random.Generator) -> Round | None:
-        pool, unavailable = self.setup.pool, ~free
+    def _draw(self, number: int, free: Bools, evaluator: int, rng: np.random.Generator) -> Round | None:
+        pool, awaited, free = self.setup.pool, self._awaited(free), free & ~self.needless
         free = free & self._outputs.due(free, free)
         open_cells = self._outputs.open_cells(free)
         if not open_cells.any():
             return None
-        taken = self.model.counts + self._outputs.awaited(unavailable)
+        taken = self.model.counts + pool.count(awaited)
         behind = self._furthest_behind(open_cells, taken)
         category, task = rng.choice(np.argwhere(behind))
-        model = np.where(open_cells, taken, np.inf)[category, task].argmin()
-        cell = int(np.ravel_multi_index((category, task, model), pool.shape))
-        outputs = self._outputs.beside(self._outputs.in_cell(cell, free)[0])
+        cells = (category * pool.shape[1] + task) * pool.shape[2] + np.flatnonzero(open_cells[category, task])
+        firsts = [self._outputs.in_cell(cell, free)[0] for cell in cells]
+        outputs = self._outputs.beside(min(firsts, key=self._outputs.turn.item))
         outputs = outputs[free[outputs] & (pool.task[outputs] == task)]
         chance = behind[category].sum() / behind.sum()
         return Round(number, "even", int(category), tuple(outputs.tolist()), float(chance))

@@ -27,6 +27,7 @@ class OutputDetails(NamedTuple):
     cost: float | None
     latency: float | None
     sample_of: str
+    error: str
     extras: str  # JSON, or empty
 
 
@@ -43,6 +44,7 @@ class ScoreDetails(NamedTuple):
     extras: str  # JSON, or empty
     status: str  # current, incomplete, corrected, excluded or replaced
     shared: int
+    fair_sample: int
 
 
 class MeanScore(NamedTuple):
@@ -75,7 +77,7 @@ class CellOutput(NamedTuple):
 _INPUT, _OUTPUT = text_of("input"), text_of("outputs.output")
 _COLUMNS = (
     f"category, item, task, model, {_INPUT}, {text_of('prompt')}, {_OUTPUT}, note, outputs.id,"
-    f" {text_of('context')}, {text_of('reference')}, cost, latency, sample_of, {text_of('outputs.extras')}"
+    f" {text_of('context')}, {text_of('reference')}, cost, latency, sample_of, error, {text_of('outputs.extras')}"
 )
 _TEXTS, _DETAILS = len(OutputTexts._fields), len(OutputTexts._fields) + len(OutputDetails._fields)
 _TWINS = "identical one cross join identical twin on twin.first = one.first"
@@ -123,7 +125,7 @@ def scores(
     rows = db.execute(
         f"select {_COLUMNS}, iif(:pseudonyms, 'evaluator-' || person, name), value, comment,"
         " strftime('%Y-%m-%dT%H:%M:%fZ', time, 'unixepoch'), round, probability, criterion, low, high,"
-        f" {text_of('s.extras')}, {_STATUS} as status, iif({_SHARED}, not ({_TAKEN_OVER}), 0) as shared"
+        f" {text_of('s.extras')}, {_STATUS} as status, iif({_SHARED}, not ({_TAKEN_OVER}), 0) as shared, fair_sample"
         f" from scores s {served} cross join people on people.id = person"
         " where outputs.id >= 0 and (:history or status in ('current', 'incomplete'))"
         f" order by s.id {', shared, outputs.id' * sharing}",
@@ -178,7 +180,7 @@ def cell_outputs(db: Connection, sharing: bool, cell: tuple[str, str, str], most
     rows = db.execute(
         f"select item, {_INPUT}, {_OUTPUT}, (select avg(overall) from current_answers s"
         f" join people on people.id = person where {_serving(sharing)} and not excluded) as score"
-        f" from outputs where (category, task, model) = (?, ?, ?) and {CURRENT}"
+        f" from outputs where (category, task, model) = (?, ?, ?) and {CURRENT} and error = ''"
         " order by score is null, score, outputs.id limit ?",
         [*cell, most],
     )

@@ -62,7 +62,7 @@ class Rehearsal:
             db.execute("insert into main.identical select * from copy.identical")
             self._send_scores()
             db.execute(
-                "update main.study set (revision, settings) = (select revision, settings from copy.study)"
+                "update main.study set (revision, settings, era) = (select revision, settings, era from copy.study)"
             )
         return True
 
@@ -102,10 +102,16 @@ class Rehearsal:
         db.execute(
             f"insert into main.scores select {', '.join(values)} from copy.scores where id > :scores", ids
         )
+        db.execute(
+            "update main.scores set fair_sample = 1 where id in"
+            " (select id from copy.scores where id <= :scores and fair_sample)",
+            ids,
+        )
         db.execute("update main.events set id = -id - :added where id > :events", ids)
         db.execute("update main.events set id = -id where id < 0")
         db.execute(
-            "insert into main.events (id, score) select id, score + :shift from copy.events where id > :events",
+            "insert into main.events (id, score, era)"
+            " select id, score + :shift, era from copy.events where id > :events",
             ids,
         )
 

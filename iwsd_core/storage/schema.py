@@ -5,7 +5,7 @@ import hashlib
 from sqlite_utils import Database, Migrations
 
 APPLICATION_ID = 0x69777364  # "iwsd", in the file's header
-FORMAT_VERSION = 2  # the number of migrations, kept in the header as `user_version`
+FORMAT_VERSION = 3  # the number of migrations, kept in the header as `user_version`
 
 migrations = Migrations("iwsd")
 
@@ -229,6 +229,42 @@ def version_2(db: Database) -> None:
         _run(db, _MOVE_OUTPUTS, end=start + _MOVED_AT_ONCE)
     _run(db, _VERSION_2)
     db.execute("pragma user_version = 2")
+
+
+_VERSION_3 = """
+alter table outputs add column error text not null default '';
+alter table scores add column fair_sample integer not null default 0;
+alter table study add column era integer not null default 1;
+alter table events add column era integer not null default 1;
+alter table events add column skip integer references tickets;
+create index events_of_score on events (score) where score not null;
+create temp table late_models as select first from (
+    select min(events.id) as first, min(outputs.id) as output from events
+    cross join scores on scores.id = events.score cross join outputs on outputs.id = scores.output
+    where outputs.id >= 0 and scores.round not null group by model
+) model where (
+    select count(*) >= 10 and max(scores.output) < model.output from events
+    cross join scores on scores.id = events.score where events.id < model.first
+);
+update events set era = 1 + 2 * (select count(*) from late_models where first <= events.id) - (not exists (
+    select 1 from scores cross join tickets using (output, person) where scores.id = events.score
+)) where score not null;
+update study set era = 1 + 2 * (select count(*) from late_models);
+insert into events (skip, era) select id, 1 + 2 * (
+    select count(*) from late_models cross join events on events.id = first
+    cross join scores on scores.id = events.score where scores.round <= tickets.round
+) from tickets where state = 'skipped' and output >= 0 order by id;
+drop table late_models
+"""
+
+
+@migrations()
+def version_3(db: Database) -> None:
+    """`tables/event_rows.py` explains eras. Earlier formats did not record when a model was added, so a model
+    counts as late if its outputs are newer than those of the ten or more scores before its first.
+    """
+    _run(db, _VERSION_3)
+    db.execute("pragma user_version = 3")
 
 
 def _run(db: Database, statements: str, **parameters: object) -> None:

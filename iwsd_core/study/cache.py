@@ -12,10 +12,10 @@ from iwsd_core.decision.inputs import category_weights
 from iwsd_core.decision.prices import penalty
 from iwsd_core.methods.live.forecast import Forecast, forecast
 from iwsd_core.methods.registry import make_method
-from iwsd_core.methods.setup import Dropped, Event, Round, Score, Setup
+from iwsd_core.methods.setup import Dropped, Event, Round, Score, Setup, Skip
 from iwsd_core.storage import Connection
 from iwsd_core.storage.tables import event_rows, person_rows, study_row
-from iwsd_core.storage.tables.event_rows import EventRow, RoundEvent, ScoreEvent
+from iwsd_core.storage.tables.event_rows import EventRow, RoundEvent, ScoreEvent, SkipEvent
 from iwsd_core.study.catalogue import Catalogue
 from iwsd_core.study.given_hypotheses import hypothesis_array, hypothesis_names
 from iwsd_core.study.names.in_settings import limits_in_play, prices_in_play, weights_in_play
@@ -35,6 +35,7 @@ class Cache:
         self.method = make_method(self.settings.method, method_setup(self.catalogue, self.settings))
         self.to_method = ToMethod(self.catalogue, self.settings.scale)
         self.unscored = self.catalogue.numbers >= 0  # and in play. A twin's score will do
+        self.unscored[self.catalogue.ids[self.catalogue.pool.has_no_text]] = False
         self.scores = 0  # people's own, if they count
         self.given: Counter[int] = Counter()  # complete answers by person, check questions included
         self.next_round = 1
@@ -45,8 +46,16 @@ class Cache:
     def bound(self) -> float | None:
         return float(self.method.verdict.bound) if self.scores else None
 
-    def forecast(self) -> Forecast | None:
-        return forecast(self.method, self.settings.is_pass_or_fail)
+    def forecast(self, ran_out: bool = False) -> Forecast | None:
+        return forecast(self.method, self.settings.is_pass_or_fail, ran_out)
+
+    @property
+    def to_score(self) -> Bools:
+        """The unscored outputs, and any that the method wants scored again. A new array each time."""
+        outputs = self.unscored.copy()
+        if (again := self.method.again) is not None:
+            outputs[self.catalogue.ids[again]] = True
+        return outputs
 
     @property
     def unscored_in_pool(self) -> Bools:
@@ -57,9 +66,9 @@ class Cache:
         ids = self.catalogue.ids
         return {number: ids[waiting].tolist() for number, waiting in self.method.open_rounds.items()}
 
-    def draw(self, free: Bools) -> Round | None:
+    def draw(self, free: Bools, person: int = 0) -> Round | None:
         """The method's next round."""
-        drawn = self.method.draw(self.next_round, self.catalogue.in_pool(free))
+        drawn = self.method.draw(self.next_round, self.catalogue.in_pool(free), person)
         return drawn and drawn._replace(outputs=tuple(self.catalogue.ids[list(drawn.outputs)].tolist()))
 
     def catch_up(self, db: Connection) -> None:
@@ -80,6 +89,8 @@ class Cache:
                     continue
                 self.scores += is_new
                 scored.append(event.output)
+            elif isinstance(row, SkipEvent) and row.person in self.excluded:
+                continue
             elif isinstance(row, RoundEvent):
                 self.next_round = row.number + 1
             if event:
@@ -101,7 +112,9 @@ class ToMethod:
         if isinstance(row, ScoreEvent):
             if row.output < 0 or row.value is None or (number := self._scored_as[row.output]) < 0:
                 return None
-            return Score(number, row.person, self._scale.to_points(row.value))
+            return Score(number, row.person, self._scale.to_points(row.value), row.era, row.time)
+        if isinstance(row, SkipEvent):
+            return Skip(number, *row[1:]) if (number := self._scored_as[row.output]) >= 0 else None
         if not isinstance(row, RoundEvent):
             return Dropped(row.number)
         numbers = [number for number in self._catalogue.numbers[list(row.outputs)].tolist() if number >= 0]

@@ -1,10 +1,11 @@
 """The outputs in play as numbers, with the names behind the numbers.
 
 The file knows an output by its *id*. A method knows it by its *number* in the pool, which leaves out the
-outputs that were replaced, and those of a retired category, task or model.
+outputs that were replaced, those of a retired category, task or model, and calls that met a passing fault.
 """
 
 from array import array
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,11 +14,13 @@ import numpy as np
 
 from iwsd_core.arrays import Bools, Floats, Ints
 from iwsd_core.errors import Message, Option, StudyError
+from iwsd_core.formats.failures import Blame, blame
 from iwsd_core.methods.model.score_model import MOST_CELLS, MOST_PAIRS
-from iwsd_core.methods.setup import Hint, Pool
+from iwsd_core.methods.setup import Fate, Hint, Pool
 from iwsd_core.storage import Connection
 from iwsd_core.storage.renaming import Axis
-from iwsd_core.storage.tables import judge_rows, output_rows, retired_rows, twin_rows
+from iwsd_core.storage.tables import judge_rows, output_rows, retired_rows, score_rows, study_row, twin_rows
+from iwsd_core.study.copies import with_copies
 from iwsd_core.study.hints.stored import stored_hints
 from iwsd_core.study.scoring.judged import judges_points
 from iwsd_core.study.settings import Settings
@@ -41,15 +44,26 @@ class Catalogue:
     costs: Floats  # each cell's mean, as is the next; NaN where none was measured
     latencies: Floats
     judges: dict[str, Floats]  # each one's overall points by number; NaN for a gap
+    failures: dict[
+        str, dict[str, int]
+    ]  # of each model that has any: its "calls", and the failed ones by blame
 
     @classmethod
     def load(cls, db: Connection, settings: Settings) -> "Catalogue":
         known, table = _read(db)
-        ids, category, item, task, model, source_length, output_length, replaced = table
+        ids, category, item, task, model, inputs, source_length, output_length, replaced = table
         retired = {axis: sorted(retired_rows.names(db, axis), key=known[axis].index) for axis in AXES}
         in_play = replaced == 0
         for axis, column in zip(AXES, (category, task, model), strict=True):
             in_play &= np.array([name not in retired[axis] for name in known[axis]])[column]
+        failed = [
+            (int(np.searchsorted(ids, output)), blame(error)) for output, error in output_rows.failures(db)
+        ]
+        failures = _failures(known["model"], model, in_play, failed)
+        fate = np.full(len(ids), Fate.OPEN.value)
+        for place, whose in failed:
+            fate[place] = Fate.FAILED if whose == "own" else Fate.UNEXPLAINED
+            in_play[place] &= whose != "passing"
         if not in_play.any():
             raise StudyError("That would leave no outputs to score. Pause the study, or remove it, instead.")
         names, columns = [], []
@@ -79,6 +93,8 @@ class Catalogue:
         if samples := list(output_rows.first_samples(db)):
             firsts = _first_in_play([*samples, *((first, first) for _, first in samples)], numbers)
             pool = replace(pool, first_sample=firsts[ids[in_play]])
+        pool = with_copies(db, pool, ids[in_play], inputs[in_play], settings)
+        pool = replace(pool, fate=_fates(db, pool, fate[in_play], scored_as), era=study_row.era(db))
         number_of = numbers.data  # quicker to index one by one
         judged = (
             (number_of[it.output], *it[1:]) for it in judge_rows.every_value(db) if number_of[it.output] >= 0
@@ -87,7 +103,18 @@ class Catalogue:
         of_texts = stored_hints(db, numbers) if settings.text_hints else []
         pool = replace(pool, hints=[*map(Hint, judges.values()), *of_texts])
         by_id = ids[in_play], numbers, scored_as
-        return cls(names[0], names[1], names[2], pool, *by_id, known, retired, *_measured(db, names), judges)
+        return cls(
+            names[0],
+            names[1],
+            names[2],
+            pool,
+            *by_id,
+            known,
+            retired,
+            *_measured(db, names),
+            judges,
+            failures,
+        )
 
     @cached_property
     def texts(self) -> dict[str, int]:
@@ -132,13 +159,32 @@ def _read(db: Connection) -> tuple[dict[Axis, list[str]], Ints]:
     tasks: dict[str, int] = {}
     models: dict[str, int] = {}
     numbers = array("q")
-    for output, category, item, task, model, source, length, replaced in output_rows.names_and_lengths(db):
+    for output, category, item, task, model, *rest in output_rows.names_and_lengths(db):
         k = categories.setdefault(category, len(categories))
         i = items.setdefault((k, item), len(items))
         t, m = tasks.setdefault(task, len(tasks)), models.setdefault(model, len(models))
-        numbers.extend((output, k, i, t, m, source, length, replaced))
+        numbers.extend((output, k, i, t, m, *rest))
     known = dict(zip(AXES, map(list, (categories, tasks, models)), strict=True))
-    return known, np.frombuffer(numbers, dtype=np.int64).reshape(-1, 8).T
+    return known, np.frombuffer(numbers, dtype=np.int64).reshape(-1, 9).T
+
+
+def _failures(
+    names: list[str], model: Ints, in_play: Bools, failed: list[tuple[int, Blame]]
+) -> dict[str, dict[str, int]]:
+    calls, found = np.bincount(model[in_play]), dict[str, dict[str, int]]()
+    for (m, whose), count in sorted(
+        Counter((model[at], whose) for at, whose in failed if in_play[at]).items()
+    ):
+        found.setdefault(names[m], {"calls": int(calls[m])})[whose] = count
+    return found
+
+
+def _fates(db: Connection, pool: Pool, fate: Ints, scored_as: Ints) -> Ints | None:
+    """Adds the imported scores to the failures. A twin shares the fate of the score that it shares."""
+    picked = scored_as[score_rows.picked_outputs(db)]
+    first = np.arange(len(fate)) if pool.first_identical is None else pool.first_identical
+    fate[np.isin(first, first[picked[picked >= 0]])] = Fate.IMPORTED
+    return fate if fate.any() else None
 
 
 def _measured(db: Connection, names: list[list[str]]) -> tuple[Floats, Floats]:

@@ -12,6 +12,7 @@ from iwsd_core.storage import Connection
 from iwsd_core.storage.tables import person_rows
 from iwsd_core.study.cache import Cache
 from iwsd_core.study.names.in_settings import prices_in_play
+from iwsd_core.study.obstacles import Obstacle, obstacles
 from iwsd_core.study.scoring import rounds
 from iwsd_core.wording import POINTS, Unit, cost_outlook
 
@@ -50,12 +51,24 @@ class Status:
     score: float | None = None  # the assignment's, per task, on the study's scale; None before any score
     price: float | None = None  # of one text's tasks, averaged over the categories; None with no prices
     trade_off: float = 0  # where it is set, the bounds are of the score less the price's worth
+    # What keeps the study open besides needing more scores, each with its remedy in words.
+    obstacles: dict[Obstacle, str] = field(default_factory=dict)
+    skipped: int = 0  # outputs that nobody has scored since
+    # For each model with failed calls: its "calls", and how many failures were its "own", "passing" or "unexplained".
+    failures: dict[str, dict[str, int]] = field(default_factory=dict)
 
 
 def status(db: Connection, cache: Cache, unit: Unit = POINTS) -> Status:
     """The outlook is written in `unit`."""
     method, names, settings = cache.method, cache.catalogue, cache.settings
-    count, now, ahead = len(names.categories), state_of(db, cache), cache.forecast()
+    count, now = len(names.categories), state_of(db, cache)
+    ahead = cache.forecast(ran_out=now == "exhausted")
+    in_the_way = obstacles(cache, exhausted=now == "exhausted")
+    # More texts are no remedy for these, so a forecast would mislead.
+    if "no shared texts" in in_the_way or (
+        now == "exhausted" and {"skips", "unexplained failures"} & in_the_way.keys()
+    ):
+        ahead = None
     columns = (
         method.probabilities().tolist(),
         method.uncertainty().tolist(),
@@ -88,6 +101,9 @@ def status(db: Connection, cache: Cache, unit: Unit = POINTS) -> Status:
         score=expected_score(cache, method.verdict),
         price=None if np.isnan(prices).all() else float(price),
         trade_off=settings.trade_off,
+        obstacles=in_the_way,
+        skipped=int(method.readings.skipped.sum()),
+        failures=names.failures,
     )
 
 

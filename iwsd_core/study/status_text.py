@@ -2,7 +2,7 @@
 
 from iwsd_core.errors import counted, listing
 from iwsd_core.study.status import Status
-from iwsd_core.wording import POINTS, Unit, how_categories_count, points, promise
+from iwsd_core.wording import POINTS, Unit, failed_calls, how_categories_count, points, promise
 
 _MOST_NAMED = 3
 _STATES = {
@@ -15,6 +15,8 @@ _STATES = {
 
 def state_in_words(status: Status) -> str:
     """It holds none of the user's names."""
+    if status.state == "exhausted" and has_outputs_left(status):
+        return "Stopped short of the target: scoring the outputs that are left would not settle it."
     if status.state != "done":
         return _STATES[status.state]
     if status.hypotheses and (status.bound is None or status.bound > status.tolerance):
@@ -25,6 +27,20 @@ def state_in_words(status: Status) -> str:
     if status.bound is None:
         return "Done: no scores are needed, as the outputs and limits leave only one assignment."
     return _STATES["done"]
+
+
+def left_unscored(status: Status) -> list[str]:
+    """What was skipped and what failed, unless an obstacle says so already."""
+    skips = (
+        f"The estimates leave out {counted(status.skipped, 'skipped output')}, so they may be too high. "
+        "The bound allows for that."
+    )
+    said = [skips * bool(status.skipped and "skips" not in status.obstacles), failed_calls(status.failures)]
+    return list(filter(None, said))
+
+
+def has_outputs_left(status: Status) -> bool:
+    return bool(status.tolerance and status.scores and any(it.unscored for it in status.categories.values()))
 
 
 def promise_of(status: Status, unit: Unit = POINTS, model: str = "") -> str:

@@ -19,6 +19,7 @@ _CONTROLS = {
     "no-scores": "“Leave out any scores in the files”",
     "price": "“Prices and budget”",
     "rename": "“Rename or merge” under Settings",
+    "fair-sample": "“The scored outputs were chosen at random”",
     "replace": "“Replace texts that differ”",
     "repeats": "“Keep several samples of one prompt”",
     "rubric": "“What evaluators judge and see”",
@@ -59,11 +60,13 @@ ROLES = {
     "score_source": "Scored by a person or a program",
     "scale": "Scale of the score",
     "note": "How the reply ended",
+    "error": "Why the call failed",
     "sample_of": "Export: repeats this item",
     "round": "Export: round",
     "probability": "Export: probability",
     "simulated": "Export: simulated",
     "shared": "Export: shared",
+    "fair_sample": "Export: a random sample",
 }
 _TYPED = (
     "encoding",

@@ -25,7 +25,7 @@ def test_it_names_the_categories_that_need_more_texts(make_study):
     study = make_study(table, tolerance=0.01)
     score(study, 999, opinion=lambda ticket: by_model(ticket) if ticket.category == "kind-0" else 3)
     said = drawn(study)["headline"]
-    assert "ran out" in said["lead"]
+    assert study.status().state == "exhausted" and said["tone"] == "warn"
     assert re.search(r"Add about [\d,]+ more texts in 'kind-1'", said["outlook"])
     assert "too few" not in said["outlook"]
 

@@ -75,10 +75,12 @@ def test_only_what_changed_is_asked_again(plan_of, out):
     assert list(outputs(out)) == ["one", "two"]
 
 
-def test_failed_calls_are_left_out_and_tried_next_time(server, plan_of, out):
+def test_failed_calls_count_in_a_study_and_are_tried_next_time(server, plan_of, out, make_study):
     server.answer = lambda message: error(400, "too long") if message == "two" else completion("fine")
     summary = generate(plan_of(), out)
-    assert (summary.failed, list(outputs(out))) == (1, ["one"])
+    assert summary.failed == 1 and list(make_study(out).status().failures.values()) == [
+        {"calls": 2, "own": 1}
+    ]
     assert "too long" in str(summary)
     server.answer = completion
     assert generate(plan_of(), out).made == 1
@@ -116,7 +118,7 @@ def test_the_command(server, plan_of, out):
     server.answer = lambda message: error(400) if message == "two" else completion("")
     failure = CliRunner().invoke(command, arguments).exception
     assert isinstance(failure, StudyError)
-    assert "Failed and left out: 1" in str(failure)
+    assert "400" in str(failure) and outputs(out)["two"] == ("", "")
     server.answer = completion
     result = CliRunner().invoke(command, arguments)
     assert result.stdout == f"Wrote {out}. Outputs: 2 (1 new, 1 from before).\nMarked: 1 empty.\n"

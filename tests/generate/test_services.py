@@ -4,6 +4,8 @@ import pandas as pd
 import pytest
 
 from iwsd_core.errors import StudyError
+from iwsd_core.formats.failures import blame
+from iwsd_core.formats.reading import Reading
 from iwsd_core.generate import generate, load_plan
 from tests.generate.replies import completion, error, outputs
 
@@ -49,7 +51,8 @@ def test_replies_that_the_first_release_saved_are_not_paid_for_again(server, pla
 def test_reasoning_that_uses_up_the_tokens_is_a_failure(server, plan_of, out, content):
     server.answer = lambda message: completion(content, "length") if message == "two" else completion("fine")
     summary = generate(plan_of(), out)
-    assert (summary.failed, list(outputs(out)), len(server.requests)) == (1, ["one"], 2)
+    assert (summary.failed, outputs(out)["two"], len(server.requests)) == (1, ("", ""), 2)
+    assert [blame(row.error) for row in Reading(out) if row.error] == ["own"]
     assert "Raise max_tokens" in summary.problems[0]
     server.answer = completion
     assert generate(plan_of(), out).made == 1

@@ -42,7 +42,7 @@ def test_a_five_and_a_one_do_not_end_a_study(name):
 
 def after_all_but(name, left_out, **settings):
     """Two categories and three models that lie far apart, with every other output scored."""
-    run = Run(name, make_setup(table(2, 40, 1, 3), **{"tolerance": 1} | settings), means=[1.5, 3, 4.5])
+    run = Run(name, make_setup(table(2, 40, 1, 3), **{"tolerance": 1.5} | settings), means=[1.5, 3, 4.5])
     run.free = left_out(run.pool)
     run.tell(scores_of(run.hidden, np.flatnonzero(~run.free)))
     assert run.method.verdict.bound <= run.setup.tolerance

@@ -137,7 +137,9 @@ def test_an_upgrade_from_version_1_finds_identical_outputs_and_keeps_the_rest(tm
     texts = run_sql(path, "select output from outputs where id >= 0 order by id")
     with Study.open(path) as study:
         assert "shared" not in study.scores() and set(study.scores(history=True).criterion) == {"tone"}
-        assert [run_sql(path, f"select {columns} from {table}") for table, columns in kept.items()] == before
+        after = [run_sql(path, f"select {columns} from {table}") for table, columns in kept.items()]
+        skip = after[list(kept).index("events")].pop()
+        assert after == before and run_sql(path, "select id from events where skip") == [skip[:1]]
         assert [row.output for row in study.view.scored_rows() if row.score is None] == [
             text for (text,) in texts
         ]
@@ -148,6 +150,18 @@ def test_an_upgrade_from_version_1_finds_identical_outputs_and_keeps_the_rest(tm
     assert run_sql(path, "pragma integrity_check") == [("ok",)]
     [backup] = tmp_path.glob("1.db.v1-*.bak")
     assert run_sql(backup, "select count(bound) from rounds") == [(9,)]
+
+
+def test_a_study_that_was_done_on_an_unfair_sample_reopens_and_says_why(tmp_path):
+    """Format 2 called it done, with two imported scores, skips of one model, and a third model added later."""
+    path = shutil.copy(VERSIONS / "2-unfair.db", tmp_path)
+    [(scores,)] = run_sql(path, "select count(*) from scores")
+    with Study.open(path) as study:
+        status = study.status()
+        assert (status.state, status.scores) == ("running", scores)
+        assert "sittings" in status.obstacles and status.skipped
+        with study.view.method() as method:
+            assert method.model.strata.imported.sum() == 2 and method.model.log.sittings.count == 3
 
 
 KILLED_HALF_WAY = """

@@ -32,7 +32,7 @@ SETTINGS = {
     "views": {"summary": "code"},
 }
 CHOOSING = "--rubric r.toml --each-category --share-identical --no-text-hints --trade-off 0.3 --show log"
-READING = "--judge grader --evaluator {file} --repeats"
+READING = "--judge grader --evaluator {file} --repeats --fair-sample"
 LINES = [
     f"new s.db a.csv {CHOOSING} {READING}",
     f"set s.db {CHOOSING} --clear criteria --clear guidelines --clear show --clear views",

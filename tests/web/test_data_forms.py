@@ -50,6 +50,17 @@ def test_columns_get_their_roles_and_scores_must_be_someones(tmp_path):
     assert "the role “What the model wrote” under “Match columns”" in page.said
 
 
+def test_imported_scores_can_be_marked_as_a_random_sample_later(make_study, tmp_path):
+    table = made_up_outputs(1, 6, 1, 2).assign(score=[5, 1] * 2 + [None] * 8, rater="ana")
+    study = make_study(table, tmp_path / "it.db", tolerance=0.1)
+    page = Page("data", study)
+    assert study.status().obstacles["imported scores"] in page.said
+    page.upload(MORE, table)
+    page.set("The scored outputs were chosen at random", True)
+    page.click("Add to the study")
+    assert not study.status().obstacles and study.status().scores == 4
+
+
 def test_a_model_among_the_evaluators_can_be_made_a_judge():
     page = Page("data")
     page.upload(NEW, made_up_outputs(1, 1, 1, 2).assign(score=4, rater=["ana", "gpt-4o"]))

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from benchmarks.harness import made_up_outputs
 from tests.study.helpers import CRITERIA, score
-from tests.web.helpers import settled
+from tests.web.helpers import press, saved, settled
 
 
 def test_criteria_costs_and_a_judge_from_the_first_look_to_a_saved_trade_off(served, as_researcher):
@@ -46,3 +46,20 @@ def test_criteria_costs_and_a_judge_from_the_first_look_to_a_saved_trade_off(ser
     page.get_by_role("button", name="Save settings").click()
     expect(page.get_by_text("counts price as well as score").locator("visible=true")).to_be_visible()
     assert study.status().assignment == {"kind-0": {"task-0": ["zebra-1"]}}
+
+
+def test_the_researcher_scores_what_was_skipped_and_the_study_ends(served, as_researcher):
+    study = served(made_up_outputs(1, 20, 1, 2), tolerance=0.3)
+    while ticket := study.next("ana"):
+        if ticket.model == "zebra-1" and int(ticket.item[2:]) % 3:
+            study.skip(ticket.id)
+        else:
+            study.submit(ticket.id, 2 + 3 * int(ticket.model[-1]))
+    skipped = study.status().skipped
+    assert study.status().state == "exhausted"
+    page = as_researcher("", study)
+    page.get_by_role("button", name="Score the skipped outputs").click()
+    while study.status().state != "done":
+        press(page, "5")
+        saved(page, study)
+    assert 0 < (study.scores().evaluator == "researcher").sum() <= skipped

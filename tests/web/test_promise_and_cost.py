@@ -103,11 +103,9 @@ def test_the_outputs_behind_a_score_say_which_scores_are_shared(served, as_resea
     page = as_researcher("", served(table, share_identical=True))
     page.get_by_text("The outputs behind a score").click()
     expect(page.locator(".board-outputs article")).to_have_text(
-        [
-            re.compile(start)
-            for start in ("^Scored 2 · shared with", "^Scored 4the same", "^Not scoredthe same")
-        ]
+        [re.compile(start) for start in ("^Scored 2", "^Scored 4", "^Not scoredthe same")]
     )
+    expect(page.locator(".board-outputs article").filter(has_text="shared with")).to_have_count(1)
 
 
 def test_a_large_study_shows_its_answer_before_its_history(served, server):

@@ -29,9 +29,10 @@ class ExtraColumns:
                 name = f"{table.columns[index]} ({count})"
             self._names[index] = name
         self._table, self._holders, self._note = table, table.holders, ours.get("note")
+        self._error = ours.get("error")
         self._cost, self._latency = ours.get("cost"), ours.get("latency")
         self._seconds = partial(as_seconds, column=table.columns[self._latency or 0])
-        self.any = bool(indexes) or not ours.keys().isdisjoint(["cost", "latency", "note"])
+        self.any = bool(indexes) or not ours.keys().isdisjoint(["cost", "latency", "note", "error"])
 
     def add_to(self, row: Row, cells: Cells) -> Row:
         """A cell that does not fit its column of ours is an extra too."""
@@ -42,6 +43,8 @@ class ExtraColumns:
                 extras[name] = value
         if self._note is not None and (note := as_text(cells[self._note])) and note not in NOTES:
             extras[self._table.columns[self._note]] = note
+        if self._error is not None and not row.error and (error := typed(cells[self._error])) != "":
+            extras[self._table.columns[self._error]] = error
         cost = self._amount(self._cost, as_cost, cells, extras)
         latency = self._amount(self._latency, self._seconds, cells, extras)
         return row._replace(cost=cost, latency=latency, extras=extras)

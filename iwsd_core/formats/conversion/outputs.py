@@ -13,7 +13,7 @@ from iwsd_core.formats.passages import passages_text, sentences_text, structure
 from iwsd_core.formats.report import BadRow, NoOutput, Report
 from iwsd_core.formats.row import DEFAULT_CATEGORY, DEFAULT_TASK, NOTES, ReadOptions, Row, for_file
 from iwsd_core.formats.tables.table import ABSENT, Cells, is_a_side
-from iwsd_core.formats.values import as_text, default_item
+from iwsd_core.formats.values import NO_VALUE, TRUTH, as_text, default_item
 
 _TEXTS = ("category", "item", "task", "model", "input", "prompt", "note", "sample_of")
 _OTHER_OUTPUT = Option("column", "output=COLUMN")
@@ -75,7 +75,10 @@ class Outputs:
             cell if type(cell) is str else as_text(cell) for cell in self._texts(cells)
         ]
         source, prompt, output = turns_in_text(source), turns_in_text(prompt), cells[ours["output"]]
-        if output is None or output == "":
+        error = self._error(output, cells) if "error" in ours else ""
+        if error:
+            output = ""
+        elif output is None or output == "":
             self._check_empty(place, output, [category, item, task, model, source, prompt])
         if not model.strip() and not (model := self._model):
             raise BadRow(Message("it names no model. Fill it in, or give ", Option("model", "NAME"), "."))
@@ -100,6 +103,7 @@ class Outputs:
             prompt,
             output if isinstance(output, str) else self._joined("output", output) or as_text(output),
             note if note in NOTES else "",
+            error=error,
         )
         if self._beside or sample_of:
             passages: dict[str, Any] = {name: passages_text(cells[ours[name]]) for name in self._beside}
@@ -110,6 +114,13 @@ class Outputs:
         if "siblings" not in ours:
             self._report.odd(place, _BLANK_TEXT if self._names_texts else _UNPAIRED)
         return self._items.unpaired(row, self._who(cells))
+
+    def _error(self, output: object, cells: Cells) -> str:
+        """Beside an output, it is only a remark."""
+        if output is not ABSENT and output not in ([], {}) and as_text(output).strip():
+            return ""
+        said = as_text(cells[self._ours["error"]]).strip()
+        return said if said.lower() not in (*NO_VALUE, "{}", "[]") and TRUTH.get(said.lower(), True) else ""
 
     def _check_empty(self, place: str, output: object, names: list[str]) -> None:
         if output is ABSENT:

@@ -52,7 +52,7 @@ class Scores:
             "scale": as_scale,
         }
         self._readers = {ours: read for ours, read in readers.items() if ours in self._ours}
-        self._marks = [ours for ours in ("simulated", "shared") if ours in self._ours]
+        self._marks = [ours for ours in ("simulated", "shared", "fair_sample") if ours in self._ours]
         self._texts = itemgetter(*(self._ours.get(ours, -1) for ours in _TEXTS))
         self._yes_or_no: dict[str, bool] = {}  # by criterion
 

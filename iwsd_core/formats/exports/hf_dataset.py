@@ -50,6 +50,7 @@ MEANINGS = {
     "sample_of": "for a repeated sample of one prompt, the item of the first",
     "simulated": "whether a simulation gave the score",
     "shared": "whether the score was given to another model's identical output",
+    "fair_sample": "whether the score was imported as one of a random sample",
 }
 
 

@@ -113,7 +113,7 @@ def _needs_them(main: Match, key: Key) -> bool:
 def unscored(row: Row) -> Row:
     """The output alone, ready to take a score from another table."""
     names = row.place, *row.output_key
-    details = ("context", "reference", "cost", "latency", "extras", "sample_of")
+    details = ("context", "reference", "cost", "latency", "extras", "sample_of", "error")
     return Row(
         *names, row.input, row.prompt, row.output, row.note, **{it: getattr(row, it) for it in details}
     )

@@ -12,7 +12,7 @@ from iwsd_core.formats.tables.table import Table
 
 _OF_AN_EXPORT = ("note", "simulated", "sample_of")
 _CORE = ("category", "item", "task", "model", "input", "prompt", "output", "score", *_OF_AN_EXPORT)
-_BESIDE_AN_OUTPUT = ("context", "reference", "cost", "latency")
+_BESIDE_AN_OUTPUT = ("context", "reference", "cost", "latency", "error")
 _ABOUT_A_SCORE = tuple(ours for ours in USUAL_NAMES if ours not in (*_CORE, *_BESIDE_AN_OUTPUT))
 # Where several columns could be one of these, the first is taken and the others are extras.
 _ANY_WILL_DO = (*_BESIDE_AN_OUTPUT, "score_source", "status")

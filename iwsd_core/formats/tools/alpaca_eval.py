@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from iwsd_core.formats.replies import amount, reply
+from iwsd_core.formats.replies import amount, failure, reply
 from iwsd_core.formats.row import Row
 from iwsd_core.formats.tools.glance import Glance
 from iwsd_core.formats.tools.tool_file import ToolFile, ToolOutput
@@ -32,14 +32,12 @@ def _answers(file: ToolFile) -> Iterator[ToolOutput]:
         with file.expecting(place):
             source = "\n\n".join(filter(None, [as_text(record["instruction"]), as_text(record.get("input"))]))
             for side in ("_1", "_2") if "output_1" in record else ("",):
-                if record["output" + side] is None:
-                    file.report.failed_calls += 1
-                    continue
+                output = record["output" + side]
                 yield ToolOutput(
                     place,
                     as_text(record.get("generator" + side)),
                     source,
-                    reply(as_text(record["output" + side])),
+                    failure() if output is None else reply(as_text(output)),
                     fields=record,
                     meanings={"category": "dataset"} if record.get("dataset") else {},
                     unkept=PAIR_KEYS if side else OWN_KEYS,

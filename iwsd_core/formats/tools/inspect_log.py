@@ -5,6 +5,7 @@ import sys
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import Any
 
 from iwsd_core.errors import StudyError
@@ -12,7 +13,7 @@ from iwsd_core.formats import sizes
 from iwsd_core.formats.chat import SHOWN_APART, content_text
 from iwsd_core.formats.json_values import parse_json
 from iwsd_core.formats.opening import open_bytes
-from iwsd_core.formats.replies import measured, numbers_in, read_message
+from iwsd_core.formats.replies import failure, measured, numbers_in, read_message
 from iwsd_core.formats.row import Row
 from iwsd_core.formats.tools.glance import Glance
 from iwsd_core.formats.tools.messages import prompt_and_input
@@ -54,40 +55,43 @@ def _answers(file: ToolFile) -> Iterator[ToolOutput]:
             found = True
             place = f"{file.name}, sample {sample['id']}"
             with file.expecting(place):
-                output = sample.get("output") or {}
-                if sample.get("error") or output.get("error") or not output.get("choices"):
-                    file.report.failed_calls += 1
-                else:
-                    yield from _sample_answers(place, spec, sample)
+                yield from _sample_answers(place, spec, sample)
         if not found:
             file.report.warn(f"{file.name} holds no samples: its run failed, or had --no-log-samples.")
 
 
 def _sample_answers(place: str, spec: Mapping[str, Any], sample: Mapping[str, Any]) -> Iterator[ToolOutput]:
-    attachments = sample.get("attachments") or {}
+    attachments, output = sample.get("attachments") or {}, sample.get("output") or {}
     given, messages, choices = (
         _resolved(part, attachments)
-        for part in (sample["input"], sample.get("messages") or [], sample["output"]["choices"])
+        for part in (sample["input"], sample.get("messages") or [], output.get("choices") or [])
     )
     prompt, source = prompt_and_input(given)
     prompt = _instruction(messages, source) or prompt
-    model = as_text(sample["output"].get("model") if spec["model"] == "none/none" else spec["model"])
+    model = as_text(output.get("model") if spec["model"] == "none/none" else spec["model"])
     fields = {"id": sample["id"], **(sample.get("metadata") or {})}
     target = {"target": sample["target"]} if sample.get("target") else {}
+    answer = ToolOutput(
+        place,
+        model,
+        source,
+        failure(sample.get("error"), output.get("error")),
+        prompt,
+        task=as_text(spec["task"]),
+        fields=fields | target,
+        meanings={"reference": "target"} if target else {},
+    )
+    if sample.get("error") or output.get("error") or not choices:
+        yield answer
+        return
     for number, choice in enumerate(choices):
         ending = choice.get("stop_reason")  # "unknown" is Inspect's word for none
         outcome = read_message(choice["message"], None if ending == "unknown" else ending)
         # The sample's own usage and time would count its graders too.
-        usage = _usage(sample["output"]) if len(choices) == 1 else None
-        yield ToolOutput(
-            place,
-            model,
-            source,
-            measured(outcome, usage, sample["output"].get("time")),
-            prompt,
-            task=as_text(spec["task"]),
-            fields=fields | target,
-            meanings={"reference": "target"} if target else {},
+        usage = _usage(output) if len(choices) == 1 else None
+        yield replace(
+            answer,
+            reply=measured(outcome, usage, output.get("time")),
             marks={} if number else _marks(sample.get("scores") or {}),  # scorers read the first choice
         )
 

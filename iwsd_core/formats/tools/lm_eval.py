@@ -7,7 +7,7 @@ from typing import Any
 
 from iwsd_core.errors import StudyError
 from iwsd_core.formats.chat import turns_in_text
-from iwsd_core.formats.replies import numbers_in, reply
+from iwsd_core.formats.replies import failure, numbers_in, reply
 from iwsd_core.formats.row import Row
 from iwsd_core.formats.tools.glance import Glance
 from iwsd_core.formats.tools.tool_file import ToolFile, ToolOutput
@@ -136,14 +136,13 @@ def _answers(
             source = texts.setdefault((task, identity), _untemplated(as_text(context), doc))
             item = f"{task}-{doc_id}" if task else ""
             written = record["resps"][0] if isinstance(record["resps"][0], list) else record["resps"][:1]
-            file.report.failed_calls += written.count(None)
             own_marks = marks[identity] if len(written) == 1 else {}  # else they are of all replies together
             answers += [
                 ToolOutput(
                     place,
                     model,
                     source,
-                    reply(as_text(text)),
+                    failure() if text is None else reply(as_text(text)),
                     task=task,
                     item=item,
                     fields={"doc_id": doc_id, **doc, "target": record.get("target")},
@@ -151,7 +150,6 @@ def _answers(
                     marks=own_marks,
                 )
                 for text in written
-                if text is not None
             ]
     yield from answers
 

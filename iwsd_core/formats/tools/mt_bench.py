@@ -9,7 +9,7 @@ from typing import Any
 from iwsd_core.errors import StudyError
 from iwsd_core.formats.chat import chat_text
 from iwsd_core.formats.reasoning import split_reasoning
-from iwsd_core.formats.replies import Outcome, amount, reply
+from iwsd_core.formats.replies import Outcome, amount, failure, reply
 from iwsd_core.formats.row import Row
 from iwsd_core.formats.tools.glance import Glance
 from iwsd_core.formats.tools.tool_file import ToolFile, ToolOutput
@@ -88,15 +88,12 @@ def _answers(file: ToolFile, questions: Mapping[str, dict[str, Any]], marks: Mar
             question = questions[item]
             for number, choice in enumerate(record["choices"]):
                 replies = _texts(choice["turns"])
-                if not replies or FAILED & set(replies):
-                    file.report.failed_calls += 1
-                    continue
                 model, (first, *later) = as_text(record.get("model_id")), question["turns"]
                 yield ToolOutput(
                     place,
                     model,
                     first,
-                    _conversation(replies, later),
+                    _conversation(replies, later) if replies and FAILED.isdisjoint(replies) else failure(),
                     item=item,
                     fields=question | {"reference": _reference(question.get("reference"))},
                     unkept=QUESTION,

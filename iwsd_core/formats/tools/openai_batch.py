@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from iwsd_core.errors import Message, Option, StudyError
-from iwsd_core.formats.replies import Outcome, measured, read_message, tool_call_text
+from iwsd_core.formats.replies import Failure, Outcome, failure, measured, read_message, tool_call_text
 from iwsd_core.formats.row import Row, stem_of
 from iwsd_core.formats.tools.glance import Glance
 from iwsd_core.formats.tools.messages import prompt_and_input
@@ -56,9 +57,9 @@ def read(files: Sequence[ToolFile]) -> Iterator[Row]:
         )
     requests = _requests(asked)
     by_id = _ids_name_texts(requests)
-    waiting = set(requests)
+    waiting, names = set(requests), _names(answered, requests)
     for file in answered:
-        yield from file.rows(_answers(file, requests, by_id, waiting))
+        yield from file.rows(_answers(file, requests, by_id, waiting, names))
     if waiting:
         files[0].report.warn(f"Batch requests with no result: {len(waiting):,}, such as '{min(waiting)}'.")
 
@@ -94,30 +95,52 @@ def _ids_name_texts(requests: Requests) -> bool:
     return all(len(set(map(frozenset, by_model.values()))) == 1 for by_model in ids.values())
 
 
-def _answers(file: ToolFile, requests: Requests, by_id: bool, waiting: set[str]) -> Iterator[ToolOutput]:
+def _failure(record: Mapping[str, Any]) -> Failure | None:
+    response = record.get("response") or {}
+    status, body = int(response.get("status_code", 200)), response.get("body") or {}
+    if error := record.get("error") or body.get("error") or status != 200 or not body:
+        return failure(status if status != 200 else "", "" if error is True else error)
+    return None
+
+
+def _names(files: Sequence[ToolFile], requests: Requests) -> dict[tuple[str, str], str]:
+    """By custom_id and requested model, the name that the result gives that model, for those that were answered."""
+    names = {}
+    for file in files:
+        for place, record in file.records():
+            with suppress(AttributeError, LookupError, TypeError, ValueError):  # `_answers` reports those
+                if not _failure(record) and (alike := requests.get(as_text(record["custom_id"]))):
+                    model = as_text(record["response"]["body"].get("model"))
+                    asked = _request_of(alike, model, place).model
+                    names[as_text(record["custom_id"]), asked] = model or asked
+    return names
+
+
+def _answers(
+    file: ToolFile, requests: Requests, by_id: bool, waiting: set[str], names: dict[tuple[str, str], str]
+) -> Iterator[ToolOutput]:
+    versions = {asked: named for (_, asked), named in names.items()}
     for place, record in file.records():
         with file.expecting(place):
-            custom_id = as_text(record["custom_id"])
+            custom_id, failed = as_text(record["custom_id"]), _failure(record)
             waiting.discard(custom_id)
-            response = record.get("response") or {}
-            body = response.get("body") or {}
-            if (
-                record.get("error")
-                or int(response.get("status_code", 200)) != 200
-                or not body
-                or body.get("error")
-            ):
-                file.report.failed_calls += 1
-                continue
             if custom_id not in requests:
                 file.report.bad(
                     place, f"no request has the id '{custom_id}'. Give its batch's input file too."
                 )
                 continue
-            model = as_text(body.get("model"))
-            request = _request_of(requests[custom_id], model, place)
+            if failed:  # an error names no model, so it is that of a request which has no result
+                unanswered = [it for it in requests[custom_id] if (custom_id, it.model) not in names]
+                if not unanswered:
+                    continue
+                request, outcomes = unanswered[0], list[Outcome]([failed])
+                model = names[custom_id, request.model] = versions.get(request.model, request.model)
+            else:
+                body = record["response"]["body"]
+                model, outcomes = as_text(body.get("model")), _replies(body)
+                request = _request_of(requests[custom_id], model, place)
             item = custom_id if by_id else default_item(request.content)
-            for outcome in _replies(body):
+            for outcome in outcomes:
                 yield ToolOutput(
                     place,
                     model or request.model,

@@ -10,11 +10,11 @@ from typing import Any
 
 from iwsd_core.formats.chat import turns_in_text
 from iwsd_core.formats.matching.loose_names import usual_meanings
+from iwsd_core.formats.replies import failure
 from iwsd_core.formats.row import Row
 from iwsd_core.formats.tables.csv_table import open_csv
 from iwsd_core.formats.tools.glance import Glance
 from iwsd_core.formats.tools.promptfoo_results import (
-    FAILED,
     UNGRADED,
     expected_answer,
     marks_in_cells,
@@ -65,9 +65,7 @@ def _told_apart(found: Sequence[tuple[int, ToolOutput]]) -> Iterator[ToolOutput]
 def _in_json(file: ToolFile) -> Iterator[tuple[int, ToolOutput]]:
     for place, result in _results(file):
         with file.expecting(place):
-            if (outcome := outcome_of(result, file)) == FAILED:
-                file.report.failed_calls += 1
-                continue
+            outcome = outcome_of(result, file)
             provider, case = result.get("provider") or {}, result.get("testCase") or {}
             model = provider if isinstance(provider, str) else provider.get("label") or provider.get("id")
             label = as_text(result["prompt"].get("label") or result["prompt"].get("display"))
@@ -113,9 +111,7 @@ def _in_csv(file: ToolFile) -> Iterator[tuple[int, ToolOutput]]:
                     )
                     if not status:
                         continue
-                    if status == "ERROR" or (outcome := read_output(output, file, {})) == FAILED:
-                        file.report.failed_calls += 1
-                        continue
+                    outcome = failure(output) if status == "ERROR" else read_output(output, file, {})
                     answer = ToolOutput(
                         table.place(number), head[1], "", outcome, task=_task(head[2]), marks=marks
                     )

@@ -8,7 +8,7 @@ from contextlib import suppress
 from statistics import fmean
 from typing import Any
 
-from iwsd_core.formats.replies import Failure, Outcome, amount, measured, numbers_in, reply
+from iwsd_core.formats.replies import Outcome, amount, failure, measured, numbers_in, reply
 from iwsd_core.formats.tools.tool_file import ToolFile
 from iwsd_core.formats.values import as_text
 
@@ -19,14 +19,13 @@ SIGNED_THINKING = re.compile(  # Claude's blocks, whose ends are marked
     r"(?:Thinking: (.*?)\nSignature: \S*|Redacted Thinking: \S*)(?:\n\n|\Z)", re.DOTALL
 )
 COMPARING = ("equals", "factuality", "model-graded-factuality", "similar", "bleu", "rouge-n", "levenshtein")
-FAILED = Failure("The call failed.", passing=True)
 
 
 def outcome_of(result: Mapping[str, Any], file: ToolFile) -> Outcome:
     response = result.get("response") or {}
     # The result's own "error" is also set when an assertion fails on a sound reply.
     if response.get("output") is None or response.get("error") or result.get("failureReason") == CALL_FAILED:
-        return FAILED
+        return failure(response.get("error") or result.get("error"))
     outcome = read_output(as_text(response["output"]), file, response)
     # A cached reply takes only the time to look it up, unless the provider has kept the first call's.
     milliseconds = amount((response if response.get("cached") else result).get("latencyMs"))
@@ -40,7 +39,7 @@ def outcome_of(result: Mapping[str, Any], file: ToolFile) -> Outcome:
 def read_output(text: str, file: ToolFile, response: Mapping[str, Any]) -> Outcome:
     """promptfoo writes a model's reasoning in front of its answer."""
     if API_ERROR.match(text):
-        return FAILED
+        return failure(text)
     thoughts = []
     while block := SIGNED_THINKING.match(text):
         thoughts.append(block[1] or "")

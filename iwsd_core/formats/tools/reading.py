@@ -57,9 +57,8 @@ def read_tools(
             yield row
         _account_for(its_files, report)
     if files and not found and not report.bad_count:
-        causes = [f"All {report.failed_calls:,} calls failed."] if report.failed_calls else report.warnings
         raise StudyError(
-            Message.joined(" ", [f"There is no reply to score in {listing(report.tools)}.", *causes])
+            Message.joined(" ", [f"There is no reply to score in {listing(report.tools)}.", *report.warnings])
         )
 
 

@@ -11,10 +11,11 @@ from typing import Any
 from iwsd_core.errors import Message, Option, StudyError, listing
 from iwsd_core.formats import sizes
 from iwsd_core.formats.columns import MODEL_OPTION, fold, given, longest_in
+from iwsd_core.formats.failures import blame
 from iwsd_core.formats.json_values import first_lines, read_json, read_jsonl
 from iwsd_core.formats.matching.loose_names import usual_meanings
 from iwsd_core.formats.passages import passages_text
-from iwsd_core.formats.replies import REPLY_EXTRAS, Failure, Outcome, Reply, doubt_about, numbers_in
+from iwsd_core.formats.replies import REPLY_EXTRAS, Outcome, Reply, doubt_about, numbers_in
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import DEFAULT_CATEGORY, DEFAULT_TASK, Judged, ReadOptions, Row, for_file
 from iwsd_core.formats.tools.glance import Glance
@@ -89,15 +90,18 @@ class ToolFile:
         repeats: Counter[tuple[str, ...]] = Counter()
         fields: dict[str, None] = {}
         for answer in answers:
-            if isinstance(answer.reply, Failure):
-                self.report.failed_calls += 1
-                if not answer.reply.passing:
-                    self.report.warn(f"{self.name}: some replies were left out. {answer.reply.reason}")
-                continue
-            if answer.reply.unknown_ending:
-                self.report.warn(f"{self.name}: {doubt_about(answer.reply.unknown_ending)}")
+            failure, reply = (
+                ("", answer.reply) if isinstance(answer.reply, Reply) else (answer.reply.reason, Reply(""))
+            )
+            if reply.unknown_ending:
+                self.report.warn(f"{self.name}: {doubt_about(reply.unknown_ending)}")
             fields.update(dict.fromkeys(answer.fields))
-            row = self._row(answer, answer.reply)
+            row = self._row(answer, reply)._replace(error=failure)
+            if failure:
+                row = row._replace(judged=())  # tools give a failed call a score of 0
+            if failure and blame(failure) == "passing":  # it is no sample, and a later reply takes its place
+                yield row
+                continue
             repeats[row.output_key] += 1
             if (count := repeats[row.output_key]) > 1:
                 row = row._replace(item=f"{row.item} #{count}", sample_of=row.item)

@@ -1,7 +1,7 @@
 """How many more scores, minutes and texts a study is likely to need.
 
-The bound falls about as one over the number of scores, so the forecast extrapolates it. The constants were
-fitted to replays of small and large studies; docs/savings.md says how well they hold.
+The bound falls about as one over the number of scores, so the forecast extrapolates it. docs/savings.md says how
+well that holds.
 """
 
 import math
@@ -10,18 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from iwsd_core.arrays import Floats, Ints
+from iwsd_core.methods import tuning
 from iwsd_core.methods.base import Method
 from iwsd_core.methods.live.reading_time import minutes_a_score
 
-_HEAD_START = 2.2  # scores that the prior is worth, times the root of the cells
-# The scores to come at the low end, likeliest and at the high end, as multiples of what that rule gives.
-_AGAINST_BEST = np.array([0.48, 1.1, 2.0])
-_AGAINST_EACH = np.array([0.2, 0.54, 2.9])  # in one contest; in many, the luck at the high end averages out
-_WANDERING = np.array([0, 0.03, 0.05])  # of the scores so far: the last stretch is never straight
-_SPAN = 5  # of the range: at least this in the scores to come, and at most this in the study's total
-_OPENING = 12  # with so many times the scores still to come, a close race cannot be told from a clear one
-_SPARE = 1.5  # texts are planned for this many times the likeliest scores
-_PASS_RATE, _PASS_RATE_WEIGHT = 0.75, 10  # assumed at first, and how many scores that is worth
 _MOST = 1e9
 
 
@@ -33,10 +25,11 @@ class Forecast:
     wanted: Ints  # more texts, by category
 
 
-def forecast(method: Method, pass_or_fail: bool = False) -> Forecast | None:
+def forecast(method: Method, pass_or_fail: bool = False, ran_out: bool = False) -> Forecast | None:
     """None without a tolerance, or for a method that also stops by a rule of its own.
 
-    Scores that are `pass_or_fail` are known beforehand to be noisier than graded ones.
+    Scores that are `pass_or_fail` are known beforehand to be noisier than graded ones. If the study `ran_out`,
+    the outputs that are left are of no use.
     """
     setup, verdict = method.setup, method.verdict
     if not setup.tolerance or method.hypothesis_list:
@@ -44,25 +37,28 @@ def forecast(method: Method, pass_or_fail: bool = False) -> Forecast | None:
     if method.finished:
         return Forecast((0, 0), (0, 0), verdict.bound, np.zeros(len(setup.weights), dtype=np.int64))
 
-    head_start = _HEAD_START * math.sqrt(setup.pool.present.sum())
+    head_start = tuning.HEAD_START * math.sqrt(setup.pool.present.sum())
     so_far = max(method.scores - method.model.log.of_repeats, 0) + head_start
     contests = 1 if setup.each_category else setup.pool.shape[1] / (setup.weights @ setup.weights)
-    against_each = _AGAINST_EACH / [1, 1, math.sqrt(contests)]
+    against_each = np.array(tuning.TO_COME_AGAINST_EACH) / [1, 1, math.sqrt(contests)]
+    against_best = max(it.against_best for it in verdict.readings)
     growth = np.maximum(
-        against_each * max(verdict.against_each.max() / setup.tolerance - 1, 0),
-        _AGAINST_BEST * (verdict.against_best / setup.tolerance - 1),
+        against_each * max(max(it.against_each for it in verdict.readings) / setup.tolerance - 1, 0),
+        np.array(tuning.TO_COME_AGAINST_BEST) * (against_best / setup.tolerance - 1),
     )
-    to_come = np.clip(so_far * growth + _WANDERING * method.scores, max(method.missing.sum(), 1), _MOST)
+    to_come = np.clip(
+        so_far * growth + np.array(tuning.WANDERING) * method.scores, max(method.missing.sum(), 1), _MOST
+    )
     low, likeliest, high = map(math.ceil, to_come)
-    high = min(max(high, _SPAN * low), _SPAN * (method.scores + low) - method.scores)
+    high = min(max(high, tuning.SPAN * low), tuning.SPAN * (method.scores + low) - method.scores)
     race = _close_race(method) * (_pass_or_fail_variance(method) if pass_or_fail else 1)
-    close = race - method.scores if verdict.against_best > setup.tolerance else 0
-    if likeliest > _OPENING * method.scores:
+    close = race - method.scores if against_best > setup.tolerance else 0
+    if likeliest > tuning.OPENING * method.scores:
         high = max(high, math.ceil(to_come[-1]), math.ceil(min(2 * close, _MOST)))
 
-    planned = min(max(_SPARE * likeliest, close), _MOST)
+    planned = min(max(tuning.SPARE * likeliest, close), _MOST)
     needed, room, texts_a_score = planned * _shares(method), *_room(method)
-    short = np.maximum(needed - room, 0)
+    short = np.maximum(needed - room * (not ran_out), 0)
     # On log scales, the bound is taken to fall in a straight line to the tolerance.
     way = math.log1p((planned - short.sum()) / so_far) / math.log1p(planned / so_far)
     reachable = verdict.bound ** (1 - way) * setup.tolerance**way
@@ -88,7 +84,9 @@ def _close_race(method: Method) -> float:
 def _pass_or_fail_variance(method: Method) -> float:
     """Of a score of 1 or 5, and no less than that of graded scores, which is about 1."""
     outputs, total = method.model.counts.sum(), method.model.totals.sum()
-    rate = ((total - outputs) / 4 + _PASS_RATE * _PASS_RATE_WEIGHT) / (outputs + _PASS_RATE_WEIGHT)
+    rate = ((total - outputs) / 4 + tuning.PASS_RATE * tuning.PASS_RATE_WEIGHT) / (
+        outputs + tuning.PASS_RATE_WEIGHT
+    )
     return max(float(16 * rate * (1 - rate)), 1)
 
 
@@ -108,13 +106,14 @@ def _room(method: Method) -> tuple[Floats, Floats]:
     """By category, the scores until its busiest cell has no outputs left, and the new texts that a score takes."""
     strata, pool = method.model.strata, method.setup.pool
     categories = pool.shape[0]
-    counted = strata.modelled & ~pool.is_repeat
+    counted = strata.modelled & ~strata.unshared & ~strata.pool.is_repeat
     outputs = np.bincount(strata.pool.cell[counted], minlength=strata.unanimous.size)
-    outputs = (outputs * ~strata.unanimous.ravel()).reshape(categories, -1)
+    outputs = (outputs * (strata.is_main & ~strata.unanimous).ravel()).reshape(categories, -1)
     scored = method.model.log.counts.reshape(categories, -1) * (outputs > 0)
     busiest = np.arange(categories), np.lexsort((outputs, scored))[:, -1]
     cells = np.maximum((outputs > 0).sum(axis=1), 1)
-    share = 1 / cells if method.scores_all_models else 0.8 * cells**-0.6  # of a category's scores
+    factor, power = tuning.BUSIEST_CELL
+    share = 1 / cells if method.scores_all_models else factor * cells**power  # of a category's scores
     texts = np.bincount(pool.cell[~pool.is_repeat], minlength=pool.present.size)
     texts = texts.reshape(categories, -1).max(axis=1)
-    return (outputs - scored)[busiest] / share, share * texts / np.maximum(outputs[busiest], 1)
+    return np.maximum(outputs - scored, 0)[busiest] / share, share * texts / np.maximum(outputs[busiest], 1)

@@ -7,15 +7,11 @@ from numpy.typing import NDArray
 from scipy.special import expit, logit
 
 from iwsd_core.arrays import Floats, Ints
+from iwsd_core.methods import tuning
 from iwsd_core.methods.model.evidence import Evidence
-from iwsd_core.methods.model.fit import MIDDLE, REACH, Fit, bend, unbend
+from iwsd_core.methods.model.fit import MIDDLE, Fit, bend, unbend
 from iwsd_core.methods.model.posterior import ConditionalPosterior, shared_posterior
-from iwsd_core.methods.model.score_log import MOST_EVALUATORS
-
-HYPOTHESES = 128
-# The fit's variances are estimates but are taken as known, which makes a plain posterior too sure of itself.
-WIDENING = 1.03
-ODD_CHANCE = 0.05  # before its scores, that a category ranks the models its own way
+from iwsd_core.methods.model.sittings import MOST_SITTINGS
 
 
 class Draws:
@@ -25,20 +21,20 @@ class Draws:
     odd, are stratified: one in each of `HYPOTHESES` equal intervals. Hypotheses are along the last axis.
     """
 
-    def __init__(self, shape: tuple[int, ...], strata: int, seed: int) -> None:
-        """`shape` counts the categories, the pairs and the hints' slopes."""
+    def __init__(self, shape: tuple[int, ...], errors: int, seed: int) -> None:
+        """`shape` counts the categories, the pairs and the hints' slopes, and `errors` those that strata add."""
         categories, pairs, slopes = shape
         rng = np.random.default_rng(seed)
 
         def antithetic(*shape: int) -> NDArray[np.float32]:
-            half = WIDENING * rng.standard_normal((*shape, HYPOTHESES // 2), dtype=np.float32)
+            half = rng.standard_normal((*shape, tuning.HYPOTHESES // 2), dtype=np.float32)
             return np.concatenate([half, -half], axis=-1)
 
         self.own = antithetic(categories, pairs)
-        self.shared = antithetic(pairs + slopes + MOST_EVALUATORS)
-        steps = (np.arange(HYPOTHESES) + 0.5) / HYPOTHESES
+        self.shared = antithetic(pairs + slopes + MOST_SITTINGS)
+        steps = (np.arange(tuning.HYPOTHESES) + 0.5) / tuning.HYPOTHESES
         self.uniforms = rng.permuted(np.tile(steps, (categories, 1)), axis=1)
-        self.shares = antithetic(categories, strata)
+        self.strata = antithetic(categories, errors)
         self.hint_means = antithetic(categories, pairs) if slopes else None
 
 
@@ -62,14 +58,14 @@ class Belief:
         self._intercept = fit.response.intercept.reshape(categories, pairs)
         self._slope = fit.response.slope.reshape(categories, pairs)
         self.noise = fit.response.noise.reshape(categories, pairs)
-        self.correlation = fit.response.correlation
-        shared, self._shared_factor = shared_posterior(evidence, usual, fit.shared, fit.leniency)
-        self._shared_mean, self._people = shared, slice(-1 - len(evidence.workload), -1)
+        self.response = fit.response
+        shared, self._shared_factor = shared_posterior(evidence, usual, fit.shared)
+        self._shared_mean, self._people = shared, slice(len(shared) - 1 - len(evidence.workload), -1)
         self._pool_variance = evidence.hints.sampling_variance(shared[pairs : self._people.start])
-        log_odds = odd.log_likelihood(shared) - usual.log_likelihood(shared) + logit(ODD_CHANCE)
+        log_odds = odd.log_likelihood(shared) - usual.log_likelihood(shared) + logit(tuning.ODD_CHANCE)
         self._odd_chance = chance = expit(log_odds)[:, None]
-        quality = (1 - chance) * (usual.regression @ shared) + chance * (odd.regression @ shared)
-        self.mean = np.clip(self._intercept + self._slope * quality, 1, 5)
+        self.quality = (1 - chance) * (usual.regression @ shared) + chance * (odd.regression @ shared)
+        self.mean = np.clip(self._intercept + self._slope * self.quality, 1, 5)
 
     @cached_property
     def hypotheses(self) -> Floats:
@@ -89,25 +85,36 @@ class Belief:
             quality += np.sqrt(self._pool_variance, dtype=np.float32)[..., None] * draws.hint_means
 
         # Bend the draws about the mean: near the top of the scale, a cell may be much worse but not much better.
-        height = (self.mean - MIDDLE) / REACH
-        stretch = 1 / (REACH * (1 - np.maximum(height, 0) ** 2))
+        height = (self.mean - MIDDLE) / tuning.REACH
+        stretch = 1 / (tuning.REACH * (1 - np.maximum(height, 0) ** 2))
         quality *= (self._slope * stretch).astype(np.float32)[..., None]
         quality += (unbend(height) + (self._intercept - self.mean) * stretch).astype(np.float32)[..., None]
-        bent = REACH * bend(quality)
+        bent = tuning.REACH * bend(quality)
         bent += (self.mean - bent.mean(axis=2)).astype(np.float32)[..., None]
         return np.ascontiguousarray(bent.transpose(2, 0, 1), dtype=float)
 
-    @cached_property
-    def covariance(self) -> Floats:
-        """As `[category, cell, cell]`, were every category usual: its own term plus the shared one."""
-        own = self._usual.factor * self._slope[:, None]
-        return own.mT @ own + self._shared_loadings.mT @ self._shared_loadings
+    def covariance(self, sitting: int | None = None) -> tuple[Floats, Floats]:
+        """Of the cells with the scores that this sitting would give in them, and of those scores, less their noise.
 
-    def covariance_with(self, category: int) -> Floats:
-        """As `[category, cell, cell of this one]`."""
-        between = self._shared_loadings.mT @ self._shared_loadings[category]
-        between[category] = self.covariance[category]
+        Both are `[category, cell, cell]`, were every category usual: its own term plus the shared one.
+        """
+        cells, scores = self._shared_loadings, self._score_loadings(sitting)
+        with_scores = self._own_covariance + cells.mT @ scores
+        return with_scores, with_scores if scores is cells else self._own_covariance + scores.mT @ scores
+
+    def covariance_with(self, category: int, sitting: int | None = None) -> Floats:
+        """The first of those as `[category, cell, score in this category]`."""
+        between = self._shared_loadings.mT @ self._score_loadings(sitting, category)
+        between[category] += self._own_covariance[category]
         return between
+
+    def confounding(self, directions: Floats) -> Floats:
+        """What not knowing the leniencies adds to the variance of each of `directions[category, direction, cell]`.
+
+        The shared factor is triangular with the leniencies last, so its other rows are for known leniencies.
+        """
+        loadings = directions @ self._shared_loadings[:, self._people.start :].mT
+        return np.vecdot(loadings, loadings)
 
     def errors_along(self, directions: Floats) -> tuple[Floats, Floats]:
         """The posterior error of the contrasts `directions[category, direction, cell]`, in two independent pieces.
@@ -126,7 +133,7 @@ class Belief:
         return own, along @ (regression @ self._shared_factor.T)
 
     def leniencies(self, counts: Ints) -> Floats:
-        """Points that each evaluator gives above the team, on cells in proportion to `counts`."""
+        """Points that each sitting gives above the team, on cells in proportion to `counts`."""
         slope = np.average(self._slope.ravel(), weights=counts.ravel())
         return self._shared_mean[self._people] * slope
 
@@ -134,3 +141,15 @@ class Belief:
     def _shared_loadings(self) -> Floats:
         """`[category, width - 1, cell]`: a factor of the covariance that cells have from the shared vector."""
         return self._shared_factor @ self._usual.regression.mT * self._slope[:, None]
+
+    @cached_property
+    def _own_covariance(self) -> Floats:
+        own = self._usual.factor * self._slope[:, None]
+        return own.mT @ own
+
+    def _score_loadings(self, sitting: int | None, category: int | None = None) -> Floats:
+        loadings = self._shared_loadings if category is None else self._shared_loadings[category]
+        if sitting is None:
+            return loadings
+        slope = self._slope[:, None] if category is None else self._slope[category]
+        return loadings + self._shared_factor[:, self._people.start + sitting, None] * slope

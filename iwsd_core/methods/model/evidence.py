@@ -1,15 +1,15 @@
 """Sufficient statistics of the scores, whose size does not grow with their number."""
 
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
-from iwsd_core.arrays import Floats, Ints
+from iwsd_core.arrays import Bools, Floats, Ints
+from iwsd_core.methods import tuning
 from iwsd_core.methods.model.hints import Hints
 from iwsd_core.methods.model.score_log import Rows
-
-OWN_SHARE = 0.5  # of the noise within one text, the most that a second evaluator would not see too
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Response:
     noise: Floats
     correlation: float  # of the noise in two outputs of one item and task
     models: int  # the most outputs that an item and task have
-    own_share: float = OWN_SHARE
+    own_share: float = tuning.OWN_SHARE
 
     @property
     def disagreement(self) -> float:
@@ -37,6 +37,10 @@ class Response:
         """
         return min(1 - self.correlation, 1 + (self.models - 1) * self.correlation) * self.own_share
 
+    def text_variance(self, has_gap: Bools) -> Floats:
+        """`ρ`. A text that some model lacks may be unlike the rest, so it only compares the models that have it."""
+        return self.correlation + tuning.GAP_VARIANCE * has_gap
+
     def precision(self, repeats: Ints) -> Floats:
         """Of an output's average over so many scores, the text's effect aside. Repeats add ever less."""
         return 1 / (1 - self.correlation - self.disagreement * (1 - 1 / repeats))
@@ -45,7 +49,7 @@ class Response:
 class Evidence:
     """The normal equations `Zᵀ Σ⁻¹ Z` of generalised least squares, with `Σ` as in `Response`.
 
-    `Z` has a row a score, and `width` columns: a category's cells, the hints' slopes, the evaluators, and the score
+    `Z` has a row a score, and `width` columns: a category's cells, the hints' slopes, the sittings, and the score
     itself. `cells[category, pair, width]` holds the rows of the categories' cells, and `rest` the square block of
     the other columns. `workload[evaluator]` counts scores.
     """
@@ -53,10 +57,11 @@ class Evidence:
     def __init__(self, rows: Rows, response: Response, hints: Hints) -> None:
         self._response, self.hints = response, hints
         categories, self._pairs, slopes = hints.levels.shape
-        size, evaluators = len(response.slope), rows.evaluator.max(initial=0) + 1
-        others = slopes + evaluators + 1
+        size, sittings = len(response.slope), rows.sitting.max(initial=0) + 1
+        others = slopes + sittings + 1
         _, output, repeats = np.unique(rows.output, return_inverse=True, return_counts=True)
-        _, group = np.unique(rows.group, return_inverse=True)
+        _, firsts, group = np.unique(rows.group, return_index=True, return_inverse=True)
+        text_variance = response.text_variance(rows.has_gap[firsts])
         count = len(output)
         precision = response.precision(repeats)
         score_precision = (precision / repeats)[output]
@@ -69,7 +74,7 @@ class Evidence:
             [
                 np.full(count, 1 / response.disagreement),
                 (precision / repeats - 1 / response.disagreement) / repeats,
-                -response.correlation / (1 + response.correlation * np.bincount(group, score_precision)),
+                -text_variance / (1 + text_variance * np.bincount(group, score_precision)),
             ]
         )
         columns, entries = self._design(rows, rows.cell, size, size + others)
@@ -89,12 +94,25 @@ class Evidence:
         self.cells.reshape(size, -1)[row[own], local[own]] = sums.data[own]
         self.rest = np.zeros((others, others))
         self.rest[row[shared] - size, column[shared] - size] = sums.data[shared]
-        self.workload = np.bincount(rows.evaluator, minlength=evaluators)
+        self.workload = np.bincount(rows.sitting, minlength=sittings)
 
-    def add_evaluator(self) -> None:
+    def add_sitting(self) -> None:
         self.cells = np.insert(self.cells, -1, 0, axis=2)
         self.rest = np.insert(np.insert(self.rest, -1, 0, axis=0), -1, 0, axis=1)
         self.workload = np.append(self.workload, 0)
+
+    def with_more(self, outputs: Floats, quality: Floats) -> "Evidence":
+        """A copy with so many more paired scores in each cell, all just as `quality[category, pair]` expects."""
+        response, more, pairs, levels = self._response, copy(self), self._pairs, self.hints.levels
+        precision = (
+            outputs.ravel() * (response.slope / response.noise) ** 2 / min(1 - response.correlation, 1)
+        )
+        design = np.tile(np.eye(pairs, self.cells.shape[2]), (len(quality), 1, 1))
+        design[..., pairs : pairs + levels.shape[2]], design[..., -1] = levels, quality
+        weighted = precision.reshape(*quality.shape, 1) * design
+        more.cells = self.cells + weighted
+        more.rest = self.rest + np.tensordot(weighted[..., pairs:], design[..., pairs:], ([0, 1], [0, 1]))
+        return more
 
     def add(self, group: Rows, sign: int = 1) -> None:
         """Count the last of one group's scores, given the others; with a sign of -1, take it out again.
@@ -105,8 +123,8 @@ class Evidence:
         response, pairs = self._response, self._pairs
         repeats = np.bincount(group.cell % pairs)[group.cell % pairs]
         score_precision = response.precision(repeats) / repeats
-        last, correlation = score_precision[-1], response.correlation
-        weights = -score_precision * (last * correlation / (1 + correlation * score_precision.sum()))
+        last, text_variance = score_precision[-1], response.text_variance(group.has_gap[-1])
+        weights = -score_precision * (last * text_variance / (1 + text_variance * score_precision.sum()))
         weights[group.output == group.output[-1]] += (last - 1 / response.disagreement) / repeats[-1]
         weights[-1] += 1 / response.disagreement
         columns, entries = self._design(group, group.cell % pairs, pairs, self.cells.shape[2])
@@ -114,13 +132,13 @@ class Evidence:
         scaled = innovation * (sign / weights[-1])
         self.cells[group.cell[0] // pairs] += innovation[:pairs, None] * scaled
         self.rest += innovation[pairs:, None] * scaled[pairs:]
-        self.workload[group.evaluator[-1]] += sign
+        self.workload[group.sitting[-1]] += sign
 
     def _design(self, rows: Rows, cell: Ints, cells: int, width: int) -> tuple[Ints, Floats]:
         """The columns and values of the nonzero entries of `Z`, each as `[entry, score]`."""
         response, slopes = self._response, rows.hints.shape[1]
         columns = np.empty((slopes + 3, len(cell)), dtype=np.int64)
-        columns[0], columns[1], columns[2] = cell, cells + slopes + rows.evaluator, width - 1
+        columns[0], columns[1], columns[2] = cell, cells + slopes + rows.sitting, width - 1
         columns[3:] = np.arange(cells, cells + slopes)[:, None]
         slope = response.slope[rows.cell]
         entries = np.array([slope, slope, rows.value - response.intercept[rows.cell]])

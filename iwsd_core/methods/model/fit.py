@@ -12,31 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from iwsd_core.arrays import Floats
-from iwsd_core.methods.model.evidence import OWN_SHARE, Evidence, Response
+from iwsd_core.methods import tuning
+from iwsd_core.methods.model.evidence import Evidence, Response
 from iwsd_core.methods.model.hints import Hints
 from iwsd_core.methods.model.posterior import ConditionalPosterior, inverse, shared_posterior
 from iwsd_core.methods.model.score_log import Rows
 
 MIDDLE = 3.0
-REACH = 2.1  # of the bend from the middle: a little past the scale, so that a mean of 5 has a finite quality
-
-# What is assumed until the scores say otherwise, as standard deviations in points at mid-scale.
-_SHARED = (0.5, 0.7, 0.4)  # task, model, task and model
-_OWN = (0.4, 0.3, 0.25)  # the same three within one category
-_LEVEL = 1.4
-_LENIENCY = 0.7
-_CORRELATION = 0.2
-# How many observations each assumption is worth.
-_EFFECTS_WEIGHT = 2
-_COMMON_NOISE_WEIGHT = 40  # the study's noise, against one task and model's own
-_CORRELATION_WEIGHT = 6
-
-_UNSEEN = 3  # scores at the far end of the scale, added to the noise's estimate
-_FIRST_NOISE = 0.9  # where the steps start
-_LEAST_ROOM = 0.1  # of the variance at mid-scale: a run of fives does not rule out a four
-_MOST_ALIKE, _MOST_OPPOSED = 0.8, 0.95
-_LEAST_OWN_SHARE = 0.05
-_STEPS = 4
 _NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(7)
 _NODE_WEIGHTS /= _NODE_WEIGHTS.sum()
 
@@ -49,13 +31,13 @@ class Fit:
     shared: Floats  # precision of the qualities that categories share
     usual: Floats  # covariance of a category's departure from them
     odd: Floats  # the same for a category that ranks the models its own way
-    leniency: float  # variance
 
 
 def fit(rows: Rows, shape: tuple[int, int, int], authors: Floats, hints: Hints) -> Fit:
     """Takes a few fixed-point steps toward the largest marginal likelihood, always from the same start.
 
-    `authors[pair, model]` is each model's share in a pair's outputs: one model's, unless several agreed.
+    `authors[pair, author]` is each author's share in a pair's outputs: one model's, unless several agreed.
+    A second set of authors, with a level of its own, stands for the models in imported strata.
     A prior covariance is `Σ variances[j] · kernels[j]`, over the effects of the task, the model and the pair.
     """
     categories, tasks, models = shape
@@ -63,35 +45,38 @@ def fit(rows: Rows, shape: tuple[int, int, int], authors: Floats, hints: Hints) 
     people = slice(pairs + len(hints.prior_mean), -1)  # of the shared vector
     task = np.arange(pairs) // models
     kernels = np.array([task[:, None] == task, authors @ authors.T, np.eye(pairs)], dtype=float)
-    shared, own, leniency = np.square(_SHARED), np.square(_OWN), _LENIENCY**2
+    sources = authors.reshape(pairs, -1, models).sum(axis=2)
+    level = tuning.LEVEL_SPREAD**2 * sources @ sources.T
+    shared, own = np.square(tuning.SHARED_SPREADS), np.square(tuning.CATEGORY_SPREADS)
     intercept, slope, room = _linearise(*_first_guess(rows, categories, pairs))
-    noise = _with_unseen(_FIRST_NOISE**2 * room, len(rows.cell), np.full(len(room), MIDDLE))
-    response = Response(intercept, slope, noise, _CORRELATION, models)
-    precision = inverse(np.tensordot(shared, kernels, 1) + _LEVEL**2)
-    for _ in range(_STEPS if len(rows.cell) else 0):
+    noise = _with_unseen(tuning.NOISE**2 * room, len(rows.cell), np.full(len(room), MIDDLE))
+    response = Response(intercept, slope, noise, tuning.CORRELATION, models)
+    precision = inverse(np.tensordot(shared, kernels, 1) + level)
+    for _ in range(tuning.FIT_STEPS if len(rows.cell) else 0):
         evidence = Evidence(rows, response, hints)
         local = ConditionalPosterior(np.tensordot(own, kernels, 1), evidence)
-        mean, factor = shared_posterior(evidence, local, precision, leniency)
+        mean, factor = shared_posterior(evidence, local, precision)
         quality, loadings = local.regression @ mean, factor @ local.regression.mT
         variance = (local.factor**2).sum(axis=1) + (loadings**2).sum(axis=1)
         shared_factor, slopes, leniencies = factor[:, :pairs], mean[pairs : people.start], mean[people]
         own_loadings = loadings - factor @ local.prior.mT
         own_factor = np.concatenate([local.factor, own_loadings], axis=1).reshape(-1, pairs)
 
-        shared = _mackay_update(shared, _SHARED, kernels, precision, mean[None, :pairs], shared_factor)
-        own = _mackay_update(own, _OWN, kernels, local.precision, quality - local.prior @ mean, own_factor)
-        # MacKay's update again, less one degree of freedom since leniencies average zero.
-        freedom = max(len(leniencies) - 1 - (factor[:, people] ** 2).sum() / leniency, 0)
-        leniency = _shrunk(leniencies @ leniencies, freedom, _LENIENCY**2, _EFFECTS_WEIGHT)
-        shifts = leniencies[rows.evaluator] + rows.hints[:, ::3] @ slopes[::3]
+        shared = _mackay_update(
+            shared, tuning.SHARED_SPREADS, kernels, precision, mean[None, :pairs], shared_factor
+        )
+        own = _mackay_update(
+            own, tuning.CATEGORY_SPREADS, kernels, local.precision, quality - local.prior @ mean, own_factor
+        )
+        shifts = leniencies[rows.sitting] + rows.hints[:, ::3] @ slopes[::3]
         response = _next_response(rows, response, quality, variance, shifts, models)
-        precision = inverse(np.tensordot(shared, kernels, 1) + _LEVEL**2)
+        precision = inverse(np.tensordot(shared, kernels, 1) + level)
 
     usual = np.tensordot(own, kernels, 1)
     contrasts = np.eye(pairs) - kernels[0] / models
     # Twice the shared covariance is that of swapping the shared effects for unrelated ones.
     odd = usual + 2 * contrasts @ np.tensordot(shared, kernels, 1) @ contrasts
-    return Fit(response, precision, usual, odd, leniency)
+    return Fit(response, precision, usual, odd)
 
 
 def bend(quality: NDArray[Any]) -> NDArray[Any]:
@@ -114,7 +99,7 @@ def _with_unseen(variance: Floats, scores: float, mean: Floats) -> Floats:
     Only many scores can show that a model which has been good so far does not fail now and then.
     """
     far_end = np.minimum(2 + abs(mean - MIDDLE), 4)
-    return np.sqrt(_shrunk(variance * scores, scores, far_end**2, _UNSEEN))
+    return np.sqrt(_shrunk(variance * scores, scores, far_end**2, tuning.UNSEEN_SCORES))
 
 
 def _first_guess(rows: Rows, categories: int, pairs: int) -> tuple[Floats, Floats]:
@@ -122,7 +107,7 @@ def _first_guess(rows: Rows, categories: int, pairs: int) -> tuple[Floats, Float
     count = np.bincount(rows.cell, minlength=categories * pairs).reshape(-1, pairs)
     total = np.bincount(rows.cell, rows.value - MIDDLE, count.size).reshape(-1, pairs)
     pooled = _shrunk(total.sum(axis=0), count.sum(axis=0), _shrunk(total.sum(), count.sum(), 0, 2), 2)
-    return REACH * unbend(_shrunk(total, count, pooled, 4) / REACH), 1 / (count + 4)
+    return tuning.REACH * unbend(_shrunk(total, count, pooled, 4) / tuning.REACH), 1 / (count + 4)
 
 
 def _linearise(quality: Floats, variance: Floats) -> tuple[Floats, Floats, Floats]:
@@ -131,11 +116,15 @@ def _linearise(quality: Floats, variance: Floats) -> tuple[Floats, Floats, Float
     From `[category, pair]`, it gives by cell the intercept `E[g] − slope · quality`, the slope `E[g']`, and the
     room that the scale leaves for noise, as a multiple of the variance at mid-scale.
     """
-    bent = bend((quality.reshape(-1, 1) + np.sqrt(variance).reshape(-1, 1) * _NODES) / REACH)
+    bent = bend((quality.reshape(-1, 1) + np.sqrt(variance).reshape(-1, 1) * _NODES) / tuning.REACH)
     upper = np.maximum(bent, 0) ** 2
     slope = (1 - upper) @ _NODE_WEIGHTS
-    room = np.maximum(1 - upper * (REACH / 2) ** 2, 0) @ _NODE_WEIGHTS
-    return MIDDLE + REACH * bent @ _NODE_WEIGHTS - slope * quality.ravel(), slope, room + _LEAST_ROOM
+    room = np.maximum(1 - upper * (tuning.REACH / 2) ** 2, 0) @ _NODE_WEIGHTS
+    return (
+        MIDDLE + tuning.REACH * bent @ _NODE_WEIGHTS - slope * quality.ravel(),
+        slope,
+        room + tuning.LEAST_ROOM,
+    )
 
 
 def _mackay_update(
@@ -155,7 +144,7 @@ def _mackay_update(
     scaled_means, scaled_factor = effects @ precision, factor @ precision
     squares = variances**2 * np.tensordot(kernels, scaled_means.T @ scaled_means)
     freedom = variances * np.tensordot(kernels, len(effects) * precision - scaled_factor.T @ scaled_factor)
-    return _shrunk(squares, freedom, np.square(assumed), _EFFECTS_WEIGHT)
+    return _shrunk(squares, freedom, np.square(assumed), tuning.EFFECTS_WEIGHT)
 
 
 def _next_response(
@@ -163,7 +152,7 @@ def _next_response(
 ) -> Response:
     """Linearises again, and estimates the noise and its intraclass correlation from the residuals' moments.
 
-    `shifts` are what each score's evaluator and hints add to its cell's quality.
+    `shifts` are what each score's sitting and hints add to its cell's quality.
     A residual has about `1 − leverage` degrees of freedom. Each pair's noise is shrunk toward the study's.
     """
     cell = rows.cell
@@ -177,7 +166,7 @@ def _next_response(
     squares = np.bincount(cell % pairs, residual**2 / room[cell], pairs)
     freedom = np.bincount(cell % pairs, residual_freedom, pairs)
     common = squares.sum() / freedom.sum()
-    seen = room * np.tile(_shrunk(squares, freedom, common, _COMMON_NOISE_WEIGHT), len(quality))
+    seen = room * np.tile(_shrunk(squares, freedom, common, tuning.COMMON_NOISE_WEIGHT), len(quality))
     outputs_seen = (residual_freedom / readings[output]).sum()
     noise = _with_unseen(seen, outputs_seen, intercept + slope * quality.ravel())
 
@@ -186,13 +175,15 @@ def _next_response(
         return (np.bincount(rows.group, values) ** 2).sum() - (np.bincount(rows.output, values) ** 2).sum()
 
     products, count = between_outputs(residual / noise[cell]), between_outputs(np.sqrt(residual_freedom))
-    correlation = _shrunk(products, count, _CORRELATION, _CORRELATION_WEIGHT)
+    correlation = _shrunk(products, count, tuning.CORRELATION, tuning.CORRELATION_WEIGHT)
     # Where two models differ, one is often right and the other wrong. Below -1 / (models - 1) is impossible.
-    least = -_MOST_OPPOSED / max(models - 1, 1)
-    response = Response(intercept, slope, noise, min(max(correlation, least), _MOST_ALIKE), models)
+    least = -tuning.MOST_OPPOSED / max(models - 1, 1)
+    response = Response(intercept, slope, noise, min(max(correlation, least), tuning.MOST_ALIKE), models)
 
     # Where the readings of one output agree closely, a further one adds next to nothing.
     scaled = residual / noise[cell]
     apart = ((scaled - (np.bincount(output, scaled) / readings)[output]) ** 2).sum() / response.disagreement
-    share = OWN_SHARE * min(_shrunk(apart, len(output) - len(readings), 1, _CORRELATION_WEIGHT), 1)
-    return replace(response, own_share=max(share, _LEAST_OWN_SHARE))
+    share = tuning.OWN_SHARE * min(
+        _shrunk(apart, len(output) - len(readings), 1, tuning.CORRELATION_WEIGHT), 1
+    )
+    return replace(response, own_share=max(share, tuning.LEAST_OWN_SHARE))

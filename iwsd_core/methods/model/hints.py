@@ -13,18 +13,8 @@ cell that people have hardly scored.
 import numpy as np
 
 from iwsd_core.arrays import Floats, Ints
-from iwsd_core.methods.setup import Pool
-
-# The three slopes' prior means and standard deviations, in points for each standard deviation of the hint.
-# A merit says little about a model as a whole, since the best model is often the one that writes unlike the rest.
-_PRIORS = {
-    "judge": ((0.2, 0.45, 0.45), (0.15, 0.35, 0.3)),
-    "merit": ((0.1, 0.05, 0.2), (0.1, 0.08, 0.2)),
-    "trait": ((0, 0, 0), (0.15, 0.3, 0.2)),
-}
-_ALIKE = 0.6  # the correlation between one hint's slopes
-# In the hint's spread: for one output, and for a cell, which a hint alone must not push to the end of the scale.
-_FURTHEST, _FURTHEST_LEVEL = 3, 4
+from iwsd_core.methods import tuning
+from iwsd_core.methods.setup import Hint, Pool
 
 
 class Hints:
@@ -32,7 +22,7 @@ class Hints:
 
     def __init__(self, pool: Pool) -> None:
         self._cell = pool.cell
-        found = [(hint.kind, part) for hint in pool.hints if (part := _parts(pool, hint.values))]
+        found = [(hint.kind, part) for hint in pool.hints if (part := _parts(pool, hint))]
         kinds, parts = [kind for kind, _ in found], [part for _, part in found]
         self.count = len(parts)
         self._within = np.zeros((len(pool.cell), self.count))
@@ -44,11 +34,11 @@ class Hints:
         self.levels = levels.reshape(pool.shape[0], pool.present[0].size, 3 * self.count)
 
         # Hints of one kind tend to say the same, so they share what is expected of one.
-        priors = np.reshape([_PRIORS[kind] for kind in kinds], (-1, 2, 3))
+        priors = np.reshape([tuning.HINT_PRIORS[kind] for kind in kinds], (-1, 2, 3))
         peers = np.array([kinds.count(kind) for kind in kinds])[:, None]
         self.prior_mean, spread = (priors[:, 0] / peers).ravel(), (priors[:, 1] / np.sqrt(peers)).ravel()
         self.judges_mean = self.prior_mean * np.repeat([kind == "judge" for kind in kinds], 3)
-        alike = np.kron(np.eye(self.count), _ALIKE + (1 - _ALIKE) * np.eye(3))
+        alike = np.kron(np.eye(self.count), tuning.SLOPES_ALIKE + (1 - tuning.SLOPES_ALIKE) * np.eye(3))
         self.prior_precision = np.linalg.inv(alike * np.outer(spread, spread))
         self._level_covariance = _covariance_of_means(pool, self._within)
 
@@ -66,8 +56,9 @@ class Hints:
         return (self._level_covariance @ slopes[::3] @ slopes[::3]).reshape(self.levels.shape[:2])
 
 
-def _parts(pool: Pool, of_samples: Floats) -> tuple[Floats, Floats] | None:
+def _parts(pool: Pool, hint: Hint) -> tuple[Floats, Floats] | None:
     """The outputs' departures and the cells' levels, in the hint's own spread. None if it tells no models apart."""
+    of_samples = np.where(pool.has_no_text, np.nan, hint.values)
     values = np.where(pool.is_repeat, np.nan, _means(pool.original, of_samples, len(of_samples)))
     known = np.isfinite(values)
     if not known.any():
@@ -79,12 +70,12 @@ def _parts(pool: Pool, of_samples: Floats) -> tuple[Floats, Floats] | None:
     contest = np.arange(len(means)) // pool.shape[2]
     level = np.nan_to_num(means - _means(contest, means)[contest])
     spread = np.sqrt(np.mean(within[known] ** 2 + level[pool.cell[known]] ** 2))
-    spread = max(spread, np.abs(level).max() / _FURTHEST_LEVEL)
+    spread = max(spread, np.abs(level).max() / tuning.FURTHEST_LEVEL)
     if spread < 1e-9:
         return None
-    within = np.clip(within / spread, -_FURTHEST, _FURTHEST)
+    within = np.clip(within / spread, -tuning.FURTHEST_HINT, tuning.FURTHEST_HINT)
     within -= _means(pool.cell, within)[pool.cell]
-    return np.nan_to_num(within), level.reshape(pool.shape) / spread
+    return np.nan_to_num(within), level.reshape(pool.shape) / spread * hint.ranks_models
 
 
 def _means(labels: Ints, values: Floats, size: int = 0) -> Floats:

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.linalg.lapack import dpotrf, dtrtri
 
 from iwsd_core.arrays import Floats
+from iwsd_core.methods import tuning
 from iwsd_core.methods.model.evidence import Evidence
 
 _JITTER = 1e-10  # of the largest entry on the diagonal
@@ -72,11 +73,11 @@ class SharedPosterior(NamedTuple):
 
 
 def shared_posterior(
-    evidence: Evidence, conditional: ConditionalPosterior, precision: Floats, leniency: float
+    evidence: Evidence, conditional: ConditionalPosterior, precision: Floats
 ) -> SharedPosterior:
     """Integrates the categories out by the Schur complement: the normal equations less each `Sᵀ (P + A)⁻¹ S`.
 
-    The prior is `precision[pair, pair]` for the shared qualities, and the variance `leniency` for each evaluator.
+    The prior is `precision[pair, pair]` for the shared qualities. Each sitting has a leniency of its own.
     """
     _, pairs, width = evidence.cells.shape
     sums = np.empty((width, width))
@@ -93,7 +94,7 @@ def shared_posterior(
     sums[pairs:first, -1] += hints.prior_precision @ expected
     # A stiff penalty holds leniencies to average zero, so that a cell's mean is that of this team.
     share = evidence.workload / max(evidence.workload.sum(), 1)
-    sums[first:-1, first:-1] += np.eye(len(share)) / leniency + 1e6 * share[:, None] * share
+    sums[first:-1, first:-1] += np.eye(len(share)) / tuning.LENIENCY_SPREAD**2 + 1e6 * share[:, None] * share
     factor = np.zeros((width - 1, width))
     factor[:, :-1] = inverse_cholesky(sums[:-1, :-1])
     mean = factor.T @ (factor @ sums[:, -1])

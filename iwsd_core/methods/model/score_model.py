@@ -1,14 +1,15 @@
 """What the scores say about every cell's mean."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from functools import cached_property
-from itertools import product
+from typing import Literal
 
 import numpy as np
 
-from iwsd_core.arrays import Floats, Ints
+from iwsd_core.arrays import Bools, Floats, Ints
+from iwsd_core.methods import tuning
 from iwsd_core.methods.model.belief import Belief, Draws
+from iwsd_core.methods.model.estimate import Estimate
 from iwsd_core.methods.model.evidence import Evidence
 from iwsd_core.methods.model.fit import fit
 from iwsd_core.methods.model.posterior import ConditionalPosterior
@@ -18,30 +19,29 @@ from iwsd_core.methods.setup import Pool, Score
 
 MOST_CELLS = 10_000
 MOST_PAIRS = 500  # tasks times models: a category's matrices have this many rows and columns
-_FIRST_FIT = 12  # scores
-_GROWTH = 1.2  # of the scores, from one fit to the next
+
+_Prior = Literal["usual", "odd", "unpooled"]  # of how far a category departs from the others
 
 
 class ScoreModel:
     """Works only when asked. Its answers depend on the scores and their order, not on when it was asked.
 
     Arrays are `[category, task, model]`, with hypotheses along a first axis. The log and the belief are
-    over the parts of `strata`, which are the cells unless models often wrote identical outputs.
+    over the parts of `strata`, which are the cells in a plain study.
     """
 
-    def __init__(self, pool: Pool, seed: int, hinted: bool = False) -> None:
+    def __init__(self, pool: Pool, seed: int) -> None:
         self.pool, self._seed = pool, seed
-        self.strata = Strata(pool if hinted else replace(pool, hints=()))
-        self.log = ScoreLog(self.strata.pool)
+        self.strata = Strata(pool)
+        self.log = ScoreLog(self.strata)
         self._since_fit: _SinceFit | None = None
-        self._belief: Belief | None = None
-        self._hypotheses: Floats | None = None
+        self._estimates: dict[bool, Estimate] = {}
 
     def observe(self, scores: Sequence[Score]) -> None:
         for score in scores:
             if self.strata.modelled[score.output]:
                 self.log.append(score)
-        self._belief = self._hypotheses = None
+                self._estimates = {}
 
     @property
     def scores(self) -> int:
@@ -51,100 +51,132 @@ class ScoreModel:
     @property
     def counts(self) -> Ints:
         """Outputs with a score. The samples of one model on one prompt count as one."""
-        return self._by_cell(self.strata.sums, self.log.counts)
+        return self._by_cell(self.log.counts)
 
     @property
     def totals(self) -> Floats:
         """Of those outputs' average scores."""
-        return self._by_cell(self.strata.sums, self.log.totals)
+        return self._by_cell(self.log.totals)
 
     @property
     def mean(self) -> Floats:
-        return self._by_cell(self.strata.means, self.belief.mean)
+        return self.estimate().mean
 
     @property
     def hypotheses(self) -> Floats:
-        if self._hypotheses is None:
-            drawn = self.belief.hypotheses
-            if self.strata.split:
-                error = self._draws.shares.mT @ self.strata.share_error(self.belief.mean)
-                drawn = (self.strata.means(drawn.swapaxes(0, 1)) + error).swapaxes(0, 1)
-            self._hypotheses = drawn.reshape(-1, *self.pool.shape)
-        return self._hypotheses
+        return self.estimate().hypotheses
 
     @property
     def spread(self) -> Floats:
         return self.hypotheses.std(axis=0)
 
-    def errors_along(self, directions: Floats) -> tuple[Floats, Floats]:
-        """As `Belief.errors_along`, for directions over a category's cells."""
-        own, shared = self.belief.errors_along(self.strata.on_parts(directions))
-        if self.strata.split:
-            own += ((directions @ self.strata.share_error(self.belief.mean).mT) ** 2).sum(axis=2)
-        return own, shared
+    @cached_property
+    def scorable(self) -> Bools:
+        """The cells that have more than failed calls."""
+        return self.pool.count(~self.pool.has_no_text) > 0
 
     def leniency(self, evaluator: int) -> float:
-        """Points that this evaluator gives above the team."""
-        if evaluator not in self.log.evaluators:
+        """Points that this evaluator gives above the team, on average over their sittings."""
+        if not (sittings := self.log.evaluators.get(evaluator)):
             return 0.0
-        return float(self.belief.leniencies(self.log.counts)[self.log.evaluators[evaluator]])
+        leniencies = self.estimate().belief.leniencies(self.log.counts)
+        return float(np.average(leniencies[list(sittings)], weights=list(sittings.values())))
 
-    @property
-    def belief(self) -> Belief:
-        if self._belief is None:
-            start = max([0, *refit_counts(len(self.log))])
-            if self._since_fit is None or self._since_fit.start != start:
-                self._since_fit = _SinceFit(self.log, start, self.strata)
-            self._belief = self._since_fit.belief(self._draws)
-        return self._belief
+    def estimate(self, pooled: bool = True, more: Bools | None = None) -> Estimate:
+        """Unless `pooled`, each category stands on its own scores.
+
+        With `more`, it is the estimate to expect once those outputs are scored too.
+        """
+        if more is None and pooled in self._estimates:
+            return self._estimates[pooled]
+        start = max([0, *refit_counts(len(self.log))])
+        if self._since_fit is None or self._since_fit.start != start:
+            self._since_fit = _SinceFit(self.log, start, self.strata)
+        now = self._since_fit.caught_up()
+        priors: tuple[_Prior, _Prior] = ("usual", "odd") if pooled else ("unpooled", "unpooled")
+        if more is None:
+            evidence, posteriors = now.evidence, list(map(now.posterior, priors))
+        else:
+            evidence = now.evidence.with_more(self.as_new_texts(more), self.estimate().belief.quality)
+            posteriors = [ConditionalPosterior(now.priors[prior], evidence) for prior in priors]
+        belief = Belief(now.fit, evidence, posteriors[0], posteriors[1], self._draws)
+        estimate = Estimate(belief, self.strata, self._draws, self.pool.shape)
+        return self._estimates.setdefault(pooled, estimate) if more is None else estimate
+
+    def as_new_texts(self, outputs: Bools) -> Floats:
+        """By part, how many scores on new texts would tell as much as scoring these outputs.
+
+        Further samples of a text only remove the share of the noise that lies between its samples.
+        """
+        strata, log = self.strata, self.log
+        outputs = outputs & strata.modelled & ~strata.unshared
+        texts, repeats = (
+            strata.pool.count(outputs & it) for it in (~strata.pool.is_repeat, strata.pool.is_repeat)
+        )
+        if not repeats.any() or log.of_repeats < tuning.FEW_LEFT[1]:
+            return (texts + repeats).astype(float)
+        share = np.minimum(log.variance_between_samples() / self.estimate().belief.noise ** 2, 0.9).reshape(
+            texts.shape
+        )
+        return texts + np.minimum(repeats, (texts + log.counts) * share / (1 - share))
 
     @cached_property
     def _draws(self) -> Draws:
-        return Draws(self.log.hints.levels.shape, self.strata.pool.shape[1], self._seed)
+        return Draws(self.log.hints.levels.shape, self.strata.errors + self.pool.present[0].size, self._seed)
 
-    def _by_cell(self, combine: Callable[[np.ndarray], np.ndarray], parts: np.ndarray) -> np.ndarray:
-        return combine(parts.reshape(len(parts), 1, -1)).reshape(self.pool.shape)
+    def _by_cell(self, parts: np.ndarray) -> np.ndarray:
+        return self.strata.sums(parts.reshape(len(parts), -1)).reshape(self.pool.shape)
 
 
 class _SinceFit:
     """From one fit to the next. Later scores are added one by one, so that rounding too is repeatable."""
 
     def __init__(self, log: ScoreLog, start: int, strata: Strata) -> None:
-        shape = strata.pool.shape
         self.start = self._taken = start
         self._log = log
         rows = log.rows(start)
-        self._fit = fit(rows, shape, strata.authors, log.hints)
-        self._evidence = Evidence(rows, self._fit.response, log.hints)
-        self._usual_and_odd: tuple[ConditionalPosterior, ConditionalPosterior] | None = None
+        self.fit = fit(rows, strata.pool.shape, strata.authors, log.hints)
+        self.evidence = Evidence(rows, self.fit.response, log.hints)
+        unpooled = self.fit.usual + tuning.OWN_SPREAD**2 * np.eye(len(self.fit.usual))
+        self.priors: dict[_Prior, Floats] = {
+            "usual": self.fit.usual,
+            "odd": self.fit.odd,
+            "unpooled": unpooled,
+        }
+        # Each with the categories that have had scores since it was last brought up to date.
+        self._posteriors: dict[_Prior, tuple[ConditionalPosterior, set[int]]] = {}
 
-    def belief(self, draws: Draws) -> Belief:
-        evidence, changed = self._evidence, set()
+    def caught_up(self) -> "_SinceFit":
+        evidence = self.evidence
         for entry in range(self._taken, len(self._log)):
-            before, after = self._log.change(entry)
-            if after.evaluator[-1] == len(evidence.workload):
-                evidence.add_evaluator()
-                self._usual_and_odd = None
-            if before:
-                evidence.add(before, sign=-1)
-            evidence.add(after)
-            changed.add(after.cell[0] // evidence.cells.shape[1])
+            for sign, rows in zip((-1, 1), self._log.change(entry), strict=True):
+                if rows is None:
+                    continue
+                while rows.sitting[-1] >= len(evidence.workload):
+                    evidence.add_sitting()
+                    self._posteriors = {}
+                evidence.add(rows, sign)
+                for _, changed in self._posteriors.values():
+                    changed.add(rows.cell[0] // evidence.cells.shape[1])
         self._taken = len(self._log)
-        if self._usual_and_odd is None:
-            self._usual_and_odd = (
-                ConditionalPosterior(self._fit.usual, evidence),
-                ConditionalPosterior(self._fit.odd, evidence),
-            )
-        else:
-            for posterior, category in product(self._usual_and_odd, changed):
-                posterior.update(category)
-        return Belief(self._fit, evidence, *self._usual_and_odd, draws)
+        while self._log.sittings.count > len(evidence.workload):  # all of whose scores were corrected
+            evidence.add_sitting()
+            self._posteriors = {}
+        return self
+
+    def posterior(self, prior: _Prior) -> ConditionalPosterior:
+        if prior not in self._posteriors:
+            self._posteriors[prior] = ConditionalPosterior(self.priors[prior], self.evidence), set()
+        posterior, changed = self._posteriors[prior]
+        while changed:
+            posterior.update(changed.pop())
+        return posterior
 
 
 def refit_counts(scores: int) -> list[int]:
     """The numbers of scores, up to this one, at which the model is fitted again."""
-    counts, following = [], _FIRST_FIT
+    counts, following = [], tuning.FIRST_FIT
     while following <= scores:
         counts.append(following)
-        following = int(following * _GROWTH) + 4
+        following = int(following * tuning.FIT_GROWTH) + 4
     return counts

@@ -9,7 +9,7 @@ from iwsd_core.arrays import Bools, Floats
 from iwsd_core.decision.limits import check_number
 from iwsd_core.errors import StudyError
 from iwsd_core.methods.base import HypothesisList, Method
-from iwsd_core.methods.paper.labels import LabelScores, one_per_cell, per_cell
+from iwsd_core.methods.paper.labels import LabelScores, one_per_cell
 from iwsd_core.methods.paper.pilot import BOOTSTRAP_SIZES, Pilot, bootstrap_means
 from iwsd_core.methods.paper.sequential import SequentialDesign
 from iwsd_core.methods.setup import Dropped, Event, Round, Score, Setup
@@ -34,7 +34,7 @@ class Elimination(Method):
             _check_hypotheses(setup.hypotheses, setup.pool.present)
         # A ruled-out pair bears on no decision, so nobody is asked to score it.
         self._wanted = np.array([problem.allowed for problem in setup.problems])
-        self._scores = LabelScores(setup.pool)
+        self._scores = LabelScores(setup.pool, self.model.strata.imported)
         self._pilot = Pilot(setup.pool, self._scores, self._wanted, setup.pilot * (setup.hypotheses is None))
         self._basis: Bools | None = None  # the outputs behind the hypotheses; fixed by the first label
         self._counting: set[int] = set()  # label rounds drawn after the pilot
@@ -49,7 +49,7 @@ class Elimination(Method):
             elif isinstance(event, Dropped):
                 if dropped := self._scores.open.pop(event.number, None):
                     self._pilot.give_up(dropped)
-            elif event.kind in ("pilot", "label"):
+            elif isinstance(event, Round) and event.kind in ("pilot", "label"):
                 self._observe_round(event)
 
     @property
@@ -150,20 +150,20 @@ class Elimination(Method):
         design = self.design
         return design.decisions.reshape(self._wanted.shape) > 0.5 if design else None
 
-    def _draw(self, number: int, free: Bools, rng: np.random.Generator) -> Round | None:
+    def _draw(self, number: int, free: Bools, evaluator: int, rng: np.random.Generator) -> Round | None:
         if (design := self.design) is None:
             return self._pilot.draw(number, free, rng)
         if design.finished:
             return None
         pool = self.setup.pool
         usable = (free | self._scores.scored) & self._wanted.ravel()[pool.cell]
-        ready = ((per_cell(pool, usable) > 0) == self._wanted).all(axis=(1, 2))
+        ready = ((pool.count(usable) > 0) == self._wanted).all(axis=(1, 2))
         # A category is worth waiting for while it has an open round. One that cannot give a label at all
         # is passed over, and the probability stored is the one really used.
         eligible = ready.copy()
         eligible[[round_.category for round_ in self._scores.open.values()]] = True
         if self._reused >= MOST_REUSED:
-            eligible = ready & per_cell(pool, usable & free).any(axis=(1, 2))
+            eligible = ready & pool.count(usable & free).any(axis=(1, 2))
         chances = design.probabilities * eligible
         if not chances.any():
             return None
@@ -171,7 +171,8 @@ class Elimination(Method):
         category = int(rng.choice(len(chances), p=chances))
         if not ready[category]:
             return None
-        outputs = one_per_cell(pool, np.flatnonzero(usable & (pool.category == category)), free, rng)
+        fresh = free | self._scores.undrawn
+        outputs = one_per_cell(pool, np.flatnonzero(usable & (pool.category == category)), fresh, rng)
         return Round(number, "label", category, outputs, float(chances[category]))
 
     def _observe_score(self, score: Score) -> None:
@@ -185,7 +186,7 @@ class Elimination(Method):
         # Labels from before that were drawn for other hypotheses: their scores go to the pilot instead.
         if round_.kind == "label" and not self.in_pilot:
             if self._basis is None:
-                self._basis = self._scores.scored.copy()
+                self._basis = self._scores.sampled
             self._counting.add(round_.number)
         if self._scores.start(round_):
             self._reused += round_.number in self._counting
@@ -201,7 +202,7 @@ class Elimination(Method):
     def _hypotheses(self) -> Floats:
         if self.setup.hypotheses is not None:
             return self.setup.hypotheses
-        outputs = np.flatnonzero(self._scores.scored if self._basis is None else self._basis)
+        outputs = np.flatnonzero(self._scores.sampled if self._basis is None else self._basis)
         rng = np.random.default_rng(self.setup.seed).spawn(1)[0]  # apart from every round's stream
         return bootstrap_means(self.setup.pool, outputs, self._scores.values[outputs], BOOTSTRAP_SIZES, rng)
 

@@ -3,19 +3,26 @@
 import numpy as np
 
 from iwsd_core.arrays import Bools, Floats, Ints
-from iwsd_core.methods.setup import Pool, Round, Score
+from iwsd_core.methods.model.strata import LOWEST
+from iwsd_core.methods.setup import Fate, Pool, Round, Score
 
 
 class LabelScores:
     """Each output's current score, and the rounds that still wait for some."""
 
-    def __init__(self, pool: Pool) -> None:
+    def __init__(self, pool: Pool, imported: Bools) -> None:
         self._pool = pool
-        self.values: Floats = np.full(len(pool.item), np.nan)  # the mean over evaluators
-        self.scored: Bools = np.zeros(len(pool.item), dtype=bool)
+        self.values: Floats = np.where(pool.has(Fate.FAILED), LOWEST, np.nan)  # the mean over evaluators
+        self.scored: Bools = pool.has(Fate.FAILED)
+        # Those that say nothing of their cell until a round draws them.
+        self.undrawn: Bools = pool.has(Fate.FAILED) | imported
         self.open: dict[int, Round] = {}
         self._given: dict[int, dict[int, float]] = {}
         self._waiting: dict[int, list[int]] = {}  # unscored output: the rounds that list it
+
+    @property
+    def sampled(self) -> Bools:
+        return self.scored & ~self.undrawn
 
     def score(self, score: Score) -> list[Round]:
         """Record a score. Returns the rounds that it completes."""
@@ -29,6 +36,7 @@ class LabelScores:
     def start(self, round_: Round) -> bool:
         """Record a round. Returns whether it is complete already."""
         unscored = self.unscored(round_).tolist()
+        self.undrawn[list(round_.outputs)] = False
         for output in unscored:
             self._waiting.setdefault(output, []).append(round_.number)
         if unscored:
@@ -45,11 +53,6 @@ class LabelScores:
         table = np.full(pool.shape[1:], np.nan)
         table[pool.task[outputs], pool.model[outputs]] = self.values[outputs]
         return table
-
-
-def per_cell(pool: Pool, outputs: Bools | Ints) -> Ints:
-    """How many of these outputs lie in each cell."""
-    return np.bincount(pool.cell[outputs], minlength=pool.present.size).reshape(pool.shape)
 
 
 def one_per_cell(pool: Pool, candidates: Ints, fresh: Bools, rng: np.random.Generator) -> tuple[int, ...]:

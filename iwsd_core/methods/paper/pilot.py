@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from iwsd_core.arrays import Bools, Floats, Ints
-from iwsd_core.methods.paper.labels import LabelScores, one_per_cell, per_cell
-from iwsd_core.methods.setup import Pool, Round
+from iwsd_core.methods.paper.labels import LabelScores, one_per_cell
+from iwsd_core.methods.setup import Fate, Pool, Round
 
 # Texts behind each bootstrap mean. Largest first, because a tie goes to the first listed.
 BOOTSTRAP_SIZES = (10, 7, 5, 3, 1)
@@ -19,11 +19,11 @@ class Pilot:
     def __init__(self, pool: Pool, scores: LabelScores, wanted: Bools, items: int) -> None:
         self._pool, self._scores = pool, scores
         self._target = wanted * items
-        self._given_up = np.zeros(len(pool.item), dtype=bool)
+        self._given_up = pool.has(Fate.UNEXPLAINED)
 
     @property
     def complete(self) -> bool:
-        has_basis = self._scores.scored.any() or not self._target.any()
+        has_basis = self._scores.sampled.any() or not self._target.any()
         return bool(has_basis and not self._shortage().any())
 
     def give_up(self, round_: Round) -> None:
@@ -37,8 +37,8 @@ class Pilot:
         return rounds / max(rounds.sum(), 1)
 
     def draw(self, number: int, free: Bools, rng: np.random.Generator) -> Round | None:
-        pool = self._pool
-        unasked = self._unasked() * (per_cell(pool, free) > 0)
+        pool, free = self._pool, free | (self._scores.undrawn & self._scores.scored)
+        unasked = self._unasked() * (pool.count(free) > 0)
         rounds = unasked.max(axis=(1, 2))
         if not rounds.any():
             return None
@@ -46,20 +46,20 @@ class Pilot:
         category = int(rng.choice(len(chances), p=chances))
         candidates = np.flatnonzero(free & (pool.category == category) & (unasked.ravel()[pool.cell] > 0))
         # Finish begun items first, so that a model added later is compared on the same texts.
-        begun = np.isin(pool.item, pool.item[self._scores.scored]) & ~self._given_up
+        begun = np.isin(pool.item, pool.item[self._scores.sampled]) & ~self._given_up
         outputs = one_per_cell(pool, candidates, begun, rng)
         return Round(number, "pilot", category, outputs, float(chances[category]))
 
     def _shortage(self) -> Ints:
-        scored = self._scores.scored
-        within_reach = per_cell(self._pool, scored | ~self._given_up)
-        return np.maximum(np.minimum(self._target, within_reach) - per_cell(self._pool, scored), 0)
+        scored = self._scores.sampled
+        within_reach = self._pool.count(scored | ~self._given_up)
+        return np.maximum(np.minimum(self._target, within_reach) - self._pool.count(scored), 0)
 
     def _unasked(self) -> Ints:
         asked = np.zeros_like(self._given_up)
         for round_ in self._scores.open.values():
             asked[self._scores.unscored(round_)] = True
-        return np.maximum(self._shortage() - per_cell(self._pool, asked), 0)
+        return np.maximum(self._shortage() - self._pool.count(asked), 0)
 
 
 def bootstrap_means(

@@ -1,4 +1,8 @@
-"""The table `events`: the order in which a method must hear of scores and rounds."""
+"""The table `events`: the order in which a method must hear of scores, skips and rounds.
+
+An *era* lasts until outputs are next added or replaced, and no sitting spans two. The study's is always odd, and
+the even number before it is for the scores that are imported meanwhile.
+"""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -13,6 +17,15 @@ class ScoreEvent(NamedTuple):
     person: int
     value: float | None  # overall, on the study's scale; None while a criterion lacks a score
     corrects: int  # 0 or 1
+    era: int
+    time: float | None
+
+
+class SkipEvent(NamedTuple):
+    output: int
+    person: int
+    era: int
+    time: float  # at which it was handed out
 
 
 class RoundEvent(NamedTuple):
@@ -26,23 +39,38 @@ class DropEvent(NamedTuple):
     number: int  # of the round
 
 
-EventRow = ScoreEvent | RoundEvent | DropEvent
+EventRow = ScoreEvent | SkipEvent | RoundEvent | DropEvent
 
 _SELECT = """
-select s.id, s.output, s.person, {value}, corrects, dropped, rounds.id, kind, outputs, rounds.probability
+select s.id, s.output, s.person, {answer}.overall, s.corrects, {era}, {answer}.time,
+    tickets.output, tickets.person, events.era, issued / 1e6,
+    events.dropped, rounds.id, rounds.kind, outputs, rounds.probability
 from events left join scores s on s.id = events.score left join rounds on rounds.id = events.round
-where {where} order by events.id
+left join tickets on tickets.id = events.skip {join} where {where} order by events.id
 """
-_SINCE = _SELECT.format(value="overall", where="events.id > ?")
+_SINCE = _SELECT.format(answer="s", era="events.era", join="", where="events.id > ?")
 _COUNTING = _SELECT.format(
-    value="(select overall from current_answers where output = s.output and person = s.person)",
-    where="s.id is null or (s.output >= 0 and overall not null and not corrects"
-    " and s.person not in (select id from people where excluded))",
+    answer="now",
+    era="coalesce(of_now.era, 0)",
+    join="left join scores now on now.id = (select id from current_answers where output = s.output"
+    " and person = s.person) left join events of_now on of_now.score = now.id",
+    where="(s.id is null or (s.output >= 0 and s.overall not null and not s.corrects))"
+    " and coalesce(s.person, tickets.person, 0) not in (select id from people where excluded)",
 )
 
 
 def insert_score(db: Connection, score: int) -> None:
-    db.conn.execute("insert into events (score) values (?)", [score])
+    db.conn.execute("insert into events (score, era) select ?, era from study", [score])
+
+
+def insert_skip(db: Connection, ticket: int) -> None:
+    db.conn.execute("insert into events (skip, era) select ?, era from study", [ticket])
+
+
+def end_import(db: Connection, last_before: int, new_era: bool) -> None:
+    """The events after `last_before` are imported scores."""
+    db.conn.execute("update study set era = era + ?", [2 * new_era])
+    db.conn.execute("update events set era = (select era - 1 from study) where id > ?", [last_before])
 
 
 def insert_round(db: Connection, number: int, dropped: bool = False) -> None:
@@ -65,6 +93,8 @@ def counting_now(db: Connection) -> Iterator[EventRow]:
 
 def _event(row: Sequence[Any]) -> EventRow:
     if row[0] is not None:
-        return ScoreEvent._make(row[:5])
-    dropped, number, kind, outputs, probability = row[5:]
+        return ScoreEvent._make(row[:7])
+    if row[7] is not None:
+        return SkipEvent._make(row[7:11])
+    dropped, number, kind, outputs, probability = row[11:]
     return DropEvent(number) if dropped else RoundEvent(number, kind, tuple(json.loads(outputs)), probability)

@@ -32,11 +32,12 @@ class OutputRow(NamedTuple):
     cost: float | None = None
     latency: float | None = None
     extras: int | None = None
+    error: str = ""  # why the call failed; its output is then empty
 
     @property
     def content(self) -> tuple[Any, ...]:
         """Its names and its texts."""
-        return self[1:10]
+        return *self[1:10], self.error
 
 
 class CellCost(NamedTuple):
@@ -157,12 +158,28 @@ def next_check_id(db: Connection) -> int:
     return db.conn.execute("select min(min(id), 0) - 1 from outputs").fetchone()[0]
 
 
-def names_and_lengths(db: Connection) -> Iterable[tuple[int, str, str, str, str, int, int, bool]]:
-    """Each output's id, category, item, task, model, two lengths, and whether it was replaced, in order."""
+def names_and_lengths(db: Connection) -> Iterable[tuple[int, str, str, str, str, int, int, int, bool]]:
+    """Each output's id, category, item, task, model, input, two lengths, and whether it was replaced, in order."""
     return db.conn.execute(
-        "select id, category, item, task, model, input_length, output_length, replaced not null"
+        "select id, category, item, task, model, input, input_length, output_length, replaced not null"
         " from outputs where id >= 0 order by id"
     )
+
+
+def failures(db: Connection) -> list[tuple[int, str]]:
+    """Each failed call's id and error."""
+    return db.conn.execute(f"select id, error from outputs where error != '' and {CURRENT}").fetchall()
+
+
+def seen_beside(
+    db: Connection, outputs: list[int]
+) -> list[tuple[int, int, int | None, int | None, int | None]]:
+    """The input, prompt, context, reference and extras of each of these."""
+    return db.conn.execute(
+        "select input, prompt, context, reference, extras from json_each(?) wanted"
+        " cross join outputs on outputs.id = wanted.value order by wanted.key",
+        [json.dumps(outputs)],
+    ).fetchall()
 
 
 def sizes(db: Connection, column: str, end: int) -> dict[str, int]:
@@ -192,8 +209,8 @@ def cell_costs(db: Connection) -> list[CellCost]:
 
 
 def columns_in_use(db: Connection) -> list[str]:
-    """Those of context, reference, cost, latency and sample_of that any output has."""
-    names = "context", "reference", "cost", "latency", "sample_of"
+    """Those of context, reference, cost, latency, sample_of and error that any output has."""
+    names = "context", "reference", "cost", "latency", "sample_of", "error"
     counts = ", ".join(f"count(nullif({name}, ''))" for name in names)
     found = db.conn.execute(f"select {counts} from outputs where id >= 0").fetchone()
     return [name for name, count in zip(names, found, strict=True) if count]
@@ -230,7 +247,7 @@ def examples(db: Connection, task: str, most: int) -> list[dict[str, Any]]:
     names = "input", "prompt", "output", "context", "reference"
     rows = db.conn.execute(
         f"select {', '.join(map(text_of, (*names, 'extras')))} from outputs where {CURRENT} and task = ?"
-        " order by id limit ?",
+        " and error = '' order by id limit ?",
         [task, most],
     )
     return [

@@ -33,6 +33,7 @@ class NewAnswer(NamedTuple):
     round: int | None = None
     probability: float | None = None
     extras: int | None = None  # an id in `texts`
+    fair_sample: bool = False  # it was imported as one of a random sample
     seconds: float | None = None
     key: str | None = None  # the sender's id for it, so that sending it again adds nothing
 
@@ -60,15 +61,24 @@ _BY_ANSWER = (
     "from scores cross join outputs on outputs.id = scores.output cross join people on people.id = person"
     " where outputs.id >= 0 and replaced is null and not excluded group by scores.output, person"
 )
+# iwsd records the probability of each output that it draws, and its exports carry that along.
+_PICKED = "not fair_sample and probability is null"
 _INSERT = (
     "insert into scores (output, person, criterion, value, low, high, comment, time, round, probability, extras,"
-    " overall, corrects, seconds, key) values (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
+    " fair_sample, overall, corrects, seconds, key) values (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
 )
 
 
 def append(db: Connection, answer: NewAnswer, supersedes: Sequence[int] = ()) -> None:
     """With its event. It corrects the rows that it `supersedes`."""
-    shared = answer.comment, answer.time, answer.round, answer.probability, answer.extras
+    shared = (
+        answer.comment,
+        answer.time,
+        answer.round,
+        answer.probability,
+        answer.extras,
+        int(answer.fair_sample),
+    )
     *first, last = ((answer.output, answer.person, *part, *shared) for part in answer.parts)
     for row in first:
         db.conn.execute(_INSERT, (*row, None, 0, None, None))
@@ -87,6 +97,29 @@ def supersede(db: Connection, scores: Iterable[int], by: int) -> None:
 def set_overall(db: Connection, changes: Iterable[tuple[float | None, bool, int]]) -> None:
     """From each row's overall score, whether it corrects, and its id."""
     db.conn.executemany("update scores set overall = ?, corrects = ? where id = ?", changes)
+
+
+def mark_fair(db: Connection, output: int, value: float, last: int) -> int:
+    """All the scores of this output by whoever gave it this value, up to the id `last`. Returns how many changed."""
+    return db.conn.execute(
+        f"update scores set fair_sample = 1 where output = ?1 and id <= ?3 and {_PICKED}"
+        " and person in (select person from scores where output = ?1 and value = ?2)",
+        (output, value, last),
+    ).rowcount
+
+
+def picked_outputs(db: Connection) -> list[int]:
+    """Those with a score that counts, but that was not drawn at random."""
+    rows = db.conn.execute(
+        f"select distinct output from scores where {_PICKED} and overall not null and output >= 0"
+        " and person not in (select id from people where excluded)"
+    )
+    return [output for (output,) in rows]
+
+
+def count_marked_fair(db: Connection) -> int:
+    """Outputs with such a score."""
+    return db.conn.execute("select count(distinct output) from scores where fair_sample").fetchone()[0]
 
 
 def last_id(db: Connection) -> int:

@@ -29,6 +29,10 @@ def read(db: Connection) -> StudyRow:
     return StudyRow(*db.conn.execute("select uid, home, revision, settings from study").fetchone())
 
 
+def era(db: Connection) -> int:
+    return db.conn.execute("select era from study").fetchone()[0]
+
+
 def set_settings(db: Connection, settings: str) -> None:
     db.execute("update study set settings = ?", [settings])
 

@@ -126,6 +126,11 @@ def skips(db: Connection) -> Iterable[tuple[int, int]]:
     )
 
 
+def rounds_of_skips(db: Connection) -> dict[int, int | None]:
+    """By output."""
+    return dict(db.conn.execute("select output, round from tickets where id in (select skip from events)"))
+
+
 def count_skips(db: Connection) -> int:
     return db.conn.execute(
         "select count(*) from tickets indexed by skipped_tickets where state = 'skipped'"

@@ -27,7 +27,8 @@ def record(db: Connection, shown: Sequence[str]) -> None:
     db.execute(
         "insert into identical (output, first) select id, first from ("
         " select id, min(id) over alike as first, count(*) over alike as size from outputs"
-        " where id >= 0 and output in (select output from outputs group by output having count(*) > 1)"
+        " where id >= 0 and error = ''"
+        " and output in (select output from outputs group by output having count(*) > 1)"
         " window alike as (partition by category, item, task, input, prompt, context, reference, output"
         f"{seen * bool(shown)})) where size > 1",
         {"shown": json.dumps(shown)},

@@ -6,7 +6,7 @@ from numbers import Integral
 
 from iwsd_core.errors import StudyError, listing
 from iwsd_core.storage import Connection
-from iwsd_core.storage.tables import output_rows, person_rows, score_rows, ticket_rows
+from iwsd_core.storage.tables import event_rows, output_rows, person_rows, score_rows, ticket_rows
 from iwsd_core.storage.tables.score_rows import NewAnswer, Part
 from iwsd_core.storage.tables.ticket_rows import TicketRow
 from iwsd_core.study import settings_history
@@ -50,7 +50,7 @@ def submit(
             raise StudyError(f"The answer lacks a score for {listing(missing)}. Give one for each criterion.")
         if comment is None:
             comment = earlier[-1].comment if earlier else ""
-        details = comment, time.time(), ticket.round, ticket.probability, None, seconds, key
+        details = comment, time.time(), ticket.round, ticket.probability, None, False, seconds, key
         score_rows.append(
             db, NewAnswer(ticket.output, ticket.person, parts, total, corrects, *details), supersedes
         )
@@ -65,8 +65,11 @@ def skip(file: StudyFile, ticket_id: int, comment: str = "") -> None:
     with file.writing() as db:
         ticket = _look_up(db, ticket_id)
         ticket_rows.release_unscored(db, ticket.person, ticket.output)
-        if not overall.is_complete(score_rows.given_by(db, ticket.person, ticket.output)):
+        is_scored = overall.is_complete(score_rows.given_by(db, ticket.person, ticket.output))
+        if not is_scored or ticket.state == "open":  # then it was handed out to be scored again
             ticket_rows.mark_skipped(db, ticket.id, comment)
+        if not is_scored and ticket.state != "skipped" and ticket.output >= 0:
+            event_rows.insert_skip(db, ticket.id)
         _after_answer(db, file.cache(), ticket)
 
 

@@ -14,6 +14,7 @@ from iwsd_core.study.team import people
 SIMULATED = "simulated"
 _FIRST_CHECK_AFTER = 3
 _SCORES_BETWEEN_CHECKS = 20
+_SKIPPED_AT_ONCE = 50
 _BACKLOG = 60  # rounds that want a second opinion; older ones go without
 
 
@@ -28,6 +29,8 @@ def hand_out(file: StudyFile, name: str, at_least: int = 1) -> list[int]:
             )
         if person.excluded or cache.settings.paused or cache.method.finished:
             return []
+        if rounds.is_futile(db, cache, lambda: cache.twins.of_all(ticket_rows.skipped_by(db, person.id))):
+            return []
         tickets.renew_lease(db, person)
         at_least = rounds.most_held(cache, at_least)
         if person.quota is not None:
@@ -38,6 +41,25 @@ def hand_out(file: StudyFile, name: str, at_least: int = 1) -> list[int]:
         while len(held) < at_least and _issue_more(db, cache, person):
             held = ticket_rows.held_by(db, person.id)
         return held
+
+
+def hand_out_skipped(file: StudyFile, name: str) -> int:
+    """Gives her outputs that were skipped, even by herself, and that nobody has scored since. Returns how many."""
+    with file.writing() as db:
+        person, cache = people.enrol(db, name), file.cache()
+        tickets.renew_lease(db, person)
+        skipped, held = cache.method.readings.skipped, set(ticket_rows.held_outputs(db))
+        drawn_in = {
+            output: number
+            for output, number in ticket_rows.rounds_of_skips(db).items()
+            if cache.catalogue.numbers[output] >= 0
+            and skipped[cache.catalogue.numbers[output]]
+            and output not in held
+        }
+        shuffled = np.random.default_rng(cache.settings.seed).permutation(cache.twins.one_of_each(drawn_in))
+        for output in (chosen := shuffled[:_SKIPPED_AT_ONCE].tolist()):
+            tickets.issue(db, cache, person, [output], "first", drawn_in[output])
+        return len(chosen)
 
 
 def _issue_more(db: Connection, cache: Cache, person: Person) -> bool:
@@ -51,7 +73,7 @@ def _issue_more(db: Connection, cache: Cache, person: Person) -> bool:
 
 
 def _first_opinion(db: Connection, cache: Cache, person: Person) -> bool:
-    takeable = cache.unscored & cache.catalogue.within(person.categories, person.tasks)
+    takeable = cache.to_score & cache.catalogue.within(person.categories, person.tasks)
     takeable[cache.twins.of_all(ticket_rows.held_outputs(db) + ticket_rows.skipped_by(db, person.id))] = False
     if work := rounds.next_work(db, cache, person, takeable):
         tickets.issue(db, cache, person, work.outputs, "first", work.round)
@@ -64,8 +86,9 @@ def _second_opinion(db: Connection, cache: Cache, person: Person) -> bool:
     if not (wanted := round_rows.wanting_second(db, person.id, _BACKLOG)):
         return False
     held, open_rounds = set(cache.twins.of_all(ticket_rows.held_outputs(db))), cache.method.open_rounds
+    numbers, has_no_text = cache.catalogue.numbers, cache.catalogue.pool.has_no_text
     for number, drawn in wanted.items():
-        outputs = [output for output in drawn if cache.catalogue.numbers[output] >= 0]
+        outputs = [it for it in drawn if numbers[it] >= 0 and not has_no_text[numbers[it]]]
         if number in open_rounds or not held.isdisjoint(outputs):
             continue  # its first evaluator is still at it
         hers = [

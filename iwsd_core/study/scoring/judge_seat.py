@@ -43,7 +43,11 @@ class JudgeSeat:
             in_play = set(self._file.cache().catalogue.ids.tolist())
         with self._file.reading_unlocked() as db:
             settings, stored = read_settings(db), export_queries.outputs(db)
-            outputs = [_blind(texts, details, settings) for texts, details in stored if details.id in in_play]
+            outputs = [
+                _blind(texts, details, settings)
+                for texts, details in stored
+                if details.id in in_play and not details.error
+            ]
         return outputs, {task: _rubric(settings, task) for task in {output.task for output in outputs}}
 
     def store(self, verdicts: Mapping[tuple[int, str], Sequence[Judged]]) -> None:

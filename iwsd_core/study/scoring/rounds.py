@@ -1,7 +1,7 @@
 """Drawing and recording rounds. Some methods' rounds count only when whole, and the team shares those."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from iwsd_core.arrays import Bools
@@ -51,14 +51,30 @@ def start_again(db: Connection, cache: Cache) -> None:
 
 
 def has_run_out(db: Connection, cache: Cache) -> bool:
-    """Whether nothing is left that the method wants and that someone may still score."""
-    left = cache.unscored_in_pool & ~cache.method.needless
+    """Whether nothing is left that the method wants, that someone may still score, and that could move the bound."""
+
+    def stuck() -> list[int]:
+        return _passed_over(db, cache, [one for one in able_team(db, cache) if one.expected])
+
+    if is_futile(db, cache, stuck):
+        return True
     may_be_stalled = cache.method.whole_rounds and not cache.method.open_rounds
-    if left.sum() > ticket_rows.count_skips(db) * cache.twins.largest and not may_be_stalled:
+    if _left(db, cache, []).sum() > ticket_rows.count_skips(db) * cache.twins.largest and not may_be_stalled:
         return False
-    stuck = _passed_over(db, cache, [one for one in able_team(db, cache) if one.expected])
-    all_stuck = left.sum() == left[cache.catalogue.numbers[stuck]].sum()
-    return bool(all_stuck or (may_be_stalled and _draw_whole(cache, [], stuck) is None))
+    return not _left(db, cache, stuck()).any() or (may_be_stalled and _draw_whole(cache, [], stuck()) is None)
+
+
+def is_futile(db: Connection, cache: Cache, refused: Callable[[], list[int]]) -> bool:
+    """Whether all the outputs left, but for those that are `refused`, could hardly move the bound."""
+    return cache.method.is_futile(lambda: _left(db, cache, refused()))
+
+
+def _left(db: Connection, cache: Cache, refused: list[int]) -> Bools:
+    """By number. A skipped output that someone has taken on is not refused."""
+    left = cache.to_score
+    if refused:
+        left[list(set(refused).difference(ticket_rows.held_outputs(db)))] = False
+    return cache.catalogue.in_pool(left) & ~cache.method.needless
 
 
 def able_team(db: Connection, cache: Cache) -> list[Person]:
@@ -85,10 +101,11 @@ def _record(db: Connection, cache: Cache, drawn: Round, person: Person | None) -
 
 
 def _passed_over(db: Connection, cache: Cache, team: Sequence[Person]) -> list[int]:
-    """Unscored outputs that someone skipped and that nobody in `team` can still take."""
+    """Outputs to score that someone skipped and that nobody in `team` can still take."""
+    to_score = cache.to_score
     skippers: dict[int, set[int]] = {}
     for output, person in ticket_rows.skips(db):
-        if cache.unscored[output]:
+        if to_score[output]:
             for twin in cache.twins.of(output):
                 skippers.setdefault(twin, set()).add(person)
     return [
@@ -100,9 +117,11 @@ def _passed_over(db: Connection, cache: Cache, team: Sequence[Person]) -> list[i
 
 def _round_of_her_own(db: Connection, cache: Cache, person: Person, takeable: Bools) -> Work | None:
     while takeable.any() and not cache.method.finished:
-        if not (drawn := cache.draw(takeable)):
+        if not (drawn := cache.draw(takeable, person.id)):
             break
-        hers = cache.twins.one_of_each(output for output in drawn.outputs if cache.unscored[output])
+        hers = cache.twins.one_of_each(
+            output for output in drawn.outputs if cache.unscored[output] or takeable[output]
+        )
         # Recorded even if shared scores fill it, since they count from now on.
         _record(db, cache, drawn, person if hers else None)
         if hers:

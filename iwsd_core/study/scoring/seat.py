@@ -11,9 +11,10 @@ from iwsd_core.storage import Connection
 from iwsd_core.storage.tables import score_rows, ticket_rows
 from iwsd_core.storage.tables.person_rows import Person
 from iwsd_core.storage.tables.score_rows import StoredScore
+from iwsd_core.storage.tables.ticket_rows import TicketRow
 from iwsd_core.study.criteria import folded
 from iwsd_core.study.scoring import answers, overall, tickets
-from iwsd_core.study.scoring.handing_out import hand_out
+from iwsd_core.study.scoring.handing_out import hand_out, hand_out_skipped
 from iwsd_core.study.scoring.progress import Progress, progress
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.status import State, state_of
@@ -131,6 +132,9 @@ class Seat:
             once = f"{key.id} {sent_as}"  # one person's keys cannot shadow another's
             answers.submit(self._file, key.id, score, comment, key=once, seconds=seconds, from_page=True)
 
+    def take_skipped(self) -> int:
+        return hand_out_skipped(self._file, self.name)
+
     def _check_hers(self, db: Connection, key: TicketKey) -> None:
         if not _state(db, people.find(db, self.name), key):
             raise StudyError("The study has no record of giving you that output. It may have been restored.")
@@ -149,10 +153,14 @@ def blind_ticket(texts: Mapping[str, Any], extras: Mapping[str, object], setting
     )
 
 
-def _key(db: Connection, ticket: int) -> TicketKey:
+def _row(db: Connection, ticket: int) -> TicketRow:
     row = ticket_rows.by_id(db, ticket)
     assert row
-    return TicketKey(row.id, row.issued)
+    return row
+
+
+def _key(db: Connection, ticket: int) -> TicketKey:
+    return TicketKey(ticket, _row(db, ticket).issued)
 
 
 def _state(db: Connection, person: Person, key: TicketKey) -> str | None:
@@ -165,6 +173,8 @@ def _blind(db: Connection, ticket: int, settings: Settings) -> BlindTicket:
     whole = tickets.read(db, ticket, settings)
     extras = json.loads(ticket_rows.extras_of(db, ticket) or "{}")
     standing = _standing(db, ticket) if whole.criteria else []
+    if overall.is_complete(standing) and _row(db, ticket).state == "open":
+        standing = []  # she is to score it afresh
     parts = {folded(score.part.criterion): score.part for score in standing}
     return blind_ticket(vars(whole), extras, settings)._replace(
         given={
@@ -182,6 +192,5 @@ def _earlier(db: Connection, ticket: int, settings: Settings) -> EarlierAnswer:
 
 
 def _standing(db: Connection, ticket: int) -> list[StoredScore]:
-    row = ticket_rows.by_id(db, ticket)
-    assert row
+    row = _row(db, ticket)
     return [score for score in score_rows.given_by(db, row.person, row.output) if score.superseded_by is None]

@@ -27,13 +27,24 @@ _DETAILS: dict[str, type] = {
     "cost": float,
     "latency": float,
     "sample_of": str,
+    "error": str,
 }
 _SCORE: dict[str, type] = {
     **{"evaluator": str, "score": float, "comment": str, "time": str, "round": int, "probability": float},
     **{"criterion": str, "simulated": bool},
 }
 # An extra never takes one of these names, or reading the export again would give it that meaning.
-_RESERVED = {*_OUTPUT, *_SCORE, "status", "shared", "scale", "mean_score", "scores", "sample_of"}
+_RESERVED = {
+    *_OUTPUT,
+    *_SCORE,
+    "status",
+    "shared",
+    "scale",
+    "mean_score",
+    "scores",
+    "sample_of",
+    "fair_sample",
+}
 
 
 def fitted_to_excel(table: ExportTable) -> ExportTable:
@@ -53,7 +64,8 @@ class _Optional:
     """The columns that only some studies have. They follow the usual ones."""
 
     def __init__(self, db: Connection, usual: Mapping[str, type], of_scores: bool, extras: bool) -> None:
-        self._details = output_rows.columns_in_use(db)
+        # A failed call has no score, so only the table of outputs can hold one.
+        self._details = [it for it in output_rows.columns_in_use(db) if it != "error" or usual is _OUTPUT]
         self._extras = [it for it in extra_rows.columns(db) if extras and (of_scores or it.of_outputs)]
         self.columns = dict(usual) | {name: _DETAILS[name] for name in self._details}
         for extra in self._extras:
@@ -82,6 +94,8 @@ def scores(
         settings.scale != USUAL_SCALE or score_rows.any_on_own_scale(db),
     )
     usual = _OUTPUT | _SCORE | ({"status": str} if history else {}) | ({"shared": bool} if sharing else {})
+    marked = score_rows.count_marked_fair(db) > 0
+    usual |= {"fair_sample": bool} if marked else {}
     optional = _Optional(db, usual | ({"scale": str} if scaled else {}), True, extras and not pseudonyms)
 
     def row(texts: OutputTexts, details: OutputDetails, score: ScoreDetails) -> tuple[Any, ...]:
@@ -92,6 +106,7 @@ def scores(
             settings.simulated,
             *[score.status] * history,
             *[bool(score.shared)] * sharing,
+            *[bool(score.fair_sample)] * marked,
             *([f"{low:g} to {high:g}"] if scaled else ()),
             *optional.values(details, score.extras),
         )

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from iwsd_core.errors import Message, Option, counted, excerpt
+from iwsd_core.formats.failures import blame
 from iwsd_core.formats.report import Report
 from iwsd_core.formats.row import Row
 from iwsd_core.formats.values import default_item
@@ -15,6 +16,7 @@ from iwsd_core.study.transfer.import_extras import ExtraKeeper
 from iwsd_core.windows import quoted
 
 _TEXTS = ("output", "input", "prompt", "context", "reference")
+_TELLING = {"unexplained": 0, "passing": 1, "own": 2}
 _REPLACE = Option("replace")
 
 
@@ -92,6 +94,7 @@ class OutputWriter:
             row.cost,
             row.latency,
             extras,
+            row.error,
         )
 
     def _again(self, row: Row, new: OutputRow, stored: OutputRow) -> OutputRow | None:
@@ -100,6 +103,8 @@ class OutputWriter:
         may_replace = self._replace and was_known and stored.id not in self._met
         if may_replace:
             self._met.add(stored.id)
+        if (row.error or stored.error) and row.error != stored.error:
+            return self._after_failure(row, new, stored, may_replace)
         differing = [
             name
             for name in _TEXTS
@@ -118,6 +123,32 @@ class OutputWriter:
         self.known += was_known
         self.repeated += not was_known and row.score is None and not row.judged and row.place != stored.origin
         return self._with_details(row, new, stored, may_replace)
+
+    def _after_failure(
+        self, row: Row, new: OutputRow, stored: OutputRow, may_replace: bool
+    ) -> OutputRow | None:
+        """The outcome that says more of the model stands, so a call that is made again fills its gap.
+
+        An output and the model's own failure both do, and contradict each other.
+        """
+        now, before = (
+            _TELLING[blame(error)] if error else _TELLING["own"] for error in (row.error, stored.error)
+        )
+        was_known = stored.id < self.first_id
+        if now == before and not (row.error and stored.error) and not may_replace:
+            self._refuse(row, stored, "output", was_known and not self._replace)
+            return None
+        if now < before or (now == before and row.error and stored.error):
+            self.known += was_known
+            return stored
+        output_rows.mark_replaced(self._db, stored.id, time.time())
+        output_rows.insert(self._db, new)
+        self._next_id = new.id + 1
+        if stored.error:
+            self.added += was_known
+        else:
+            self.replaced[new.id] = stored.id
+        return new
 
     def _was_unsplit(self, row: Row, stored: OutputRow, column: str) -> bool:
         """The first release left a tool's reasoning in the output, and its context and reference in the input."""

@@ -25,6 +25,8 @@ _NO_SCORES = Option("no-scores")
 class ScoreWriter:
     def __init__(self, db: Connection, report: Report, settings: Settings, is_new_study: bool) -> None:
         self.added = 0
+        self.marked = 0  # scores that the study had, now said to be a random sample
+        self.fair = 0  # scores added that are
         self.shared = 0  # rows whose score was only passed on from a twin
         self._db, self._report, self._settings, self._is_new_study = db, report, settings, is_new_study
         self._last_old_score = score_rows.last_id(db)
@@ -54,6 +56,8 @@ class ScoreWriter:
             self._refuse_total(row, scale, criterion)
             return
         self._check_simulated(row)
+        if row.fair_sample and self._last_old_score:
+            self.marked += bool(score_rows.mark_fair(self._db, output, row.score, self._last_old_score))
         if replaces is not None and self._is_the_studys(row, row.score, replaces):
             self._of_old_text += 1
             return
@@ -119,6 +123,7 @@ class ScoreWriter:
             earlier = _under(part, earlier)
         if not earlier:
             self.added += 1
+            self.fair += row.fair_sample or row.probability is not None
             self._repeats.added(row)
             return True
         if earlier[0].id <= self._last_old_score:
@@ -132,7 +137,7 @@ class ScoreWriter:
         if earlier and not self._settings.criteria:  # its labels may yet turn out to be criteria
             earlier = _under(part, earlier)
         total, corrects, supersedes = overall.effect(self._settings, row.task, earlier, [part])
-        details = total, corrects, row.comment, row.time, row.round, row.probability, extras
+        details = total, corrects, row.comment, row.time, row.round, row.probability, extras, row.fair_sample
         score_rows.append(self._db, NewAnswer(output, person, [part], *details), supersedes)
 
     def _refuse(self, row: Row, score: float, scale: Scale, criterion: Criterion | None) -> None:

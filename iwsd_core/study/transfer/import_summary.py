@@ -20,7 +20,7 @@ from iwsd_core.study.names.in_settings import budget_fault
 from iwsd_core.study.names.lookalikes import closest, is_slip, spelling
 from iwsd_core.study.transfer.importer import Importer
 from iwsd_core.windows import quoted
-from iwsd_core.wording import PLURALS, cost_outlook, incomplete_answers
+from iwsd_core.wording import PLURALS, cost_outlook, failed_calls, incomplete_answers
 
 _MOST_EXTRAS = 100  # that are named
 _RARE = 3  # times fewer outputs than a like name has
@@ -114,6 +114,8 @@ def summarise(
     notes = [
         *_how_read(importer, report),
         *_sharing(twin_rows.count_repeats(db), importer.scores.shared, settings.share_identical),
+        *_sampling(importer, cache),
+        *filter(None, [failed_calls(names.failures)]),
         *_changes(importer, names, outdated, incomplete),
     ]
     warnings = [*report.warnings, *_sourceless(outputs.sourceless)]
@@ -179,11 +181,29 @@ def _how_read(importer: Importer, report: Report) -> Iterator[str]:
     for file, extras in report.extras.items():
         if extras:
             yield f"Kept as extra columns of {file}: {listing(extras, _MOST_EXTRAS)}."
-    yield from report.all_notes
+    yield from report.notes
     if importer.outputs.known and importer.changed:
         yield f"Already in the study: {counted(importer.outputs.known, 'row')}."
     if repeated := importer.outputs.repeated:
         yield f"Merged: {counted(repeated, 'row')} with an earlier row's output, and no score that counts."
+
+
+def _sampling(importer: Importer, cache: Cache) -> Iterator[str]:
+    """Whether earlier scores say anything of the outputs that have none."""
+    scores = importer.scores
+    if fair := scores.fair + scores.marked:
+        yield f"Taken as a random sample, which speaks for the unscored outputs too: {counted(fair, 'score')}."
+    if scores.added == scores.fair:
+        return
+    if cache.method.model.strata.imported.any():
+        yield Message(
+            "The earlier scores count only for their own outputs, since those may have been picked, as complaints "
+            "are. If they were chosen at random, use ",
+            Option("fair-sample"),
+            ", and the study will need fewer new scores.",
+        )
+    else:
+        yield "The earlier scores cover all the outputs of their models, so they count in full."
 
 
 def _sourceless(outputs: int) -> Iterator[str]:
@@ -276,7 +296,10 @@ def _gaps(names: Catalogue) -> Iterator[str]:
     )
     models_here = pool.present.sum(axis=2)
     if partial := int((rivals < models_here[pool.category[first], pool.task[first]]).sum()):
-        yield f"in {counted(partial, 'place')}, a text has outputs from some models but not from all."
+        yield (
+            f"in {counted(partial, 'place')}, a text has outputs from some models but not from all. "
+            "Two models are compared on the texts that both have."
+        )
     if len(first) == len(pool.item) and models_here.max() > 1:
         yield "no two models share a text, so outputs cannot be compared side by side."
     lacking = ~pool.present & (models_here > 0)[..., None]

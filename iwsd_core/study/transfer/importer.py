@@ -7,7 +7,7 @@ from iwsd_core.formats.columns import fold
 from iwsd_core.formats.reading import Reading
 from iwsd_core.storage import Connection
 from iwsd_core.storage.renaming import Axis
-from iwsd_core.storage.tables import judge_rows, output_rows, study_row
+from iwsd_core.storage.tables import event_rows, judge_rows, output_rows, study_row
 from iwsd_core.storage.tables.judge_rows import JudgeValue
 from iwsd_core.storage.tables.text_rows import text_keeper
 from iwsd_core.study.catalogue import AXES, check_size
@@ -41,10 +41,12 @@ class Importer:
     @property
     def changed(self) -> bool:
         outputs = self.outputs
-        return bool(outputs.added or outputs.replaced or outputs.updated or self.scores.added or self.judged)
+        of_scores = self.scores.added or self.scores.marked or self.judged
+        return bool(outputs.added or outputs.replaced or outputs.updated or of_scores)
 
     def run(self) -> None:
         (categories, tasks, models), cells = self.names.values(), 0
+        last_event = event_rows.last_id(self._db)
         for row in filter(None, map(self._placer.placed, self._reading)):
             categories[row.category] = tasks[row.task] = models[row.model] = None
             if cells != (cells := len(categories) * len(tasks) * len(models)):
@@ -57,11 +59,14 @@ class Importer:
                     self.judged += judge_rows.put(self._db, JudgeValue(output, *judged))
         if self.is_new_study and not self.outputs.added:
             raise StudyError("There are no outputs to score. Give a table with a row for each output.")
+        self._reading.require_outputs()
         self._reading.report.warn_of_oddities()
         self._check()
         self._extras.finish()
         self.outputs.finish()
         settings = self.scores.finish(list(tasks))
+        has_new_outputs = bool(self.outputs.added or self.outputs.replaced)
+        event_rows.end_import(self._db, last_event, new_era=has_new_outputs and not self.is_new_study)
         if self.is_new_study:
             study_row.set_settings(self._db, settings.to_json())
             study_row.remember_settings(self._db)

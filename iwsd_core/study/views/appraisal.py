@@ -26,11 +26,6 @@ class Appraisal:
         return self.estimates.counts
 
     @cached_property
-    def sureness(self) -> Floats:
-        """Per cell, the share of hypotheses that would choose it."""
-        return self.rivals.mean(axis=0)
-
-    @cached_property
     def seats(self) -> Ints:
         """By category and task: how many models it takes."""
         return self.chosen.sum(axis=2)

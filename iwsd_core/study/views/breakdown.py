@@ -18,7 +18,7 @@ from iwsd_core.methods.registry import make_method, method_named
 from iwsd_core.methods.setup import Event, Score
 from iwsd_core.storage import Connection
 from iwsd_core.storage.tables import event_rows, score_rows, study_row
-from iwsd_core.storage.tables.event_rows import ScoreEvent
+from iwsd_core.storage.tables.event_rows import ScoreEvent, SkipEvent
 from iwsd_core.study.cache import Cache
 from iwsd_core.study.criteria import Criterion, folded
 from iwsd_core.study.scoring.overall import scale_of
@@ -99,6 +99,8 @@ class _Follower:
         unheard: dict[str, list[Event]] = {it.name: [] for it in self._settings.criteria}
         for row in event_rows.since(db, self._last_event):
             event = self._to_method.event(row)
+            if isinstance(row, SkipEvent):  # only the stop asks what was skipped
+                continue
             if not isinstance(row, ScoreEvent):
                 for events in unheard.values():
                     events += [event] if event else []
@@ -107,7 +109,7 @@ class _Follower:
             elif isinstance(event, Score):
                 self._note(event, given := points.pop(row.id, {}))
                 for it in self._applying[self._names.pool.task[event.output]]:
-                    unheard[it.name].append(Score(event.output, event.evaluator, given[folded(it.name)]))
+                    unheard[it.name].append(event._replace(value=given[folded(it.name)]))
             elif (number := int(self._names.scored_as[row.output])) >= 0:
                 self._incomplete.add((number, row.person))
         self._incomplete = {answer for answer in self._incomplete if answer not in self._places}
@@ -117,7 +119,7 @@ class _Follower:
     def _note(self, score: Score, points: dict[str, float]) -> None:
         answer = score.output, score.evaluator
         place = self._places.setdefault(answer, len(self._answers))
-        self._answers[place : place + 3] = array("d", score)
+        self._answers[place : place + 3] = array("d", score[:3])
         for criterion, failing in self._failing.items():
             (failing.add if points.get(folded(criterion.name), 5) <= 1 else failing.discard)(answer)
 

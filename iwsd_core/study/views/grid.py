@@ -46,6 +46,7 @@ class Grid(Appraisal):
     names: Catalogue
     settings: Settings
     bound: float  # on the assignment's regret
+    sureness: Floats  # by cell, the chance that it is in the best assignment
 
     @classmethod
     def of(cls, names: Catalogue, settings: Settings, verdict: Verdict, scale: Scale) -> "Grid":
@@ -58,6 +59,7 @@ class Grid(Appraisal):
             names,
             settings,
             float(verdict.bound),
+            verdict.sureness,
         )
 
     @cached_property

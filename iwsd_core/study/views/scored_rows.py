@@ -20,7 +20,14 @@ def scored_rows(db: Connection) -> Iterator[Row]:
             judged = [
                 Judged(name, "", own[number]) for name, own in judges.items() if not np.isnan(own[number])
             ]
-            yield Row("", *texts, cost=details.cost, judged=judged, simulated=settings.simulated)
+            yield Row(
+                "",
+                *texts,
+                cost=details.cost,
+                judged=judged,
+                error=details.error,
+                simulated=settings.simulated,
+            )
     for texts, details, score in export_queries.scores_by_item(db, settings.share_identical):
         if names.numbers[details.id] >= 0:
             yield Row(

@@ -19,6 +19,7 @@ from iwsd_core.study.cache import Cache
 from iwsd_core.study.catalogue import Catalogue
 from iwsd_core.study.criteria import folded
 from iwsd_core.study.names import of_criteria
+from iwsd_core.study.obstacles import obstacles
 from iwsd_core.study.scoring import overall
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.status import State, state_of, status, uncovered
@@ -32,6 +33,7 @@ from iwsd_core.study.views.judges import judges_table
 from iwsd_core.study.views.results import results
 from iwsd_core.study.views.scored_rows import scored_rows
 from iwsd_core.study.views.what_if import Outcome
+from iwsd_core.wording import imported_scores
 
 _EXAMPLES = 20
 
@@ -58,6 +60,19 @@ class View:
     def state(self) -> State:
         with self._file.reading() as db:
             return state_of(db, self._file.cache())
+
+    def waits_on_skips(self) -> bool:
+        with self._file.reading() as db:
+            cache = self._file.cache()
+            if cache.settings.paused or cache.settings.simulated or not cache.method.readings.skipped.any():
+                return False
+            return "skips" in obstacles(cache, exhausted=state_of(db, cache) == "exhausted")
+
+    def imported(self) -> str:
+        """What the study's imported scores count for, in words. Empty if it has none that need explaining."""
+        with self._file.reading() as db:
+            picked = int(self._file.cache().method.model.strata.imported.sum())
+            return imported_scores(picked, score_rows.count_marked_fair(db))
 
     def scores(self) -> int:
         """How many count now."""
@@ -188,7 +203,7 @@ class View:
                 grid=Grid.of(
                     cache.catalogue, cache.settings, cache.method.verdict, cache.settings.shown_scale
                 ),
-                scored=int(np.count_nonzero(~cache.unscored_in_pool)),
+                scored=int(np.count_nonzero(~cache.unscored_in_pool & ~cache.catalogue.pool.has_no_text)),
                 shared=_count_shared(db, cache),
                 evaluators=len((+cache.given).keys() - cache.excluded),
                 replay=partial(convergence.history, self._file, convergence.Present.of(cache), hurry),

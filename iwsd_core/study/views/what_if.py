@@ -53,7 +53,9 @@ def _recounted(db: Connection, settings: Settings) -> Cache:
     check_rubric(db, settings, cache.catalogue)
     changed = {score: (value, corrects) for value, corrects, score in overall.recounted(db, settings)[0]}
     cache.hear(
-        ScoreEvent(*row[:3], *changed[row.id]) if isinstance(row, ScoreEvent) and row.id in changed else row
+        ScoreEvent(*row[:3], *changed[row.id], *row[5:])
+        if isinstance(row, ScoreEvent) and row.id in changed
+        else row
         for row in event_rows.since(db, 0)
     )
     return cache

@@ -6,7 +6,7 @@ from pathlib import Path
 import streamlit as st
 
 from iwsd_core.errors import StudyError, listing
-from iwsd_core.formats.columns import given
+from iwsd_core.formats.columns import SCORE_BY, SCORE_FOR, given
 from iwsd_core.formats.preview import Preview, preview
 from iwsd_core.formats.reading import Reading
 from iwsd_core.formats.row import ReadOptions
@@ -53,6 +53,16 @@ def how_to_read(
                 columns.table(look, key)
     with second_row:
         options = _which_scores(look, options, key)
+    roles = {column.role for table in look.tables for column in table.columns}
+    with question_place if options.scores and roles & {"score", SCORE_BY, SCORE_FOR} else second_row:
+        is_random = st.checkbox(
+            "The scored outputs were chosen at random",
+            key=f"{key} fair sample",
+            help="Then their scores speak for the unscored outputs too, and fewer new ones are needed. Leave it "
+            "off if they were picked in any way, such as by complaints or because they looked interesting.",
+            **KEPT,
+        )
+        options = replace(options, fair_sample=is_random)
     with question_place:
         is_open = (
             asks_whose and options.scores and look.unsigned and not options.evaluator and not look.problems

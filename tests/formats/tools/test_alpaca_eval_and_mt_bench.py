@@ -7,9 +7,10 @@ from tests.formats.tools.records import alpaca_output, bench_answer, bench_quest
 def test_alpaca_outputs_and_annotations_line_up(save, read, report):
     pair = {"instruction": "Why?", "dataset": "koala", "annotator": "gpt4", "preference": 2}
     pair |= {"generator_1": "n", "output_1": "So.", "generator_2": "o", "output_2": None}
-    first, second = read(save("m.json", [alpaca_output()]), save("annotations.json", [pair]))
+    first, second, failed = read(save("m.json", [alpaca_output()]), save("annotations.json", [pair]))
     assert first[1:4] == second[1:4] == ("koala", first.item, "task")
-    assert (second.model, second.output, second.score, report.failed_calls) == ("n", "So.", None, 1)
+    assert (second.model, second.output, second.score, second.error) == ("n", "So.", None, "")
+    assert (failed.model, failed.item, failed.output) == ("o", first.item, "") and failed.error
 
 
 def test_a_record_that_lacks_its_output_is_a_bad_row(save, read):
@@ -32,9 +33,10 @@ def test_a_benchmark_answer_is_one_conversation(save, read, report):
     )
     assert [(row.category, row.item, row.model, row.input, row.output, row.score) for row in rows] == [
         ("writing", "7", "m", "Why?", "Assistant:\nBecause.\n\nUser:\nSure?\n\nAssistant:\nYes.", None),
+        ("writing", "7", "n", "Why?", "", None),
         ("writing", "7", "o", "Why?", "Just.", None),
     ]
-    assert report.failed_calls == 1
+    assert [bool(row.error) for row in rows] == [False, True, False]
     assert "automatic scores 'j'" in report.notes[0]
 
 

@@ -41,7 +41,7 @@ def test_shuffled_runs_line_up_and_errors_are_counted(save, read, report):
     first = inspect_log(inspect_sample(1, "A?"), inspect_sample(2, "B?"))
     second = inspect_log(inspect_sample(1, "B?"), inspect_sample(2, "A?", error={"message": "x"}), model="n")
     rows = read(save("m.json", first), save("n.json", second))
-    assert (len(rows), report.failed_calls) == (3, 1)
+    assert [row.error for row in rows] == ["", "", "", "x"] and rows[3].item == rows[0].item
     assert rows[0].item != rows[1].item == rows[2].item
 
 

@@ -1,6 +1,7 @@
 import pytest
 
 from iwsd_core.errors import StudyError
+from iwsd_core.formats.failures import blame
 from iwsd_core.formats.values import default_item
 from tests.formats.tools.records import batch_request as request
 from tests.formats.tools.records import batch_result as result
@@ -13,13 +14,17 @@ def message(*parts):
 
 def test_results_find_their_requests_and_failures_are_counted(save, read, report):
     expired = {"id": "r", "custom_id": "c", "response": None, "error": {"code": "batch_expired"}}
-    (row,) = read(
+    throttled, row, late = read(
         save("out.jsonl", [result("b", status=429), result("a")]),
         save("errors.jsonl", [expired]),
         save("in.jsonl", list(map(request, "abcd"))),
     )
     assert row[2:8] == ("a", "task", "m-2025", "Why?", "Be brief.", "Because.")
-    assert (report.failed_calls, report.warnings) == (2, ["Batch requests with no result: 1, such as 'd'."])
+    assert [(it.item, it.model, blame(it.error)) for it in (throttled, late)] == [
+        ("b", "m-2025", "passing"),
+        ("c", "m-2025", "passing"),
+    ]
+    assert report.warnings == ["Batch requests with no result: 1, such as 'd'."]
 
 
 @pytest.mark.parametrize(
@@ -116,5 +121,5 @@ def test_no_reply_that_ended_badly_passes_for_a_whole_one(save, read, report):
         for ending, text in endings.items()
     ]
     rows = read(save("in.jsonl", list(map(request, endings))), save("out.jsonl", results))
-    assert ([row[7:9] for row in rows], report.failed_calls) == ([("Some", "cut off")], 2)
-    assert "Raise max_tokens" in report.warnings[0] and "'tired'" in report.warnings[1]
+    assert [row[7:9] for row in rows] == [("", ""), ("", ""), ("Some", "cut off")]
+    assert [blame(row.error) for row in rows[:2]] == ["own", "passing"] and "'tired'" in report.warnings[0]

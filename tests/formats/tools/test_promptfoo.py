@@ -31,8 +31,9 @@ def test_every_form_gives_the_same_rows(save, read, report, name):
     assert [(row.task, row.model, row.input, row.prompt, row.output, row.score) for row in rows] == [
         ("Rhyme {{ text }}", "m", "cats", "Rhyme cats", "out", None),
         ("Rhyme {{ text }}", "n", "cats", "Rhyme cats", "wrong", None),
+        ("Rhyme {{ text }}", "o", "cats", "Rhyme cats", "", None),
     ]
-    assert (len({row.item for row in rows}), report.failed_calls) == (1, 1)
+    assert len({row.item for row in rows}) == 1 and [row.error for row in rows] == ["", "", "API error"]
 
 
 def test_repeats_are_further_items_but_a_provider_listed_twice_is_two_models(save, read):
@@ -56,9 +57,9 @@ def test_the_category_comes_from_a_field(save, read):
         read(path, columns={"category": "sort"})
 
 
-def test_a_run_in_which_every_call_failed(save, read):
-    with pytest.raises(StudyError, match="no reply to score"):
-        read(save("r.jsonl", RESULTS[2:]))
+def test_a_run_in_which_every_call_failed(save, make_study):
+    with pytest.raises(StudyError, match="API error"):
+        make_study(save("r.jsonl", RESULTS[2:]))
 
 
 def test_a_context_and_a_reference_leave_the_text_but_not_its_name(save, read):
@@ -104,7 +105,10 @@ def test_reasoning_whose_end_is_unclear_costs_no_part_of_the_answer(save, read, 
 def test_an_error_in_place_of_the_output_is_a_failed_call(save, read, report):
     rejected = result("n", response={"output": "API error: 400 Bad Request\n{}", "isRefusal": True})
     rows = read(save("r.jsonl", [rejected, result(output="API error: check the logs.")]))
-    assert ([row.model for row in rows], report.failed_calls) == (["m"], 1)
+    assert [(row.model, bool(row.output), bool(row.error)) for row in rows] == [
+        ("n", False, True),
+        ("m", True, False),
+    ]
 
 
 def test_assertions_become_judges_on_request_in_every_form(save, read):

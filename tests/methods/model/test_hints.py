@@ -17,7 +17,7 @@ def hinted(setup, *hints, name="iwsd-live"):
 
 
 def fitted(pool, scores, *hints):
-    model = ScoreModel(replace(pool, hints=hints), seed=0, hinted=True)
+    model = ScoreModel(replace(pool, hints=hints), seed=0)
     model.observe(scores)
     return model
 
@@ -78,10 +78,19 @@ def test_even_a_perfect_judge_leaves_the_doubt_of_a_small_pool():
     pool = make_pool(table(1, 100, 1, 2))
     hidden = hidden_scores(pool, 3)
     model = fitted(pool, scores_of(hidden), Hint(hidden))
-    own, shared = model.errors_along(np.array([[[1.0, -1]]]))
+    own, shared = model.estimate().errors_along(np.array([[[1.0, -1]]]))
     plain = np.diff(hidden.reshape(-1, 2)).std() / 10
     assert plain < np.sqrt(own + (shared**2).sum()).item() < 1.4 * plain
     assert plain < np.diff(model.hypotheses).std() < 1.6 * plain
+
+
+def test_scores_still_to_come_are_expected_to_narrow_an_estimate_but_not_to_move_it():
+    pool = make_pool(table(1, 60, 1, 3))
+    hidden = hidden_scores(pool, [2.5, 3, 3.5])
+    model = fitted(pool, scores_of(hidden, range(30)), Hint(hidden_scores(pool, [3, 2, 4], seed=1)))
+    now, later = model.estimate(), model.estimate(more=~model.log.scored)
+    assert later.mean == pytest.approx(now.mean, abs=0.01)
+    assert (later.hypotheses.std(axis=0) < 0.7 * now.hypotheses.std(axis=0)).all()
 
 
 def test_scores_added_one_by_one_count_as_they_would_at_a_fit():
@@ -91,6 +100,6 @@ def test_scores_added_one_by_one_count_as_they_would_at_a_fit():
     model.observe(scores_of(hidden, range(30, 36), evaluator=1))
     assert np.isfinite(model.mean).all()
     since = model._since_fit
-    whole = Evidence(model.log.rows(41), since._fit.response, model.log.hints)
-    assert since.start < 41 and since._evidence.cells == pytest.approx(whole.cells)
-    assert since._evidence.rest == pytest.approx(whole.rest)
+    whole = Evidence(model.log.rows(41), since.fit.response, model.log.hints)
+    assert since.start < 41 and since.evidence.cells == pytest.approx(whole.cells)
+    assert since.evidence.rest == pytest.approx(whole.rest)

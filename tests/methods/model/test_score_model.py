@@ -1,11 +1,13 @@
 import numpy as np
 import pytest
 
-from iwsd_core.methods.model import score_log
+from iwsd_core.methods import tuning
+from iwsd_core.methods.model import sittings
 from iwsd_core.methods.model.evidence import Evidence, Response
 from iwsd_core.methods.model.posterior import ConditionalPosterior, inverse, shared_posterior
-from iwsd_core.methods.model.score_log import ScoreLog
+from iwsd_core.methods.model.score_log import WITHDRAWN, ScoreLog
 from iwsd_core.methods.model.score_model import ScoreModel
+from iwsd_core.methods.model.strata import Strata
 from iwsd_core.methods.setup import Score
 from tests.methods.studies import hidden_scores, make_pool, scores_of, table
 
@@ -18,12 +20,13 @@ def model_of(pool, scores):
 
 @pytest.fixture
 def tangle():
-    """Repeats, corrections and three evaluators, on two categories of six cells."""
-    rng, pool = np.random.default_rng(0), make_pool(table(categories=2, items=3))
-    log = ScoreLog(pool)
+    """Repeats, corrections, withdrawals, a gap and three evaluators, on two categories of six cells."""
+    rng, pool = np.random.default_rng(0), make_pool(table(categories=2, items=3)[:-1])
+    log = ScoreLog(Strata(pool))
     for _ in range(80):
-        log.append(Score(int(rng.integers(36)), int(rng.integers(3)), rng.uniform(1, 5)))
-    assert log.current < len(log)
+        value = rng.uniform(1, 5) if rng.random() < 0.9 else WITHDRAWN
+        log.append(Score(int(rng.integers(35)), int(rng.integers(3)), value))
+    assert log.current == len(log.rows(80).value) < len(log) and log.rows(80).has_gap.any()
     return log, Response(rng.uniform(2, 4, 12), rng.uniform(0.3, 1, 12), rng.uniform(0.5, 1, 12), 0.3, 3)
 
 
@@ -34,7 +37,8 @@ def test_adding_scores_one_by_one_gives_the_sums_of_all_at_once(tangle):
         before, after = log.change(entry)
         if before:
             stepwise.add(before, sign=-1)
-        stepwise.add(after)
+        if after:
+            stepwise.add(after)
     for sums in ("cells", "rest", "workload"):
         assert getattr(stepwise, sums) == pytest.approx(getattr(whole, sums))
 
@@ -44,14 +48,15 @@ def test_the_posterior_matches_one_dense_gaussian(tangle):
     rows, own, shared = log.rows(80), 0.2 * np.eye(6) + 0.1, 0.5 * np.eye(6) + 0.3
     evidence = Evidence(rows, response, log.hints)
     conditional = ConditionalPosterior(own, evidence)
-    shared_mean, factor = shared_posterior(evidence, conditional, inverse(shared), leniency=0.4)
+    shared_mean, factor = shared_posterior(evidence, conditional, inverse(shared))
 
     prior = np.zeros((15, 15))
     prior[:12, :12] = np.kron(np.eye(2), own) + np.kron(np.ones((2, 2)), shared)
-    load = np.bincount(rows.evaluator)
-    prior[12:, 12:] = 0.4 * (np.eye(3) - np.outer(load, load) / (load @ load))
-    design = np.hstack([np.eye(12)[rows.cell], np.eye(3)[rows.evaluator]]) * response.slope[rows.cell, None]
-    alike = 0.3 * (rows.group[:, None] == rows.group) + 0.35 * (rows.output[:, None] == rows.output)
+    load = np.bincount(rows.sitting)
+    prior[12:, 12:] = tuning.LENIENCY_SPREAD**2 * (np.eye(3) - np.outer(load, load) / (load @ load))
+    design = np.hstack([np.eye(12)[rows.cell], np.eye(3)[rows.sitting]]) * response.slope[rows.cell, None]
+    of_text = 0.3 + tuning.GAP_VARIANCE * rows.has_gap
+    alike = of_text * (rows.group[:, None] == rows.group) + 0.35 * (rows.output[:, None] == rows.output)
     errors = (alike + 0.35 * np.eye(len(alike))) * np.outer(*[response.noise[rows.cell]] * 2)
     gain = prior @ design.T @ np.linalg.inv(design @ prior @ design.T + errors)
     mean, covariance = gain @ (rows.value - response.intercept[rows.cell]), prior - gain @ design @ prior
@@ -88,6 +93,13 @@ def test_a_category_without_scores_borrows_from_the_others_and_stays_less_sure()
     assert model.spread[2].min() > model.spread[:2].max()
 
 
+def test_the_intervals_of_a_category_that_ranks_the_models_the_other_way_hold():
+    pool, truth = make_pool(table(12, 6, 1, 3)), np.tile([2.4, 3.2, 4.0], (12, 1, 1))
+    truth[0] = truth[0, :, ::-1]
+    models = (model_of(pool, scores_of(hidden_scores(pool, truth, 0.9, seed))) for seed in range(20))
+    assert np.mean([abs(model.mean - truth)[0] < 1.96 * model.spread[0] for model in models]) > 0.8
+
+
 def test_a_correction_replaces_a_score():
     pool = make_pool(table(1, 4, 1, 2))
     corrected, direct = (model_of(pool, [Score(0, 0, value) for value in given]) for given in ([1, 5], [5]))
@@ -116,7 +128,7 @@ def test_leniency_does_not_tilt_the_comparison(team):
 
 
 def test_evaluators_past_the_limit_share_a_leniency(monkeypatch):
-    monkeypatch.setattr(score_log, "MOST_EVALUATORS", 3)
+    monkeypatch.setattr(sittings, "MOST_SITTINGS", 3)
     model = model_of(make_pool(table()), [Score(person, person, 1 + person % 5) for person in range(20)])
     assert model.scores == 20 and model.leniency(2) == model.leniency(19) != model.leniency(0)
 
@@ -136,6 +148,6 @@ def test_second_opinions_on_models_that_always_differ_leave_the_means_sound(peop
     model = model_of(
         pool, [Score(n, person, value) for n, value in enumerate(values) for person in range(people)]
     )
-    assert model.belief.correlation < -0.8
+    assert model.estimate().belief.response.correlation < -0.8
     assert model.mean.ravel() == pytest.approx(values.reshape(-1, 2).mean(axis=0), abs=0.1)
     assert model.spread == pytest.approx(2 / 150**0.5, rel=0.3)

@@ -25,7 +25,10 @@ def bound_from(make_study, study, count, **settings):
     """The bound of a new study that has only the first scores that count in this one."""
     given = study.scores().head(count)
     other = make_study(**settings)
-    other.add(given[["category", "item", "task", "model", "input", "output", "evaluator", "score"]])
+    other.add(
+        given[["category", "item", "task", "model", "input", "output", "evaluator", "score"]],
+        fair_sample=True,
+    )
     return pytest.approx(other.status().bound, abs=1e-3)
 
 

@@ -61,7 +61,7 @@ def test_criteria_followed_poll_by_poll_end_as_if_read_afresh(make_study, settin
 @pytest.mark.parametrize("method", ["iwsd-live", "uniform"])
 def test_other_weights_give_what_configure_would_and_save_nothing(make_study, method):
     study = make_study(criteria=CRITERIA, method=method)
-    first, *_ = score(study, 50, opinion=at_odds)
+    first, *_ = score(study, 80, opinion=at_odds)
     study.submit(first.id, at_odds(first) | {"helpful": 3})
     before, criteria = (
         study.status(),

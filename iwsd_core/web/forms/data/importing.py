@@ -109,6 +109,8 @@ def add_outputs(study: Study) -> None:
     paths = uploads.choose_files(key, "Files of more outputs")
     if not paths:
         outlook.standing(study)
+        if imported := study.view.imported():
+            say(imported)
         st.caption("New texts, models, tasks and categories are all welcome. Every score is kept.")
         return
     with errors_shown():
@@ -144,7 +146,8 @@ def _rehearse_and_add(study: Study, paths: list[Path], options: ReadOptions, key
         _empty_the_forms()
         replaced = f"Replaced {counted(added.replaced, 'output')}. " * bool(added.replaced)
         scores = f" and {counted(added.scores, 'score')}" * bool(added.scores)
-        rerun_saying(f"{replaced}Added {counted(added.outputs, 'output')}{scores}.", "add")
+        news = f"{replaced}Added {counted(added.outputs, 'output')}{scores}."
+        rerun_saying(news if added.outputs or replaced or scores else "The study is updated.", "add")
 
 
 def _reading(read: Read, progress: Callable[[int], object]) -> Reading:

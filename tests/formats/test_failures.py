@@ -1,0 +1,118 @@
+import pandas as pd
+import pytest
+
+from iwsd_core.errors import Option, StudyError
+from iwsd_core.formats.failures import FILTERED, NO_REASON, blame
+from iwsd_core.formats.replies import OUT_OF_TOKENS
+
+ERRORS = {
+    "own": [
+        "400: context length exceeded",
+        "BadRequestError: context_length_exceeded",
+        "This model's maximum context length is 8192 tokens. However, you requested 9500 tokens.",
+        "prompt is too long: 210000 tokens > 200000 maximum",
+        "500: the request exceeds the available context size",
+        "The input token count (1200000) exceeds the maximum number of tokens allowed",
+        "The response was filtered due to the prompt triggering the content management policy.",
+        "content_filter",
+        "finish_reason=length",
+        "ran out of tokens",
+        "HTTP 413",
+        OUT_OF_TOKENS.reason,
+        FILTERED,
+    ],
+    "passing": [
+        "RateLimitError: 429",
+        "Request too large for gpt-4o on tokens per min (TPM): Limit 30000",
+        "Error code: 503",
+        "502 Bad Gateway",
+        "overloaded_error",
+        "APITimeoutError",
+        "The request took too long and timed out",
+        "ECONNRESET",
+        "Connection reset by peer",
+        "401 Incorrect API key provided",
+        "The model `gpt-9` does not exist",
+        "Your credit balance is too low",
+        "insufficient_quota",
+        "batch_expired",
+    ],
+    "unexplained": [
+        "KeyError: 'choices'",
+        "400 Bad Request",
+        "Unsupported parameter: 'max_tokens'",
+        "could not parse line 502 of the reply",
+        "True",
+        NO_REASON,
+    ],
+}
+
+
+@pytest.mark.parametrize("whose", ERRORS)
+def test_an_error_tells_whose_fault_it_was(whose):
+    assert {error: blame(error) for error in ERRORS[whose]} == dict.fromkeys(ERRORS[whose], whose)
+
+
+def table(**fox):
+    rows = [{"input": f"Q{n}", "model": m, "output": f"{m} {n}"} for n in range(4) for m in ("owl", "fox")]
+    return pd.DataFrame([*rows[:-1], rows[-1] | fox])
+
+
+def handed_out(study):
+    outputs = []
+    while ticket := study.next("ana"):
+        study.submit(ticket.id, 3)
+        outputs.append(ticket.output)
+    return outputs
+
+
+@pytest.mark.parametrize("whose", ERRORS)
+def test_a_failed_call_is_counted_and_never_handed_out(make_study, tmp_path, whose):
+    study = make_study(table(output=None, error=ERRORS[whose][0]))
+    assert study.status().failures == {"fox": {"calls": 4, whose: 1}}
+    assert sorted(handed_out(study)) == sorted(table().output[:-1])
+    study.export(tmp_path / "outputs.csv", "outputs")
+    assert make_study(tmp_path / "outputs.csv").status().failures == study.status().failures
+
+
+@pytest.mark.parametrize("fox", [{"error": "429, then retried"}, {"output": "", "error": False}])
+def test_an_error_beside_an_output_or_a_false_one_is_no_failure(make_study, fox):
+    study = make_study(table(**fox))
+    assert not study.status().failures and len(handed_out(study)) == 8
+
+
+def test_a_reply_that_a_filter_emptied_is_the_models_own_failure(make_study):
+    assert make_study(table(output="", note="refused")).status().failures["fox"]["own"] == 1
+
+
+@pytest.mark.parametrize("order", [[0, 1], [1, 0]])
+@pytest.mark.parametrize("whose", ["passing", "unexplained"])
+def test_a_call_that_is_made_again_fills_its_gap(make_study, whose, order):
+    tables = [[table(output="", error=ERRORS[whose][0]), table()][n] for n in order]
+    together, later = make_study(pd.concat(tables)), make_study(tables[0])
+    later.add(tables[1])
+    for study in together, later:
+        assert not study.status().failures and len(handed_out(study)) == 8
+
+
+def test_a_later_success_undoes_a_models_own_failure_only_on_request(make_study):
+    study = make_study(table(output="", error="too long"))
+    with pytest.raises(StudyError) as refusal:
+        study.add(table())
+    assert Option("replace") in refusal.value.args[0].parts and study.status().failures
+    study.add(table(), replace=True)
+    assert not study.status().failures
+
+
+def test_an_error_that_names_the_cause_takes_the_place_of_one_that_does_not(make_study):
+    study = make_study(table(output="", error="failed"))
+    study.add(table(output="", error="503"))
+    assert study.status().failures == {"fox": {"calls": 4, "passing": 1}}
+
+
+def test_a_table_of_blank_outputs_is_a_question(make_study):
+    blank = table().assign(output="", score=3, evaluator="ana")
+    with pytest.raises(StudyError) as refusal:
+        make_study(blank)
+    assert Option("column", "output=COLUMN") in refusal.value.args[0].parts
+    assert make_study(blank, columns={"output": "output"}).status().scores == 8
