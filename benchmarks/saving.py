@@ -38,27 +38,27 @@ _EARLY, _LATER = slice(0, 3), slice(2, None)  # of the budgets
 _MOST_SAVING = 32
 _EVEN_TRIALS = 400
 _OUTPUT = ["category", "item", "task", "model"]
-_PLAIN = "no hints"
+PLAIN = "no hints"
 _SPOILED = ("a judge that is noise", "a reversed judge", "a judge with a favourite")
 
 
-def problems(source: str, options: argparse.Namespace) -> dict[str, list[Population]]:
+def problems(source: str, options: argparse.Namespace | None = None) -> dict[str, list[Population]]:
     """Under each set of hints."""
     if source == "simulated":
-        return {_PLAIN: [Population.simulated(seed) for seed in range(5)]}
+        return {PLAIN: [Population.simulated(seed) for seed in range(5)]}
     table = pd.read_csv(source, dtype=str, keep_default_na=False)
     scale = (0, 100) if pd.to_numeric(table.score).max() > 5 else (1, 5)
     found = defaultdict(list)
     for part in [part for _, part in table.groupby("criterion")] if "criterion" in table else [table]:
         plain = Population.read(part, scale=scale)
         plain = replace(plain, limits=Limits(dict.fromkeys(plain.models, 2)))
-        for name, hints in _hints(plain, part, options).items():
+        for name, hints in (_hints(plain, part, options) if options else {PLAIN: []}).items():
             found[name].append(replace(plain, pool=replace(plain.pool, hints=hints)))
     return found
 
 
 def _hints(population: Population, table: pd.DataFrame, options: argparse.Namespace) -> dict[str, list[Hint]]:
-    hints: dict[str, list[Hint]] = {_PLAIN: []}
+    hints: dict[str, list[Hint]] = {PLAIN: []}
     if not (options.texts or options.judge):
         return hints
     outputs, pool = table.drop_duplicates(_OUTPUT).sort_values(_OUTPUT), population.pool
@@ -106,7 +106,9 @@ def even_trial(population: Population, seed: int) -> Floats:
     return np.array([regret(setup, population.truth, choices), scores, *spent])
 
 
-def _live(population: Population, seed: int, tolerance: float, real_lengths: bool) -> tuple[Live, Floats]:
+def live_study(
+    population: Population, seed: int, tolerance: float, real_lengths: bool
+) -> tuple[Live, Floats]:
     tasks = population.pool.present.any(axis=2).sum()
     setup, hidden = _study(population, max(2 * BUDGETS[-1] // tasks, 150), seed)
     pool = setup.pool
@@ -117,7 +119,7 @@ def _live(population: Population, seed: int, tolerance: float, real_lengths: boo
 
 def live_trial(population: Population, seed: int, real_lengths: bool) -> Floats:
     """The same rows at each budget, with no tolerance."""
-    method, hidden = _live(population, seed, 0, real_lengths)
+    method, hidden = live_study(population, seed, 0, real_lengths)
     scored, rows = [], []
     for output in islice(scoring(method, lambda output: Score(output, 0, hidden[output])), BUDGETS[-1]):
         scored.append(output)
@@ -128,7 +130,7 @@ def live_trial(population: Population, seed: int, real_lengths: bool) -> Floats:
 
 
 def stop_trial(population: Population, seed: int) -> Stop:
-    method, hidden = _live(population, seed, TOLERANCE, real_lengths=False)
+    method, hidden = live_study(population, seed, TOLERANCE, real_lengths=False)
     return run_to_stop(method, population.truth, lambda output: Score(output, 0, hidden[output]))
 
 
@@ -185,7 +187,7 @@ def main() -> int:
     savings, failures = defaultdict(list), 0
     for source in options.sources:
         by_hints = problems(source, options)
-        even = np.array(_run(even_trial, by_hints[_PLAIN], _EVEN_TRIALS, options.seed))
+        even = np.array(_run(even_trial, by_hints[PLAIN], _EVEN_TRIALS, options.seed))
         for hints, kinds in by_hints.items():
             print(f"{source}, with {hints}", flush=True)
             if hints not in _SPOILED:

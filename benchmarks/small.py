@@ -23,7 +23,6 @@ from iwsd_core.methods.setup import Pool, Score, Setup
 _JUST_OVER = 1.05  # tolerances
 _TEXT_SHARE = 0.2  # of the noise, shared by the outputs of one text
 _IDENTICAL = "pass or fail, four outputs in five identical"
-_PAST_THE_PROMISE = "any two of four categories lose too much"  # a known limit, held to twice the risk
 
 
 def _graded(mean: float) -> Floats:
@@ -56,7 +55,11 @@ CASES: dict[str, Callable[[float], list[list[Floats]]]] = {
         [_graded(3.3), _graded(3.3 + 3 * gap)],
     ],
     _IDENTICAL: lambda gap: [[_pass_or_fail(3.8 + gap / 2), _pass_or_fail(3.8 - gap / 2)]],
-    _PAST_THE_PROMISE: lambda gap: [
+    "one category of twelve differs": lambda gap: [
+        *[[_graded(3 + 6 * gap), _graded(3 - 6 * gap)]] * 11,
+        [_graded(3 - 6 * gap), _graded(3 + 6 * gap)],
+    ],
+    "any two of four categories lose too much": lambda gap: [
         [_graded(3.5 + side * gap), _graded(3.5 - side * gap)] for side in (1, -1) * 2
     ],
 }
@@ -127,8 +130,7 @@ def main() -> int:
             delayed(trial)(name, seed, options.tolerance, options.confidence) for seed in seeds
         )
         stops, textbook = zip(*runs, strict=True)
-        risk = (1 - options.confidence) * (2 if name == _PAST_THE_PROMISE else 1)
-        holds, words = stops_hold(stops, 1 - risk)
+        holds, words = stops_hold(stops, options.confidence)
         failures += not holds
         costs.append(np.mean([stop.scores for stop in stops]) / np.mean(textbook))
         print(f"{name}: {words}, textbook {np.mean(textbook):.0f}; {forecasts_hold(stops)}", flush=True)
