@@ -35,8 +35,8 @@ class Contrasts:
             self.belief = regret.estimate.belief
             contrasts = change.reshape(*change.shape[:2], -1).astype(float, order="C")
         self._contrasts = strata.on_parts(contrasts)
-        covariance, _ = with_scores, self.of_scores = self.belief.covariance()
-        cross_covariance = self._contrasts @ covariance
+        with_scores, self.of_scores = self.belief.covariance()
+        cross_covariance = self._contrasts @ with_scores
         self._variances = variances = np.maximum(np.vecdot(cross_covariance, self._contrasts), 1e-12)
         if closing:
             urgency = (bounds / max(regret.bound, 1e-12)) ** tuning.URGENCY * contrasts.any(axis=2)
@@ -44,7 +44,7 @@ class Contrasts:
         else:
             self._stakes = regret.regrets.T / np.sqrt(variances) / len(regret.regrets)
 
-        cell_variance = covariance.diagonal(axis1=1, axis2=2)
+        cell_variance = with_scores.diagonal(axis1=1, axis2=2)
         informative = ~strata.unanimous.reshape(cell_variance.shape)
         long_shots = _long_shots(regret, strata.variances((cell_variance * informative)[:, None]))
         self._cell_stakes = strata.on_parts(long_shots, power=2)[:, 0] * informative + _IDLE

@@ -49,13 +49,13 @@ class ModelBased(Method):
         return None if confounding is None else outputs & (confounding > tuning.CONFOUNDED)
 
     def is_futile(self, left: Callable[[], Bools]) -> bool:
-        strata, (share, number) = self.model.strata, tuning.FEW_LEFT
-        far_along = (self.model.counts > tuning.FAR_ALONG * self._outputs_in).any() or strata.apart.any()
-        if not (self.setup.tolerance and self.model.scores and far_along):
+        far_along = (self.model.counts > tuning.FAR_ALONG * self._outputs_in).any()
+        if not (self.setup.tolerance and self.model.scores and (far_along or self.model.strata.apart.any())):
             return False
         count = int(np.count_nonzero(outputs := left()))
         if count not in self._futile:
-            self._futile[count] = count > max(share * len(outputs), number) and self._is_futile(outputs)
+            few = max(tuning.LAST_SHARE * len(outputs), tuning.LAST_OUTPUTS)
+            self._futile[count] = count > few and self._is_futile(outputs)
         return self._futile[count]
 
     def uncertainty(self) -> Floats:

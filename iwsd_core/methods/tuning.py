@@ -44,10 +44,8 @@ PAUSE_SECONDS = 2 * 3600  # a shorter pause never ends a sitting, and one twice 
 CONFOUNDED = 0.5  # the share of a contrast's variance due to leniency, past which outputs are scored again
 GAP_VARIANCE = 100  # of the effect of a text that some model lacks, in units of the noise: as good as unknown
 APART_VARIANCE = 1  # of the mean of a model that shares no text with another, in points squared
-LEAST_STRATUM = (
-    0.1,
-    5,
-)  # the share and the number of a task's texts that make a pattern of agreement a stratum
+# The share and the number of a task's texts that make a pattern of agreement a stratum.
+LEAST_SHARE, LEAST_TEXTS = 0.1, 5
 UNANIMOUS_SAMPLE = 0.25  # of the scores that texts on which all models agree would get by their share
 LEAST_UNANIMOUS = 5  # of those, scored before a study may run out of outputs
 
@@ -59,8 +57,9 @@ LONGEST_ROUND = 40
 # The stop.
 OWN_SPREAD = 1.0  # points by which a category that stands on its own scores may differ from the others
 FUTILE = 0.1  # of the tolerance: outputs that would lower the bound by less are not worth scoring
-FEW_LEFT = 0.1, 20  # the share or the number of outputs that are scored all the same
+LAST_SHARE, LAST_OUTPUTS = 0.1, 20  # so few left are scored all the same
 MOST_WAYS = 4  # of being wrong in a few categories, that share the risk
+LEAST_REPEATS = 20  # scored, before the differences between a text's samples are taken as known
 # Projecting the bound is slow, so it is skipped while no cell has this share of its outputs scored, or while the
 # outputs left would remove this share of the variance at stake.
 FAR_ALONG, PLENTY = 0.5, 0.35
@@ -73,9 +72,9 @@ TO_COME_AGAINST_EACH = (0.2, 0.54, 2.9)  # in one contest; in many, the luck at 
 WANDERING = (0, 0.03, 0.05)  # of the scores so far: the last stretch is never straight
 SPAN = 5  # of the range: at least this in the scores to come, and at most this in the study's total
 OPENING = 12  # with so many times the scores still to come, a close race cannot be told from a clear one
-BUSIEST_CELL = (
+BUSIEST_SHARE, BUSIEST_POWER = (
     0.8,
     -0.6,
-)  # its share of a category's scores is the first, times the cells to the power of the second
+)  # the busiest cell gets `share · cells ** power` of a category's scores
 SPARE = 1.5  # texts are planned for this many times the likeliest scores
 PASS_RATE, PASS_RATE_WEIGHT = 0.75, 10  # assumed at first, and how many scores that is worth

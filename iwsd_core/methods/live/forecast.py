@@ -112,8 +112,9 @@ def _room(method: Method) -> tuple[Floats, Floats]:
     scored = method.model.log.counts.reshape(categories, -1) * (outputs > 0)
     busiest = np.arange(categories), np.lexsort((outputs, scored))[:, -1]
     cells = np.maximum((outputs > 0).sum(axis=1), 1)
-    factor, power = tuning.BUSIEST_CELL
-    share = 1 / cells if method.scores_all_models else factor * cells**power  # of a category's scores
+    share = (
+        1 / cells if method.scores_all_models else tuning.BUSIEST_SHARE * cells**tuning.BUSIEST_POWER
+    )  # of a category's scores
     texts = np.bincount(pool.cell[~pool.is_repeat], minlength=pool.present.size)
     texts = texts.reshape(categories, -1).max(axis=1)
     return np.maximum(outputs - scored, 0)[busiest] / share, share * texts / np.maximum(outputs[busiest], 1)

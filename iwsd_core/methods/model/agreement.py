@@ -26,12 +26,12 @@ def agreement(pool: Pool, complete: Bools, touched: Bools) -> Agreement:
     categories, tasks, models = pool.shape
     if pool.first_identical is None:
         return Agreement(np.full(len(pool.item), -1), np.empty(0, np.int64), np.empty((0, models), np.int64))
-    group, (least_share, least_texts) = pool.group, tuning.LEAST_STRATUM
+    group = pool.group
     first_model = np.full(len(group), models)
     np.minimum.at(first_model, pool.first_identical, pool.model)
     repeated = np.isin(pool.question, pool.question[pool.is_repeat])
     # Where many texts have gaps, those without would misstate how often the models agree.
-    few_gaps = np.bincount(pool.task, ~complete) <= least_share * np.bincount(pool.task)
+    few_gaps = np.bincount(pool.task, ~complete) <= tuning.LEAST_SHARE * np.bincount(pool.task)
     eligible = complete & ~touched & ~repeated & few_gaps[pool.task]
     agreeing = np.flatnonzero((first_model[pool.first_identical] != pool.model) & eligible)
     groups, row = np.unique(group[agreeing], return_inverse=True)
@@ -43,7 +43,7 @@ def agreement(pool: Pool, complete: Bools, touched: Bools) -> Agreement:
     task_of_group = np.zeros(group.max() + 1, dtype=np.int64)
     task_of_group[group] = pool.task
     share = count / np.bincount(task_of_group, minlength=tasks)[patterns[:, -1]]
-    common = np.flatnonzero((share >= least_share) & (count >= least_texts))
+    common = np.flatnonzero((share >= tuning.LEAST_SHARE) & (count >= tuning.LEAST_TEXTS))
     room = max(min(_MOST_PAIRS, _MOST_CELLS // categories) // models - tasks, 0)
     common = common[np.argsort(-share[common], kind="stable")][:room]
 

@@ -113,7 +113,7 @@ class ScoreModel:
         texts, repeats = (
             strata.pool.count(outputs & it) for it in (~strata.pool.is_repeat, strata.pool.is_repeat)
         )
-        if not repeats.any() or log.of_repeats < tuning.FEW_LEFT[1]:
+        if not repeats.any() or log.of_repeats < tuning.LEAST_REPEATS:
             return (texts + repeats).astype(float)
         share = np.minimum(log.variance_between_samples() / self.estimate().belief.noise ** 2, 0.9).reshape(
             texts.shape
