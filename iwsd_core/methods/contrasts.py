@@ -19,14 +19,15 @@ class Contrasts:
     `C`, that is `Σ stake · (dᵀC)[cell]² / (C[cell, cell] + noise²)`. `value` is `[category, stratum, model]`.
     A score measures its cell plus its sitting's leniency, so its value depends on the `sitting`.
 
-    Once the hypotheses' regrets are within the tolerance, what is left is to rule out single rivals, which
-    no hypothesis may back. The contrasts are then theirs, with most at stake where the bound is highest.
+    Once the hypotheses' regrets are near the tolerance, the harder part may be to rule out single rivals, which
+    no hypothesis backs. The contrasts are then theirs, with most at stake where the bound is highest.
     """
 
     def __init__(self, regret: Regret, sitting: int | None = None) -> None:
         strata, tolerance = regret.model.strata, regret.setup.tolerance
         self._shape, self._sitting = strata.pool.shape, sitting
-        closing = tolerance > 0 and regret.against_best <= tolerance
+        near = regret.against_best <= tuning.CLOSING * tolerance and tolerance > 0
+        closing = near and (regret.against_best <= tolerance or regret.against_each > regret.against_best)
         if closing:
             tests, bounds = regret.hardest
             self.belief, contrasts = tests.estimate.belief, tests.contrasts
