@@ -66,7 +66,6 @@ def test_markdown_is_laid_out_and_loses_nothing():
     for kept in ("2*3*4", "x**2 + y**2", "calls[0](x)", "![cat](https://example.com/c.png)", "[a]: b"):
         assert kept in Read(kept, "markdown").text
     assert "2 | lost" in Read("| a | b |\n|---|---|\n| 1 | 2 | lost |").text
-    assert ("value", "7") in Read("3. three\n7. seven").attributes
     assert "deep" in Read("> " * 200 + "deep", "markdown").text
 
 

@@ -6,6 +6,7 @@ import re
 from iwsd_core.web.rendering.code import code_html
 from iwsd_core.web.rendering.effort import Effort, TooMuchWork
 from iwsd_core.web.rendering.exact import sign_html
+from iwsd_core.web.rendering.faithful import checked
 
 _OPENING = re.compile(r"""\s*(?:\[\s*)*(?:\{\s*(?:["']|\w+\s*:)|\[\s*"[^"\n]*"\s*,\s*")""")
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|\{\s*\}|\[\s*\]|[{}\[\],:]|[^\s{}\[\],:"]+')
@@ -24,7 +25,8 @@ def json_html(text: str, effort: Effort, keep_lines: bool = False) -> str:
         sign = "" if is_json_lines else sign_html(f"This is not valid JSON: {fault}.")
         return sign + code_html(text, "json", effort, wrap=True)
     as_written = keep_lines and "\n" in text.strip()
-    return code_html(text if as_written else _indented(text, effort), "json", effort, wrap=True)
+    html = code_html(text if as_written else _indented(text, effort), "json", effort, wrap=True)
+    return checked(html, text, effort)
 
 
 def _fault(text: str) -> str:

@@ -1,4 +1,4 @@
-"""Markdown as a chat app shows it, but with no HTML, images or live links, and with no character lost."""
+"""Markdown as a chat app shows it, but with no HTML, images or live links. What is in doubt stays as written."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -7,15 +7,17 @@ from typing import Any
 
 from markdown_it import MarkdownIt
 from markdown_it.rules_block import StateBlock
-from markdown_it.rules_block.table import escapedSplit
 from markdown_it.rules_core import StateCore
 from markdown_it.rules_inline import StateInline
 from markdown_it.token import Token
 
 from iwsd_core.web.rendering import maths
 from iwsd_core.web.rendering.code import code_html
+from iwsd_core.web.rendering.direction import direction, has_right_to_left
 from iwsd_core.web.rendering.effort import Effort, TooMuchWork
+from iwsd_core.web.rendering.emphasis import emphasis_marks, unpair_doubtful
 from iwsd_core.web.rendering.exact import escaped
+from iwsd_core.web.rendering.faithful import checked
 from iwsd_core.web.rendering.json_text import json_html
 from iwsd_core.web.rendering.unfenced import language_of
 
@@ -26,9 +28,12 @@ _SIGN = re.compile(
     r"|`[^`\n]+`|~~\w[^~\n]*~~|\]\(https?://",
     re.MULTILINE,
 )
-# Marks that are no emphasis and no image: __name__, 2*3*4, x**2, ![alt](address).
-_LITERAL = re.compile(r"(?<!\w)__\w+__(?!\w)|(?<=[A-Za-z\d)])(?:\*(?=[A-Za-z\d(])|\*\*(?=\d))|!\[")
-_LINE_BREAK = re.compile(r"<br ?/?>")  # the only way to break a line in a table
+# A backslash disarms a mark but stays, since it may belong to a path or a pattern. So do ![alt](address) and don`t.
+_LITERAL = re.compile(r"\\[!-/:-@\[-`{-~]|!\[|(?<=[A-Za-z])`(?=[a-z])")
+# The only way to break a line in a table, unless the cell is about that tag.
+_LINE_BREAK = re.compile(r"(?<=[^(\"'])(?!(?<= )<br ?/?> [a-z])<br ?/?>(?=.)")
+_SUM_OR_DIFF = re.compile(r"^(?:\+|= |@@ )", re.MULTILINE)
+_WORD = re.compile(r"[^\W\d_]{2}")
 _DISPLAY = re.compile(r"\$\$|\\\[|\\begin\{")
 _DISPLAY_LINES = 60
 _DEEPEST = 40
@@ -46,7 +51,19 @@ def looks_like_markdown(text: str, effort: Effort) -> bool:
 
 
 def markdown_html(text: str, effort: Effort) -> str:
-    return _MARKDOWN.render(text, {"effort": effort})
+    """Each block is checked by itself, so that one doubt does not cost the whole text its formatting."""
+    lines = re.split(r"\r\n?|\n", text)
+    env = {"effort": effort}
+    tokens = _MARKDOWN.parse(text, env)
+    starts = [(at, token.map[0]) for at, token in enumerate(tokens) if token.level == 0 and token.map]
+    return "".join(
+        checked(
+            _MARKDOWN.renderer.render(tokens[first:last], _MARKDOWN.options, env),
+            "\n".join(lines[top:bottom]),
+            effort,
+        )
+        for (first, top), (last, bottom) in pairwise([(0, 0), *starts[1:], (len(tokens), len(lines))])
+    )
 
 
 def _watch_blocks(state: StateBlock, *_: object) -> bool:
@@ -69,8 +86,9 @@ def _displayed_formula(state: StateBlock, start: int, end: int, silent: bool) ->
     if not formula or lines[len(formula.source) :].partition("\n")[0].strip():
         return False
     if not silent:
-        state.push("formula", "math", 0).meta["formula"] = formula
         state.line = start + formula.source.count("\n") + 1
+        token = state.push("formula", "math", 0)
+        token.meta["formula"], token.map = formula, [start, state.line]
     return True
 
 
@@ -86,7 +104,7 @@ def _inline(state: StateInline, silent: bool) -> bool:
     elif found := _LINE_BREAK.match(text, at, state.posMax):
         state.pos = found.end()
         if not silent:
-            state.push("hardbreak", "br", 0)
+            state.push("break_tag", "", 0).content = found[0]
     elif found := _LITERAL.match(text, at, state.posMax):
         state.pos = found.end()
         if not silent:
@@ -94,34 +112,50 @@ def _inline(state: StateInline, silent: bool) -> bool:
     return state.pos > at
 
 
-def _mend_blocks(state: StateCore) -> None:
-    """Each block reads in its own direction, and a list keeps its own numbers."""
-    numbers = {}  # the last one written, by depth
+def _keep_markers(state: StateCore) -> None:
+    """An item keeps the number or sign that it was written with. Only a sure bullet becomes a dot."""
+    lines, bullets = state.src.split("\n"), ("*",) if _SUM_OR_DIFF.search(state.src) else ("*", "-")
+    lists: dict[int, tuple[Token, bool]] = {}  # by the depth of their items, with whether they hold words
     for token in state.tokens:
-        if token.level == 0 and token.nesting == 1:
-            token.attrSet("dir", "auto")
-        if token.type in ("bullet_list_open", "ordered_list_open"):
-            numbers[token.level + 1] = ""
-        elif token.type == "list_item_open" and token.info != numbers[token.level]:  # "1. 1. 1." counts on
-            token.attrSet("value", int(token.info))
-            numbers[token.level] = token.info
+        if token.type in ("bullet_list_open", "ordered_list_open") and token.map:
+            lists[token.level + 1] = token, any(map(_WORD.search, lines[slice(*token.map)]))
+        elif token.type == "list_item_open":
+            marker, (opening, has_words) = token.info + token.markup, lists[token.level]
+            if not (marker in bullets and has_words):
+                token.attrSet("style", f"list-style-type:'{marker} '")
+            if len(marker) > opening.meta.get("widest", 2):  # it would stick out, and be cut off
+                opening.meta["widest"] = len(marker)
+                opening.attrSet("style", f"padding-inline-start:{len(marker) + 1}ch")
 
 
-def _mend_tables(state: StateCore) -> None:
-    """A row wider than its header keeps its last cells, and a cell with a sentence gets room for it."""
-    lines, row = state.src.split("\n"), ""
-    cells: list[Token] = []
-    for token, following in pairwise(state.tokens):
-        if token.type == "tr_open" and token.map:
-            cells, row = [], lines[token.map[0]]
-        elif token.type in ("th_open", "td_open"):
-            cells.append(following)
-            if len(following.content) > _WORDY:
+def _lay_out_cells(state: StateCore) -> None:
+    """A cell may break its lines, and one with a sentence gets room for it."""
+    for token, cell in pairwise(state.tokens):
+        if token.type in ("th_open", "td_open"):
+            for child in cell.children or ():
+                if child.type == "break_tag":
+                    child.type = "hardbreak"
+            if len(cell.content) > _WORDY:
                 token.attrSet("class", "text-wordy")
-        elif token.type == "tr_close":
-            written = escapedSplit(row.lstrip("> \t").removeprefix("|").rstrip().removesuffix("|"))
-            if len(written) > len(cells):
-                cells[-1].content = "|".join(written[len(cells) - 1 :]).strip()
+
+
+def _set_directions(state: StateCore) -> None:
+    """Each block reads as most of its prose does. Code and formulas have no say."""
+    if not has_right_to_left(state.src):
+        return
+    opened: list[tuple[Token, list[str]]] = []
+    for token in state.tokens:
+        if token.nesting == 1:
+            opened.append((token, []))
+        elif token.nesting == -1:
+            block, prose = opened.pop()
+            # An item and a row follow their list or table, so that markers and columns stay in line.
+            if block.tag not in ("li", "tr", "thead", "tbody") and (way := direction(" ".join(prose))):
+                block.attrSet("dir", way)
+                block.hidden = token.hidden = False
+        elif words := [child.content for child in token.children or () if child.type == "text"]:
+            for _, prose in opened:
+                prose += words
 
 
 def _code(_renderer: object, tokens: Sequence[Token], at: int, _options: object, env: Any) -> str:
@@ -140,7 +174,12 @@ def _formula(_renderer: object, tokens: Sequence[Token], at: int, _options: obje
 def _link_close(_renderer: object, tokens: Sequence[Token], at: int, *_: object) -> str:
     """The address follows its words, as text."""
     opened = next(tokens[back] for back in range(at, -1, -1) if tokens[back].type == "link_open")
-    return f'</u> <span class="text-address">({escaped(" ".join(map(str, opened.attrs.values())))})</span>'
+    address = f"{opened.attrs['href']}" + (f' "{title}"' if (title := opened.attrs.get("title")) else "")
+    return f'</u> <span class="text-address" dir="ltr">({escaped(address)})</span>'
+
+
+def _table_open(_renderer: object, tokens: Sequence[Token], at: int, *_: object) -> str:
+    return f'<div class="text-table" dir="{tokens[at].attrs.get("dir", "ltr")}"><table>'
 
 
 class _Parser(MarkdownIt):
@@ -153,20 +192,24 @@ class _Parser(MarkdownIt):
 
 def _parser() -> MarkdownIt:
     parser = _Parser("commonmark", {"html": False, "breaks": True, "maxNesting": 2 * _DEEPEST})
-    parser.enable(["table", "strikethrough"]).disable(["image", "autolink", "reference"])
+    parser.enable(["table", "strikethrough"]).disable(["image", "autolink", "reference", "escape", "entity"])
     # It is also asked whether each line ends a paragraph, a quotation or a table.
     parser.block.ruler.before("table", "watch", _watch_blocks, {"alt": ["paragraph", "blockquote"]})
     parser.block.ruler.before("table", "formula", _displayed_formula, {"alt": ["paragraph"]})
-    parser.core.ruler.after("block", "mend blocks", _mend_blocks)
-    parser.core.ruler.after("block", "mend tables", _mend_tables)
+    parser.core.ruler.after("block", "markers", _keep_markers)
+    parser.core.ruler.push("cells", _lay_out_cells)
+    parser.core.ruler.push("directions", _set_directions)
     parser.inline.ruler.after("text", "ours", _inline)
+    parser.inline.ruler.at("emphasis", emphasis_marks)
+    parser.inline.ruler2.after("balance_pairs", "doubtful", unpair_doubtful)
     rules: dict[str, Callable[..., str]] = {
         "fence": _code,
         "code_block": _code,
         "formula": _formula,
+        "break_tag": lambda _, tokens, at, *__: escaped(tokens[at].content),
         "link_open": lambda *_: "<u>",
         "link_close": _link_close,
-        "table_open": lambda *_: '<div class="text-table"><table dir="auto">',
+        "table_open": _table_open,
         "table_close": lambda *_: "</table></div>",
     }
     for name, rule in rules.items():

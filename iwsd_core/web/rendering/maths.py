@@ -1,6 +1,9 @@
 """LaTeX formulas in a text: telling them from money, and typesetting them as MathML."""
 
+import html
 import re
+import unicodedata
+from collections import Counter
 from typing import NamedTuple
 
 import nh3
@@ -27,7 +30,16 @@ OPENER = re.compile(r"\$|\\[\[(]|\\begin\{|\\boxed\{")
 _TEX = re.compile(r"\\[a-zA-Z%$]|\^|_[{\d]")
 _OPERATION = re.compile(r"[=<>+*/]|\w ?[-(]")
 _WORD = re.compile(r"[^\W\d_]{4}|[^\x00-\u036f\u0370-\u03ff\u2000-\u2bff]|(?<!\S)[a-z]{2,3} +\w")
+_PHRASE = re.compile(r"[^\W\d_]{3} +[^\W\d_]{2}|^[a-z]{4,}$")
 _DEFINITION = re.compile(r"\\(?:(?:re)?newcommand|providecommand|[gex]?def|let|DeclareMath)")
+# Commands, with those of their arguments that are not meant to be read.
+_COMMAND = re.compile(
+    r"\\begin\{(?:array|subarray|alignat\*?|alignedat)\}\{[^{}]*\}|\\\\\[[^\]]*\]"
+    r"|\\(?:begin|end|color|textcolor|[hv]space\*?)\{[^{}]*\}|\\(?:[a-zA-Z]+|.)"
+)
+# Chromium stretches this glyph over the wrong digits, even in a maths font, so the style sheet draws the bar.
+_BAR = re.compile('<mo stretchy="true">\u0332</mo>')
+_UNSEEN = re.compile(r"<mphantom.*?</mphantom>|<[^>]*>")
 
 _TYPESETTER = Typesetter()
 _CLEANER = nh3.Cleaner(
@@ -65,6 +77,8 @@ def formula_at(text: str, at: int) -> Formula | None:
     before, after = text[max(at - 2, 0) : at], text[found.end() : found.end() + 1]
     if kind == "dollar" and not _is_between_dollars(latex, before, after):
         return None
+    if kind == "parentheses" and not _TEX.search(latex) and _PHRASE.search(latex):
+        return None
     # "$$" also rates a restaurant, and Markdown writes a plain bracket as "\[".
     if kind in ("dollars", "brackets") and not (_TEX.search(latex) or _OPERATION.search(latex)):
         is_set_apart = kind == "dollars" or latex[0].isspace()
@@ -90,7 +104,7 @@ def formula_html(formula: Formula, effort: Effort) -> str:
     """One that cannot be typeset is shown as it was written."""
     look = "text-formula" if formula.displayed else "text-long-formula" * (len(formula.latex) > _SHORT)
     if mathml := _mathml(formula, effort):
-        return f'<span class="{look}" dir="ltr">{mathml}</span>'
+        return f'<span class="{look}" dir="ltr" title="{html.escape(formula.source)}">{mathml}</span>'
     return f'<code class="text-latex" dir="ltr">{escaped(formula.source)}</code>'
 
 
@@ -102,4 +116,12 @@ def _mathml(formula: Formula, effort: Effort) -> str | None:
         latex = rf"\begin{{aligned}}{latex}\end{{aligned}}"
     mathml, seconds = _TYPESETTER.typeset(latex, formula.displayed)
     effort.spend(seconds)
-    return mathml and _CLEANER.clean(mathml)
+    mathml = mathml and _BAR.sub('<mspace class="text-bar"></mspace>', _CLEANER.clean(mathml))
+    # Typesetting moves the parts of a formula about, so they can only be counted.
+    shown = html.unescape(_UNSEEN.sub("", mathml or ""))
+    return mathml if _letters(_COMMAND.sub("", latex)) <= _letters(shown) else None
+
+
+def _letters(text: str) -> Counter[str]:
+    """With digits, and whatever their typeface."""
+    return Counter(filter(str.isalnum, unicodedata.normalize("NFKD", text)))

@@ -9,6 +9,7 @@ from iwsd_core.web.rendering.effort import Effort
 # Lines that prose does not have, by the language that they point to.
 _SURE = {
     "pycon": r">>> \w",
+    "diff": r"diff --git |--- a/|@@ -\d.* @@",
     "php": r"<\?php",
     "cpp": r"#include ?[<\"]|using namespace |(?:int|void|bool|char|float|double) \*?\w+\(.*[{)]$",
     "java": r"import [\w.]+(?:\.\*)?;$|(?:public|private|protected) (?:static|final|class|interface|void) "

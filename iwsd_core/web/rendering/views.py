@@ -1,11 +1,14 @@
 """Telling what a text is, and laying it out as that."""
 
+import json
 import re
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 from iwsd_core.formats.chat import turns_in_text
 from iwsd_core.web.rendering import unfenced
 from iwsd_core.web.rendering.code import code_html
+from iwsd_core.web.rendering.direction import has_right_to_left
 from iwsd_core.web.rendering.effort import Effort, TooMuchWork
 from iwsd_core.web.rendering.exact import escaped, plain_html, sign_html
 from iwsd_core.web.rendering.json_text import is_meant_as_json, json_html
@@ -25,10 +28,8 @@ def as_html(text: str, view: str = "auto") -> str:
 
 
 def laid_out(text: str, view: str = "auto") -> str | None:
-    """Like `as_html`, but None for plain text, which needs no HTML."""
-    if view == "plain" or not text.strip():
-        return None
-    return _remembered(text, view) if len(text) <= _LONGEST else None
+    """Like `as_html`, but None for plain text that reads from left to right, which needs no HTML."""
+    return _remembered(text, view) if text.strip() and len(text) <= _LONGEST else None
 
 
 @lru_cache(64)  # a source text and the guidelines come with many tickets
@@ -37,11 +38,13 @@ def _remembered(text: str, view: str) -> str | None:
         inner = _VIEWS[view](text, Effort())
     except TooMuchWork:
         inner = sign_html(_TOO_MUCH) + plain_html(text)
+    if not inner and has_right_to_left(text):
+        inner = plain_html(text)
     return inner and f'<div class="iwsd-text">{inner}</div>'
 
 
 def _auto(text: str, effort: Effort) -> str | None:
-    if turns := _turns(turns_in_text(text)):
+    if turns := _turns(_unpacked(text)):
         return "".join(
             f'<div class="text-turn text-{speaker.lower()}"><b>{escaped(speaker)}</b>'
             f"{_message(said, effort) or plain_html(said)}</div>"
@@ -68,6 +71,27 @@ def _message(text: str, effort: Effort) -> str | None:
     )
 
 
+def _unpacked(text: str) -> str:
+    """Messages in JSON as turns, unless the turns would leave out one of their values."""
+    turns = turns_in_text(text)
+    if turns == text:
+        return text
+    spellings = ((value, json.dumps(value, ensure_ascii=False)) for value in _values(text))
+    return turns if all(str(value) in turns or quoted in turns for value, quoted in spellings) else text
+
+
+def _values(messages: str) -> Iterator[object]:
+    waiting = [json.loads(messages)]
+    while waiting:
+        value = waiting.pop()
+        if isinstance(value, dict):
+            waiting += [inner for key, inner in value.items() if key not in ("role", "from", "type")]
+        elif isinstance(value, list):
+            waiting += value
+        elif value is not None:
+            yield value
+
+
 def _turns(text: str) -> list[tuple[str, str]]:
     """Each speaker with her words. Empty unless the text opens with a speaker, and another follows."""
     if not _SPEAKER.match(text.partition("\n")[0]):
@@ -92,4 +116,10 @@ def _code(text: str, effort: Effort) -> str:
     return code_html(text, unfenced.language_of(lines) or "", effort)
 
 
-_VIEWS = {"auto": _auto, "markdown": markdown_html, "code": _code, "json": json_html}
+_VIEWS: dict[str, Callable[[str, Effort], str | None]] = {
+    "plain": lambda *_: None,
+    "auto": _auto,
+    "markdown": markdown_html,
+    "code": _code,
+    "json": json_html,
+}
