@@ -1,3 +1,7 @@
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import click
@@ -26,8 +30,20 @@ def command(study: Path, out: Path, what: str | None, pseudonyms: bool) -> None:
     """
     from iwsd_core import Study
 
-    with Study.open(study) as opened, row_counter("Writing") as progress:
+    with Study.open(study) as opened, row_counter("Writing") as progress, _scratch_files_beside(out):
         what = opened.upkeep.export(out, what, pseudonyms, progress)
         unscored = what != "outputs" and not opened.view.has_scores()
     name = "router configuration" if what == "litellm" else what
     say(f"Wrote the {name} to '{out}'.{' The study has no scores yet.' * unscored}")
+
+
+@contextmanager
+def _scratch_files_beside(out: Path) -> Iterator[None]:
+    """Excel and zip files are made from scratch files, and the system's disk may be the one that is full."""
+    before = tempfile.tempdir
+    if os.access(out.parent, os.W_OK) and out.parent.is_dir():
+        tempfile.tempdir = str(out.parent.absolute())
+    try:
+        yield
+    finally:
+        tempfile.tempdir = before

@@ -4,6 +4,7 @@ import os
 import secrets
 import sqlite3
 import stat
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from datetime import datetime
@@ -18,6 +19,17 @@ from iwsd_core.storage import schema
 from iwsd_core.windows import refuse_network_drive
 
 _WAIT_SECONDS = 60  # for another process's write, such as a large import
+_OLDEST_SQLITE = (3, 35)
+_NO_ROOM = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_SHMOPEN, sqlite3.SQLITE_IOERR_SHMSIZE)
+LOG_BYTES = 4 << 20
+_PRAGMAS = f"""
+pragma foreign_keys = on;
+pragma synchronous = full; -- a commit is on disk before it is acknowledged
+pragma fullfsync = on; -- on macOS, a plain fsync leaves it in the drive's cache
+pragma wal_autocheckpoint = 0; -- see write_ahead_log.py
+pragma journal_size_limit = {LOG_BYTES}; -- so that a longer file means a longer log
+pragma schema_version; -- opens the log
+"""
 
 
 @contextmanager
@@ -39,16 +51,37 @@ def storage_errors(path: Path) -> Iterator[None]:
 
 def connect(path: Path) -> Database:
     """A connection that any one thread at a time may use. It commits only where told to."""
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        raise StudyError(
+            f"iwsd needs SQLite {'.'.join(map(str, _OLDEST_SQLITE))} or later, and the Python at "
+            f"'{sys.executable}' has {sqlite3.sqlite_version}. Install iwsd in a Python that brings a newer one, "
+            "such as conda's or uv's."
+        )
     _unlock_side_files(path)
+    try:
+        return _connected(path, "mode=rw")
+    except sqlite3.OperationalError as error:
+        if error.sqlite_errorcode not in _NO_ROOM:
+            raise
+    # The disk has no room for the log's index. A reader can keep that in memory, so the scores can be rescued.
+    db = _connected(path, "mode=ro&readonly_shm=1")
+    db.execute("pragma temp_store = memory")
+    return db
+
+
+def _connected(path: Path, query: str) -> Database:
     connection = sqlite3.connect(
-        _uri(path.resolve(), "mode=rw"),
+        _uri(path.resolve(), query),
         uri=True,
         timeout=_WAIT_SECONDS,
         isolation_level=None,
         check_same_thread=False,
     )
-    connection.execute("pragma foreign_keys = on")
-    connection.execute("pragma synchronous = full")  # a commit is on disk before it is acknowledged
+    try:
+        connection.executescript(_PRAGMAS)
+    except BaseException:
+        connection.close()
+        raise
     return Database(connection, execute_plugins=False)
 
 

@@ -11,6 +11,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from iwsd_core.storage import Connection, files
+from iwsd_core.storage.write_ahead_log import checkpoint_if_long
 
 _TEXTS_AT_ONCE = 1000
 # Scoring never changes a row of these, and whatever does raises the revision.
@@ -139,6 +140,7 @@ def _writing(db: Connection) -> Iterator[None]:
         db.commit()
     finally:
         db.rollback()
+    checkpoint_if_long(Path(db.execute("pragma database_list").fetchone()[2]))
 
 
 def _last_id(db: Connection, table: str) -> int:

@@ -8,6 +8,7 @@ from pathlib import Path
 from iwsd_core.blas import one_blas_thread
 from iwsd_core.errors import StorageError
 from iwsd_core.storage import Connection, files
+from iwsd_core.storage.write_ahead_log import checkpoint_if_long
 
 
 class Transactions:
@@ -90,6 +91,8 @@ class Transactions:
                 if isinstance(error, StorageError):  # a connection opened read-only stays so
                     self._disconnect()
                 raise
+            if wrote:
+                checkpoint_if_long(self.path)
 
     def _disconnect(self) -> None:
         if self._db is not None:
