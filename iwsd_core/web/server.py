@@ -17,7 +17,6 @@ from urllib.parse import urlsplit
 import streamlit as st
 from starlette.middleware import Middleware
 from starlette.routing import Route
-from streamlit import config
 
 import iwsd_core
 from iwsd_core.addresses import DEFAULT_HOST, checked_url, is_loopback, link_to
@@ -61,19 +60,23 @@ def serve(
 
 def parts_for_streamlit_run() -> dict[str, Any]:
     def url() -> str:  # asked again at start-up, when Streamlit has settled on a port
-        base = config.get_option("server.baseUrlPath").strip("/")
-        host = config.get_option("server.address") or DEFAULT_HOST
-        return f"{_own_url(host, config.get_option('server.port'))}/{base}".rstrip("/")
+        base = st.get_option("server.baseUrlPath").strip("/")
+        host = st.get_option("server.address") or DEFAULT_HOST
+        return f"{_own_url(host, st.get_option('server.port'))}/{base}".rstrip("/")
 
     path = Path(sys.argv[1]) if sys.argv[1:] else None
-    # Our own configuration says "headless" only to keep Streamlit from opening a page without the link.
-    browser = config.get_where_defined("server.headless").endswith("config.toml")
-    proxied = config.get_option("server.baseUrlPath") or config.get_option("server.corsAllowedOrigins")
-    runs_plans = is_loopback(config.get_option("server.address") or "") and not proxied
+    proxied = st.get_option("server.baseUrlPath") or st.get_option("server.corsAllowedOrigins")
+    runs_plans = is_loopback(st.get_option("server.address") or "") and not proxied
     try:
-        return _parts(path or DEMO_FOLDER, url, browser, path is None, runs_plans)
+        return _parts(path or DEMO_FOLDER, url, not _told_to_be_headless(), path is None, runs_plans)
     except StudyError as error:
         sys.exit(f"Error: {error}")
+
+
+def _told_to_be_headless() -> bool:
+    """Our own configuration says "headless" too, but only to keep Streamlit from opening a page without the link."""
+    flagged = any(word.startswith("--server.headless") for word in sys.orig_argv)
+    return (flagged or "STREAMLIT_SERVER_HEADLESS" in os.environ) and st.get_option("server.headless")
 
 
 def _parts(path: Path, url: Callable[[], str], browser: bool, demo: bool, runs_plans: bool) -> dict[str, Any]:
