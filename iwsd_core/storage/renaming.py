@@ -92,8 +92,8 @@ def join_people(db: Connection, old: int, kept: int) -> None:
     for table in ("scores", "tickets", "rounds", "links"):
         db.execute(f"update {table} set person = ? where person = ?", [kept, old])
     db.execute(
-        "update people set (joined, active_at) = (select max(joined), max(active_at) from people"
-        " where id in (?1, ?2)) where id = ?1",
+        "update people set (joined, active_at, visitor) = (select max(joined), max(active_at), min(visitor)"
+        " from people where id in (?1, ?2)) where id = ?1",
         [kept, old],
     )
     db.execute("delete from people where id = ?", [old])

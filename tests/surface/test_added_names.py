@@ -46,6 +46,7 @@ LINES = [
     "export s.db out.csv --what results",
     "export s.db out.jsonl --what chat-pairs",
     "serve --allow-plans",
+    "invite s.db --open --revoke --keep-visitors",
 ]
 
 

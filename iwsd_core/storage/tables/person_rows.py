@@ -19,7 +19,7 @@ class Person:
     tasks: list[str]
     quota: int | None
     active_at: float
-    visitor: bool  # she gave her own name, at the open link
+    visitor: bool  # she gave her own name, at the open link, and has had no link from the researcher
 
     @property
     def expected(self) -> bool:
@@ -64,8 +64,8 @@ def join(db: Connection, name: str) -> None:
     )
 
 
-def mark_visitor(db: Connection, person: int) -> None:
-    db.conn.execute("update people set visitor = 1 where id = ?", [person])
+def set_visitor(db: Connection, person: int, visitor: bool) -> None:
+    db.conn.execute("update people set visitor = ? where id = ?", [visitor, person])
 
 
 def leave(db: Connection, person: int) -> None:

@@ -29,36 +29,43 @@ class Links:
                 return link_to(_mint(db, None), url)
             people.check_name(name)
             known = people.named(db, name)
+            if known and known.visitor:
+                raise StudyError(
+                    f"Someone has joined as '{known.name}' through the open link, so no link was made. Invite "
+                    "another name, or rename that evaluator first. If it is the same person, choose Reissue link "
+                    "on the Team page."
+                )
             return link_to(_mint(db, people.enrol(db, known.name if known else name).id), url)
-
-    def warning_for(self, name: str | None) -> str:
-        """What to tell whoever invites this name. Empty unless a visitor has taken it."""
-        with self._file.reading() as db:
-            person = None if name is None else people.named(db, name.strip())
-        if not person or not person.visitor:
-            return ""
-        return (
-            f"Someone already joined as '{person.name}' through the open link, and the new link leads to their "
-            "seat and their scores. Send it only if this is the same person. Otherwise invite another name."
-        )
 
     def invite_all(self, names: Iterable[str], url: str) -> dict[str | None, str]:
         """All of them or, on an error, none."""
         with self._file.writing():
             return {name: self.invite(name, url) for name in names}
 
-    def revoke(self, name: str | None) -> None:
+    def revoke(self, name: str | None, keep_visitors: bool = False) -> None:
         with self._file.writing() as db:
-            person = None if name is None else people.find(db, name)
-            link_rows.revoke(db, person.id if person else None)
-            if person:
+            if name is None:
+                link_rows.revoke(db, None)
+                leaving = [] if keep_visitors else self.visitors()
+            else:
+                leaving = [people.find(db, name)]
+            for person in leaving:
+                link_rows.revoke(db, person.id)
                 person_rows.leave(db, person.id)
                 ticket_rows.release_held_by(db, person.id)
 
     def reissue(self, name: str, url: str) -> str:
-        with self._file.writing():
+        """The only way into a visitor's seat, because it signs out whoever held it."""
+        with self._file.writing() as db:
             self.revoke(name)
+            person_rows.set_visitor(db, people.find(db, name).id, False)
             return self.invite(name, url)
+
+    def visitors(self) -> list[people.Person]:
+        """Those who came by the open link and are still signed in."""
+        with self._file.reading() as db:
+            live = link_rows.live_by_person(db)
+            return [person for person in person_rows.everyone(db) if person.visitor and live.get(person.id)]
 
     def holder(self, token: str) -> Holder | None:
         with self._file.reading() as db:
@@ -81,7 +88,7 @@ class Links:
                     "That name is taken. Add an initial, or ask for a link of your own if it is you."
                 )
             person = people.enrol(db, people.tidied(name))
-            person_rows.mark_visitor(db, person.id)
+            person_rows.set_visitor(db, person.id, True)
             return person.id, _mint(db, person.id)
 
 

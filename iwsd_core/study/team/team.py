@@ -1,6 +1,5 @@
 """A study's evaluators, as a researcher manages them."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -24,17 +23,16 @@ class Team:
     def invite(self, name: str | None, url: str = DEFAULT_URL) -> str:
         """A new link for this evaluator; with None, an open link where people give their own name.
 
-        Earlier links stay good until revoked. It warns if a visitor to the open link has taken the name.
+        Earlier links stay good until revoked. A name that someone took through the open link is refused.
         """
-        links = Links(self._file)
-        link = links.invite(name, url)
-        if warning := links.warning_for(name):
-            warnings.warn(warning, stacklevel=2)
-        return link
+        return Links(self._file).invite(name, url)
 
-    def revoke(self, name: str | None) -> None:
-        """Stop every link of this evaluator, or with None the open link. Their scores stay."""
-        Links(self._file).revoke(name)
+    def revoke(self, name: str | None, *, keep_visitors: bool = False) -> None:
+        """Stop every link of this evaluator. Their scores stay.
+
+        With None, stop the open link and, unless `keep_visitors`, sign out those who joined through it.
+        """
+        Links(self._file).revoke(name, keep_visitors)
 
     def limit(
         self,

@@ -18,22 +18,25 @@ def invitations(study: Study) -> None:
         typed = st.text_area("Evaluators' names, one per line", height=80)
         if st.form_submit_button("Make links", type="primary"):
             with errors_shown():
-                names = _names(typed)
-                _fresh(study).update(study.links.invite_all(names, library().url))
-                for warning in filter(None, map(study.links.warning_for, names)):
-                    say(warning, "warn")
-    is_open = study.links.has_open_link()
+                _fresh(study).update(study.links.invite_all(_names(typed), library().url))
+    is_open, visitors = study.links.has_open_link(), study.links.visitors()
     with st.container(horizontal=True):
         if st.button("Or make one open link, where people give their name"):
             _fresh(study)[None] = team.invite(None, library().url)
             st.rerun()
-        if is_open and st.button(
-            "Revoke the open link", help="Those who have already joined keep their place."
+        if (is_open or visitors) and st.button(
+            "Revoke the open link and sign its people out", help="Their scores stay and still count."
         ):
-            team.revoke(None)
-            _fresh(study).pop(None, None)
-            st.rerun()
+            _revoke_open_link(study, keep_visitors=False)
+        if is_open and st.button("Close it to newcomers", help="Those who have joined can go on scoring."):
+            _revoke_open_link(study, keep_visitors=True)
     _show_fresh(study)
+
+
+def _revoke_open_link(study: Study, keep_visitors: bool) -> None:
+    study.team.revoke(None, keep_visitors=keep_visitors)
+    _fresh(study).pop(None, None)
+    st.rerun()
 
 
 def _names(typed: str) -> list[str]:
