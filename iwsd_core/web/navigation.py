@@ -42,7 +42,8 @@ def _stranger() -> None:
     st.title("You need a link")
     st.write(NO_LINK if "seat" in st.query_params else "Open the link that you were sent to start scoring.")
     st.caption(
-        "If you run this study, your link was printed when the server started. `iwsd link` prints a new one."
+        "If you run this study, open your link again. It was printed when the server started, and `iwsd link` "
+        "prints a new one."
     )
 
 

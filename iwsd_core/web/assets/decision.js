@@ -29,7 +29,7 @@ export async function mount(root, { base, study }) {
     try {
       const reply = await fetch(`${api}/decision/${asked}?have=${version}`);
       trouble.hidden = reply.ok;
-      trouble.textContent = reply.status === 403 ? "Your link no longer works." : "The study cannot be read just now. This may be out of date.";
+      trouble.textContent = reply.status === 403 ? "You are signed out. Open your link again." : "The study cannot be read just now. This may be out of date.";
       if (reply.status !== 200) return;
       const data = await reply.json();
       if (asked !== category) return;

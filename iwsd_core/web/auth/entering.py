@@ -6,15 +6,14 @@ from starlette.responses import RedirectResponse, Response
 from iwsd_core.web.library import library
 
 NO_STORE = {"cache-control": "no-store"}
-_COOKIE_SECONDS = 180 * 24 * 3600
 
 
-def enter(request: Request, page: str, cookies: dict[str, str]) -> Response:
+def enter(request: Request, page: str, cookies: dict[str, str], seconds: int) -> Response:
     base = library().base
     secure = request.url.scheme == "https" or library().url.startswith("https:")
     response = RedirectResponse(f"{base}/{page}", 303, NO_STORE)
     for name, value in cookies.items():
         response.set_cookie(
-            name, value, _COOKIE_SECONDS, path=base or "/", secure=secure, httponly=True, samesite="lax"
+            name, value, seconds, path=base or "/", secure=secure, httponly=True, samesite="lax"
         )
     return response

@@ -16,6 +16,7 @@ from iwsd_core.web.auth.guard import limited_body
 from iwsd_core.web.library import library
 
 _LARGEST_FORM = 4096
+_SEAT_SECONDS = 180 * 24 * 3600
 
 _PAGE = """<!doctype html><html lang="en"><meta charset="utf-8"><title>iwsd</title><link rel="icon" href="data:,">
 <meta name="viewport" content="width=device-width, initial-scale=1"><style>
@@ -78,4 +79,5 @@ def _open_link(request: Request, study: Study, name: str | None) -> Response:
 
 def _sit(request: Request, study: Study, person: int, token: str) -> Response:
     seat = access.seat_id(study, person)
-    return enter(request, f"?seat={seat}", {access.seat_cookie(seat): token, access.LAST_SEAT_COOKIE: seat})
+    cookies = {access.seat_cookie(seat): token, access.LAST_SEAT_COOKIE: seat}
+    return enter(request, f"?seat={seat}", cookies, _SEAT_SECONDS)

@@ -1,6 +1,7 @@
 """Researchers' links. They open a whole served folder or file, so their hashes lie beside the studies."""
 
 import secrets
+import time
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -13,6 +14,9 @@ from iwsd_core.web.auth.entering import enter
 from iwsd_core.web.library import library
 
 FILE_NAME = ".iwsd-researchers"  # a line a link: its hash, then a hash of what it opens
+_PASS_SECONDS = 12 * 3600
+# A browser sends a cookie to every port of a host. So it holds no link, but a pass that only this process knows.
+_passes: dict[str, tuple[str, float]] = {}  # by the pass's hash: the link's token, and when the pass ends
 
 
 def mint(served: Path, revoke_earlier: bool = False) -> str:
@@ -37,11 +41,14 @@ def admits(served: Path, token: str) -> bool:
 
 def sign_in(token: str, request: Request) -> Response:
     page = "score" if request.query_params.get("page") == "score" else ""
-    return enter(request, page, {_cookie(): token})
+    new_pass = new_token()
+    _passes[digest(new_pass)] = token, time.time() + _PASS_SECONDS
+    return enter(request, page, {_cookie(): new_pass}, _PASS_SECONDS)
 
 
 def is_researcher(cookies: Mapping[str, str]) -> bool:
-    return admits(library().served, cookies.get(_cookie(), ""))
+    token, end = _passes.get(digest(cookies.get(_cookie(), "")), ("", 0))
+    return time.time() < end and admits(library().served, token)
 
 
 def _cookie() -> str:

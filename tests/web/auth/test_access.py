@@ -1,11 +1,15 @@
 import sys
+import time
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
+from starlette.requests import Request
 
 from benchmarks.harness import Client, Server
+from iwsd_core.web import library
 from iwsd_core.web.api.score_api import LARGEST_BODY
+from iwsd_core.web.auth import researchers
 from tests.web.helpers import on_screen
 
 APP = Path(__file__).parents[3] / "app.py"
@@ -28,6 +32,33 @@ def test_only_the_researcher_reaches_a_studys_data(served, server):
             assert client.request("GET", f"/api/researcher/{study.key}/{route}")[0] == expected
         assert client.request("POST", "/api/sync", {"seat": f"{study.key}-researcher"})[0] == expected
         assert client.request("GET", "/_stcore/metrics")[0] == expected
+
+
+def test_the_researchers_cookie_is_no_link_and_ends_with_the_server(study):
+    with Server.of(study.path) as server:
+        link = server.researcher_link
+        researcher = Client(link)
+        [value] = researcher.cookies.values()
+        assert researcher.request("GET", "/_stcore/metrics")[0] == 200
+        assert not Client(f"{server.url}/join/{value}").cookies
+        server.kill()
+        server.start()
+        assert researcher.request("GET", "/_stcore/metrics")[0] == 403
+        assert Client(link).request("GET", "/_stcore/metrics")[0] == 200
+
+
+def test_the_researchers_cookie_ends_within_a_day_or_with_its_link(tmp_path, monkeypatch):
+    monkeypatch.setattr(library, "_current", library.Library(tmp_path, "http://host"))
+    request = Request({"type": "http", "path": "/", "query_string": b"", "headers": []})
+    reply = researchers.sign_in(researchers.mint(tmp_path), request)
+    cookies = dict([reply.headers["set-cookie"].split(";")[0].split("=")])
+    tomorrow = time.time() + 24 * 3600
+    with monkeypatch.context() as later:
+        later.setattr(time, "time", lambda: tomorrow)
+        assert not researchers.is_researcher(cookies)
+    assert researchers.is_researcher(cookies)
+    researchers.mint(tmp_path, revoke_earlier=True)
+    assert not researchers.is_researcher(cookies)
 
 
 def test_an_evaluator_can_touch_only_her_own_seat_and_tickets(served):
@@ -101,3 +132,18 @@ def test_a_cold_server_gives_an_evaluator_only_score_and_a_stranger_nothing(
         expect(ana.get_by_text("there are no scores")).to_be_visible()
         ana.goto(study.team.invite("ana", server.url))
         assert on_screen(ana) and not ana.get_by_role("link", name="Data").count()
+
+
+def test_the_team_page_refuses_a_visitors_name_and_can_sign_visitors_out(served, as_researcher):
+    study = served()
+    study.link(None)
+    _, token = study.links.admit_visitor("Ben")
+    page = as_researcher("team", study)
+    page.get_by_label("Evaluators' names").fill("Ben")
+    page.get_by_role("button", name="Make links").click()
+    expect(page.locator(".iwsd-bad")).to_contain_text("Ben")
+    expect(page.get_by_text("/join/")).to_have_count(0)
+    for label, stays in (("Close it to newcomers", True), ("Revoke the open link", False)):
+        page.get_by_role("button", name=label).click()
+        expect(page.get_by_role("button", name=label)).to_have_count(0)
+        assert not study.links.has_open_link() and bool(study.links.holder(token)) == stays
