@@ -21,7 +21,7 @@ def command(plan: Path, out: Path) -> None:
     """Make outputs by calling models.
 
     PLAN is a TOML file of texts, tasks and models. OUT is the table to write, such as outputs.csv.
-    Run it again to go on after a stop or a change: no reply is asked for twice.
+    Run it again to go on after a stop, or after adding to the plan: no reply is asked for twice.
     """
     from iwsd_core.generate import generate, load_plan
 

@@ -62,6 +62,7 @@ class Plan:
     retries: int = 5
     timeout: float = 600
     warnings: Sequence[str] = ()  # what looks like a slip, to be shown before anything is paid for
+    name: str = ""  # of its file
 
 
 def load_plan(path: str | os.PathLike[str]) -> Plan:
@@ -86,7 +87,8 @@ def load_plan(path: str | os.PathLike[str]) -> Plan:
     ]
     if not calls:
         raise StudyError(f"{path.name}: every model skips every task. Remove a 'skip'.")
-    return Plan(calls, **pace_of(top), warnings=texts.warnings + slips(list(placeholders), texts.columns))
+    warnings = texts.warnings + slips(list(placeholders), texts.columns)
+    return Plan(calls, **pace_of(top), warnings=warnings, name=path.name)
 
 
 def pace_of(top: Table) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Carries out a plan and writes the outputs table."""
 
+import hashlib
 import os
 import tempfile
 from collections import Counter
@@ -12,8 +13,9 @@ from typing import Any
 
 import pandas as pd
 
-from iwsd_core.errors import StudyError
+from iwsd_core.errors import StudyError, counted
 from iwsd_core.formats.columns import fold
+from iwsd_core.formats.exports.overwriting import refuse_to_overwrite, sparing_work
 from iwsd_core.formats.exports.writing import write_table
 from iwsd_core.formats.reading import Reading
 from iwsd_core.formats.replies import Outcome, Reply, doubt_about
@@ -57,16 +59,19 @@ def generate(plan: Plan, out: str | os.PathLike[str], progress: Progress | None 
     `progress(done, total)` runs in the caller's thread. If it raises, the calls under way are still saved.
     """
     out = Path(out)
-    saved = out.with_name(f"{out.name}.replies")
-    check_destination(out, saved)
-    with closing(Journal(saved)) as journal:
+    with closing(Journal(out.with_name(f"{out.name}.replies"))) as journal:
+        check_destination(out, plan, journal)
         wanted = [call for call in plan.calls if journal.find(call) is None]
         failures = ask_all(plan, wanted, journal, progress)
-    answered = [(call, reply) for call in plan.calls if (reply := journal.find(call))]
-    if not answered:
-        raise StudyError("\n  ".join(["Every call failed, so nothing was written.", *problems(failures)]))
-    failed = {call.fingerprint(): failure for call, failure in failures}
-    write_outputs(out, [(call, journal.find(call) or failed[call.fingerprint()]) for call in plan.calls])
+        answered = [(call, reply) for call in plan.calls if (reply := journal.find(call))]
+        if not answered:
+            raise StudyError("\n  ".join(["Every call failed, so nothing was written.", *problems(failures)]))
+        failed = {call.fingerprint(): failure for call, failure in failures}
+        with sparing_work([out], plan.name, "this plan"):  # it may have been edited during the run
+            journal.keep_rows({row_key(call) for call, _ in answered})
+            write_outputs(
+                out, [(call, journal.find(call) or failed[call.fingerprint()]) for call in plan.calls]
+            )
     endings = dict.fromkeys((call.model.name, reply.unknown_ending) for call, reply in answered)
     return Summary(
         made=len(wanted) - len(failures),
@@ -78,15 +83,29 @@ def generate(plan: Plan, out: str | os.PathLike[str], progress: Progress | None 
     )
 
 
-def check_destination(out: Path, saved: Path) -> None:
-    """A name that cannot be written must be refused before anything is paid for."""
+def check_destination(out: Path, plan: Plan, journal: Journal) -> None:
+    """A name that cannot or may not be written must be refused before anything is paid for."""
     with tempfile.TemporaryDirectory() as folder:
         write_table(Path(folder, out.name), COLUMNS, [])
-    if os.path.exists(out) and not os.path.exists(saved):
+    refuse_to_overwrite(out, plan.name, "this plan")
+    if not os.path.isfile(out):
+        return
+    if not journal.rows:
         raise StudyError(
-            f"{out} exists, and there is no {saved.name} beside it to go on from. "
+            f"'{out}' exists, and there is no {out.name}.replies beside it to go on from. "
             "Choose another name, or move it away."
         )
+    if lost := journal.rows - set(map(row_key, plan.calls)):
+        raise StudyError(
+            f"'{out}' has {counted(len(lost), 'output')} for a text, prompt or model that is not in this plan, so "
+            "it is kept. Choose another name, or move it away, after which the saved replies are still used."
+        )
+
+
+def row_key(call: Call) -> str:
+    """Leaves out the settings, so that a table can be made again with, say, more `max_tokens`."""
+    parts = call.text.input, call.task, call.prompt, call.model.name, call.model.id
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:16]
 
 
 def write_outputs(out: Path, outcomes: Sequence[tuple[Call, Outcome]]) -> None:

@@ -3,6 +3,7 @@
 import json
 from dataclasses import dataclass
 from html import escape
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from iwsd_core.errors import StudyError
+from iwsd_core.formats.exports.overwriting import is_someones_work, sparing_work
 from iwsd_core.formats.exports.writing import write_text
 
 SIMULATED = "Simulated scores, not people's"
@@ -94,13 +96,18 @@ class Result:
         )
 
     def write(self, folder: str | Path) -> list[Path]:
-        """Write the page, the JSON and a CSV file a table, over any of the same names."""
-        texts = {f"{self.name}.html": self.html(), f"{self.name}.json": self.json()}
-        texts |= {f"{self.name}-{table}.csv": self.csv(table) for table in self.tables}
+        """Write the page, the JSON and a CSV file a table. Where someone's work has their names, they are numbered."""
+        texts = {".html": self.html(), ".json": self.json()}
+        texts |= {f"-{table}.csv": self.csv(table) for table in self.tables}
         folder = _made(folder)
-        for name, text in texts.items():
-            write_text(folder / name, text)
-        return [folder / name for name in texts]
+        for number in count(1):  # a refusal would lose a long run
+            paths = [folder / (self.name + f"-{number}" * (number > 1) + ending) for ending in texts]
+            if not any(is_someones_work(path, self.name) for path in paths):
+                break
+        with sparing_work(paths, self.name, "this experiment"):
+            for path, text in zip(paths, texts.values(), strict=True):
+                write_text(path, text)
+        return paths
 
 
 def _made(folder: str | Path) -> Path:

@@ -47,7 +47,7 @@ def test_a_study_from_start_to_end():
     assert "zebra-2" in iwsd("status s.db")
     iwsd("export s.db out.jsonl")
     assert len(pd.read_json("out.jsonl", lines=True)) == 120
-    assert "came from" in iwsd("export s.db outputs.csv", code=1)
+    assert "kept" in iwsd("export s.db outputs.csv", code=1)
     iwsd("export s.db out.jsonl")
     iwsd("backup s.db copy.db")
     assert iwsd("status copy.db") == iwsd("status s.db")

@@ -94,7 +94,7 @@ def test_the_openai_key_goes_only_where_the_plan_names_no_address(server, plan_o
     assert server.keys == {"Bearer none"}
     path = out.with_name("plan.toml")
     path.write_text('texts = ["one"]\ntasks.a = "Do."\n[models.default]')
-    generate(load_plan(path), out)
+    generate(load_plan(path), out.with_stem("other"))
     assert f"Bearer {KEY}" in server.keys
 
 

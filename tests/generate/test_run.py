@@ -64,15 +64,44 @@ def test_a_stopped_run_goes_on_without_asking_twice(server, plan_of, out):
 def test_a_torn_last_line_costs_one_reply(server, plan_of, out):
     generate(plan_of(), out)
     journal = out.with_name("outputs.csv.replies")
-    journal.write_bytes(journal.read_bytes()[:-5])
+    out.unlink()
+    journal.write_bytes(journal.read_bytes().rpartition(b"\n")[0][:-5])
     assert [generate(plan_of(), out).made for _ in range(2)] == [1, 0]
 
 
 def test_only_what_changed_is_asked_again(plan_of, out):
     generate(plan_of(), out)
     assert generate(plan_of(["one", "two", "three"], "concurrency = 1"), out).made == 1
-    assert generate(plan_of(model="temperature = 0.5"), out).made == 2
-    assert list(outputs(out)) == ["one", "two"]
+    assert generate(plan_of(["one", "two", "three"], model="temperature = 0.5"), out).made == 3
+    out.unlink()
+    assert generate(plan_of(), out).made == 0 and list(outputs(out)) == ["one", "two"]
+
+
+@pytest.mark.parametrize("change", ["edited", "other texts", "other model", "other plan", "no replies"])
+def test_a_table_that_would_lose_work_is_kept_and_nothing_is_paid(server, plan_of, out, change):
+    generate(plan_of(), out)
+    plan = plan_of(["one", "new"] if change == "other texts" else ["one", "two", "new"])
+    if change == "edited":
+        out.write_bytes(out.read_bytes().replace(b"ONE", b"Mended"))
+    elif change == "other model":
+        plan = plan_of(model='model = "another"')
+    elif change == "other plan":
+        plan = load_plan(out.with_name("plan.toml").rename(out.with_name("other.toml")))
+    elif change == "no replies":
+        out.with_name("outputs.csv.replies").unlink()
+    before = out.read_bytes()
+    with pytest.raises(StudyError, match=out.name):
+        generate(plan, out)
+    assert (out.read_bytes(), len(server.requests)) == (before, 2)
+
+
+def test_a_table_edited_during_the_run_is_kept_with_the_new_replies(plan_of, out):
+    generate(plan_of(), out)
+    plan = plan_of(["one", "two", "three"])
+    with pytest.raises(StudyError):
+        generate(plan, out, lambda *_: out.write_text("mine"))
+    assert out.rename(out.with_name("mine.csv")).read_text() == "mine"
+    assert generate(plan, out).made == 0
 
 
 def test_failed_calls_count_in_a_study_and_are_tried_next_time(server, plan_of, out, make_study):

@@ -122,5 +122,5 @@ def test_what_the_environment_holds_for_openai_goes_to_no_other_address(server, 
     assert "private" not in str(server.headers)
     path = out.with_name("plan.toml")
     path.write_text('texts = ["one"]\ntasks.a = "Do."\n[models.default]')
-    generate(load_plan(path), out)
+    generate(load_plan(path), out.with_stem("other"))
     assert {"x-gateway", "openai-organization", "openai-project"} <= server.headers[-1].keys()

@@ -112,7 +112,7 @@ def test_the_command_writes_its_three_files_or_nothing(tmp_path):
     assert refused.exit_code == 1 and "--out" in refused.stderr
     done = CliRunner().invoke(main, [*quick, "--capacity", "big=1", "--out", str(tmp_path / "out")])
     assert done.exit_code == 0 and "uniform" in done.stdout
-    assert {path.suffix for path in (tmp_path / "out").iterdir()} == {".csv", ".json", ".html"}
+    assert {path.suffix for path in (tmp_path / "out").glob("replay*")} == {".csv", ".json", ".html"}
     assert json.loads((tmp_path / "out" / "replay.json").read_text())["settings"]["limits"]["capacities"] == {
         "big": 1
     }

@@ -16,6 +16,7 @@ from iwsd_core.wording import PLURALS
 
 DATA_FILE = "scores.parquet"
 CARD_FILE = "README.md"
+DATASET_FILES = (DATA_FILE, CARD_FILE)
 HOW_TO_LOAD = """\
 ```python
 from datasets import load_dataset
@@ -35,7 +36,7 @@ MEANINGS = {
     "prompt": "the instruction",
     "output": "what the model wrote",
     "note": "`empty`, `refused` or `cut off`, if the reply ended badly",
-    "evaluator": "who gave the score",
+    "evaluator": "a pseudonym for who gave the score",
     "score": "the score; higher is better",
     "comment": "the evaluator's comment",
     "time": "when the score was given, in UTC",
@@ -101,10 +102,6 @@ def write_dataset(
 
 def _prepare(folder: Path) -> bool:
     if folder.is_dir():
-        if (folder / CARD_FILE).exists() and not (folder / DATA_FILE).exists():
-            raise StudyError(
-                f"{folder} has a {CARD_FILE} that the dataset's card would replace. Name a new folder."
-            )
         return False
     try:
         folder.mkdir()

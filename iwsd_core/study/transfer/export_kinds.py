@@ -33,6 +33,8 @@ EXPORTS = {
         "The same as lists of messages, as TRL reads them.",
         ("jsonl", "parquet"),
     ),
-    "dataset": Export("Hugging Face dataset", "A dataset folder with its card.", ("zip",)),
+    "dataset": Export(
+        "Hugging Face dataset", "A dataset folder with its card, and pseudonyms for evaluators.", ("zip",)
+    ),
     "litellm": Export("LiteLLM router", "The assignment as a router configuration.", ("yaml",)),
 }

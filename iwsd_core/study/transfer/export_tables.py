@@ -19,6 +19,7 @@ from iwsd_core.study.scoring.overall import on_scale
 from iwsd_core.study.settings import Settings
 from iwsd_core.study.study_file import read_settings
 from iwsd_core.study.transfer.import_extras import EXPORT_PREFIX
+from iwsd_core.study.transfer.pseudonyms import without_names
 
 _OUTPUT: dict[str, type] = dict.fromkeys(OutputTexts._fields, str)
 _DETAILS: dict[str, type] = {
@@ -81,9 +82,7 @@ class _Optional:
         ]
 
 
-def scores(
-    db: Connection, *, pseudonyms: bool = False, history: bool = False, extras: bool = True
-) -> ExportTable:
+def scores(db: Connection, *, pseudonyms: bool = False, history: bool = False) -> ExportTable:
     """One row a score and criterion, in the order given. The history adds corrected, excluded and replaced ones.
 
     A shared score follows the one that it repeats, with a row for each twin.
@@ -96,10 +95,13 @@ def scores(
     usual = _OUTPUT | _SCORE | ({"status": str} if history else {}) | ({"shared": bool} if sharing else {})
     marked = score_rows.count_marked_fair(db) > 0
     usual |= {"fair_sample": bool} if marked else {}
-    optional = _Optional(db, usual | ({"scale": str} if scaled else {}), True, extras and not pseudonyms)
+    optional = _Optional(db, usual | ({"scale": str} if scaled else {}), True, not pseudonyms)
+    hidden = without_names(db) if pseudonyms else None
 
     def row(texts: OutputTexts, details: OutputDetails, score: ScoreDetails) -> tuple[Any, ...]:
         low, high = settings.scale if score.low is None else (score.low, score.high)
+        if hidden and score.comment:
+            score = score._replace(comment=hidden(score.comment))
         return (
             *texts,
             *score[: len(_SCORE) - 1],

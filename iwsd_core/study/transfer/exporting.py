@@ -9,11 +9,12 @@ from zipfile import ZipFile
 
 from iwsd_core.errors import Message, Option, StudyError, listing
 from iwsd_core.formats.exports.export_table import ExportTable
-from iwsd_core.formats.exports.hf_dataset import write_dataset
+from iwsd_core.formats.exports.hf_dataset import DATASET_FILES, write_dataset
 from iwsd_core.formats.exports.litellm import write_router
+from iwsd_core.formats.exports.overwriting import sparing_work
 from iwsd_core.formats.exports.writing import replacing, write_table, write_text
 from iwsd_core.storage import Connection
-from iwsd_core.storage.tables import output_rows
+from iwsd_core.storage.tables import study_row
 from iwsd_core.study.status import status
 from iwsd_core.study.status_text import promised, state_in_words, still_missing, weighed
 from iwsd_core.study.study_file import StudyFile
@@ -48,10 +49,17 @@ def export(
         )
     if path.exists() and path.samefile(file.path):
         raise StudyError(f"'{path}' is the study itself. Give the export another name.")
-    if path.exists() and _was_imported(file, path.name):
-        raise StudyError(
-            f"The study's outputs came from '{path.name}', so it is kept. Give the export another name."
-        )
+    with file.reading() as db:
+        uid = study_row.read(db).uid
+    is_folder = what == "dataset" and path.suffix.lower() != ".zip"
+    with sparing_work([path / name for name in DATASET_FILES] if is_folder else [path], uid, "this study"):
+        _write(file, path, what, pseudonyms, progress)
+    return what
+
+
+def _write(
+    file: StudyFile, path: Path, what: str, pseudonyms: bool, progress: Callable[[int], object] | None
+) -> None:
     if what == "report":
         write_report(file, path)
     elif what in ("assignment", "litellm"):
@@ -59,12 +67,11 @@ def export(
     elif what == "results":
         write_table(path, *View(file).results())
     elif what == "dataset":
-        _dataset(file, path, pseudonyms)
+        _dataset(file, path)
     else:
         with file.reading_unlocked() as db:
             table = _table(db, what, pseudonyms, for_excel=path.suffix.lower() == ".xlsx")
             write_table(path, table.columns, _counted(table.rows, progress) if progress else table.rows)
-    return what
 
 
 def _table(db: Connection, what: str, pseudonyms: bool, for_excel: bool) -> ExportTable:
@@ -77,11 +84,6 @@ def _table(db: Connection, what: str, pseudonyms: bool, for_excel: bool) -> Expo
     else:
         table = export_tables.scores(db, pseudonyms=pseudonyms, history=what == "history")
     return export_tables.fitted_to_excel(table) if for_excel else table
-
-
-def _was_imported(file: StudyFile, name: str) -> bool:
-    with file.reading_unlocked() as db:
-        return output_rows.any_from_file(db, name)
 
 
 def _counted(rows: Iterator[tuple[Any, ...]], progress: Callable[[int], object]) -> Iterator[tuple[Any, ...]]:
@@ -125,18 +127,19 @@ def _assignment(file: StudyFile, path: Path, as_router: bool) -> None:
         write_table(path, columns | {"scored_outputs": int, "simulated": bool, "borrowed": bool}, rows)
 
 
-def _dataset(file: StudyFile, folder: Path, pseudonyms: bool) -> None:
+def _dataset(file: StudyFile, folder: Path) -> None:
+    """It is made for publishing, so it never has evaluators' names."""
     if folder.suffix.lower() == ".zip":
         with (
             tempfile.TemporaryDirectory() as scratch,
             replacing(folder) as target,
             ZipFile(target, "w") as archive,
         ):
-            _dataset(file, Path(scratch) / "dataset", pseudonyms)
+            _dataset(file, Path(scratch) / "dataset")
             for part in sorted((Path(scratch) / "dataset").iterdir()):
                 archive.write(part, f"{folder.stem}/{part.name}")
         return
     agreed = Review(file).agreement()
     with file.reading_unlocked() as db:
         facts = dataset_facts(db, file.path.stem, agreed)
-        write_dataset(folder, *export_tables.scores(db, pseudonyms=pseudonyms, extras=False), facts)
+        write_dataset(folder, *export_tables.scores(db, pseudonyms=True), facts)

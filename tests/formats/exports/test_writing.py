@@ -194,10 +194,7 @@ def test_a_dataset_has_its_data_and_a_card(tmp_path, simulated):
     assert ("These scores are simulated" in card) == simulated != ("People's scores" in card)
 
 
-def test_a_dataset_leaves_nothing_behind_and_replaces_no_readme(tmp_path):
+def test_a_dataset_leaves_nothing_behind(tmp_path):
     with pytest.raises(StudyError, match="no scores yet"):
         write_dataset(tmp_path / "out", SCORES, [], DatasetFacts("a"))
     assert not list(tmp_path.iterdir())
-    (tmp_path / "README.md").write_text("mine")
-    with pytest.raises(StudyError, match="Name a new folder"):
-        write_dataset(tmp_path, SCORES, [scored("x")], DatasetFacts("a"))

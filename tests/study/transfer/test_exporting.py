@@ -8,6 +8,7 @@ import yaml
 
 from benchmarks.harness import made_up_outputs
 from iwsd_core import StudyError
+from iwsd_core.study.transfer.export_kinds import EXPORTS
 from tests.study.helpers import score
 
 AWKWARD = ["=1+1", "NA", "null", "", ' "a", b\\\n\n  c\r\n', "日本語 é 🙂", "'quoted", "007"]
@@ -97,10 +98,56 @@ def test_an_export_cannot_overwrite_the_study(study):
         study.export(study.path, "scores")
 
 
+@pytest.mark.parametrize(
+    ("name", "what"), [("a.csv", "scores"), ("a.html", "report"), ("a.yaml", "litellm"), ("set", "dataset")]
+)
+def test_an_export_replaces_only_its_own_untouched_file(make_study, tmp_path, name, what):
+    study, other, path = make_study(), make_study(), tmp_path / name
+    file = path / "README.md" if what == "dataset" else path
+    score(other, 5)
+    for _ in range(2):
+        score(study, 5)
+        study.export(path, what)
+    for exporter, contents in ((other, file.read_bytes()), (study, file.read_bytes() + b"my notes")):
+        file.write_bytes(contents)
+        with pytest.raises(StudyError, match="kept"):
+            exporter.export(path, what)
+        assert file.read_bytes() == contents
+
+
+def test_an_export_keeps_an_imported_file_of_scores_and_another_study(make_study, tmp_path):
+    study, other, ratings = make_study(), make_study(), tmp_path / "ratings.csv"
+    made_up_outputs().head(4).assign(score=3).to_csv(ratings, index=False)
+    study.add(ratings)
+    other.close()
+    for path in (ratings, other.path.rename(tmp_path / "other.json")):
+        before = path.read_bytes()
+        with pytest.raises(StudyError, match="kept"):
+            study.export(path)
+        assert path.read_bytes() == before
+
+
+def test_what_is_made_for_publishing_names_nobody(make_study, tmp_path):
+    study = make_study(made_up_outputs(1, 1, 3, 2).assign(checked_by="Zoltan"))
+    study.team.invite("Zoltan")
+    study.team.invite("A")
+    for number, ticket in enumerate(score(study, 6, "quinn@example.org")):
+        study.submit(ticket.id, 1 + number % 5, "A slip, says zoltan (z.k@example.org).")
+    study.export(tmp_path / "set", "dataset")
+    table = pd.read_parquet(tmp_path / "set" / "scores.parquet")
+    assert set(table.evaluator) == {"evaluator-3"}
+    assert set(table.comment) == {"A slip, says evaluator-1 ([e-mail address])."}
+    texts = [table.to_csv(), (tmp_path / "set" / "README.md").read_text()]
+    for what in ("report", "pairs", "chat-pairs", "results", "assignment", "litellm"):
+        study.export(path := tmp_path / f"{what}.{EXPORTS[what].endings[0]}", what)
+        texts.append(path.read_text())
+    assert not any(name in text.lower() for text in texts for name in ("zoltan", "quinn@"))
+
+
 def test_a_long_extra_is_cut_for_excel_but_a_long_output_is_not(make_study, tmp_path):
     table = made_up_outputs(1, 1, 1, 2).assign(log=["🙂" * 20_000, "x" * 32_767])
     make_study(table).export(tmp_path / "out.xlsx", "outputs")
     cut, whole = pd.read_excel(tmp_path / "out.xlsx").log
     assert cut.startswith("🙂") and "Cut from 20,000 characters" in cut and whole == table.log[1]
     with pytest.raises(StudyError, match="the output in row 2"):
-        make_study(table.assign(output=table.log)).export(tmp_path / "out.xlsx", "outputs")
+        make_study(table.assign(output=table.log)).export(tmp_path / "long.xlsx", "outputs")
