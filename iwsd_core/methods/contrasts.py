@@ -43,7 +43,9 @@ class Contrasts:
             urgency = (bounds / max(regret.bound, 1e-12)) ** tuning.URGENCY * contrasts.any(axis=2)
             self._stakes = urgency / max(urgency.sum(), 1e-12) / variances
         else:
-            self._stakes = regret.regrets.T / np.sqrt(variances) / len(regret.regrets)
+            leads = (contrasts @ regret.objective.reshape(len(contrasts), -1, 1))[..., 0]
+            closeness = np.exp(-tuning.FOCUS / 2 * leads**2 / variances)
+            self._stakes = regret.regrets.T / np.sqrt(variances) * closeness / len(regret.regrets)
 
         cell_variance = with_scores.diagonal(axis1=1, axis2=2)
         informative = ~strata.unanimous.reshape(cell_variance.shape)

@@ -50,6 +50,8 @@ UNANIMOUS_SAMPLE = 0.25  # of the scores that texts on which all models agree wo
 LEAST_UNANIMOUS = 5  # of those, scored before a study may run out of outputs
 
 # The next output.
+FOCUS = 2  # on close calls, which a few more scores can turn
+SHARPNESS = 6  # of the draw of a category: at 1, in proportion to the value of a score there
 CLOSING = 1.5  # tolerances: from here on, single rivals get the scores if they set the bound
 URGENCY = 8  # the power of a rival's share of the bound that makes its stake
 LONG_SHOT = 0.042  # the stake of a cell that no hypothesis backs

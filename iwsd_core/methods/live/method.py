@@ -91,9 +91,10 @@ class Live(ModelBased):
         return sampled.ravel()[strata.pool.cell]
 
     def _chances(self, contrasts: Contrasts, useful: Floats) -> Floats:
-        """By category, in proportion to its weight times the value of its best score."""
+        """By category, in proportion to `(weight · its best score's value) ** SHARPNESS`."""
         value = (contrasts.value * useful).max(axis=(1, 2)) * (self._weights + _NO_BEARING)
-        return value / value.sum()
+        chances = (value / value.max()) ** tuning.SHARPNESS
+        return chances / chances.sum()
 
 
 def _short_of_sample(model: ScoreModel, taken: Ints) -> Bools:
