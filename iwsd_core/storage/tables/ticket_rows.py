@@ -126,6 +126,15 @@ def skips(db: Connection) -> Iterable[tuple[int, int]]:
     )
 
 
+def skip_comment(db: Connection, ticket: TicketRow) -> str:
+    """What she wrote when she skipped its output, on whichever ticket."""
+    found = db.conn.execute(
+        "select comment from tickets indexed by skipped_tickets where state = 'skipped' and person = ? and output = ?",
+        [ticket.person, ticket.output],
+    ).fetchone()
+    return found[0] if found else ""
+
+
 def rounds_of_skips(db: Connection) -> dict[int, int | None]:
     """By output."""
     return dict(db.conn.execute("select output, round from tickets where id in (select skip from events)"))

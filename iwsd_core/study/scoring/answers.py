@@ -1,13 +1,13 @@
 """Storing what an evaluator says to a ticket: a score, a correction or a skip."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from numbers import Integral
 
 from iwsd_core.errors import StudyError, listing
 from iwsd_core.storage import Connection
 from iwsd_core.storage.tables import event_rows, output_rows, person_rows, score_rows, ticket_rows
-from iwsd_core.storage.tables.score_rows import NewAnswer, Part
+from iwsd_core.storage.tables.score_rows import NewAnswer, Part, StoredScore
 from iwsd_core.storage.tables.ticket_rows import TicketRow
 from iwsd_core.study import settings_history
 from iwsd_core.study.cache import Cache
@@ -27,9 +27,10 @@ def submit(
     *,
     key: str | None = None,
     seconds: float | None = None,
+    given_at: float | None = None,
     from_page: bool = False,
 ) -> None:
-    """A `key` seen before stores nothing.
+    """A `key` seen before stores nothing. Nor does a score `given_at` a time before one that she has sent since.
 
     A correction with no comment keeps the earlier one. An answer `from_page` may have waited there while
     the criteria changed, so it is kept even if it no longer fits them, and counts once it is complete.
@@ -43,6 +44,13 @@ def submit(
         task = output_rows.task_of(db, ticket.output) if settings.criteria else ""
         parts = _parts_from_page(db, settings, score) if from_page else _parts(settings, task, score)
         earlier = score_rows.given_by(db, ticket.person, ticket.output)
+        when = _when(ticket, given_at)
+        if later := _given_after(earlier, when):
+            settled = {folded(it.part.criterion) for it in later}
+            parts = [part for part in parts if settings.criteria and folded(part.criterion) not in settled]
+            if not parts:
+                return
+            comment, when = later[-1].comment, later[-1].time or when
         total, corrects, supersedes = overall.effect(settings, task, earlier, parts)
         if total is None and not from_page:
             given = {folded(part.criterion) for part in (*parts, *(score.part for score in earlier))}
@@ -50,7 +58,7 @@ def submit(
             raise StudyError(f"The answer lacks a score for {listing(missing)}. Give one for each criterion.")
         if comment is None:
             comment = earlier[-1].comment if earlier else ""
-        details = comment, time.time(), ticket.round, ticket.probability, None, False, seconds, key
+        details = comment, when, ticket.round, ticket.probability, None, False, seconds, key
         score_rows.append(
             db, NewAnswer(ticket.output, ticket.person, parts, total, corrects, *details), supersedes
         )
@@ -59,18 +67,46 @@ def submit(
         rounds.reuse_scored(db, cache)
 
 
-def skip(file: StudyFile, ticket_id: int, comment: str = "") -> None:
-    """A complete answer already given stands."""
-    comment = _checked(comment)
+def skip(
+    file: StudyFile, ticket_id: int, comment: str | None = None, *, given_at: float | None = None
+) -> None:
+    """A complete answer already given stands. With no comment, a skip keeps that of her earlier one.
+
+    One with a `given_at` comes from a page, which shows it as her answer, so that is refused if a score stands.
+    """
+    comment = None if comment is None else _checked(comment)
     with file.writing() as db:
         ticket = _look_up(db, ticket_id)
+        earlier = score_rows.given_by(db, ticket.person, ticket.output)
+        is_scored = overall.is_complete(earlier)
+        # A score from before the ticket does not answer it: the output was handed out to be scored again.
+        is_answered = ticket.state == "scored" or (
+            ticket.state == "released" and _given_after(earlier, ticket.issued / 1e6)
+        )
+        if _given_after(earlier, _when(ticket, given_at)):
+            return
+        if is_scored and is_answered and given_at is not None:
+            raise StudyError("You had already scored the output that you skipped, and that score stands.")
+        if comment is None:
+            comment = ticket_rows.skip_comment(db, ticket)
         ticket_rows.release_unscored(db, ticket.person, ticket.output)
-        is_scored = overall.is_complete(score_rows.given_by(db, ticket.person, ticket.output))
-        if not is_scored or ticket.state == "open":  # then it was handed out to be scored again
+        if not (is_scored and is_answered):
             ticket_rows.mark_skipped(db, ticket.id, comment)
         if not is_scored and ticket.state != "skipped" and ticket.output >= 0:
             event_rows.insert_skip(db, ticket.id)
         _after_answer(db, file.cache(), ticket)
+
+
+def _when(ticket: TicketRow, claimed: float | None) -> float:
+    """Whatever a device says, she answered between getting the ticket and now."""
+    now = time.time()
+    return now if claimed is None else min(max(claimed, ticket.issued / 1e6), now)
+
+
+def _given_after(scores: Sequence[StoredScore], when: float) -> list[StoredScore]:
+    """A time still to come is a wrong clock's, and must not block her corrections."""
+    now = time.time()
+    return [it for it in scores if it.superseded_by is None and when < (it.time or 0) <= now]
 
 
 def _parts(settings: Settings, task: str, score: object) -> list[Part]:

@@ -119,18 +119,28 @@ class Seat:
         self,
         key: TicketKey,
         score: float | Mapping[str, float] | None,
-        comment: str,
+        comment: str | None,
         sent_as: str,
         seconds: float | None,
+        given_at: float | None = None,
     ) -> None:
         """A score of None is a skip. A score that is `sent_as` the same again is stored once."""
         with self._file.reading() as db:
             self._check_hers(db, key)
         if score is None:
-            answers.skip(self._file, key.id, comment)
+            answers.skip(self._file, key.id, comment, given_at=given_at)
         else:
             once = f"{key.id} {sent_as}"  # one person's keys cannot shadow another's
-            answers.submit(self._file, key.id, score, comment, key=once, seconds=seconds, from_page=True)
+            answers.submit(
+                self._file,
+                key.id,
+                score,
+                comment,
+                key=once,
+                seconds=seconds,
+                given_at=given_at,
+                from_page=True,
+            )
 
     def take_skipped(self) -> int:
         return hand_out_skipped(self._file, self.name)
@@ -173,8 +183,8 @@ def _blind(db: Connection, ticket: int, settings: Settings) -> BlindTicket:
     whole = tickets.read(db, ticket, settings)
     extras = json.loads(ticket_rows.extras_of(db, ticket) or "{}")
     standing = _standing(db, ticket) if whole.criteria else []
-    if overall.is_complete(standing) and _row(db, ticket).state == "open":
-        standing = []  # she is to score it afresh
+    if overall.is_complete(standing) and _row(db, ticket).state in ("open", "skipped"):
+        standing = []  # it was handed out to be scored afresh
     parts = {folded(score.part.criterion): score.part for score in standing}
     return blind_ticket(vars(whole), extras, settings)._replace(
         given={
@@ -186,9 +196,11 @@ def _blind(db: Connection, ticket: int, settings: Settings) -> BlindTicket:
 
 
 def _earlier(db: Connection, ticket: int, settings: Settings) -> EarlierAnswer:
-    blind, standing = _blind(db, ticket, settings), _standing(db, ticket)
-    score = (blind.given or None) if settings.criteria else standing[-1].overall if standing else None
-    return EarlierAnswer(_key(db, ticket), blind, score, standing[-1].comment if standing else "")
+    row, blind, standing = _row(db, ticket), _blind(db, ticket, settings), _standing(db, ticket)
+    if row.state == "skipped" or not standing:
+        return EarlierAnswer(_key(db, ticket), blind, None, ticket_rows.skip_comment(db, row))
+    score = (blind.given or None) if settings.criteria else standing[-1].overall
+    return EarlierAnswer(_key(db, ticket), blind, score, standing[-1].comment)
 
 
 def _standing(db: Connection, ticket: int) -> list[StoredScore]:

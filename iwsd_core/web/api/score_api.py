@@ -1,6 +1,7 @@
 """The routes behind the Score page."""
 
 import re
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Annotated, Any
@@ -34,8 +35,9 @@ class Answer(BaseModel, strict=True):
     key: str = Field(min_length=1, max_length=64)
     ticket: TicketName
     score: float | dict[str, float] | None  # a dict where there are criteria; None: a skip
-    comment: str = ""
+    comment: str | None = None  # None keeps her earlier one
     seconds: float | None = Field(None, ge=0, allow_inf_nan=False)
+    time: float | None = Field(None, allow_inf_nan=False)  # when she gave it, by the server's clock
 
 
 class Sync(BaseModel, strict=True):
@@ -69,7 +71,8 @@ def _sync(cookies: dict[str, str], asked: Sync) -> tuple[dict[str, Any], int]:
         study, seat = seated
         for answer in asked.answers:
             try:
-                seat.answer(_key(answer.ticket), answer.score, answer.comment, answer.key, answer.seconds)
+                key = _key(answer.ticket)
+                seat.answer(key, answer.score, answer.comment, answer.key, answer.seconds, answer.time)
                 saved.append(answer.key)
             except StorageError:
                 raise
@@ -91,6 +94,7 @@ def _page(name: str, work: Worklist) -> dict[str, Any]:
         "scale": settings.scale,
         "rubric": settings.rubric,
         "criterion": _PLEASE_RELOAD if settings.criteria else settings.criterion,
+        "milliseconds": time.time_ns() // 1_000_000,  # the page times its answers by this clock
         "edition": edition(settings),
         "progress": _progress(work),
         "tickets": [
