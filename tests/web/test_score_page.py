@@ -198,7 +198,7 @@ def test_several_criteria_make_one_whole_answer(served, page):
     second = answer(page, "111")
     press(page, "b")
     expect(part(page, "criteria")).to_have_text("helpfulUnusabletoneasafeNo")
-    assert answer(page, "5n") == second  # N saves the rest as it was
+    assert answer(page, "bb5n") == second  # N saves the rest as it was
     expect(part(page, "saved")).to_have_text("2 not saved yet")
     page.context.unroute("**/api/sync")
     assert answers(page, study) == {first: [3, 9, 1], second: [5, 1, 0]}

@@ -1,162 +1,166 @@
-// An evaluator's tickets and answers, kept in step with the server. It draws nothing.
+// The Score page's state machine. Everything that happens is an event for `apply`, and its only effect is to
+// `post` answers. It touches no element, network, storage or clock.
 
-import * as outbox from "./outbox.js";
+import { Draft } from "./draft.js";
 
-const BATCH = 20;
 const REMEMBERED = 50;
-const TIMEOUT_MS = 20000;
-const RETRY_MS = 1000;
-const WAITING_MS = 2000;
-const IDLE_MS = 4000;
-const STALE_MS = 60000;
 
 export class Desk {
-  queue = []; // unanswered tickets; the first is on screen
+  queue = []; // unanswered tickets, each with its own draft once shown
   past = []; // answered ones, oldest first
-  back = 0; // how many steps into the past the evaluator has gone
+  visited = null; // the one of those that she has gone back to
+  sheet = null; // what covers the output: "guide" or "earlier"
   study = null; // the server's latest word: state, progress, name
   count = 0;
   trouble = null; // "offline", "disk" or "link"
-  refusal = "";
+  refusal = ""; // why the server did not take an answer
 
-  constructor(base, seat, onChange) {
-    Object.assign(this, { base, seat, onChange, renewedAt: 0 });
+  constructor(post) {
+    this.post = post;
   }
 
   get shown() {
-    return this.back ? this.past.at(-this.back) : this.queue[0];
+    return this.trouble === "link" ? undefined : (this.visited ?? this.queue[0]);
   }
 
-  get unsaved() {
-    return outbox.waiting(this.seat).length;
+  get draft() {
+    return this.shown && (this.shown.draft ??= new Draft(this.shown));
   }
 
-  // A score is a number, or one for each criterion by name. A null score is a skip.
-  answer(score, comment, seconds) {
-    const ticket = this.shown;
-    const counts = score !== null && (ticket.score ?? null) === null;
-    outbox.put(this.seat, { ticket: ticket.id, score, comment, seconds: ticket.seconds ?? seconds }, counts);
-    Object.assign(ticket, { score, comment, seconds: ticket.seconds ?? seconds });
-    this.count += counts;
-    this.refusal = "";
-    if (this.back) this.back = 0;
-    else this.past = [...this.past.slice(1 - REMEMBERED), this.queue.shift()];
-    this.onChange();
-    requestAnimationFrame(() => setTimeout(() => this.sync(true))); // the next output is painted first
+  // What she has changed in an earlier answer, if that is not yet posted. A skip stays one until every criterion has a level.
+  get correction() {
+    const { draft, score } = this.visited ?? {};
+    if (draft?.hasNewLevels && (score !== null || !draft.values.includes(null))) return { score: draft.score };
+    return draft?.hasNewComment ? { score } : null;
   }
 
-  step(backwards) {
-    this.back = Math.min(Math.max(this.back + (backwards ? 1 : -1), 0), this.past.length);
-    this.onChange();
-    this.refresh();
+  // The tickets to fetch again: the researcher may change what is asked, and another device an earlier answer.
+  get doubtful() {
+    return [this.visited, ...this.queue.filter((ticket) => ticket.edition !== this.study.edition)].filter(Boolean);
   }
 
-  earlierAnswers(before = "") {
-    return this.get("answers", { before });
+  // `time` is in milliseconds. A tap that `isSecond` came so soon after another that it may be half of a double tap.
+  apply({ type, time, isSecond, ...details }) {
+    const { shown, sheet, draft } = this;
+    if (draft && !sheet) draft.seconds += (time - (this.time ?? time)) / 1000;
+    this.time = time;
+    if (type in NEWS) return NEWS[type](this, details);
+    if (isSecond && this.hasJustMoved) return; // it would land on something that she has not seen
+    (sheet ? OVER_A_SHEET : draft ? AT_AN_OUTPUT : WHILE_WAITING)[type]?.(this, details);
+    this.hasJustMoved = shown !== this.shown || sheet !== this.sheet;
   }
+}
 
-  // Any earlier answer becomes the latest step of the past. Whether it could be had.
-  async open(id) {
-    const ticket = this.past.find((each) => each.id === id) ?? (await this.get(`ticket/${id}`));
-    if (!ticket) return false;
-    this.past = [...this.past.filter((each) => each.id !== id), ticket];
-    this.back = 0;
-    this.step(true);
-    return true;
-  }
+// What she can do in each of the three states.
+const WHILE_WAITING = {
+  back(desk) {
+    if (desk.draft?.back()) return;
+    const previous = desk.past[(desk.visited ? desk.past.indexOf(desk.visited) : desk.past.length) - 1];
+    if (!previous) return desk.visited && WHILE_WAITING.earlier(desk);
+    visit(desk, previous);
+    const { draft } = previous;
+    draft.at = draft.values.includes(null) ? draft.values.indexOf(null) : draft.values.length - 1; // at the digit typed last
+  },
+  earlier(desk) {
+    save(desk);
+    if (desk.study) desk.sheet = "earlier";
+  },
+};
 
-  // When the researcher changes the criteria or what is shown, the tickets in hand are fetched again.
-  refresh() {
-    for (const ticket of new Set([this.shown, ...this.queue])) {
-      if (!ticket || ticket.edition === this.study.edition || ticket.isFetching) continue;
-      ticket.isFetching = true;
-      this.get(`ticket/${ticket.id}`).then((reply) => {
-        const { score, comment, ...fresh } = reply ?? {};
-        Object.assign(ticket, fresh, { isFetching: false });
-        this.onChange();
-      });
-    }
-  }
+const AT_AN_OUTPUT = {
+  ...WHILE_WAITING,
+  pick: (desk, { digit }) => desk.draft.pick(digit) && finish(desk, desk.draft.score),
+  skip: (desk) => desk.visited || finish(desk, null),
+  choose: (desk, { place }) => (desk.draft.at = place),
+  write: (desk, { text }) => (desk.draft.typed = text),
+  guide: (desk) => (desk.sheet = "guide"),
+  forward(desk) {
+    if (desk.correction) finish(desk, desk.correction.score);
+    else if (desk.visited) visit(desk, desk.past[desk.past.indexOf(desk.visited) + 1]);
+  },
+};
 
-  // Null if the server gives no answer.
-  async get(path, query) {
-    try {
-      const address = `${this.base}/api/${path}?${new URLSearchParams({ seat: this.seat, ...query })}`;
-      const response = await fetch(address, { signal: AbortSignal.timeout(TIMEOUT_MS) });
-      return response.ok ? await response.json() : null;
-    } catch {
-      return null;
-    }
-  }
+const OVER_A_SHEET = {
+  close: (desk) => (desk.sheet = null),
+  open(desk, { ticket }) {
+    const known = desk.past.find(({ id }) => id === ticket.id) ?? ticket;
+    desk.past = [...desk.past.filter((each) => each !== known), known];
+    desk.sheet = null;
+    visit(desk, known);
+  },
+};
 
-  // Someone is reading, so the lease should not run out under them.
-  touch() {
-    if (Date.now() - this.renewedAt > STALE_MS) this.sync(true);
-  }
+// What happens to her, in any state.
+const NEWS = {
+  hidden: save,
 
-  stop() {
-    this.stopped = true;
-    clearTimeout(this.timer);
-  }
+  // `unsent` is the outbox, and `reply` is missing when there is `trouble`.
+  synced(desk, { reply, unsent, trouble, refusal }) {
+    desk.trouble = trouble;
+    desk.refusal ||= refusal;
+    if (!reply) return;
+    if (!desk.study) desk.past = reply.recent;
+    desk.study = reply;
+    desk.count = reply.count + unsent.filter((entry) => entry.counts).length;
+    desk.queue = nextQueue(desk.queue, reply, unsent);
+  },
 
-  async sync(active) {
-    if (this.busy || this.stopped) return void (this.again ||= active);
-    clearTimeout(this.timer);
-    this.busy = true;
-    this.again = false;
-    active ||= !this.queue.length || this.unsaved > 0;
-    if (active) this.renewedAt = Date.now();
-    const have = this.queue.map((ticket) => ticket.id);
-    const { status, reply } = await this.send(this.seat, { have, active, recent: !this.study });
-    this.trouble = { 200: null, 403: "link", 503: "disk" }[status];
-    if (this.trouble === undefined) this.trouble = "offline";
-    if (status === 200) this.take(reply);
-    this.busy = false;
-    this.onChange();
-    const pause = this.trouble === "link" ? IDLE_MS : this.trouble ? RETRY_MS : this.queue.length ? IDLE_MS : WAITING_MS;
-    const now = !this.trouble && (this.again || this.unsaved > 0);
-    this.timer = setTimeout(() => this.sync(now), now ? 0 : pause);
-  }
+  // The answer in `fresh` counts only if it `isCurrent`, with none of hers on its way, and she is not changing it.
+  fetched(desk, { ticket, fresh: { score, comment, given, ...texts }, isCurrent }) {
+    const old = ticket.draft;
+    const asksTheSame = JSON.stringify(texts.asks) === JSON.stringify(ticket.asks);
+    const isTouched = old?.isTouched;
+    if (!asksTheSame && ticket === desk.visited) save(desk);
+    Object.assign(ticket, texts);
+    if (!("score" in ticket)) ticket.given = given;
+    else if (isCurrent && !isTouched) Object.assign(ticket, { score, comment, given });
+    if (!old || (asksTheSame && isTouched)) return;
+    const draft = (ticket.draft = Object.assign(new Draft(ticket), { seconds: old.seconds }));
+    if (isTouched || draft.comment === old.comment) draft.typed = old.typed;
+    if (asksTheSame && draft.criteria.length === old.criteria.length) Object.assign(draft, { at: old.at, refused: old.refused });
+  },
+};
 
-  // Whoever used this browser before may have left with scores unsent. They go under that person's own seat.
-  async sendLeftovers() {
-    for (const seat of outbox.seatsWaiting()) {
-      while (seat !== this.seat && outbox.waiting(seat).length && (await this.send(seat, { active: false })).status === 200);
-    }
-  }
+// Every way of leaving an earlier answer comes through here or through `finish`, so no change to one is dropped.
+function visit(desk, ticket = null) {
+  save(desk);
+  desk.visited = ticket;
+  if (ticket) ticket.draft = new Draft(ticket);
+}
 
-  async send(seat, request) {
-    const answers = outbox.waiting(seat).slice(0, BATCH).map((entry) => entry.answer);
-    try {
-      const response = await fetch(`${this.base}/api/sync`, {
-        method: "POST",
-        headers: { "content-type": "application/json" },
-        body: JSON.stringify({ seat, answers, ...request }),
-        signal: AbortSignal.timeout(TIMEOUT_MS),
-      });
-      const reply = await response.json();
-      [...(reply.saved ?? []), ...Object.keys(reply.refused ?? {})].forEach(outbox.remove);
-      if (seat === this.seat) this.refusal ||= Object.values(reply.refused ?? {})[0] ?? "";
-      return { status: response.status, reply };
-    } catch {
-      return { status: 0 };
-    }
-  }
+function save(desk) {
+  const { correction } = desk;
+  if (correction) post(desk, desk.visited, correction.score);
+  return !!correction;
+}
 
-  take(reply) {
-    const unsent = outbox.waiting(this.seat);
-    if (!this.study) this.past = reply.recent;
-    this.study = reply;
-    this.count = reply.count + unsent.filter((entry) => entry.counts).length;
-    const gone = new Set([...reply.gone, ...unsent.map((entry) => entry.answer.ticket)]);
-    const held = new Map(this.queue.map((ticket) => [ticket.id, ticket]));
-    const dealt = reply.tickets.map((ticket) => held.get(ticket.id) ?? ticket).filter((ticket) => "output" in ticket);
-    // What is on screen stays there even if its lease ran out: a late score is still kept.
-    const onScreen = reply.state === "running" ? this.queue.slice(0, 1) : [];
-    const same = (one, other) => ["input", "task", "output"].every((field) => one[field] === other[field]);
-    const lapsed = onScreen.filter((ticket) => !dealt.includes(ticket) && !gone.has(ticket.id));
-    const ahead = dealt.filter((ticket) => !onScreen.includes(ticket) && !lapsed.some((old) => same(old, ticket)));
-    this.queue = [...onScreen, ...ahead].filter((ticket) => !gone.has(ticket.id));
-    this.refresh();
-  }
+function finish(desk, score) {
+  const ticket = desk.shown;
+  if (!desk.visited) desk.past = [...desk.past.filter(({ id }) => id !== ticket.id).slice(1 - REMEMBERED), desk.queue.shift()];
+  desk.visited = null;
+  post(desk, ticket, score);
+}
+
+// A score is a number, or one for each criterion by name. A null score is a skip.
+function post(desk, ticket, score) {
+  const { comment, hasNewComment, seconds } = ticket.draft;
+  const counts = score !== null && (ticket.score ?? null) === null;
+  if (score !== null) ticket.seconds ??= seconds;
+  Object.assign(ticket, { score, comment, posts: (ticket.posts ?? 0) + 1 });
+  desk.count += counts;
+  desk.refusal = "";
+  // A skip has no time on the server, so a bare one that arrives late must not erase a comment.
+  desk.post({ ticket: ticket.id, score, comment: score !== null || hasNewComment ? comment : null, seconds: ticket.seconds }, counts);
+}
+
+// The first ticket outlasts its lease, since a late score is still kept. Once she has begun to answer it, it also
+// outlasts a pause and an answer from elsewhere: nothing is taken from under her hands.
+function nextQueue(queue, reply, unsent) {
+  const gone = new Set([...reply.gone, ...unsent.map((entry) => entry.answer.ticket)]);
+  const held = new Map(queue.map((ticket) => [ticket.id, ticket]));
+  const dealt = reply.tickets.map((ticket) => held.get(ticket.id) ?? ticket).filter((ticket) => "output" in ticket && !gone.has(ticket.id));
+  const [first] = queue;
+  if (!first || !(first.draft?.isTouched || (reply.state === "running" && !gone.has(first.id)))) return dealt;
+  const isItsNewTicket = (ticket) => !dealt.includes(first) && ["input", "task", "output"].every((field) => ticket[field] === first[field]);
+  return [first, ...dealt.filter((ticket) => ticket !== first && !isItsNewTicket(ticket))];
 }

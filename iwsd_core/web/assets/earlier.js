@@ -5,8 +5,8 @@ import { element, setText } from "./elements.js";
 const UNREACHABLE = "The server does not answer. Try again in a moment.";
 
 export class EarlierAnswers {
-  constructor(parts, desk) {
-    Object.assign(this, { parts, desk });
+  constructor(parts, connection) {
+    Object.assign(this, { parts, connection });
   }
 
   start() {
@@ -18,7 +18,7 @@ export class EarlierAnswers {
   async showOlder() {
     const { answers, earlierNote, older } = this.parts;
     const last = answers.lastChild;
-    const reply = await this.desk.earlierAnswers(last?.value);
+    const reply = await this.connection.get("answers", { before: last?.value ?? "" });
     if (answers.lastChild !== last) return; // asked twice
     older.hidden = reply ? !reply.more : !last;
     answers.append(...(reply?.answers ?? []).map(row));
@@ -26,14 +26,14 @@ export class EarlierAnswers {
     answers.querySelector(last ? `[value="${last.value}"] + *` : "button")?.focus();
   }
 
-  // Whether it is now on screen.
-  async open(id) {
-    const opened = await this.desk.open(id);
-    if (!opened) {
+  // Null if it cannot be had.
+  async fetch(id) {
+    const ticket = await this.connection.get(`ticket/${id}`);
+    if (!ticket) {
       setText(this.parts.earlierNote, UNREACHABLE);
       this.parts.earlierScroll.scrollTop = 0;
     }
-    return opened;
+    return ticket;
   }
 }
 

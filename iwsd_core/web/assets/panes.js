@@ -12,6 +12,12 @@ export class Panes {
 
   constructor(parts) {
     this.parts = parts;
+    // The arrow keys scroll what has the focus, and a click alone does not give that to a wide block.
+    parts.panes.addEventListener("mousedown", ({ target }) => {
+      for (let box = target; box !== parts.panes; box = box.parentElement) {
+        if (box.scrollWidth > box.clientWidth && getComputedStyle(box).overflowX === "auto") return void (box.tabIndex = 0);
+      }
+    });
   }
 
   // `others` are the tickets that come next. Returns the panes whose text changed.

@@ -1,37 +1,20 @@
-// The Score page for a draft: it shows one made-up ticket, and neither sends nor stores anything.
+// The Score page for unsaved settings: it shows one made-up ticket, and neither sends nor stores anything.
 
+import { Desk } from "./desk.js";
 import { ScorePage } from "./score.js";
-
-class SampleDesk {
-  queue = [];
-  past = [];
-  back = 0;
-  count = 0;
-  unsaved = 0;
-
-  constructor(onChange) {
-    this.onChange = onChange;
-  }
-
-  get shown() {
-    return this.queue[0];
-  }
-
-  show(sample) {
-    this.sample = sample;
-    this.answer();
-  }
-
-  answer() {
-    this.queue = [{ ...this.sample }];
-    this.onChange();
-  }
-
-  step() {}
-}
 
 export function mount(root) {
   root.classList.add("score-preview");
-  const { desk } = new ScorePage(root, (onChange) => new SampleDesk(onChange));
-  return { update: ({ ticket }) => JSON.stringify(ticket) === JSON.stringify(desk.sample) || desk.show(ticket) };
+  let sample;
+  const deal = () => Object.assign(desk, { queue: [{ ...sample }], past: [] });
+  const desk = new Desk(deal);
+  const page = new ScorePage(root, desk);
+  return {
+    update({ ticket }) {
+      if (JSON.stringify(ticket) === JSON.stringify(sample)) return;
+      sample = ticket;
+      deal();
+      page.draw();
+    },
+  };
 }

@@ -1,27 +1,43 @@
-// The Score page: shows the Desk's ticket, and turns keys and taps into answers.
+// The Score page: turns keys and taps into events for the Desk, and draws the Desk's state.
 
+import { Connection } from "./connection.js";
 import { Desk } from "./desk.js";
 import { EarlierAnswers } from "./earlier.js";
 import { setText } from "./elements.js";
 import { Guide } from "./guide.js";
 import { Keypad } from "./keypad.js";
 import { Panes } from "./panes.js";
+import { meaningOf } from "./shortcuts.js";
 import { StatusLines } from "./status.js";
+import * as typed from "./typed.js";
 
 const DOUBLE_TAP_MS = 300;
 const SPEAK_AFTER_MS = 150; // so that a long text is painted first
 
 export class ScorePage {
-  constructor(root, makeDesk) {
+  sheet = null; // this and `ticket` are what was last drawn
+
+  // A preview has no connection.
+  constructor(root, desk, connection) {
     const parts = Object.fromEntries([...root.querySelectorAll("[data-part]")].map((part) => [part.dataset.part, part]));
-    const desk = makeDesk(() => this.draw());
-    Object.assign(this, { root, parts, desk, isPreview: !desk.seat, listening: new AbortController() });
+    Object.assign(this, { root, parts, desk, connection, isPreview: !connection, listening: new AbortController() });
     this.panes = new Panes(parts);
     this.keypad = new Keypad(parts);
-    this.guide = new Guide(parts, desk.seat);
-    this.earlier = new EarlierAnswers(parts, desk);
-    this.status = new StatusLines(parts, desk);
+    this.guide = new Guide(parts, connection?.seat);
+    this.earlier = new EarlierAnswers(parts, connection);
+    this.status = new StatusLines(parts, desk, connection);
     this.listen();
+  }
+
+  tell(event) {
+    const { desk } = this;
+    const { visited, study } = desk;
+    const time = performance.now();
+    desk.apply({ ...event, time });
+    const text = !study && desk.shown && typed.kept(desk.shown); // from before the page was loaded
+    if (text) desk.apply({ type: "write", text, time });
+    this.draw();
+    if (desk.visited && desk.visited !== visited) this.connection.refresh();
   }
 
   on(target, type, handle) {
@@ -30,40 +46,45 @@ export class ScorePage {
 
   listen() {
     const { parts, desk, earlier } = this;
-    const onButton = (target, act, once) =>
+    const onButton = (target, act) =>
       this.on(target, "click", (event) => {
         const button = event.target.closest("button");
-        if (button && !(once && this.isSecondClick(event))) act(button.value);
+        if (button) act(button.value, this.isSecondClick(event));
       });
     this.on(this.isPreview ? this.root : window, "keydown", (event) => this.onKey(event));
-    onButton(parts.keys, (level) => this.pick(+level), true);
-    onButton(parts.skip, () => this.skip(), true);
-    onButton(parts.forward, () => this.forward(), true);
-    onButton(parts.criteria, (place) => this.moveTo(+place));
-    onButton(parts.back, () => this.back());
-    onButton(parts.lookBack, () => desk.step(true));
-    onButton(parts.openGuide, () => this.openGuide());
-    onButton(parts.closeGuide, () => this.closeSheet(), true);
-    onButton(parts.openEarlier, () => this.openEarlier());
-    onButton(parts.closeEarlier, () => this.closeSheet(), true);
+    onButton(parts.keys, (digit, isSecond) => this.tell({ type: "pick", digit: +digit, isSecond }));
+    onButton(parts.criteria, (place) => this.tell({ type: "choose", place: +place }));
+    for (const [part, type] of Object.entries({ skip: "skip", forward: "forward", closeGuide: "close", closeEarlier: "close" })) {
+      onButton(parts[part], (_, isSecond) => this.tell({ type, isSecond }));
+    }
+    for (const [part, type] of Object.entries({ back: "back", lookBack: "back", openGuide: "guide", openEarlier: "earlier" })) {
+      onButton(parts[part], () => this.tell({ type }));
+    }
     onButton(parts.older, () => earlier.showOlder());
-    onButton(parts.answers, async (id) => (await earlier.open(id)) && this.closeSheet(), true);
-    for (const sheet of [parts.guide, parts.earlier]) this.on(sheet, "close", () => sheet.open || sheet !== this.sheet || this.closeSheet());
+    onButton(parts.answers, async (id) => {
+      const ticket = desk.past.find((each) => each.id === id) ?? (await earlier.fetch(id));
+      if (ticket) this.tell({ type: "open", ticket });
+    });
+    for (const name of ["guide", "earlier"]) this.on(parts[name], "close", () => parts[name].open || name !== desk.sheet || this.tell({ type: "close" }));
     this.on(parts.raw, "change", () => this.draw());
-    this.on(parts.comment, "input", () => this.drawAnswer());
+    this.on(parts.comment, "input", () => {
+      if (!this.isPreview && !desk.visited) typed.keep(desk.shown, parts.comment.value);
+      this.tell({ type: "write", text: parts.comment.value });
+    });
   }
 
   // Streamlit removes the page without a word when the researcher moves to another.
   isAlive() {
     if (this.root.isConnected) return true;
     this.listening.abort();
-    if (!this.desk.unsaved) this.desk.stop?.();
+    this.desk.apply({ type: "hidden", time: performance.now() });
+    if (!this.connection?.unsaved) this.connection?.stop();
     return false;
   }
 
   isSecondClick({ detail, pointerType, timeStamp }) {
     const second = pointerType === "touch" ? timeStamp - this.tappedAt < DOUBLE_TAP_MS : detail > 1;
-    if (!second) this.tappedAt = timeStamp; // or steady tapping would never get through
+    if (!(second && this.desk.hasJustMoved)) this.tappedAt = timeStamp; // or steady tapping would never get through
     return second;
   }
 
@@ -78,154 +99,72 @@ export class ScorePage {
     if (event.repeat && target.matches?.(".score button")) return event.preventDefault(); // a held Enter
     if (event.repeat || event.ctrlKey || event.metaKey || event.altKey) return;
     if (target.matches?.("textarea, select, [contenteditable], input:not([type=checkbox])")) return;
-    const act = this.actionOf(event);
-    if (!act) return;
+    const meaning = meaningOf(event, this.desk.sheet);
+    if (!meaning) return;
     event.preventDefault();
     event.stopPropagation(); // Streamlit has its own use for R and C
-    act();
-  }
-
-  actionOf(event) {
-    const { parts } = this;
-    const key = event.key.toLowerCase();
-    if (this.sheet) {
-      const closers = this.sheet === parts.guide ? ["escape", "g", "enter"] : ["escape", "a"];
-      return closers.includes(key) && (() => this.closeSheet());
-    }
-    // By position too, for number pads and for layouts whose digits need Shift.
-    const digit = /^\d$/.test(key) ? key : !event.shiftKey && /^(?:Digit|Numpad)(\d)$/.exec(event.code)?.[1];
-    if (digit >= 1) return () => this.pick(digit - 1);
-    const back = () => this.back();
-    const forward = () => this.forward();
-    const raw = () => parts.raw.click();
-    return {
-      b: back, backspace: back, arrowleft: back, n: forward, arrowright: forward, r: raw, f: raw,
-      s: () => this.skip(), c: () => parts.comment.focus(), g: () => this.openGuide(), a: () => this.openEarlier(),
-    }[key];
-  }
-
-  comment() {
-    return new TextDecoder().decode(new TextEncoder().encode(this.parts.comment.value.trim())); // mends half an emoji
-  }
-
-  pick(level) {
-    if (!this.ticket) return;
-    if (this.keypad.pick(level)) this.send();
-    else this.moveTo(this.keypad.at);
-  }
-
-  moveTo(place) {
-    this.keypad.at = place;
-    this.drawAnswer();
-    if (this.keypad.criteria.length > 1) this.say(() => this.parts.question.textContent);
-  }
-
-  send() {
-    this.desk.answer(this.keypad.answer, this.comment(), (performance.now() - this.shownAt) / 1000);
-  }
-
-  skip() {
-    if (this.ticket && !this.desk.back) this.desk.answer(null, this.comment(), null);
-  }
-
-  back() {
-    if (this.ticket && this.keypad.undo()) this.moveTo(this.keypad.at);
-    else if (this.desk.back < this.desk.past.length) this.desk.step(true);
-    else if (this.desk.back) this.openEarlier();
-  }
-
-  forward() {
-    if (this.hasCorrection()) this.send();
-    else this.desk.step(false);
-  }
-
-  hasCorrection() {
-    const { desk, keypad, ticket } = this;
-    return !!ticket && desk.back > 0 && keypad.answer !== null && (keypad.isChanged || this.comment() !== ticket.comment);
-  }
-
-  openGuide() {
-    if (!this.ticket) return;
-    this.guide.draw(this.ticket);
-    this.openSheet(this.parts.guide);
-    this.parts.guideScroll.scrollTop = 0;
-    if (!this.isPreview) this.parts.guideScroll.focus();
-  }
-
-  openEarlier() {
-    if (!this.desk.study) return;
-    this.openSheet(this.parts.earlier);
-    this.earlier.start();
-  }
-
-  openSheet(sheet) {
-    this.sheet = sheet;
-    this.sheetOpenedAt = performance.now();
-    if (this.isPreview) sheet.open = true; // it must not take over the form around it
-    else if (!sheet.open) sheet.showModal();
-  }
-
-  closeSheet() {
-    const { sheet, parts } = this;
-    if (!sheet) return;
-    if (sheet === parts.guide) this.guide.markRead();
-    this.sheet = null;
-    sheet.close();
-    this.shownAt += performance.now() - Math.max(this.sheetOpenedAt, this.shownAt); // that time was not the output's
-    this.draw();
-    if (this.ticket && !this.sheet) parts.outputScroll.focus({ preventScroll: true });
+    if (meaning.type === "comment") parts.comment.focus();
+    else if (meaning.type === "raw") parts.raw.click();
+    else this.tell(meaning);
   }
 
   draw() {
     if (!this.isAlive()) return;
     const { parts, desk, ticket: old } = this;
-    const ticket = (this.ticket = desk.trouble === "link" ? undefined : desk.shown);
-    this.status.draw(!!ticket);
-    parts.work.hidden = !ticket;
-    if (old && old !== ticket && !("score" in old)) old.draft = parts.comment.value;
-    if (!ticket) {
-      setText(parts.question, "");
-      return this.say(() => "");
-    }
+    const ticket = (this.ticket = desk.shown);
     const isNew = ticket !== old;
-    const asks = JSON.stringify(ticket.asks);
-    if (isNew || asks !== this.asks) this.keypad.start(ticket, desk.back > 0);
-    this.asks = asks;
-    if (isNew) {
-      parts.comment.value = ticket.comment ?? ticket.draft ?? "";
-      this.shownAt = performance.now();
+    this.status.draw();
+    parts.work.hidden = !ticket;
+    if (ticket) this.drawTicket(isNew, isNew && old);
+    else {
+      setText(parts.question, "");
+      this.say(() => "");
     }
-    setText(parts.guideName, ticket.guidelines ? "Guidelines" : "Rubric");
-    this.drawAnswer();
-    const changed = this.panes.draw(ticket, desk.queue, isNew);
-    if (isNew && old && !this.isPreview) this.panes.pointOut(changed, this.root);
-    if (isNew) this.announce(changed.includes(parts.sourcePane));
-    this.offerGuidelines(isNew);
+    this.drawSheet(isNew);
+    if (!ticket || desk.sheet || !this.guide.isDue(ticket)) return;
+    if (isNew || !(desk.draft.at > 0 || document.activeElement === parts.comment)) this.tell({ type: "guide" });
   }
 
-  offerGuidelines(isNewTicket) {
-    const { parts, guide, ticket, sheet } = this;
-    if (this.isPreview && sheet && isNewTicket) return this.openGuide();
-    if (sheet || !guide.isDue(ticket)) return;
-    const isAnswering = this.keypad.at > 0 || document.activeElement === parts.comment;
-    if (isNewTicket || !isAnswering) this.openGuide();
-  }
-
-  drawAnswer() {
-    const { parts, desk, keypad, ticket } = this;
-    const title = keypad.criterion?.title;
-    setText(parts.question, title ? `Score this output for: ${title}` : "How good is this output?");
+  drawTicket(isNew, followsAnother) {
+    const { parts, desk, ticket } = this;
+    const { draft } = desk;
+    const title = draft.criterion.title;
+    const question = title ? `Score this output for: ${title}` : "How good is this output?";
+    if (!isNew && question !== parts.question.textContent) this.say(() => question);
+    setText(parts.question, question);
     setText(parts.position, this.positionOf(ticket));
-    parts.position.classList.toggle("score-remark", desk.back > 0 || keypad.isPartial);
-    keypad.draw();
-    parts.back.disabled = !keypad.at && !desk.past.length;
-    parts.skip.hidden = desk.back > 0;
-    parts.forward.hidden = !desk.back;
-    setText(parts.forwardText, this.hasCorrection() ? "Save" : "Keep");
+    parts.position.classList.toggle("score-remark", !!desk.visited || draft.isPartial);
+    this.keypad.draw(draft);
+    if (parts.comment.value !== draft.typed) parts.comment.value = draft.typed;
+    parts.back.disabled = !draft.at && !desk.past.length;
+    parts.skip.hidden = !!desk.visited;
+    parts.forward.hidden = !desk.visited;
+    setText(parts.forwardText, desk.correction ? "Save" : "Keep");
+    setText(parts.guideName, ticket.guidelines ? "Guidelines" : "Rubric");
+    const changed = this.panes.draw(ticket, desk.queue, isNew);
+    if (followsAnother && !this.isPreview) this.panes.pointOut(changed, this.root);
+    if (isNew) this.announce(changed.includes(parts.sourcePane));
   }
 
-  positionOf({ score, position, size }) {
-    if (!this.desk.back) return this.keypad.isPartial ? "You scored this before. Add what is missing." : `${position} of ${size} for this text`;
+  drawSheet(isNewTicket) {
+    const { parts, desk: { sheet }, sheet: old, ticket } = this;
+    this.sheet = sheet;
+    if (sheet === "guide" && (!old || (this.isPreview && isNewTicket))) this.guide.draw(ticket);
+    if (sheet === old) return;
+    if (!sheet) {
+      if (old === "guide") this.guide.markRead();
+      parts[old].close();
+      return ticket && parts.outputScroll.focus({ preventScroll: true });
+    }
+    if (this.isPreview) parts[sheet].open = true; // it must not take over the form around it
+    else parts[sheet].showModal();
+    if (sheet === "earlier") return this.earlier.start();
+    parts.guideScroll.scrollTop = 0;
+    if (!this.isPreview) parts.guideScroll.focus();
+  }
+
+  positionOf({ score, position, size, draft }) {
+    if (!this.desk.visited) return draft.isPartial ? "You scored this before. Add what is missing." : `${position} of ${size} for this text`;
     if (score === null) return "You skipped this one.";
     return `${typeof score === "number" ? `You gave ${+score.toFixed(2)}` : "You scored this"}. Score again to change it.`;
   }
@@ -233,7 +172,7 @@ export class ScorePage {
   announce(newSource) {
     const { task, position, question, output } = this.parts;
     const source = newSource ? `New source text. ${task.textContent}. ` : "";
-    const first = this.keypad.criteria.length > 1 ? ` ${question.textContent}` : "";
+    const first = this.desk.draft.criteria.length > 1 ? ` ${question.textContent}` : "";
     this.say(() => `${source}${position.textContent}. ${output.textContent.trim() || "Empty."}${first}`);
   }
 
@@ -246,13 +185,16 @@ export class ScorePage {
 }
 
 export function mount(root, { base, seat, atTheEnd }) {
-  const page = new ScorePage(root, (onChange) => new Desk(base, seat, onChange));
-  const { desk } = page;
+  const desk = new Desk((answer, counts) => connection.post(answer, counts));
+  const connection = new Connection(base, seat, desk, (event) => page.tell(event));
+  const page = new ScorePage(root, desk, connection);
   page.status.atTheEnd = atTheEnd;
-  for (const sign of ["pointermove", "wheel", "touchstart", "keyup"]) page.on(window, sign, () => desk.touch());
-  page.on(window, "focus", () => desk.sync(true)); // another tab may have moved on
-  page.on(window, "online", () => desk.sync(true));
-  page.on(window, "beforeunload", (event) => desk.trouble && desk.unsaved && event.preventDefault());
+  for (const sign of ["pointermove", "wheel", "touchstart", "keyup"]) page.on(window, sign, () => connection.touch());
+  page.on(window, "focus", () => connection.sync(true)); // another tab may have moved on
+  page.on(window, "online", () => connection.sync(true));
+  page.on(window, "pagehide", () => page.tell({ type: "hidden" }));
+  page.on(document, "visibilitychange", () => document.hidden && page.tell({ type: "hidden" })); // a phone may never come back
+  page.on(window, "beforeunload", (event) => desk.trouble && (connection.unsaved || desk.correction) && event.preventDefault());
   document.activeElement?.blur(); // or the keys would go on typing in the study picker
-  desk.sync(true).then(() => desk.sendLeftovers());
+  connection.sync(true).then(() => connection.sendLeftovers());
 }

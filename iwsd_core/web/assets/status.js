@@ -16,25 +16,39 @@ const NOTICES = {
 export class StatusLines {
   atTheEnd = ""; // what to do next, for someone who has more pages than this one
 
-  constructor(parts, desk) {
-    Object.assign(this, { parts, desk });
+  constructor(parts, desk, connection) {
+    Object.assign(this, { parts, desk, connection });
   }
 
-  draw(hasTicket) {
+  get unsaved() {
+    return this.connection?.unsaved ?? 0;
+  }
+
+  draw() {
+    const { study, shown } = this.desk;
     this.drawSaving();
-    if (this.desk.study) this.drawCounts(this.desk.study);
-    this.parts.notice.hidden = hasTicket;
-    if (!hasTicket) this.drawNotice();
+    if (study) this.drawCounts(study);
+    this.parts.notice.hidden = !!shown;
+    if (shown) this.drawHint();
+    else this.drawNotice();
+  }
+
+  drawHint() {
+    const { parts, desk: { draft: { refused }, study, visited } } = this;
+    const refusal = refused && `There is no ${refused.digit}${refused.title ? ` for ${refused.title}` : ""}. Use 1 to ${refused.levels.length}.`;
+    const hint = refusal ?? (study?.state === "paused" && !visited ? "The study is paused. You can still finish this answer." : "");
+    setText(parts.hint, hint);
+    parts.hint.hidden = !hint;
   }
 
   drawSaving() {
-    const { parts, desk: { unsaved, trouble, refusal, study } } = this;
+    const { parts, unsaved, desk: { trouble, refusal, study, correction } } = this;
     this.unsavedSince = unsaved ? (this.unsavedSince ?? performance.now()) : null;
     const slow = unsaved && performance.now() - this.unsavedSince >= SLOW_SAVE_MS;
     clearTimeout(this.slowTimer);
     if (unsaved && !slow) this.slowTimer = setTimeout(() => this.drawSaving(), SLOW_SAVE_MS);
-    parts.saved.dataset.state = unsaved && (slow || trouble) ? "unsaved" : unsaved ? "saving" : "saved";
-    setText(parts.saved, { unsaved: `${unsaved} not saved yet`, saving: "Saving…", saved: study ? "All saved" : "" }[parts.saved.dataset.state]);
+    parts.saved.dataset.state = unsaved && (slow || trouble) ? "unsaved" : correction ? "changed" : unsaved ? "saving" : "saved";
+    setText(parts.saved, { unsaved: `${unsaved} not saved yet`, changed: "Change not saved yet", saving: "Saving…", saved: study ? "All saved" : "" }[parts.saved.dataset.state]);
     const cause = { offline: "The server does not answer.", disk: "The server cannot write to its disk.", link: "This link no longer works." }[trouble];
     const kept = `${unsaved === 1 ? "1 answer is" : `${unsaved} answers are`} not saved yet, but kept in this browser and sent again as soon as possible.`;
     const warning = trouble && unsaved ? `${cause} ${kept}` : trouble && trouble !== "link" ? `${cause} Trying again…` : refusal && `An answer was not saved. ${refusal}`;
@@ -55,7 +69,7 @@ export class StatusLines {
 
   drawNotice() {
     const { parts, desk } = this;
-    const settled = desk.study && !desk.unsaved && !desk.trouble;
+    const settled = desk.study && !this.unsaved && !desk.trouble;
     const reason = desk.trouble === "link" ? "link" : settled ? desk.study.state : "fetching";
     const [title, text] = NOTICES[reason];
     setText(parts.noticeTitle, title);
