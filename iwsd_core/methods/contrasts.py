@@ -44,7 +44,8 @@ class Contrasts:
             self._stakes = urgency / max(urgency.sum(), 1e-12) / variances
         else:
             leads = (contrasts @ regret.objective.reshape(len(contrasts), -1, 1))[..., 0]
-            closeness = np.exp(-tuning.FOCUS / 2 * leads**2 / variances)
+            # Under another reading than the guide's a rival may be ahead, and then it matters however far.
+            closeness = np.exp(-tuning.FOCUS / 2 * np.minimum(leads, 0) ** 2 / variances)
             self._stakes = regret.regrets.T / np.sqrt(variances) * closeness / len(regret.regrets)
 
         cell_variance = with_scores.diagonal(axis1=1, axis2=2)
